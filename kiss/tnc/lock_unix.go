@@ -1,0 +1,25 @@
+//go:build unix
+
+package tnc
+
+import (
+	"errors"
+
+	"golang.org/x/sys/unix"
+)
+
+// lockDevice takes the flock that terminal programs such as picocom also use.
+// It needs a descriptor of its own, since the serial library hides the port's.
+func lockDevice(device string) (unlock func(), err error) {
+	fd, err := unix.Open(device, unix.O_RDWR|unix.O_NOCTTY|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
+	if err != nil {
+		return nil, err
+	}
+	// Any other failure means that the device has no locks, which is no
+	// reason to stay deaf.
+	if errors.Is(unix.Flock(fd, unix.LOCK_EX|unix.LOCK_NB), unix.EWOULDBLOCK) {
+		_ = unix.Close(fd)
+		return nil, errLocked
+	}
+	return func() { _ = unix.Close(fd) }, nil
+}

@@ -1,0 +1,56 @@
+package tnc
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"syscall"
+	"time"
+)
+
+// wsaConnectionRefused is what Windows returns in place of ECONNREFUSED.
+const wsaConnectionRefused = syscall.Errno(10061)
+
+// TCP is a [Link] to a modem's KISS port, such as Direwolf's 8001.
+type TCP struct {
+	// Address is a host and a port, such as "localhost:8001".
+	Address string
+}
+
+// Open connects to the modem. Hours of silence are normal, so reads have no
+// time-out; keep-alive probes find a dead peer in about a minute.
+func (t TCP) Open(ctx context.Context) (io.ReadWriteCloser, error) {
+	dialer := net.Dialer{
+		Timeout: 10 * time.Second,
+		KeepAliveConfig: net.KeepAliveConfig{
+			Enable:   true,
+			Idle:     30 * time.Second,
+			Interval: 10 * time.Second,
+			Count:    3,
+		},
+	}
+	conn, err := dialer.DialContext(ctx, "tcp", t.Address)
+	if err != nil {
+		return nil, fmt.Errorf("%w; %s", err, dialAdvice(err))
+	}
+	return conn, nil
+}
+
+func dialAdvice(err error) string {
+	var (
+		badAddress *net.AddrError
+		badName    *net.DNSError
+	)
+	switch {
+	case errors.Is(err, syscall.ECONNREFUSED), errors.Is(err, wsaConnectionRefused):
+		return "start the modem, and check that this is its KISS port (usually 8001 for Direwolf, 8100 for soundmodem and gr-satellites)"
+	case errors.As(err, &badAddress):
+		return "write the address as host:port, such as localhost:8001"
+	case errors.As(err, &badName):
+		return "check the spelling of the address, or use an IP address and a port number"
+	default:
+		return "check that the modem's computer is on, and that no firewall blocks the port"
+	}
+}
