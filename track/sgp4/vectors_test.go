@@ -1,0 +1,119 @@
+package sgp4_test
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/sidsd/sidsd/internal/testenv"
+	"github.com/sidsd/sidsd/track/elements"
+	"github.com/sidsd/sidsd/track/sgp4"
+)
+
+const (
+	positionLimit = 1e-6 // km
+	velocityLimit = 1e-8 // km/s
+)
+
+func distance(a, b sgp4.Vector) float64 {
+	return math.Hypot(math.Hypot(a.X-b.X, a.Y-b.Y), a.Z-b.Z)
+}
+
+func heightKm(s sgp4.State) float64 { return distance(s.Position, sgp4.Vector{}) - 6378.135 }
+
+func sharedText(t *testing.T, name string) string {
+	t.Helper()
+	data, err := os.ReadFile(testenv.Shared(t, "data/vectors/"+name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(data)
+}
+
+// verificationSets returns each set without its checksums, of which some are
+// wrong, and without the columns that follow them.
+func verificationSets(t *testing.T) (sets []string) {
+	for line := range strings.Lines(sharedText(t, "SGP4-VER.TLE")) {
+		switch line[0] {
+		case '1':
+			sets = append(sets, line[:68]+"\n")
+		case '2':
+			sets[len(sets)-1] += line[:68]
+		}
+	}
+	return sets
+}
+
+type vector struct {
+	minutes float64
+	sgp4.State
+}
+
+// verificationRuns returns the expected states, in the order of the sets.
+func verificationRuns(t *testing.T) (runs [][]vector) {
+	for line := range strings.Lines(sharedText(t, "tcppver.out")) {
+		if strings.Contains(line, "xx") {
+			runs = append(runs, nil)
+			continue
+		}
+		var v vector
+		r, dr := &v.Position, &v.Velocity
+		if _, err := fmt.Sscan(line, &v.minutes, &r.X, &r.Y, &r.Z, &dr.X, &dr.Y, &dr.Z); err != nil {
+			t.Fatalf("%q: %v", line, err)
+		}
+		runs[len(runs)-1] = append(runs[len(runs)-1], v)
+	}
+	return runs
+}
+
+func TestValladosVerificationVectors(t *testing.T) {
+	texts, runs := verificationSets(t), verificationRuns(t)
+	if len(texts) != 33 || len(runs) != 33 {
+		t.Fatalf("%d sets and %d runs, want 33 of each", len(texts), len(runs))
+	}
+	var worstPosition, worstVelocity float64
+	var count, decayed int
+	for i, text := range texts {
+		sets, skipped := elements.Parse([]byte(text))
+		if strings.HasPrefix(text, "1 33334") {
+			if len(skipped) != 1 || !strings.Contains(skipped[0].Error(), "no orbit") {
+				t.Errorf("33334 is no orbit, but gave %v", skipped)
+			}
+			continue
+		}
+		if len(sets) != 1 {
+			t.Fatalf("%s\n%v", text, skipped)
+		}
+		set, p := sets[0], mustNew(t, sets[0].Elements)
+		for _, want := range runs[i] {
+			when := set.Epoch.Add(time.Duration(math.Round(want.minutes * float64(time.Minute))))
+			got, err := p.At(when)
+			if errors.Is(err, sgp4.ErrDecayed) && heightKm(want.State) < 100 {
+				decayed++
+				got, err = p.AtAnyHeight(when)
+			} else if heightKm(want.State) < 80 {
+				t.Errorf("%d at %g min: below the floor, but the error is %v", set.NORAD, want.minutes, err)
+			}
+			position, velocity := distance(got.Position, want.Position), distance(got.Velocity, want.Velocity)
+			if within := position <= positionLimit && velocity <= velocityLimit; err != nil || !within {
+				t.Errorf("%d at %g min: off by %.2g km and %.2g km/s, error %v", set.NORAD, want.minutes, position, velocity, err)
+			}
+			worstPosition, worstVelocity = max(worstPosition, position), max(worstVelocity, velocity)
+			count++
+		}
+	}
+	t.Logf("%d vectors (%d under the decay floor): worst %.2g km, %.2g km/s", count, decayed, worstPosition, worstVelocity)
+}
+
+func mustNew(t testing.TB, e sgp4.Elements) *sgp4.Propagator {
+	t.Helper()
+	p, err := sgp4.New(e)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p
+}
