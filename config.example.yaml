@@ -1,0 +1,55 @@
+# sidsd configuration. Copy this file to config.yaml and change three things:
+#
+#   1. station:    your callsign and position (refused as they stand)
+#   2. sources:    where your TNC is
+#   3. satellites: the ones you receive
+#
+# Indent with spaces. Every key is listed in docs/config.md.
+
+station:
+  callsign: N0CALL   # or a listener's name; sent with every frame
+  latitude: 0        # degrees, such as 49.73145 or 33.87S
+  longitude: 0       # degrees, such as 8.95564 or 3.7W
+  # grid: JN49lr     # in place of latitude and longitude
+  altitude: 0        # metres
+
+sources:
+  - name: direwolf
+    tcp: 127.0.0.1:8001   # Direwolf's KISSPORT
+  # - name: tnc
+  #   serial: /dev/ttyUSB0
+  #   baud: 9600          # of the serial port, not of the radio link
+
+satellites:
+  - name: UWE-3
+    norad: 39446
+    downlink: 437.385 MHz
+    match:
+      callsign: [DP0UWG]
+  - name: UWE-4
+    norad: 43880
+    downlink: 435.600 MHz
+    match:
+      callsign: [DP0UWH]
+    # forward_to: [satnogs]   # default: every destination; [] only stores
+
+# SatNOGS DB is a public database. Send it only what you really received, and
+# remove it before you try things out with sample frames.
+destinations:
+  - name: satnogs
+    url: https://db.satnogs.org/api/telemetry/   # keep the last slash
+    # token_file: satnogs.token                  # a file that holds your API key
+  # - name: operator
+  #   url: https://example.org/sids
+  #   method: post
+
+# Orbital elements (TLE files), for Doppler and look angles. Without them, frames
+# that match by callsign are still sent. Paths are relative to this file.
+elements:
+  files: [amateur.txt]
+
+# state_dir: /var/lib/sidsd   # where frames are stored
+
+log:
+  level: info    # debug, info, warn or error
+  format: text   # or json

@@ -1,0 +1,112 @@
+// Package config reads and checks sidsd's configuration, and reports every
+// mistake in it at once.
+//
+// To add a key, ask for it in its section's read function and list it in
+// docs/config.md. Asking is what makes a key known, so ask unconditionally.
+package config
+
+import (
+	"fmt"
+	"strings"
+)
+
+// Config is a checked configuration, with its defaults filled in. Paths in it
+// are already resolved against the file's folder.
+type Config struct {
+	Path         string // The file it came from.
+	Station      Station
+	StateDir     string // Empty if not set.
+	Elements     Elements
+	Sources      []Source
+	Destinations []Destination
+	Satellites   []Satellite
+	Log          Log
+}
+
+// Elements says where orbital elements come from.
+type Elements struct {
+	Files []string // They need not exist yet.
+}
+
+// Log says what is logged, and how.
+type Log struct {
+	Level  string // "debug", "info", "warn" or "error".
+	Format string // "text" or "json".
+}
+
+// Section is a set of the sections that a command cannot do without. Whatever
+// is present is checked whether it is needed or not.
+type Section int
+
+// The sections that a command can require.
+const (
+	NeedStation Section = 1 << iota
+	NeedSources
+	NeedDestinations
+	NeedSatellites
+)
+
+// Parse checks data as the content of the file at path, with SIDSD_* variables
+// laid over it. Its error is an *Error.
+func Parse(path string, data []byte, needs Section) (*Config, error) {
+	if len(data) > maxSize {
+		return nil, failure(path, nil, "is larger than 1 MiB, so it is hardly a config; check the file's name")
+	}
+	report := &Error{Path: path}
+	values, ok := readYAML(data, report)
+	if !ok {
+		return nil, report
+	}
+	root, err := newRoot(values, report)
+	if err != nil {
+		return nil, failure(path, err, "%v", err)
+	}
+
+	c := &Config{Path: path}
+	c.Station = readStation(root.table("station"), needs&NeedStation != 0)
+	c.StateDir = optional(root, "state_dir", "", root.resolve)
+	c.Elements.Files = list(root.table("elements"), "files", root.resolve)
+	c.Sources = readSources(root.tables("sources"))
+	c.Destinations = readDestinations(root.tables("destinations"))
+	c.Satellites = readSatellites(root.tables("satellites"), c)
+	log := root.table("log")
+	c.Log.Level = optional(log, "level", "info", oneOf("debug", "info", "warn", "error"))
+	c.Log.Format = optional(log, "format", "text", oneOf("text", "json"))
+
+	need := func(section Section, key string, count int, fix string) {
+		if needs&section != 0 && count == 0 {
+			root.missing(key, fix)
+		}
+	}
+	need(NeedSources, "sources", len(c.Sources), "add your TNC, with a name and either tcp or serial")
+	need(NeedDestinations, "destinations", len(c.Destinations), "add a server, with a name and a url")
+	need(NeedSatellites, "satellites", len(c.Satellites), "add a satellite, with a name and a norad id")
+
+	root.reportUnknownKeys()
+	if len(report.Problems) > 0 {
+		return nil, report
+	}
+	return c, nil
+}
+
+// Satellite finds a satellite by its name, in any case, or by its NORAD id.
+func (c *Config) Satellite(nameOrID string) (Satellite, error) {
+	nameOrID = strings.TrimSpace(nameOrID)
+	for _, s := range c.Satellites {
+		if strings.EqualFold(s.Name, nameOrID) {
+			return s, nil
+		}
+	}
+	id, err := parseNORAD(nameOrID)
+	var known []string
+	for _, s := range c.Satellites {
+		if err == nil && s.NORAD == id {
+			return s, nil
+		}
+		known = append(known, fmt.Sprintf("%s (%d)", s.Name, s.NORAD))
+	}
+	if len(known) == 0 {
+		return Satellite{}, fmt.Errorf("no satellite %s: %s lists none; add it under satellites", quote(nameOrID), c.Path)
+	}
+	return Satellite{}, fmt.Errorf("no satellite %s in %s; choose from %s", quote(nameOrID), c.Path, strings.Join(known, ", "))
+}

@@ -1,0 +1,78 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/agnivade/levenshtein"
+
+	"github.com/sidsd/sidsd/internal/textfile"
+)
+
+// ErrNotFound is wrapped by Load's error when there is no config file.
+var ErrNotFound = errors.New("no config file")
+
+// Error is everything that is wrong with a config.
+type Error struct {
+	Path     string   // Empty if a search found no file.
+	Problems []string // Each of the form "key: cause; fix".
+	cause    error
+}
+
+// Error gives one line for each problem.
+func (e *Error) Error() string {
+	prefix := ""
+	if e.Path != "" {
+		prefix = textfile.Printable(e.Path, maxLine) + ": "
+	}
+	return prefix + strings.Join(e.Problems, "\n"+prefix)
+}
+
+// Unwrap returns the reason that the file could not be read, if any.
+func (e *Error) Unwrap() error { return e.cause }
+
+const maxLine = 600
+
+func (e *Error) add(format string, args ...any) {
+	e.Problems = append(e.Problems, textfile.Printable(fmt.Sprintf(format, args...), maxLine))
+}
+
+func failure(path string, cause error, format string, args ...any) *Error {
+	e := &Error{Path: path, cause: cause}
+	e.add(format, args...)
+	return e
+}
+
+// quote shows what was typed. A URL can land under any key by a slip, so its
+// password and query are withheld here and not just under "url".
+func quote(text string) string {
+	if i := strings.IndexByte(text, '?'); i >= 0 {
+		text = text[:i] + "?..."
+		if strings.Contains(text, "://") {
+			text = "(a URL)"
+		}
+	}
+	if i := strings.LastIndexByte(text, '@'); i >= 0 {
+		text = "..." + text[i:]
+	}
+	return `"` + textfile.Printable(text, 60) + `"`
+}
+
+// nearest returns the candidate that is the fewest edits away from word.
+func nearest(word string, candidates []string) (best string) {
+	word = strings.ToLower(textfile.Printable(word, 60))
+	least := 0
+	for i, candidate := range candidates {
+		lower := strings.ToLower(candidate)
+		distance := levenshtein.ComputeDistance(word, lower)
+		// People shorten and lengthen keys too: "lat", "norad_id".
+		if len(word) >= 3 && (strings.HasPrefix(lower, word) || strings.HasPrefix(word, lower)) {
+			distance = min(distance, 1)
+		}
+		if i == 0 || distance < least {
+			best, least = candidate, distance
+		}
+	}
+	return best
+}

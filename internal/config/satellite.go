@@ -1,0 +1,109 @@
+package config
+
+import (
+	"encoding/hex"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sidsd/sidsd/internal/ax25"
+	"github.com/sidsd/sidsd/track"
+)
+
+// Satellite says how to recognise a satellite's frames, and where they go.
+type Satellite struct {
+	Name       string
+	NORAD      int         // The id that is sent.
+	ElementsID int         // The id that its elements carry.
+	Downlink   track.Hertz // 0 if unknown.
+	Match      Match
+	ForwardTo  []string // Destination names as spelt there; empty to store only.
+}
+
+// Match holds the conditions that a frame must all meet. It is the zero value
+// for a satellite with no match key.
+type Match struct {
+	Callsigns []ax25.Pattern
+	Prefixes  [][]byte
+	Source    string // A source's name, as spelt there.
+	TNCPort   *int
+}
+
+var parseNORAD = between(1, 999_999_999)
+
+func readSatellites(entries []*table, c *Config) (satellites []Satellite) {
+	var sources, destinations []string
+	for _, s := range c.Sources {
+		sources = append(sources, s.Name)
+	}
+	for _, d := range c.Destinations {
+		destinations = append(destinations, d.Name)
+	}
+	names, ids := unique{}, unique{}
+	for _, t := range entries {
+		s := Satellite{Name: names.name(t)}
+		s.NORAD = required(t, "norad", "write its catalogue number, such as 39446", parseNORAD)
+		if s.NORAD != 0 {
+			ids.check(t, "norad", strconv.Itoa(s.NORAD), "list each satellite once")
+		}
+		s.ElementsID = optional(t, "elements_id", s.NORAD, parseNORAD)
+		s.Downlink = optional(t, "downlink", 0, parseFrequency)
+		if t.get("match") != nil {
+			s.Match = readMatch(t.table("match"), sources)
+		}
+		s.ForwardTo = readForwardTo(t, destinations)
+		satellites = append(satellites, s)
+	}
+	return satellites
+}
+
+func readForwardTo(t *table, destinations []string) (names []string) {
+	switch t.get("forward_to") {
+	case nil:
+		return slices.Clip(slices.Clone(destinations))
+	case "":
+		t.fail("forward_to", "is blank; list destinations, write [] to store only, or remove it to send to all")
+	}
+	for _, name := range list(t, "forward_to", nameIn("destinations", destinations)) {
+		if !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+func readMatch(t *table, sources []string) (m Match) {
+	parseSource := nameIn("sources", sources)
+	if len(sources) == 0 {
+		parseSource = parseName // A config for replay alone has none.
+	}
+	m.Callsigns = list(t, "callsign", ax25.ParsePattern)
+	m.Prefixes = list(t, "prefix", parsePrefix)
+	m.Source = optional(t, "source", "", parseSource)
+	if port := optional(t, "tnc_port", -1, between(0, 15)); port >= 0 {
+		m.TNCPort = &port
+	}
+	// Ignoring a blank condition would widen the match and mislabel frames.
+	for _, key := range t.known {
+		if value, present := t.values[key]; present && !t.faulty[key] && len(asList(value)) == 0 {
+			t.fail(key, "is empty; fill it in or remove it")
+		}
+	}
+	if len(t.values) == 0 && !t.misshapen {
+		t.fail("", "is empty; give callsign, prefix, source or tnc_port, or remove it to take every frame while the satellite is up")
+	}
+	return m
+}
+
+func parsePrefix(text string) (prefix []byte, err error) {
+	for _, group := range strings.Fields(strings.ReplaceAll(strings.ToLower(text), ":", " ")) {
+		if prefix, err = hex.AppendDecode(prefix, []byte(strings.TrimPrefix(group, "0x"))); err != nil {
+			break
+		}
+	}
+	if err != nil || len(prefix) == 0 {
+		return nil, fmt.Errorf(`%s is not whole bytes in hex; write two digits a byte, such as "08 66"`, quote(text))
+	}
+	return prefix, nil
+}
