@@ -12,11 +12,11 @@ func TestMatches(t *testing.T) {
 		Path:        []Address{{Call: "RS0ISS", SSID: 4, Used: true}, {Call: "ARISS"}},
 	}
 	for text, want := range map[string]bool{
-		"dp0uwg": true, " DP0UWG-7 ": true, "DP0UWG-0": false, "DP0UW": false,
+		"dp0uwg": true, "DP0UWG-7": true, "DP0UWG-0": false, "DP0UW": false,
 		"RS0ISS": true, "RS0ISS-4": true, "RS0ISS-3": false, "ARISS": false, "CQ": false,
 	} {
-		p, err := ParsePattern(text)
-		if err != nil || p.Matches(frame) != want || p.String() != strings.ToUpper(strings.TrimSpace(text)) {
+		p, err := ParsePattern(" " + text + " ")
+		if err != nil || p.Matches(frame) != want || p.String() != strings.ToUpper(text) {
 			t.Errorf("%q: pattern %q, error %v, want match %v", text, p, err, want)
 		}
 	}
