@@ -5,6 +5,11 @@ import "time"
 // AtAnyHeight is At without the altitude floor: the published vectors follow
 // some satellites almost to the ground.
 func (p *Propagator) AtAnyHeight(when time.Time) (State, error) {
-	now, err := p.propagate(when.Sub(p.epoch).Minutes())
+	t := when.Sub(p.epoch).Minutes()
+	mean, err := p.meanOrbit(t)
+	if err != nil {
+		return State{}, err
+	}
+	now, err := p.addPeriodics(mean, t)
 	return now.state(), err
 }

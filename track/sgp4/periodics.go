@@ -8,7 +8,6 @@ type osculating struct {
 	fromNode             angle // the argument of latitude, u
 	node, inclination    float64
 	outward, alongCircle float64 // speeds
-	meanRadius           float64 // the mean orbit's semi-major axis
 }
 
 // osculate turns mean elements into a place. tilt is their inclination.
@@ -20,7 +19,7 @@ func osculate(mean orbit, tilt angle) (osculating, error) {
 		return osculating{}, errNoOrbit
 	}
 	now := el.place(mean.semiMajorAxis)
-	now.node, now.inclination, now.meanRadius = mean.node, mean.inclination, mean.semiMajorAxis
+	now.node, now.inclination = mean.node, mean.inclination
 	return addShortPeriodics(now, mean, tilt, el.beta2()), nil
 }
 

@@ -78,7 +78,7 @@ func New(elements Elements) (*Propagator, error) {
 		p.lunarSolar = newLunarSolar(initial, julianDate)
 		p.resonance = newResonance(initial, p.gravity, p.lunarSolar.rates, earth.SiderealAngle(julianDate-earth.J2000))
 	}
-	if _, err := p.propagate(0); err != nil {
+	if _, err := p.addPeriodics(initial.orbit, 0); err != nil {
 		return nil, fmt.Errorf("mean motion %g rev/day and eccentricity %g give no orbit even at their epoch; get a fresh element set",
 			elements.MeanMotion, elements.Eccentricity)
 	}
@@ -88,18 +88,26 @@ func New(elements Elements) (*Propagator, error) {
 // At returns the state at a time before or after the epoch. It allocates
 // nothing. The error is ErrDecayed if the satellite is down by then.
 func (p *Propagator) At(when time.Time) (State, error) {
-	now, err := p.propagate(when.Sub(p.epoch).Minutes())
+	t := when.Sub(p.epoch).Minutes()
+	mean, err := p.meanOrbit(t)
 	if err != nil {
 		return State{}, err
 	}
-	if now.radius < decayRadius || now.meanRadius < decayRadius {
+	if mean.semiMajorAxis < decayRadius {
+		return State{}, ErrDecayed
+	}
+	now, err := p.addPeriodics(mean, t)
+	if err != nil {
+		return State{}, err
+	}
+	if now.radius < decayRadius {
 		return State{}, ErrDecayed
 	}
 	return now.state(), nil
 }
 
-// propagate is the whole model, without the altitude floor.
-func (p *Propagator) propagate(t float64) (osculating, error) {
+// meanOrbit applies the effects that build up with time.
+func (p *Propagator) meanOrbit(t float64) (orbit, error) {
 	mean := p.gravity.advance(p.initial.orbit, t)
 	mean = p.drag.turn(mean, t)
 	loss := p.drag.loss(mean, t)
@@ -109,15 +117,14 @@ func (p *Propagator) propagate(t float64) (osculating, error) {
 	if p.resonance != nil {
 		mean = p.resonance.apply(mean, t)
 	}
-	mean, err := loss.apply(mean)
-	if err != nil {
-		return osculating{}, err
-	}
+	return loss.apply(mean)
+}
 
-	tilt := p.initial.tilt
-	if p.lunarSolar != nil {
-		mean = p.lunarSolar.addPeriodics(mean, t)
-		tilt = angleOf(mean.inclination)
+// addPeriodics applies the effects that come and go.
+func (p *Propagator) addPeriodics(mean orbit, t float64) (osculating, error) {
+	if p.lunarSolar == nil {
+		return osculate(mean, p.initial.tilt)
 	}
-	return osculate(mean, tilt)
+	mean = p.lunarSolar.addPeriodics(mean, t)
+	return osculate(mean, angleOf(mean.inclination))
 }
