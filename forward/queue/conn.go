@@ -1,0 +1,183 @@
+package queue
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"os"
+	"time"
+
+	"modernc.org/sqlite"
+	sqlite3 "modernc.org/sqlite/lib"
+
+	"github.com/sidsd/sidsd/internal/sqliteuri"
+	"github.com/sidsd/sidsd/internal/statefile"
+)
+
+// busyTimeout is short enough for a shutdown to outlast it.
+const busyTimeout = time.Second
+
+// errDamaged marks a row that SQLite read without complaint and that is wrong.
+var errDamaged = errors.New("a stored frame does not match its checksum")
+
+// A conn is one SQLite connection with its prepared statements, for one
+// goroutine at a time.
+type conn struct {
+	db         *sql.DB
+	conn       *sql.Conn
+	statements map[string]*sql.Stmt
+}
+
+func connect(path, mode string) (*conn, error) {
+	db, err := sql.Open("sqlite", sqliteuri.For(path, mode, busyTimeout))
+	if err != nil {
+		return nil, err
+	}
+	single, err := db.Conn(context.Background())
+	if err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	return &conn{db: db, conn: single, statements: map[string]*sql.Stmt{}}, nil
+}
+
+// openDatabase connects for writing, and creates or migrates the schema.
+func openDatabase(path string) (*conn, error) {
+	if err := statefile.Touch(path); err != nil {
+		return nil, err
+	}
+	if err := refuseNewerLog(path); err != nil {
+		return nil, err
+	}
+	c, err := connect(path, "rw")
+	if err != nil {
+		return nil, err
+	}
+	if _, err = c.version(); err == nil {
+		// Every commit rewrites a few whole pages, so small ones spare an SD card.
+		err = c.script(`PRAGMA page_size = 1024; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
+			PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 8388608;
+			PRAGMA cache_size = -1024; PRAGMA secure_delete = ON`)
+	}
+	if err == nil {
+		err = c.migrate()
+	}
+	if err != nil {
+		c.close()
+		return nil, err
+	}
+	return c, nil
+}
+
+// refuseNewerLog checks the schema through a read-only connection where there is
+// a write-ahead log, which a writer would fold into the database as it closed.
+func refuseNewerLog(path string) error {
+	if log, _ := os.Stat(path + "-wal"); log == nil {
+		return nil
+	}
+	c, err := connect(path, "ro")
+	if err != nil {
+		return err
+	}
+	defer c.close()
+	_, err = c.version()
+	return err
+}
+
+func (c *conn) close() {
+	for _, statement := range c.statements {
+		_ = statement.Close()
+	}
+	_ = c.conn.Close()
+	_ = c.db.Close()
+}
+
+func (c *conn) script(text string) error {
+	_, err := c.conn.ExecContext(context.Background(), text)
+	return err
+}
+
+func (c *conn) prepare(query string) (*sql.Stmt, error) {
+	if statement, ok := c.statements[query]; ok {
+		return statement, nil
+	}
+	statement, err := c.conn.PrepareContext(context.Background(), query)
+	if err == nil {
+		c.statements[query] = statement
+	}
+	return statement, err
+}
+
+// exec returns the number of rows changed, and the id of the last one inserted.
+func (c *conn) exec(query string, args ...any) (changed, id int64, err error) {
+	statement, err := c.prepare(query)
+	if err != nil {
+		return 0, 0, err
+	}
+	result, err := statement.Exec(args...)
+	if err != nil {
+		return 0, 0, err
+	}
+	changed, _ = result.RowsAffected() // This driver fails in neither.
+	id, _ = result.LastInsertId()
+	return changed, id, nil
+}
+
+func (c *conn) run(query string, args ...any) error {
+	_, _, err := c.exec(query, args...)
+	return err
+}
+
+func (c *conn) row(query string, args []any, into ...any) error {
+	statement, err := c.prepare(query)
+	if err != nil {
+		return err
+	}
+	return statement.QueryRow(args...).Scan(into...)
+}
+
+// errEnough ends rows early, and without an error.
+var errEnough = errors.New("enough rows")
+
+func (c *conn) rows(query string, args []any, each func(*sql.Rows) error) error {
+	statement, err := c.prepare(query)
+	if err != nil {
+		return err
+	}
+	rows, err := statement.Query(args...)
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		if err := each(rows); errors.Is(err, errEnough) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+	}
+	return rows.Err()
+}
+
+func (c *conn) transact(work func() error) error {
+	if err := c.run(`BEGIN IMMEDIATE`); err != nil {
+		return err
+	}
+	err := work()
+	if err == nil {
+		err = c.run(`COMMIT`)
+	}
+	if err != nil {
+		_ = c.run(`ROLLBACK`) // After some errors SQLite has rolled back already.
+	}
+	return err
+}
+
+func resultCode(err error) int {
+	var sqliteErr *sqlite.Error
+	if errors.As(err, &sqliteErr) {
+		return sqliteErr.Code() & 0xFF
+	}
+	return sqlite3.SQLITE_OK
+}
+
+func isBusy(err error) bool { return resultCode(err) == sqlite3.SQLITE_BUSY }

@@ -1,0 +1,126 @@
+package queue
+
+import (
+	"database/sql"
+	"encoding/json"
+	"iter"
+	"math"
+	"slices"
+	"strings"
+	"time"
+)
+
+// A Filter selects frames. All the fields that are set must hold.
+type Filter struct {
+	IDs         []int64
+	States      []State // any of them, with Destination if that is set
+	Held        Hold
+	NORAD       int
+	Destination string
+	Since       time.Time // heard at or after
+	Until       time.Time // heard before
+}
+
+// where returns the filter as a condition on the table frames.
+func (f Filter) where() (string, []any) {
+	conditions, args := []string{"1"}, []any(nil)
+	add := func(wanted bool, condition string, values ...any) {
+		if wanted {
+			conditions, args = append(conditions, condition), append(args, values...)
+		}
+	}
+	add(f.IDs != nil, `id IN (SELECT value FROM json_each(?))`, asJSON(f.IDs))
+	add(f.Held != "", `held = ?`, string(f.Held))
+	add(f.NORAD != 0, `norad = ?`, f.NORAD)
+	add(!f.Since.IsZero(), `frames.time >= ?`, f.Since.UnixMilli())
+	add(!f.Until.IsZero(), `frames.time < ?`, f.Until.UnixMilli())
+	delivery, values := f.whereDelivery()
+	add(len(f.States) > 0 || f.Destination != "",
+		`(EXISTS (SELECT 1 FROM deliveries WHERE frame = id AND `+delivery+`)
+			OR ? AND held IS NOT NULL OR ? AND held IS NULL AND destinations = '')`,
+		append(values, f.wants(Held), f.wants(Stored))...)
+	return strings.Join(conditions, " AND "), args
+}
+
+func (f Filter) wants(state State) bool {
+	return f.Destination == "" && slices.Contains(f.States, state)
+}
+
+// whereDelivery returns the part of the filter that concerns the table deliveries.
+func (f Filter) whereDelivery() (string, []any) {
+	states := f.States
+	if len(states) == 0 {
+		states = []State{Waiting, Delivered, Rejected}
+	}
+	return `? IN ('', destination) AND instr(?, state)`, []any{f.Destination, asJSON(states)}
+}
+
+func asJSON[T int64 | State](values []T) string {
+	text, _ := json.Marshal(values) // Numbers and strings always encode.
+	return string(text)
+}
+
+// List yields the frames that a filter selects, oldest first. It reads a page
+// at a time, so a slow caller holds nothing up.
+func (q *Queue) List(filter Filter) iter.Seq2[Record, error] {
+	return func(yield func(Record, error) bool) {
+		where, args := filter.where()
+		var lastTime, lastID int64 = math.MinInt64, 0
+		for {
+			var page []Record
+			err := q.read(func(c *conn) (err error) {
+				page, err = c.page(`frames.time >= ? AND (frames.time > ? OR id > ?) AND `+where+` ORDER BY frames.time, id`,
+					append([]any{lastTime, lastTime, lastID}, args...))
+				return err
+			})
+			if err != nil {
+				yield(Record{}, err)
+			}
+			if err != nil || len(page) == 0 {
+				return
+			}
+			for _, record := range page {
+				if !yield(record, nil) {
+					return
+				}
+				lastTime, lastID = record.Time.UnixMilli(), record.ID
+			}
+		}
+	}
+}
+
+// page reads the first frames that meet a condition, with their deliveries.
+func (c *conn) page(condition string, args []any) (page []Record, err error) {
+	bytes := 0
+	err = c.rows(`SELECT `+frameColumns+` FROM frames WHERE `+condition, args, func(rows *sql.Rows) error {
+		var record Record
+		if err := scanRecord(rows, &record); err != nil {
+			return err
+		}
+		page, bytes = append(page, record), bytes+record.size()
+		if bytes > prefetchBytes/2 {
+			return errEnough
+		}
+		return nil
+	})
+	for i := 0; i < len(page) && err == nil; i++ {
+		page[i].Deliveries, err = c.deliveries(page[i].ID)
+	}
+	return page, err
+}
+
+// Owed calls each for every delivery that is waiting or rejected. It is much
+// cheaper than List.
+func (q *Queue) Owed(each func(id int64, destination string, state State)) error {
+	return q.read(func(c *conn) error {
+		return c.rows(`SELECT frame, destination, state FROM deliveries INDEXED BY deliveries_owed WHERE `+owed, nil, func(rows *sql.Rows) error {
+			var id int64
+			var destination, state string
+			if err := rows.Scan(&id, &destination, &state); err != nil {
+				return err
+			}
+			each(id, destination, State(state))
+			return nil
+		})
+	})
+}

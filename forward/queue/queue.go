@@ -1,0 +1,282 @@
+// Package queue keeps frames in SQLite until every destination has them, and
+// as history afterwards.
+//
+// A frame and its deliveries are committed together before any is offered to a
+// worker, and all that arrives during one commit shares the next. Several
+// processes may open one folder: a lock for each destination lets only one of
+// them deliver to it, so that nothing is sent twice.
+package queue
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"path/filepath"
+	"sync"
+	"syscall"
+	"time"
+
+	sqlite3 "modernc.org/sqlite/lib"
+
+	"github.com/sidsd/sidsd/internal/statefile"
+)
+
+const (
+	fileName = "queue.db"
+
+	// pollInterval is how soon the work of other processes is noticed, and how
+	// often a failing disk is tried.
+	pollInterval = time.Second
+	// patience is how long a call waits for other processes' transactions.
+	patience = 30 * time.Second
+)
+
+var errClosed = errors.New("the queue is closed")
+
+// Options adjust a [Queue]. The callbacks run on the queue's goroutine: they
+// must not block, and of its methods may call only Health.
+type Options struct {
+	// MemoryLimit, if not zero, makes the queue outlive its disk. Open then
+	// succeeds on a full or read-only one, and while the disk fails, up to so
+	// many bytes of added frames are kept in memory and delivered from there.
+	MemoryLimit int
+
+	// OnAdded hears of each record given to Add, once it is committed. If the
+	// disk is failing it hears at once, and the record has no ID.
+	OnAdded func(record *Record, repeat bool)
+	// OnHealth hears when the disk fails or recovers, and of losses.
+	OnHealth func(Health)
+	// OnRetry hears that Retry was called, in this process or another.
+	OnRetry func()
+}
+
+// Health is the condition of a queue's storage.
+type Health struct {
+	Err      error // why nothing can be written; nil if all is well
+	InMemory int   // frames that wait for the disk
+	// Frames that overflowed the memory since Open. Lost ones were still owed
+	// to a destination or waiting for the clock; the others were only history.
+	Lost, LostHistory int
+}
+
+// A Queue is safe for concurrent use.
+type Queue struct {
+	dir     string
+	options Options
+
+	wake    chan struct{}
+	calls   chan func()
+	closing chan struct{}
+	closed  chan struct{}
+	once    sync.Once
+
+	reading sync.RWMutex // held for reading by each connection but the writer's
+
+	mu         sync.Mutex
+	room       sync.Cond // signalled when unsaved shrinks
+	unsaved    []*entry  // added, and not yet committed
+	bytes      int       // the size of unsaved
+	unrecorded []*job    // settled, and not yet committed
+	outboxes   map[string]*Outbox
+	health     Health
+	stopped    bool
+
+	// The rest belongs to the goroutine in loop.
+	writer      *conn // nil while the database cannot be opened
+	dataVersion int64
+	retries     int64
+}
+
+// Open opens the queue in a folder, and creates both if need be.
+func Open(dir string, options Options) (*Queue, error) {
+	q := &Queue{
+		dir: dir, options: options,
+		wake: make(chan struct{}, 1), calls: make(chan func()),
+		closing: make(chan struct{}), closed: make(chan struct{}),
+		outboxes: map[string]*Outbox{},
+	}
+	q.room.L = &q.mu
+	if err := patiently(q.connect); err != nil {
+		if options.MemoryLimit == 0 || errors.Is(err, ErrNewer) || errors.Is(err, fs.ErrPermission) {
+			return nil, q.explain(err)
+		}
+		q.fail(err)
+	}
+	go q.loop()
+	return q, nil
+}
+
+// Close commits what it can, and releases the outboxes. Stop their workers
+// first. The error counts the frames that were only in memory.
+func (q *Queue) Close() error {
+	q.once.Do(func() { close(q.closing) })
+	<-q.closed
+	if health := q.Health(); health.InMemory > 0 {
+		return fmt.Errorf("%d frames were only in memory, and those not yet delivered are lost: %w", health.InMemory, health.Err)
+	}
+	return nil
+}
+
+// Health reports on the storage.
+func (q *Queue) Health() Health {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	health := q.health
+	if health.Err != nil {
+		health.InMemory = len(q.unsaved)
+	}
+	return health
+}
+
+func (q *Queue) path() string { return filepath.Join(q.dir, fileName) }
+
+// connect replaces the writer's connection with a new one.
+func (q *Queue) connect() error {
+	if err := statefile.MkdirAll(q.dir); err != nil {
+		return err
+	}
+	writer, err := openDatabase(q.path())
+	if err != nil {
+		return err
+	}
+	q.disconnect()
+	q.writer, q.dataVersion = writer, -1
+	q.retries, err = writer.retryCount()
+	return err
+}
+
+func (q *Queue) disconnect() {
+	if q.writer != nil {
+		q.writer.close()
+		q.writer = nil
+	}
+}
+
+// loop does all writing, and all reading that feeds the outboxes. With one
+// goroutine for both, no job is fetched between its outcome and that commit.
+func (q *Queue) loop() {
+	defer close(q.closed)
+	poll := time.NewTicker(pollInterval)
+	defer poll.Stop()
+	due := time.NewTimer(time.Hour)
+	defer due.Stop()
+	for {
+		select {
+		case <-q.wake:
+		case <-due.C:
+		case call := <-q.calls:
+			call()
+		case <-poll.C:
+			q.poll()
+		case <-q.closing:
+			q.shutDown()
+			return
+		}
+		q.save()
+		due.Reset(q.refill())
+	}
+}
+
+func (q *Queue) shutDown() {
+	if q.Health().Err != nil {
+		q.resume()
+	}
+	q.flush()
+	q.mu.Lock()
+	q.stopped = true
+	for _, outbox := range q.outboxes {
+		outbox.release()
+	}
+	q.room.Broadcast()
+	q.mu.Unlock()
+	q.disconnect()
+}
+
+func signal(c chan struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
+	}
+}
+
+// call runs a function on the queue's goroutine.
+func (q *Queue) call(function func() error) error {
+	result := make(chan error, 1)
+	select {
+	case q.calls <- func() { result <- function() }:
+		return <-result
+	case <-q.closed:
+		return errClosed
+	}
+}
+
+// write runs work in one transaction, after all that was added before it, and
+// has the outboxes look at the result. It may run work more than once.
+func (q *Queue) write(work func(*conn) error) error {
+	return q.explain(patiently(func() error {
+		return q.call(func() error {
+			q.flush()
+			if q.writer == nil {
+				return q.Health().Err
+			}
+			err := q.writer.transact(func() error { return work(q.writer) })
+			if err == nil {
+				err = q.changed()
+			}
+			return err
+		})
+	}))
+}
+
+// read runs work on a connection of its own, so that it delays no commit.
+func (q *Queue) read(work func(*conn) error) error {
+	return q.explain(patiently(func() error {
+		q.reading.RLock()
+		defer q.reading.RUnlock()
+		reader, err := connect(q.path(), "rw")
+		if err != nil {
+			return err
+		}
+		defer reader.close()
+		if err := reader.script(`PRAGMA query_only = ON; PRAGMA cache_size = -256`); err != nil {
+			return err
+		}
+		return work(reader)
+	}))
+}
+
+func patiently(try func() error) error {
+	for start := time.Now(); ; time.Sleep(10 * time.Millisecond) {
+		if err := try(); !isBusy(err) || time.Since(start) > patience {
+			return err
+		}
+	}
+}
+
+// A storageError is an error of the disk or the database, with its remedy.
+type storageError struct {
+	path, fix string
+	err       error
+}
+
+func (e *storageError) Error() string { return e.path + ": " + e.err.Error() + e.fix }
+func (e *storageError) Unwrap() error { return e.err }
+
+func (q *Queue) explain(err error) error {
+	var explained *storageError
+	if err == nil || errors.As(err, &explained) {
+		return err
+	}
+	var fix string
+	switch code := resultCode(err); {
+	case code == sqlite3.SQLITE_FULL, errors.Is(err, syscall.ENOSPC):
+		fix = "; free some space on that disk"
+	case code == sqlite3.SQLITE_IOERR, errors.Is(err, syscall.EROFS):
+		fix = "; the disk is full, read-only or failing: look at df and dmesg"
+	case code == sqlite3.SQLITE_READONLY, code == sqlite3.SQLITE_CANTOPEN, errors.Is(err, fs.ErrPermission):
+		fix = "; run as the user who owns that folder (or with sudo), and check that its disk is not read-only"
+	case code == sqlite3.SQLITE_BUSY:
+		fix = "; another program is holding the database: close it"
+	}
+	return &storageError{path: q.path(), fix: fix, err: err}
+}

@@ -1,0 +1,105 @@
+package queue
+
+import (
+	"errors"
+	"fmt"
+)
+
+// ErrNewer means that a later release wrote the database. It is left untouched.
+var ErrNewer = errors.New("the queue was written by a newer release of sidsd")
+
+const applicationID = 0x53694453 // "SiDS"
+
+// migrations[n] takes schema n to schema n+1. Released entries never change.
+//
+// Times are Unix milliseconds. The digest comes first and the data last, so
+// that damage to a row cannot miss both.
+//
+// deliveries.due orders the work. 0 is a live frame that was never tried, 1 a
+// replayed one, and NULL one that is finished or left for a person. Anything
+// higher is the millisecond of the next retry, on the outbox's own clock.
+var migrations = []string{`
+CREATE TABLE frames (
+	id INTEGER PRIMARY KEY AUTOINCREMENT,
+	digest INTEGER NOT NULL,
+	time INTEGER NOT NULL,
+	stored INTEGER NOT NULL,
+	origin TEXT NOT NULL,
+	port INTEGER NOT NULL,
+	replayed INTEGER NOT NULL,
+	approximate INTEGER NOT NULL,
+	callsign TEXT NOT NULL,
+	latitude REAL NOT NULL,
+	longitude REAL NOT NULL,
+	altitude REAL NOT NULL,
+	norad INTEGER NOT NULL,
+	satellite TEXT NOT NULL,
+	frequency INTEGER,
+	azimuth REAL,
+	elevation REAL,
+	held TEXT,
+	detail TEXT,
+	boot TEXT,
+	boot_uptime INTEGER,
+	boot_wall INTEGER,
+	rig_frequency INTEGER,
+	rotator_azimuth REAL,
+	rotator_elevation REAL,
+	destinations TEXT NOT NULL, -- one a line, to rebuild deliveries after damage
+	data BLOB NOT NULL
+);
+CREATE INDEX frames_by_time ON frames (time, digest);
+CREATE INDEX frames_held ON frames (held) WHERE held IS NOT NULL;
+
+CREATE TABLE deliveries (
+	frame INTEGER NOT NULL,
+	destination TEXT NOT NULL,
+	time INTEGER NOT NULL, -- the frame's
+	state TEXT NOT NULL,
+	due INTEGER,
+	attempts INTEGER NOT NULL DEFAULT 0,
+	rejections INTEGER NOT NULL DEFAULT 0,
+	last_error TEXT NOT NULL DEFAULT '',
+	PRIMARY KEY (frame, destination)
+) WITHOUT ROWID;
+CREATE INDEX deliveries_owed ON deliveries (destination, due, time, frame, state) WHERE state != 'delivered';
+
+CREATE TABLE counters (name TEXT PRIMARY KEY, value INTEGER NOT NULL) WITHOUT ROWID;
+`}
+
+const (
+	dueLive     = 0
+	dueReplayed = 1
+	dueRetry    = 2 // the earliest retry
+)
+
+// version reads the number of the schema, and refuses one from the future.
+func (c *conn) version() (int, error) {
+	var version int
+	if err := c.row(`PRAGMA user_version`, nil, &version); err != nil {
+		return 0, err
+	}
+	if version > len(migrations) {
+		return 0, fmt.Errorf("%w (schema %d; this one reads up to %d); upgrade sidsd, or choose another state folder",
+			ErrNewer, version, len(migrations))
+	}
+	return max(version, 0), nil
+}
+
+func (c *conn) migrate() error {
+	if version, err := c.version(); err != nil || version == len(migrations) {
+		return err
+	}
+	return c.transact(func() error {
+		version, err := c.version() // Another process may have been quicker.
+		if err != nil {
+			return err
+		}
+		for _, migration := range migrations[version:] {
+			if err := c.script(migration); err != nil {
+				return err
+			}
+		}
+		return c.script(fmt.Sprintf(`PRAGMA application_id = %d; PRAGMA user_version = %d`, applicationID, len(migrations)))
+	})
+}

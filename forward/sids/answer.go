@@ -1,0 +1,118 @@
+package sids
+
+import (
+	"bytes"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/sidsd/sidsd/forward"
+	"github.com/sidsd/sidsd/internal/textfile"
+)
+
+const maxQuote = 200
+
+// judge reads a server's answer.
+func (c *Client) judge(response *http.Response, body []byte) forward.Result {
+	code, tooLong := response.StatusCode, len(body) > maxReply
+	body = bytes.TrimLeft(body, "\ufeff \t\r\n")
+	verdict, fix := forward.Rejected, ""
+	switch {
+	case code/100 == 2 && hasPrefixFold(body, "error"):
+	case code/100 == 2 && isPage(body) && !c.options.AcceptHTML:
+		verdict, fix = forward.Misconfigured, "that is a web page, not a SiDS answer: log in to the network's portal or correct the url, or set accept_html if this server really answers so"
+	case code/100 == 2 && tooLong && !isPage(body) && !hasPrefixFold(body, "ok"):
+		verdict, fix = forward.Failed, "an answer of over 64 KiB is no acknowledgement"
+	case code/100 == 2:
+		return forward.Result{Verdict: forward.Delivered}
+	case code/100 == 3:
+		verdict, fix = forward.Misconfigured, "redirects are not followed: "+redirectFix(response)
+	case code == http.StatusUnauthorized, code == http.StatusForbidden:
+		verdict, fix = forward.Misconfigured, "check the token, or ask the server's operator for access"
+	case code == http.StatusNotFound:
+		verdict, fix = forward.Misconfigured, "check the url"
+	case code == http.StatusMethodNotAllowed:
+		verdict, fix = forward.Misconfigured, "check the url, or try the other method (post or get)"
+	case code == http.StatusRequestTimeout, code == http.StatusTooManyRequests, code == http.StatusServiceUnavailable:
+		verdict = forward.Unavailable
+	case code/100 != 4:
+		verdict = forward.Failed
+	}
+
+	result := forward.Result{Verdict: verdict, Reason: strings.TrimSpace(fmt.Sprintf("HTTP %d %s", code, http.StatusText(code)))}
+	if len(body) > 0 && !isPage(body) {
+		// Secrets go first, or the cut could leave half of one unrecognised.
+		result.Reason += `: "` + textfile.Printable(c.secrets.Replace(string(body)), maxQuote) + `"`
+	}
+	if fix != "" {
+		result.Reason += "; " + fix
+	}
+	if verdict != forward.Rejected {
+		result.RetryAfter = retryAfter(response.Header)
+	}
+	return result
+}
+
+func (c *Client) unreachable(err error) forward.Result {
+	reason := err.Error()
+	var certificate *tls.CertificateVerificationError
+	switch {
+	case errors.Is(err, context.DeadlineExceeded):
+		reason = fmt.Sprintf("no answer within %v", c.options.Timeout)
+	case errors.Is(err, context.Canceled):
+		reason = "stopped before the answer came"
+	case errors.As(err, &certificate):
+		reason += "; check this computer's clock and its ca-certificates package"
+	}
+	return forward.Result{Verdict: forward.Unavailable, Reason: reason}
+}
+
+func redirectFix(response *http.Response) string {
+	target, err := response.Location()
+	if err != nil {
+		return "check the url"
+	}
+	target.User, target.RawQuery, target.Fragment = nil, "", ""
+	return "if " + target.String() + " is the server's new address, put it in the url"
+}
+
+// isPage tells a whole HTML page from the scraps of markup that PHP's warnings
+// put before a real answer.
+func isPage(body []byte) bool {
+	if !bytes.HasPrefix(body, []byte("<")) {
+		return false
+	}
+	head := bytes.ToLower(body[:min(len(body), 2048)])
+	for _, mark := range []string{"<!doctype html", "<html", "<head>", "<body"} {
+		if bytes.Contains(head, []byte(mark)) {
+			return true
+		}
+	}
+	return false
+}
+
+func hasPrefixFold(body []byte, prefix string) bool {
+	return len(body) >= len(prefix) && bytes.EqualFold(body[:len(prefix)], []byte(prefix))
+}
+
+// retryAfter measures a date against the server's own, since ours may be wrong.
+func retryAfter(header http.Header) time.Duration {
+	value := header.Get("Retry-After")
+	if seconds, err := strconv.ParseUint(value, 10, 32); err == nil || errors.Is(err, strconv.ErrRange) {
+		return time.Duration(seconds) * time.Second
+	}
+	until, err := http.ParseTime(value)
+	if err != nil {
+		return 0
+	}
+	now, err := http.ParseTime(header.Get("Date"))
+	if err != nil {
+		now = time.Now()
+	}
+	return max(until.Sub(now), 0)
+}

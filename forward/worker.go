@@ -1,0 +1,193 @@
+package forward
+
+import (
+	"context"
+	"sync"
+	"time"
+)
+
+// shutdownGrace lets requests in flight finish, because a request that is cut
+// off has an unknown outcome and must be repeated.
+const shutdownGrace = 3 * time.Second
+
+// State sums up how a destination has been answering.
+type State string
+
+// The states of a destination.
+const (
+	StateIdle          State = "idle" // nothing was sent yet
+	StateDelivering    State = "delivering"
+	StateRejecting     State = "rejecting" // it answers, and has accepted nothing since it was reached
+	StateUnavailable   State = "unavailable"
+	StateMisconfigured State = "misconfigured"
+)
+
+// Status is a worker's view of its destination.
+type Status struct {
+	State     State
+	LastError string    // the reason of the last attempt that did not deliver
+	NextTry   time.Time // zero unless the worker is backing off
+}
+
+// Options adjust a [Worker]. The zero value sends one frame at a time.
+type Options struct {
+	MaxInFlight int     // requests at once
+	MaxRate     float64 // requests a second; 0 for no cap
+
+	// OnResult, if set, hears of each attempt and of the state that followed.
+	// It runs on the worker's goroutine and must not block.
+	OnResult func(frame Frame, result Result, state State)
+}
+
+// A Worker delivers one outbox to one destination.
+type Worker struct {
+	outbox  Outbox
+	sender  Sender
+	options Options
+	retry   chan struct{}
+
+	mu     sync.Mutex
+	status Status
+
+	// The rest belongs to Run.
+	pacer    *pacer
+	inFlight int
+	nextSlot time.Time // under MaxRate
+}
+
+type attempt struct {
+	job    Job
+	lane   *lane
+	result Result
+}
+
+// NewWorker returns a worker that does nothing until it is run.
+func NewWorker(outbox Outbox, sender Sender, options Options) *Worker {
+	options.MaxInFlight = max(options.MaxInFlight, 1)
+	return &Worker{
+		outbox: outbox, sender: sender, options: options,
+		retry:  make(chan struct{}, 1),
+		status: Status{State: StateIdle},
+		pacer:  newPacer(),
+	}
+}
+
+// Status may be called from any goroutine.
+func (w *Worker) Status() Status {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	status := w.status
+	if wait := time.Until(status.NextTry); wait > 0 {
+		status.NextTry = time.Now().Add(wait) // on today's clock, if it was set meanwhile
+	} else {
+		status.NextTry = time.Time{}
+	}
+	return status
+}
+
+// RetryNow ends any back-off. It may be called from any goroutine.
+func (w *Worker) RetryNow() {
+	select {
+	case w.retry <- struct{}{}:
+	default:
+	}
+}
+
+// Run delivers until ctx ends, then gives the requests in flight three seconds
+// to finish. It may be called once.
+func (w *Worker) Run(ctx context.Context) {
+	sendCtx, abort := context.WithCancel(context.WithoutCancel(ctx))
+	defer abort()
+	requests := make(chan attempt, w.options.MaxInFlight)
+	answers := make(chan attempt, w.options.MaxInFlight)
+	var senders sync.WaitGroup
+	defer senders.Wait()
+	defer close(requests)
+	for range w.options.MaxInFlight {
+		senders.Go(func() {
+			for a := range requests {
+				a.result = w.sender.Send(sendCtx, a.job.Frame())
+				answers <- a
+			}
+		})
+	}
+
+	timer := time.NewTimer(time.Hour)
+	defer timer.Stop()
+	for ctx.Err() == nil {
+		if wake := w.dispatch(requests); wake.IsZero() {
+			timer.Stop()
+		} else {
+			timer.Reset(time.Until(wake))
+		}
+		select {
+		case a := <-answers:
+			w.settle(a)
+		case <-w.retry:
+			w.pacer.reset()
+			w.pacer.asked = time.Time{}
+		case <-w.outbox.Ready():
+		case <-timer.C:
+		case <-ctx.Done():
+		}
+	}
+
+	defer time.AfterFunc(shutdownGrace, abort).Stop()
+	for w.inFlight > 0 {
+		w.settle(<-answers)
+	}
+}
+
+// dispatch starts what requests it may, and returns when a wait ends that
+// holds others back, or zero if there is none.
+func (w *Worker) dispatch(requests chan<- attempt) (wake time.Time) {
+	now := time.Now()
+	for _, l := range w.pacer.lanes {
+		// A destination that is down gets one probe at a time.
+		for w.inFlight < w.options.MaxInFlight && (l.inFlight == 0 || !w.pacer.down()) {
+			opens := w.pacer.opens(l)
+			if w.nextSlot.After(opens) {
+				opens = w.nextSlot
+			}
+			if opens.After(now) {
+				if wake.IsZero() || opens.Before(wake) {
+					wake = opens
+				}
+				break
+			}
+			job := w.outbox.Take(l.retry)
+			if job == nil {
+				break
+			}
+			if w.options.MaxRate > 0 {
+				w.nextSlot = now.Add(time.Duration(float64(time.Second) / w.options.MaxRate))
+			}
+			l.inFlight++
+			w.inFlight++
+			requests <- attempt{job: job, lane: l}
+		}
+	}
+	return wake
+}
+
+func (w *Worker) settle(a attempt) {
+	a.lane.inFlight--
+	w.inFlight--
+	frame, wasDown := a.job.Frame(), w.pacer.down()
+	a.job.Settle(a.result, jobWait(a.job, a.result.Verdict))
+	w.pacer.learn(time.Now(), a.lane, a.result)
+	if wasDown && !w.pacer.down() {
+		w.outbox.Hurry()
+	}
+
+	w.mu.Lock()
+	w.status.State = w.pacer.state
+	w.status.NextTry = w.pacer.opens(a.lane)
+	if a.result.Verdict != Delivered {
+		w.status.LastError = a.result.Reason
+	}
+	w.mu.Unlock()
+	if w.options.OnResult != nil {
+		w.options.OnResult(frame, a.result, w.pacer.state)
+	}
+}

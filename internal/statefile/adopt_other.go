@@ -1,0 +1,5 @@
+//go:build !unix
+
+package statefile
+
+func adopt(string) error { return nil }

@@ -1,0 +1,73 @@
+// Package statefile makes files in a state folder that several processes
+// share. What root makes there, as under "sudo sidsd replay", is handed to the
+// folder's owner, or the service could not open it afterwards.
+package statefile
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/gofrs/flock"
+)
+
+// MkdirAll makes a folder, and those above it, unless it exists.
+func MkdirAll(dir string) error {
+	if _, err := os.Stat(dir); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	if err := MkdirAll(filepath.Dir(dir)); err != nil {
+		return err
+	}
+	if err := os.Mkdir(dir, 0o750); err != nil && !errors.Is(err, fs.ErrExist) {
+		return err
+	}
+	return adopt(dir)
+}
+
+// Touch makes an empty file unless it exists. It does not open a file that
+// exists, because closing one drops the process's POSIX locks on it.
+func Touch(path string) error {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o640)
+	if errors.Is(err, fs.ErrExist) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	return errors.Join(file.Close(), adopt(path))
+}
+
+// Write replaces a file whole or not at all, and flushes it to the disk.
+func Write(path string, data []byte) error {
+	file, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+".*")
+	if err != nil {
+		return err
+	}
+	defer os.Remove(file.Name())
+	_, err = file.Write(data)
+	if err := errors.Join(err, file.Sync(), file.Close(), os.Chmod(file.Name(), 0o640), adopt(file.Name())); err != nil {
+		return err
+	}
+	return os.Rename(file.Name(), path)
+}
+
+// ErrLocked means that another holder has the lock.
+var ErrLocked = errors.New("locked by another process")
+
+// Lock takes the lock that a file stands for, without waiting. The system
+// releases it when the process ends, however it ends.
+func Lock(path string) (unlock func(), err error) {
+	if err := Touch(path); err != nil {
+		return nil, err
+	}
+	lock := flock.New(path, flock.SetFlag(os.O_RDONLY))
+	switch got, err := lock.TryLock(); {
+	case err != nil:
+		return nil, err
+	case !got:
+		return nil, ErrLocked
+	}
+	return func() { _ = lock.Close() }, nil
+}
