@@ -15,7 +15,7 @@ import (
 type Config struct {
 	Path         string // The file it came from.
 	Station      Station
-	StateDir     string // Empty if not set.
+	StateDir     string
 	Elements     Elements
 	Sources      []Source
 	Destinations []Destination
@@ -49,6 +49,16 @@ const (
 // Parse checks data as the content of the file at path, with SIDSD_* variables
 // laid over it. Its error is an *Error.
 func Parse(path string, data []byte, needs Section) (*Config, error) {
+	return parse(path, data, needs, true)
+}
+
+// ParseAlone is Parse without the variables, for a config that the program has
+// written itself.
+func ParseAlone(path string, data []byte) (*Config, error) {
+	return parse(path, data, 0, false)
+}
+
+func parse(path string, data []byte, needs Section, variables bool) (*Config, error) {
 	if len(data) > maxSize {
 		return nil, failure(path, nil, "is larger than 1 MiB, so it is hardly a config; check the file's name")
 	}
@@ -61,10 +71,13 @@ func Parse(path string, data []byte, needs Section) (*Config, error) {
 	if err != nil {
 		return nil, failure(path, err, "%v", err)
 	}
+	if !variables {
+		root.settings = nil
+	}
 
 	c := &Config{Path: path}
 	c.Station = readStation(root.table("station"), needs&NeedStation != 0)
-	c.StateDir = optional(root, "state_dir", "", root.resolve)
+	c.StateDir = optional(root, "state_dir", defaultStateDir(path), root.resolve)
 	c.Elements.Files = list(root.table("elements"), "files", root.resolve)
 	c.Sources = readSources(root.tables("sources"))
 	c.Destinations = readDestinations(root.tables("destinations"))

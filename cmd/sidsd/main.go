@@ -1,0 +1,62 @@
+// Command sidsd forwards the frames that a ground station hears to the
+// satellites' operators.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/textfile"
+)
+
+// The exit statuses, besides 0.
+const (
+	exitFailed     = 1
+	exitUsage      = 2
+	exitUnfinished = 3
+)
+
+// An exitStatus ends a command that has already said what is wrong.
+type exitStatus int
+
+func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
+
+// A usageError is a mistake on the command line.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
+	os.Exit(report(execute(ctx, os.Args[1:])))
+}
+
+// report prints an error, and returns the exit status for it.
+func report(err error) int {
+	var status exitStatus
+	var badConfig *config.Error
+	switch {
+	case err == nil:
+		return 0
+	case errors.As(err, &status):
+		return int(status)
+	case errors.Is(err, context.Canceled):
+		err = errors.New("interrupted")
+	}
+	for line := range strings.Lines(err.Error()) {
+		if line = textfile.Printable(line, 2000); line != "" {
+			fmt.Fprintln(os.Stderr, "sidsd:", line)
+		}
+	}
+	if errors.As(err, &badConfig) || errors.As(err, new(usageError)) {
+		return exitUsage
+	}
+	return exitFailed
+}

@@ -1,0 +1,74 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+	"go.uber.org/zap"
+
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/logging"
+	"github.com/sidsd/sidsd/internal/version"
+)
+
+// app is what all commands share.
+type app struct {
+	configPath string
+	json       bool
+	out        io.Writer // results; logs and advice go to standard error
+}
+
+func newRoot() *cobra.Command {
+	a := &app{out: os.Stdout}
+	cobra.EnableCommandSorting = false
+	root := &cobra.Command{
+		Use:   "sidsd",
+		Short: "Forward the satellite frames that your station hears to their operators",
+		Long: `sidsd reads KISS frames from a TNC, works out which satellite sent them, and
+forwards them to the operator by SiDS, through a queue on disk.
+
+Try "sidsd demo" first: it needs no config, radio or network.`,
+		Version:       version.Number,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.PersistentFlags().StringVarP(&a.configPath, "config", "c", "", "read the config from `FILE` (default: ./config.yaml, ~/.config/sidsd/config.yaml or /etc/sidsd/config.yaml)")
+	root.AddCommand(a.demoCommand(), a.runCommand(), a.replayCommand(), a.versionCommand())
+	return root
+}
+
+// execute runs a command line. An error that comes before the command itself
+// starts is cobra's, about flags or arguments.
+func execute(ctx context.Context, args []string) error {
+	root, started := newRoot(), false
+	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+	root.SetArgs(args)
+	command, err := root.ExecuteContextC(ctx)
+	if err != nil && !started {
+		return usagef("%w\nsee \"%s --help\"", err, command.CommandPath())
+	}
+	return err
+}
+
+func (a *app) jsonFlag(command *cobra.Command) *cobra.Command {
+	command.Flags().BoolVar(&a.json, "json", false, "print one JSON object a line")
+	return command
+}
+
+// printJSON writes one line.
+func (a *app) printJSON(value any) error {
+	encoder := json.NewEncoder(a.out)
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
+}
+
+func (a *app) load(needs config.Section) (*config.Config, *zap.Logger, error) {
+	cfg, err := config.Load(a.configPath, needs)
+	if err != nil {
+		return nil, nil, err
+	}
+	return cfg, logging.New(os.Stderr, cfg.Log), nil
+}

@@ -1,0 +1,78 @@
+// Package demo runs a whole station on loopback: the real daemon, between a
+// simulated TNC and a small SiDS server that fails for part of a pass.
+package demo
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"path/filepath"
+
+	"go.uber.org/zap"
+
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/station"
+)
+
+// UWE-3's elements of 12 April 2020, from CelesTrak.
+const elements = `UWE-3
+1 39446U 13066AG  20103.69717361  .00000173  00000-0  29448-4 0  9990
+2 39446  97.5964  97.0445 0070334 163.1260 197.2314 14.78519887342850
+`
+
+const settings = `
+station: {callsign: DL0TST, latitude: 49.7813, longitude: 9.9738, altitude: 310}
+state_dir: state
+elements: {files: [uwe-3.txt]}
+sources: [{name: simulated-tnc, tcp: %q}]
+destinations: [{name: operator, url: %q}]
+satellites: [{name: UWE-3, norad: 39446, downlink: 437.385 MHz, match: {callsign: DP0UWG}}]
+`
+
+const introduction = `This pass is simulated: no radio and no network are used, and time runs fast.
+UWE-3 crosses Würzburg on 29 April 2020, on its real orbit, and repeats one real beacon.
+The daemon is the real one. Its TNC and the operator's server are stand-ins on loopback.
+
+`
+
+// Run plays the pass, and fails unless the server ends up with every beacon.
+func Run(ctx context.Context, out io.Writer) error {
+	dir, err := os.MkdirTemp("", "sidsd-demo-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(dir)
+	tnc, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return err
+	}
+	defer tnc.Close()
+	operator, err := startServer()
+	if err != nil {
+		return err
+	}
+	defer operator.close()
+
+	if err := os.WriteFile(filepath.Join(dir, "uwe-3.txt"), []byte(elements), 0o600); err != nil {
+		return err
+	}
+	cfg, err := config.ParseAlone(filepath.Join(dir, "config.yaml"), fmt.Appendf(nil, settings, tnc.Addr(), operator.url))
+	if err != nil {
+		return err
+	}
+	daemon, err := station.Open(cfg, zap.NewNop())
+	if err != nil {
+		return err
+	}
+	ctx, stop := context.WithCancel(ctx)
+	stopped := make(chan error)
+	go func() { stopped <- daemon.Run(ctx) }()
+
+	fmt.Fprint(out, introduction)
+	err = (&pass{out: out, queue: daemon.Queue(), operator: operator}).play(ctx, tnc)
+	stop()
+	return errors.Join(err, <-stopped)
+}

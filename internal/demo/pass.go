@@ -1,0 +1,149 @@
+package demo
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"text/tabwriter"
+	"time"
+
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/kiss"
+)
+
+const (
+	// A beacon of UWE-3's that JA0CAW received on 29 April 2020.
+	beacon = "\x88\x88\x60\xaa\xae\x8a\x60\x88\xa0\x60\xaa\xae\x8e\xe1\x03\xf0\x09\x41\x20\x64\x64\xc3\x0b\x21\x02\xff\x27\x64\x2d\x02\x00" +
+		"\xa4\x61\x54\xe2\xcb\x64\x64\x78\x10\x07\x00\x2a\x08\x11\x00\x00\x2a\x33\x01\x2f\x32\x2d\x46\x25\x33\x00"
+	// N0CALL-9>APRS, as a passing car would send it.
+	localAPRS = "\x82\xa0\xa4\xa6\x40\x40\xe0\x9c\x60\x86\x82\x98\x98\x73\x03\xf0>not a satellite"
+
+	beacons      = 12 // one a minute
+	outageStarts = 4  // the first beacon that finds the server down
+	outageEnds   = 8
+	carPasses    = 2
+
+	pace     = 200 * time.Millisecond
+	deadline = 13 * time.Second
+)
+
+var firstBeacon = time.Date(2020, time.April, 29, 14, 56, 10, 250e6, time.UTC)
+
+type pass struct {
+	out      io.Writer
+	queue    *queue.Queue
+	operator *server
+	tnc      net.Conn
+}
+
+func (p *pass) play(ctx context.Context, listener net.Listener) (err error) {
+	ctx, cancel := context.WithTimeoutCause(ctx, deadline, errors.New("the demo did not finish in time; is this computer very busy?"))
+	defer cancel()
+	defer context.AfterFunc(ctx, func() { _ = listener.Close() })()
+	if p.tnc, err = listener.Accept(); err != nil {
+		return err
+	}
+	context.AfterFunc(ctx, func() { _ = p.tnc.Close() })
+
+	fmt.Fprintln(p.out, view.Heading("FATE"))
+	for i := range beacons {
+		heard := firstBeacon.Add(time.Duration(i) * time.Minute)
+		switch i {
+		case carPasses:
+			if err := p.transmit(ctx, localAPRS, heard.Add(-20*time.Second), queue.Held); err != nil {
+				return err
+			}
+		case outageStarts:
+			p.operator.setDown(true)
+			fmt.Fprintln(p.out, "  -- the server goes down --")
+		case outageEnds:
+			p.operator.setDown(false)
+			fmt.Fprintln(p.out, "  -- the server is back --")
+		}
+		expected := queue.Delivered
+		if i >= outageStarts && i < outageEnds {
+			expected = queue.Waiting
+		}
+		if err := p.transmit(ctx, beacon, heard, expected); err != nil {
+			return err
+		}
+	}
+	for {
+		_, owed, err := p.find(queue.Filter{States: []queue.State{queue.Waiting}})
+		if err != nil {
+			return err
+		}
+		if !owed {
+			return p.audit()
+		}
+		if err := sleep(ctx, pace); err != nil {
+			return err
+		}
+	}
+}
+
+// transmit sends a frame from the TNC, and prints the daemon's record of it
+// once that has reached a state.
+func (p *pass) transmit(ctx context.Context, data string, heard time.Time, state queue.State) error {
+	if _, err := p.tnc.Write(kiss.Append(nil, kiss.Frame{Data: []byte(data), Time: heard})); err != nil {
+		return err
+	}
+	for {
+		if err := sleep(ctx, pace); err != nil {
+			return err
+		}
+		record, found, err := p.find(queue.Filter{Since: heard, States: []queue.State{state}})
+		if found {
+			fmt.Fprintln(p.out, view.Row(&record, view.Fate(&record)))
+		}
+		if found || err != nil {
+			return err
+		}
+	}
+}
+
+func (p *pass) find(filter queue.Filter) (record queue.Record, found bool, err error) {
+	for record, err := range p.queue.List(filter) {
+		return record, err == nil, err
+	}
+	return record, false, nil
+}
+
+// audit prints what the server holds, and checks it against what was sent.
+func (p *pass) audit() error {
+	holdings := p.operator.holdings()
+	fmt.Fprintf(p.out, "\nThe server holds %s, in this order of arrival:\n", view.Count(len(holdings), "frame"))
+	table := tabwriter.NewWriter(p.out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "timestamp\tnoradID\tsource\tazimuth\televation\tfDown\tframe")
+	intact := map[string]bool{}
+	for _, form := range holdings {
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%.16s...\n", form.Get("timestamp"), form.Get("noradID"), form.Get("source"),
+			form.Get("azimuth"), form.Get("elevation"), form.Get("fDown"), form.Get("frame"))
+		intact[form.Get("timestamp")] = form.Get("frame") == fmt.Sprintf("%X", beacon)
+	}
+	if err := table.Flush(); err != nil {
+		return err
+	}
+	for i := range beacons {
+		if heard := (view.Time{Time: firstBeacon.Add(time.Duration(i) * time.Minute)}); !intact[heard.String()] {
+			return fmt.Errorf("the beacon of %v did not arrive intact", heard)
+		}
+	}
+	if len(holdings) != beacons {
+		return fmt.Errorf("%d beacons were sent, yet the server holds %d frames", beacons, len(holdings))
+	}
+	fmt.Fprintf(p.out, "\nAll %d beacons arrived, once each and with the time they were heard. The local APRS frame was not sent.\n", beacons)
+	return nil
+}
+
+func sleep(ctx context.Context, d time.Duration) error {
+	select {
+	case <-time.After(d):
+		return nil
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+}

@@ -1,0 +1,87 @@
+package logging
+
+import (
+	"fmt"
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
+	"golang.org/x/time/rate"
+)
+
+// A topic may have this many lines at once, and then one in each interval.
+const (
+	topicBurst    = 8
+	topicInterval = 5 * time.Minute
+)
+
+// A Topic logs about one thing that can go wrong for hours, without flooding
+// the log. What it holds back, it sums up in a later line.
+type Topic struct {
+	log *zap.Logger
+
+	mu      sync.Mutex
+	limiter *rate.Limiter
+	state   string
+	held    int
+	level   zapcore.Level // of the last line held back
+	message string
+	timer   *time.Timer
+}
+
+// NewTopic returns a topic, which must be closed.
+func NewTopic(log *zap.Logger) *Topic {
+	return &Topic{log: log, limiter: rate.NewLimiter(rate.Every(topicInterval), topicBurst)}
+}
+
+// State logs a line if the state differs from the last one.
+func (t *Topic) State(state string, level zapcore.Level, format string, args ...any) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if state != t.state {
+		t.state = state
+		t.post(level, fmt.Sprintf(format, args...))
+	}
+}
+
+// Event logs a line about something that can happen many times.
+func (t *Topic) Event(level zapcore.Level, format string, args ...any) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.post(level, fmt.Sprintf(format, args...))
+}
+
+func (t *Topic) post(level zapcore.Level, message string) {
+	t.held++
+	t.level, t.message = level, message
+	if t.timer != nil {
+		return
+	}
+	if wait := t.limiter.Reserve().Delay(); wait > 0 {
+		t.timer = time.AfterFunc(wait, t.Close)
+		return
+	}
+	t.flush()
+}
+
+func (t *Topic) flush() {
+	switch {
+	case t.held == 1:
+		t.log.Log(t.level, t.message)
+	case t.held > 1:
+		t.log.Log(t.level, fmt.Sprintf("%s (and %d earlier lines on this, not shown)", t.message, t.held-1))
+	}
+	t.held = 0
+}
+
+// Close logs what was held back.
+func (t *Topic) Close() {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.timer != nil {
+		t.timer.Stop()
+		t.timer = nil
+	}
+	t.flush()
+}

@@ -1,0 +1,90 @@
+package station
+
+import (
+	"context"
+	"fmt"
+	"sync/atomic"
+
+	"go.uber.org/zap"
+
+	"github.com/sidsd/sidsd/forward"
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/forward/sids"
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/logging"
+	"github.com/sidsd/sidsd/internal/version"
+	"github.com/sidsd/sidsd/internal/view"
+)
+
+// A Courier delivers to one configured destination, and logs how that goes.
+type Courier struct {
+	settings   config.Destination
+	token      string
+	client     *sids.Client
+	log        *zap.Logger
+	state      *logging.Topic
+	rejections *logging.Topic
+
+	worker *forward.Worker
+	stop   func()
+
+	delivered, failed atomic.Int64 // attempts since the start
+}
+
+// NewCourier reads the destination's token, and contacts nobody yet.
+func NewCourier(settings config.Destination, log *zap.Logger) (*Courier, error) {
+	log = log.With(zap.String("destination", settings.Name))
+	c := &Courier{settings: settings, log: log, state: logging.NewTopic(log), rejections: logging.NewTopic(log)}
+	var err error
+	if c.token, err = settings.Token(); err == nil {
+		c.client, err = sids.NewClient(settings.URL, sids.Options{
+			UseGET: settings.Method == "get", Token: c.token, Software: version.Software,
+			Timeout: settings.Timeout, AcceptHTML: settings.AcceptHTML,
+		})
+	}
+	if err != nil {
+		return nil, &config.Error{Problems: []string{fmt.Sprintf("destination %s: %v", settings.Name, err)}}
+	}
+	return c, nil
+}
+
+// Start delivers from the queue until ctx ends or Stop is called.
+func (c *Courier) Start(ctx context.Context, q *queue.Queue) {
+	c.worker = forward.NewWorker(q.Outbox(c.settings.Name), c.client, forward.Options{
+		MaxInFlight: c.settings.MaxInFlight, MaxRate: c.settings.MaxRate, OnResult: c.logResult,
+	})
+	c.stop = background(ctx, c.worker.Run)
+}
+
+// Stop waits, for three seconds at most, for the requests in flight.
+func (c *Courier) Stop() {
+	c.stop()
+	c.client.Close()
+	c.state.Close()
+	c.rejections.Close()
+}
+
+// Status returns the worker's view of the destination.
+func (c *Courier) Status() forward.Status { return c.worker.Status() }
+
+func (c *Courier) logResult(frame forward.Frame, result forward.Result, state forward.State) {
+	name := c.settings.Name
+	switch {
+	case result.Verdict == forward.Delivered:
+		c.delivered.Add(1)
+		c.state.State(string(state), zap.InfoLevel, "destination %s: delivering", name)
+		if c.log.Core().Enabled(zap.DebugLevel) {
+			c.log.Debug(fmt.Sprintf("destination %s: delivered the frame of %v", name, view.Time{Time: frame.Time}))
+		}
+		return
+	case result.Verdict == forward.Rejected:
+		c.rejections.Event(zap.WarnLevel, "destination %s: rejected the frame of %v: %s; the frame is kept", name, view.Time{Time: frame.Time}, result.Reason)
+	case state == forward.StateMisconfigured:
+		c.state.State(string(state), zap.ErrorLevel, "destination %s: misconfigured: %s; its frames are kept", name, result.Reason)
+	case state == forward.StateUnavailable:
+		c.state.State(string(state), zap.WarnLevel, "destination %s: unavailable: %s; its frames are kept, and go when it is back", name, result.Reason)
+	default:
+		c.rejections.Event(zap.WarnLevel, "destination %s: failed on the frame of %v: %s; it will be tried again", name, view.Time{Time: frame.Time}, result.Reason)
+	}
+	c.failed.Add(1)
+}

@@ -1,0 +1,63 @@
+package station
+
+import (
+	"bytes"
+	"fmt"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/kiss"
+)
+
+// hear takes one frame from a TNC to the queue. It waits for no network.
+func (s *Station) hear(from *source, frame kiss.Frame, read time.Time) {
+	heard := frame.Time
+	if heard.IsZero() {
+		heard = read
+	}
+	rules := s.rules.Load()
+	record := rules.NewRecord(from.settings.Name, frame.Port, bytes.Clone(frame.Data), heard)
+	if warning := rules.Label(&record, nil); warning != nil {
+		s.warnings.State(warning.Error(), zap.WarnLevel, "%v", warning)
+	}
+	s.queue.Add(record)
+}
+
+// logHeard runs after the commit, so a frame that is in the log is on the disk
+// unless its line says otherwise.
+func (s *Station) logHeard(r *queue.Record, repeat bool) {
+	if !s.log.Core().Enabled(zap.InfoLevel) {
+		return
+	}
+	line := append(make([]byte, 0, 160), "heard "...)
+	if r.Satellite != "" {
+		line = append(append(line, r.Satellite...), ", "...)
+	}
+	line = append(line, view.Count(len(r.Data), "byte")...)
+	if sender := view.Sender(r.Data); sender != "" {
+		line = append(append(line, " from "...), sender...)
+	}
+	line = append(append(line, " on "...), r.Origin...)
+	if r.Pointing != nil {
+		line = fmt.Appendf(line, ", elevation %.1f°", r.Pointing.Elevation)
+	}
+	if r.Frequency != 0 {
+		line = append(append(line, ", "...), view.Megahertz(r.Frequency)...)
+	}
+	switch {
+	case repeat:
+		line = append(line, ": already stored"...)
+	case len(r.Deliveries) > 0:
+		line = append(append(line, ": queued for "...), view.Destinations(r)...)
+	default:
+		line = append(append(line, ": "...), view.Fate(r)...)
+	}
+	if r.ID == 0 {
+		line = append(line, " (in memory only)"...)
+	}
+	s.log.Info(string(line), zap.Int64("id", r.ID), zap.Time("heard", r.Time), zap.String("source", r.Origin),
+		zap.Int("norad", r.NORAD), zap.Int("bytes", len(r.Data)), zap.String("state", string(r.State())))
+}
