@@ -36,7 +36,7 @@ func (l *Ledger) Wait(ctx context.Context, destinations []config.Destination, st
 			return nil
 		}
 		select { // A tally of a long queue takes a while, and must leave time for sending.
-		case <-time.After(max(50*time.Millisecond, 10*time.Since(start))):
+		case <-time.After(max(10*time.Millisecond, 10*time.Since(start))):
 		case <-ctx.Done():
 			return nil
 		}
