@@ -78,8 +78,15 @@ type pacer struct {
 	state    State
 	lanes    [2]*lane // new frames, then retries
 	probes   backoff.BackOff
-	asked    time.Time // the end of a Retry-After, which no success cuts short
-	suspects int
+	asked    time.Time          // the end of a Retry-After, which no success cuts short
+	suspects int                // new frames that failed since the last answer
+	failing  map[reception]bool // the first few frames that drew Failed since then
+}
+
+// A reception tells frames apart; an outbox may make a new Job for each attempt.
+type reception struct {
+	millisecond int64
+	data        string
 }
 
 func newPacer() *pacer {
@@ -89,7 +96,8 @@ func newPacer() *pacer {
 			{backOff: newBackOff(firstRetry, slowestRetry)},
 			{backOff: newBackOff(firstRetry, slowestRetry), retry: true},
 		},
-		probes: newBackOff(firstProbe, slowestProbe),
+		probes:  newBackOff(firstProbe, slowestProbe),
+		failing: map[reception]bool{},
 	}
 }
 
@@ -112,13 +120,24 @@ func (p *pacer) reset() {
 	}
 	p.probes.Reset()
 	p.suspects = 0
+	clear(p.failing)
+}
+
+// fewFail notes a frame that drew Failed, and reports whether so few have that
+// their own waits are pacing enough. Closing the lane for them would make every
+// other retry wait its turn behind them, five minutes apiece.
+func (p *pacer) fewFail(frame Frame) bool {
+	if len(p.failing) <= suspectFrames {
+		p.failing[reception{frame.Time.UnixMilli(), string(frame.Data)}] = true
+	}
+	return len(p.failing) <= suspectFrames
 }
 
 // learn takes in the result of a request from the given lane.
-func (p *pacer) learn(now time.Time, from *lane, result Result) {
+func (p *pacer) learn(now time.Time, from *lane, frame Frame, result Result) {
 	fresh, retries := p.lanes[0], p.lanes[1]
-	if result.RetryAfter > 0 {
-		p.asked = now.Add(min(result.RetryAfter, maxRetryAfter))
+	if until := now.Add(min(result.RetryAfter, maxRetryAfter)); result.RetryAfter > 0 && until.After(p.asked) {
+		p.asked = until
 	}
 	switch result.Verdict {
 	case Delivered:
@@ -134,7 +153,9 @@ func (p *pacer) learn(now time.Time, from *lane, result Result) {
 		fresh.pause(now, p.probes)
 		retries.opens = fresh.opens
 	default:
-		retries.pause(now, retries.backOff)
+		if result.Verdict != Failed || !p.fewFail(frame) {
+			retries.pause(now, retries.backOff)
+		}
 		if from == fresh {
 			p.suspects++
 		}

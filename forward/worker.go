@@ -126,6 +126,7 @@ func (w *Worker) Run(ctx context.Context) {
 		case <-w.retry:
 			w.pacer.reset()
 			w.pacer.asked = time.Time{}
+			w.outbox.Hurry()
 		case <-w.outbox.Ready():
 		case <-timer.C:
 		case <-ctx.Done():
@@ -174,8 +175,9 @@ func (w *Worker) settle(a attempt) {
 	a.lane.inFlight--
 	w.inFlight--
 	frame, wasDown := a.job.Frame(), w.pacer.down()
-	a.job.Settle(a.result, jobWait(a.job, a.result.Verdict))
-	w.pacer.learn(time.Now(), a.lane, a.result)
+	now, wait := time.Now(), jobWait(a.job, a.result.Verdict)
+	a.job.Settle(a.result, wait)
+	w.pacer.learn(now, a.lane, frame, a.result)
 	if wasDown && !w.pacer.down() {
 		w.outbox.Hurry()
 	}
@@ -183,6 +185,9 @@ func (w *Worker) settle(a attempt) {
 	w.mu.Lock()
 	w.status.State = w.pacer.state
 	w.status.NextTry = w.pacer.opens(a.lane)
+	if w.pacer.down() && !w.status.NextTry.After(now) {
+		w.status.NextTry = now.Add(wait)
+	}
 	if a.result.Verdict != Delivered {
 		w.status.LastError = a.result.Reason
 	}
