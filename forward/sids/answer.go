@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -17,6 +18,14 @@ import (
 
 const maxQuote = 200
 
+// PHP that is set to display its errors answers 200 when a script dies, as the
+// convention's does without its database. It also cannot change the status to
+// 400 once it has printed a warning.
+var (
+	phpCrash    = regexp.MustCompile(`(?m)^(<b>)?(Fatal|Parse) error(</b>)?: `)
+	lateRefusal = regexp.MustCompile(`\nError: .*\s*$`)
+)
+
 // judge reads a server's answer.
 func (c *Client) judge(response *http.Response, body []byte) forward.Result {
 	code, tooLong := response.StatusCode, len(body) > maxReply
@@ -26,6 +35,9 @@ func (c *Client) judge(response *http.Response, body []byte) forward.Result {
 	case code/100 == 2 && hasPrefixFold(body, "error"):
 	case code/100 == 2 && isPage(body) && !c.options.AcceptHTML:
 		verdict, fix = forward.Misconfigured, "that is a web page, not a SiDS answer: log in to the network's portal or correct the url, or set accept_html if this server really answers so"
+	case code/100 == 2 && !hasPrefixFold(body, "ok") && lateRefusal.Match(body):
+	case code/100 == 2 && !hasPrefixFold(body, "ok") && phpCrash.Match(body):
+		verdict, fix = forward.Failed, "the server's script crashed: tell its operator"
 	case code/100 == 2 && tooLong && !isPage(body) && !hasPrefixFold(body, "ok"):
 		verdict, fix = forward.Failed, "an answer of over 64 KiB is no acknowledgement"
 	case code/100 == 2:
@@ -62,6 +74,10 @@ func (c *Client) unreachable(err error) forward.Result {
 	reason := err.Error()
 	var certificate *tls.CertificateVerificationError
 	switch {
+	case strings.Contains(reason, `missing colon: "Bad Request"`):
+		// The convention's script refuses with this header line, which has no
+		// colon. PHP's own web server passes it on, and net/http reads no further.
+		return forward.Result{Verdict: forward.Rejected, Reason: "HTTP 400 Bad Request; a malformed header hides the server's words: ask its operator"}
 	case errors.Is(err, context.DeadlineExceeded):
 		reason = fmt.Sprintf("no answer within %v", c.options.Timeout)
 	case errors.Is(err, context.Canceled):

@@ -3,11 +3,13 @@ package sids
 import (
 	"cmp"
 	"context"
+	"encoding/base64"
 	"errors"
 	"io"
 	"net"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 
@@ -53,14 +55,14 @@ type Client struct {
 // own. It makes no connection yet.
 func NewClient(serverURL string, options Options) (*Client, error) {
 	target, err := url.Parse(serverURL)
-	if err != nil || target.Host == "" || target.Scheme != "http" && target.Scheme != "https" {
+	if err != nil || target.Hostname() == "" || target.Scheme != "http" && target.Scheme != "https" {
 		return nil, errors.New("the URL must start with http:// or https:// and name a host")
 	}
 	if strings.ContainsFunc(options.Token, func(r rune) bool { return r < ' ' || r > '~' }) {
 		return nil, errors.New("the token must be one line of plain ASCII; copy it again")
 	}
 	target.ForceQuery, target.Fragment = false, ""
-	target.RawQuery = strings.TrimRight(target.RawQuery, "&")
+	target.RawQuery = strings.ReplaceAll(strings.TrimRight(target.RawQuery, "&"), " ", "%20")
 	options.Timeout = cmp.Or(options.Timeout, defaultTimeout)
 
 	c := &Client{url: *target, options: options, header: http.Header{}, secrets: hideSecrets(target, options.Token)}
@@ -144,13 +146,21 @@ func hideSecrets(target *url.URL, token string) *strings.Replacer {
 	const shortestKey = 8 // shorter query values are more likely words
 	password, _ := target.User.Password()
 	secrets := []string{token, password}
-	for _, values := range target.Query() {
-		for _, value := range values {
-			if len(value) >= shortestKey {
-				secrets = append(secrets, value)
-			}
+	if target.User != nil {
+		secrets = append(secrets, base64.StdEncoding.EncodeToString([]byte(target.User.Username()+":"+password)))
+	}
+	for pair := range strings.SplitSeq(target.RawQuery, "&") {
+		_, spelt, _ := strings.Cut(pair, "=")
+		value, err := url.QueryUnescape(spelt)
+		if err != nil {
+			value = spelt
+		}
+		if len(value) >= shortestKey {
+			secrets = append(secrets, value, spelt)
 		}
 	}
+	// The longest goes first, in case it begins with another.
+	slices.SortFunc(secrets, func(a, b string) int { return len(b) - len(a) })
 	var pairs []string
 	for _, secret := range secrets {
 		if secret != "" {

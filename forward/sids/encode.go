@@ -45,7 +45,8 @@ func Encode(frame forward.Frame) string {
 	add("&latitude=", coordinate(frame.Latitude, "N", "S"))
 	add("&tncPort=", strconv.Itoa(frame.Port))
 	if p := frame.Pointing; p != nil {
-		add("&azimuth=", angle(math.Mod(hundredths(p.Azimuth), 360)))
+		// Rotators may count from -180, or on past 360.
+		add("&azimuth=", angle(math.Mod(hundredths(p.Azimuth)+360, 360)))
 		add("&elevation=", angle(hundredths(p.Elevation)))
 	}
 	if frame.Frequency != 0 {
