@@ -14,7 +14,8 @@ import (
 
 // MkdirAll makes a folder, and those above it, unless it exists.
 func MkdirAll(dir string) error {
-	if _, err := os.Stat(dir); !errors.Is(err, fs.ErrNotExist) {
+	// A missing drive on Windows is its own parent.
+	if _, err := os.Stat(dir); !errors.Is(err, fs.ErrNotExist) || filepath.Dir(dir) == dir {
 		return err
 	}
 	if err := MkdirAll(filepath.Dir(dir)); err != nil {
@@ -47,7 +48,7 @@ func Write(path string, data []byte) error {
 	}
 	defer os.Remove(file.Name())
 	_, err = file.Write(data)
-	if err := errors.Join(err, file.Sync(), file.Close(), os.Chmod(file.Name(), 0o640), adopt(file.Name())); err != nil {
+	if err := errors.Join(err, file.Chmod(0o640), file.Sync(), file.Close(), adopt(file.Name())); err != nil {
 		return err
 	}
 	return os.Rename(file.Name(), path)

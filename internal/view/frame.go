@@ -63,7 +63,7 @@ func NewFrame(r *queue.Record) Frame {
 		Hex: fmt.Sprintf("%X", r.Data), State: r.State(), Held: r.Held, Detail: r.Detail,
 	}
 	if p := r.Pointing; p != nil {
-		frame.Azimuth, frame.Elevation = new(Hundredths(p.Azimuth)), new(Hundredths(p.Elevation))
+		frame.Azimuth, frame.Elevation = new(Hundredths(math.Mod(Hundredths(p.Azimuth)+360, 360))), new(Hundredths(p.Elevation))
 	}
 	for _, delivery := range r.Deliveries {
 		frame.Deliveries = append(frame.Deliveries, Delivery(delivery))
@@ -72,7 +72,12 @@ func NewFrame(r *queue.Record) Frame {
 }
 
 // Hundredths rounds an angle as it is sent.
-func Hundredths(degrees float64) float64 { return math.Round(degrees*100) / 100 }
+func Hundredths(degrees float64) float64 {
+	if rounded := math.Round(degrees*100) / 100; rounded != 0 {
+		return rounded
+	}
+	return 0 // never -0
+}
 
 // Megahertz writes a frequency to the hertz.
 func Megahertz(hertz int64) string {

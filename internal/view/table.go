@@ -21,7 +21,7 @@ func Heading(last string) string {
 func Row(r *queue.Record, last string) string {
 	elevation, frequency := "-", "-"
 	if r.Pointing != nil {
-		elevation = strconv.FormatFloat(r.Pointing.Elevation, 'f', 2, 64)
+		elevation = strconv.FormatFloat(Hundredths(r.Pointing.Elevation), 'f', 2, 64)
 	}
 	if r.Frequency != 0 {
 		frequency = strconv.FormatInt(r.Frequency, 10)

@@ -1,0 +1,56 @@
+package logging
+
+import (
+	"encoding/json"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"go.uber.org/zap"
+	"go.uber.org/zap/zaptest/observer"
+
+	"github.com/sidsd/sidsd/internal/config"
+)
+
+func TestFormats(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var text, structured strings.Builder
+		for _, log := range []*zap.Logger{New(&text, config.Log{Level: "warn"}), New(&structured, config.Log{Level: "warn", Format: "json"})} {
+			log.Info("hidden")
+			log.Warn("a\r\nb\x1b[2J", zap.Int("n", 1))
+		}
+		if got := text.String(); got != "2000-01-01T00:00:00.000Z WARN  a b?[2J\n" {
+			t.Errorf("%q", got)
+		}
+		var line map[string]any
+		if err := json.Unmarshal([]byte(structured.String()), &line); err != nil || line["n"] != 1.0 || line["level"] != "warn" {
+			t.Errorf("%s: %v", &structured, err)
+		}
+	})
+}
+
+func TestTopicHoldsBackAFloodAndSumsItUp(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		core, logs := observer.New(zap.InfoLevel)
+		topic := NewTopic(zap.New(core))
+		expect := func(lines int, last string) {
+			t.Helper()
+			if all := logs.All(); len(all) != lines || all[lines-1].Message != last {
+				t.Fatalf("%v, want %d lines ending %q", all, lines, last)
+			}
+		}
+		topic.State("down", zap.WarnLevel, "down")
+		topic.State("down", zap.WarnLevel, "still down")
+		expect(1, "down")
+		for i := range 1000 {
+			topic.Event(zap.WarnLevel, "event %d", i)
+		}
+		expect(8, "event 6")
+		time.Sleep(topicInterval + time.Second)
+		expect(9, "event 999 (and 992 earlier lines on this, not shown)")
+		topic.State("up", zap.InfoLevel, "up")
+		topic.Close()
+		expect(10, "up")
+	})
+}
