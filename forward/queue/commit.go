@@ -10,6 +10,9 @@ const (
 	maxGroup = 256
 	// maxUnsaved is how far Add may run ahead of a working disk, in bytes.
 	maxUnsaved = 2 << 20
+	// maxBusy is how long another process may hold the database before that
+	// counts as a failure of the disk.
+	maxBusy = 3 * time.Second
 )
 
 // An entry is an added record that is not on the disk yet.
@@ -62,7 +65,15 @@ func (q *Queue) save() (more bool) {
 	if q.Health().Err == nil {
 		more, err := q.commit()
 		if err == nil {
+			q.busySince = time.Time{}
 			return more
+		}
+		if q.busySince.IsZero() {
+			q.busySince = time.Now()
+		}
+		if isBusy(err) && time.Since(q.busySince) < maxBusy {
+			signal(q.wake)
+			return false
 		}
 		q.fail(err)
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 	"os"
 	"time"
 
@@ -14,11 +15,15 @@ import (
 	"github.com/sidsd/sidsd/internal/statefile"
 )
 
-// busyTimeout is short enough for a shutdown to outlast it.
-const busyTimeout = time.Second
+const (
+	// busyTimeout is short enough for a shutdown to outlast it.
+	busyTimeout = 400 * time.Millisecond
+	// Every commit rewrites a few whole pages, so small ones spare an SD card.
+	pageSize = 1024
+)
 
-// errDamaged marks a row that SQLite read without complaint and that is wrong.
-var errDamaged = errors.New("a stored frame does not match its checksum")
+// errDamaged marks damage that SQLite does not report as an error.
+var errDamaged = errors.New("the database is damaged")
 
 // A conn is one SQLite connection with its prepared statements, for one
 // goroutine at a time.
@@ -53,8 +58,11 @@ func openDatabase(path string) (*conn, error) {
 		return nil, err
 	}
 	if _, err = c.version(); err == nil {
-		// Every commit rewrites a few whole pages, so small ones spare an SD card.
-		err = c.script(`PRAGMA page_size = 1024; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
+		err = c.shapeIfNew()
+	}
+	if err == nil {
+		// secure_delete keeps a repair from bringing deleted rows back.
+		err = c.script(`PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
 			PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 8388608;
 			PRAGMA cache_size = -1024; PRAGMA secure_delete = ON`)
 	}
@@ -66,6 +74,14 @@ func openDatabase(path string) (*conn, error) {
 		return nil, err
 	}
 	return c, nil
+}
+
+func (c *conn) shapeIfNew() error {
+	var pages int
+	if err := c.row(`PRAGMA page_count`, nil, &pages); err != nil || pages > 0 {
+		return err
+	}
+	return c.script(fmt.Sprintf(`PRAGMA page_size = %d; PRAGMA auto_vacuum = INCREMENTAL`, pageSize))
 }
 
 // refuseNewerLog checks the schema through a read-only connection where there is

@@ -15,7 +15,9 @@ type Filter struct {
 	IDs         []int64
 	States      []State // any of them, with Destination if that is set
 	Held        Hold
+	Boot        string // the start of Stamp.Boot
 	NORAD       int
+	Origin      string
 	Destination string
 	Since       time.Time // heard at or after
 	Until       time.Time // heard before
@@ -31,6 +33,8 @@ func (f Filter) where() (string, []any) {
 	}
 	add(f.IDs != nil, `id IN (SELECT value FROM json_each(?))`, asJSON(f.IDs))
 	add(f.Held != "", `held = ?`, string(f.Held))
+	add(f.Boot != "", `instr(boot, ?) = 1`, f.Boot)
+	add(f.Origin != "", `origin = ?`, f.Origin)
 	add(f.NORAD != 0, `norad = ?`, f.NORAD)
 	add(!f.Since.IsZero(), `frames.time >= ?`, f.Since.UnixMilli())
 	add(!f.Until.IsZero(), `frames.time < ?`, f.Until.UnixMilli())

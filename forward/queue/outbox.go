@@ -26,7 +26,8 @@ type Outbox struct {
 	ready       chan struct{}
 
 	// The rest is guarded by q.mu.
-	unlock func() // nil until this process is the one that delivers
+	unlock   func() // nil until this process is the one that delivers
+	lockless bool   // it delivers, but the lock is still to be made
 
 	fresh   []*job // just heard, in order
 	backlog []*job // never tried, oldest first

@@ -8,17 +8,13 @@
 package queue
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
-	"path/filepath"
 	"sync"
-	"syscall"
+	"sync/atomic"
 	"time"
-
-	sqlite3 "modernc.org/sqlite/lib"
-
-	"github.com/sidsd/sidsd/internal/statefile"
 )
 
 const (
@@ -46,6 +42,8 @@ type Options struct {
 	OnAdded func(record *Record, repeat bool)
 	// OnHealth hears when the disk fails or recovers, and of losses.
 	OnHealth func(Health)
+	// OnRepair hears that a damaged database was replaced.
+	OnRepair func(Repair)
 	// OnRetry hears that Retry was called, in this process or another.
 	OnRetry func()
 }
@@ -71,6 +69,7 @@ type Queue struct {
 	once    sync.Once
 
 	reading sync.RWMutex // held for reading by each connection but the writer's
+	damaged atomic.Bool
 
 	mu         sync.Mutex
 	room       sync.Cond // signalled when unsaved shrinks
@@ -82,9 +81,15 @@ type Queue struct {
 	stopped    bool
 
 	// The rest belongs to the goroutine in loop.
-	writer      *conn // nil while the database cannot be opened
-	dataVersion int64
-	retries     int64
+	writer       *conn // nil while the database cannot be opened
+	opened       fs.FileInfo
+	unshare      func() // releases usersLock
+	dataVersion  int64
+	retries      int64
+	busySince    time.Time
+	repaired     Repair
+	repairErr    error
+	repairFailed time.Time
 }
 
 // Open opens the queue in a folder, and creates both if need be.
@@ -96,8 +101,13 @@ func Open(dir string, options Options) (*Queue, error) {
 		outboxes: map[string]*Outbox{},
 	}
 	q.room.L = &q.mu
-	if err := patiently(q.connect); err != nil {
+	err := patiently(q.connect)
+	if isDamage(err) && options.MemoryLimit == 0 { // Otherwise the loop repairs, and takes frames meanwhile.
+		err = q.connect()
+	}
+	if err != nil {
 		if options.MemoryLimit == 0 || errors.Is(err, ErrNewer) || errors.Is(err, fs.ErrPermission) {
+			q.leave()
 			return nil, q.explain(err)
 		}
 		q.fail(err)
@@ -111,10 +121,18 @@ func Open(dir string, options Options) (*Queue, error) {
 func (q *Queue) Close() error {
 	q.once.Do(func() { close(q.closing) })
 	<-q.closed
-	if health := q.Health(); health.InMemory > 0 {
-		return fmt.Errorf("%d frames were only in memory, and those not yet delivered are lost: %w", health.InMemory, health.Err)
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if len(q.unsaved) == 0 {
+		return nil
 	}
-	return nil
+	owed := 0
+	for _, e := range q.unsaved {
+		if e.owed() {
+			owed++
+		}
+	}
+	return fmt.Errorf("lost %d frames that were only in memory, %d of them undelivered: %w", len(q.unsaved), owed, cmp.Or(q.health.Err, errClosed))
 }
 
 // Health reports on the storage.
@@ -128,30 +146,6 @@ func (q *Queue) Health() Health {
 	return health
 }
 
-func (q *Queue) path() string { return filepath.Join(q.dir, fileName) }
-
-// connect replaces the writer's connection with a new one.
-func (q *Queue) connect() error {
-	if err := statefile.MkdirAll(q.dir); err != nil {
-		return err
-	}
-	writer, err := openDatabase(q.path())
-	if err != nil {
-		return err
-	}
-	q.disconnect()
-	q.writer, q.dataVersion = writer, -1
-	q.retries, err = writer.retryCount()
-	return err
-}
-
-func (q *Queue) disconnect() {
-	if q.writer != nil {
-		q.writer.close()
-		q.writer = nil
-	}
-}
-
 // loop does all writing, and all reading that feeds the outboxes. With one
 // goroutine for both, no job is fetched between its outcome and that commit.
 func (q *Queue) loop() {
@@ -160,6 +154,9 @@ func (q *Queue) loop() {
 	defer poll.Stop()
 	due := time.NewTimer(time.Hour)
 	defer due.Stop()
+	if q.damaged.Load() {
+		q.resume()
+	}
 	for {
 		select {
 		case <-q.wake:
@@ -178,7 +175,8 @@ func (q *Queue) loop() {
 }
 
 func (q *Queue) shutDown() {
-	if q.Health().Err != nil {
+	q.busySince = time.Now().Add(-patience) // There is no time to wait for others.
+	if q.Health().Err != nil && !q.damaged.Load() {
 		q.resume()
 	}
 	q.flush()
@@ -190,6 +188,7 @@ func (q *Queue) shutDown() {
 	q.room.Broadcast()
 	q.mu.Unlock()
 	q.disconnect()
+	q.leave()
 }
 
 func signal(c chan struct{}) {
@@ -213,6 +212,9 @@ func (q *Queue) call(function func() error) error {
 // write runs work in one transaction, after all that was added before it, and
 // has the outboxes look at the result. It may run work more than once.
 func (q *Queue) write(work func(*conn) error) error {
+	// SQLite's lock has no queue. Without a gap, a series of long transactions
+	// would keep a daemon from committing.
+	defer func(start time.Time) { time.Sleep(min(time.Since(start)/4, 100*time.Millisecond)) }(time.Now())
 	return q.explain(patiently(func() error {
 		return q.call(func() error {
 			q.flush()
@@ -223,16 +225,24 @@ func (q *Queue) write(work func(*conn) error) error {
 			if err == nil {
 				err = q.changed()
 			}
-			return err
+			return q.explain(err)
 		})
 	}))
 }
 
 // read runs work on a connection of its own, so that it delays no commit.
 func (q *Queue) read(work func(*conn) error) error {
-	return q.explain(patiently(func() error {
-		q.reading.RLock()
+	return q.explain(patiently(func() (err error) {
+		if !q.reading.TryRLock() {
+			return errors.New("it is being repaired; try again in a while")
+		}
 		defer q.reading.RUnlock()
+		defer func() { err = q.explain(err) }() // before a repair can start
+		select {
+		case <-q.closing:
+			return errClosed
+		default:
+		}
 		reader, err := connect(q.path(), "rw")
 		if err != nil {
 			return err
@@ -251,32 +261,4 @@ func patiently(try func() error) error {
 			return err
 		}
 	}
-}
-
-// A storageError is an error of the disk or the database, with its remedy.
-type storageError struct {
-	path, fix string
-	err       error
-}
-
-func (e *storageError) Error() string { return e.path + ": " + e.err.Error() + e.fix }
-func (e *storageError) Unwrap() error { return e.err }
-
-func (q *Queue) explain(err error) error {
-	var explained *storageError
-	if err == nil || errors.As(err, &explained) {
-		return err
-	}
-	var fix string
-	switch code := resultCode(err); {
-	case code == sqlite3.SQLITE_FULL, errors.Is(err, syscall.ENOSPC):
-		fix = "; free some space on that disk"
-	case code == sqlite3.SQLITE_IOERR, errors.Is(err, syscall.EROFS):
-		fix = "; the disk is full, read-only or failing: look at df and dmesg"
-	case code == sqlite3.SQLITE_READONLY, code == sqlite3.SQLITE_CANTOPEN, errors.Is(err, fs.ErrPermission):
-		fix = "; run as the user who owns that folder (or with sudo), and check that its disk is not read-only"
-	case code == sqlite3.SQLITE_BUSY:
-		fix = "; another program is holding the database: close it"
-	}
-	return &storageError{path: q.path(), fix: fix, err: err}
 }

@@ -3,7 +3,6 @@ package queue
 import (
 	"crypto/sha256"
 	"database/sql"
-	"errors"
 	"fmt"
 	"maps"
 	"path/filepath"
@@ -24,15 +23,17 @@ const (
 
 // claim tries to make this process the one that delivers to the destination.
 func (o *Outbox) claim() {
-	name := sha256.Sum256([]byte(o.destination))
-	unlock, err := statefile.Lock(filepath.Join(o.q.dir, fmt.Sprintf("deliver-%x.lock", name[:6])))
-	if errors.Is(err, statefile.ErrLocked) {
-		return
-	}
-	if err != nil { // No lock can be made on this disk, so nobody else has one.
-		unlock = func() {}
+	path := o.q.lockPath(o.destination)
+	unlock, err := statefile.Lock(path)
+	if o.lockless = err != nil && !o.q.exists(filepath.Base(path)); o.lockless {
+		unlock = func() {} // No lock can be made on this disk, so nobody else has one.
 	}
 	o.unlock, o.stale = unlock, true
+}
+
+func (q *Queue) lockPath(destination string) string {
+	digest := sha256.Sum256([]byte(destination))
+	return q.file(fmt.Sprintf("deliver-%x.lock", digest[:6]))
 }
 
 func (o *Outbox) release() {
@@ -46,11 +47,16 @@ func (o *Outbox) release() {
 func (q *Queue) poll() {
 	q.mu.Lock()
 	for _, o := range q.outboxes {
-		if o.unlock == nil {
+		if o.unlock == nil || o.lockless {
 			o.claim()
 		}
 	}
 	q.mu.Unlock()
+	if q.writer != nil {
+		if err := q.checkFile(); err != nil {
+			q.fail(err)
+		}
+	}
 	if q.Health().Err != nil {
 		q.resume()
 	}
@@ -119,8 +125,8 @@ func (q *Queue) refill() time.Duration {
 	q.mu.Unlock()
 	next := time.Hour
 	for _, o := range outboxes {
-		if q.writer != nil {
-			if err := o.refill(q.writer); err != nil {
+		if q.writer != nil && !q.damaged.Load() {
+			if err := o.refill(q.writer); err != nil && !isBusy(err) {
 				q.fail(err)
 			}
 		}
@@ -144,6 +150,9 @@ func (o *Outbox) untilDue() time.Duration {
 			next = min(next, time.Duration(due-now)*time.Millisecond)
 		}
 	}
+	if o.wantsRetries() && o.q.health.Err == nil {
+		return 0
+	}
 	return next
 }
 
@@ -157,7 +166,7 @@ func (o *Outbox) refill(c *conn) error {
 	o.q.mu.Lock()
 	hurry := o.hurry && o.unrecorded == 0 && o.q.health.Err == nil
 	if hurry {
-		o.hurry, o.nextDue = false, dueRetry
+		o.nextDue = dueRetry
 	}
 	backlog, retries, now := o.wantsBacklog(), o.wantsRetries(), o.now()
 	o.q.mu.Unlock()
@@ -167,6 +176,9 @@ func (o *Outbox) refill(c *conn) error {
 		if err != nil {
 			return err
 		}
+		o.q.mu.Lock()
+		o.hurry = false
+		o.q.mu.Unlock()
 	}
 	if backlog {
 		if err := o.fetch(c, dueLive, dueReplayed); err != nil {

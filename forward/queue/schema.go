@@ -79,11 +79,15 @@ func (c *conn) version() (int, error) {
 	if err := c.row(`PRAGMA user_version`, nil, &version); err != nil {
 		return 0, err
 	}
-	if version > len(migrations) {
-		return 0, fmt.Errorf("%w (schema %d; this one reads up to %d); upgrade sidsd, or choose another state folder",
-			ErrNewer, version, len(migrations))
+	return max(version, 0), refuseNewer(version)
+}
+
+func refuseNewer(version int) error {
+	if version <= len(migrations) {
+		return nil
 	}
-	return max(version, 0), nil
+	return fmt.Errorf("%w (schema %d; this one reads up to %d); upgrade sidsd, or choose another state folder",
+		ErrNewer, version, len(migrations))
 }
 
 func (c *conn) migrate() error {

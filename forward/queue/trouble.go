@@ -21,6 +21,9 @@ func (q *Queue) fail(err error) {
 	news := q.health.Err == nil
 	q.health.Err = q.explain(err)
 	q.room.Broadcast()
+	for _, outbox := range q.outboxes {
+		signal(outbox.ready) // It may have been waiting for a commit.
+	}
 	q.mu.Unlock()
 	if news {
 		q.reportHealth()

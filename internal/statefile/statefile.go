@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
 
 	"github.com/gofrs/flock"
 )
@@ -59,16 +60,27 @@ var ErrLocked = errors.New("locked by another process")
 
 // Lock takes the lock that a file stands for, without waiting. The system
 // releases it when the process ends, however it ends.
-func Lock(path string) (unlock func(), err error) {
+func Lock(path string) (unlock func(), err error) { return take(path, (*flock.Flock).TryLock) }
+
+// Share is like Lock, but only Lock excludes it.
+func Share(path string) (unlock func(), err error) { return take(path, (*flock.Flock).TryRLock) }
+
+func take(path string, try func(*flock.Flock) (bool, error)) (unlock func(), err error) {
 	if err := Touch(path); err != nil {
 		return nil, err
 	}
 	lock := flock.New(path, flock.SetFlag(os.O_RDONLY))
-	switch got, err := lock.TryLock(); {
+	switch got, err := try(lock); {
 	case err != nil:
 		return nil, err
 	case !got:
 		return nil, ErrLocked
 	}
 	return func() { _ = lock.Close() }, nil
+}
+
+// IsDiskTrouble reports whether an error comes from a full, read-only or failing
+// disk, which may mend, and not from a wrong path.
+func IsDiskTrouble(err error) bool {
+	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || errors.Is(err, syscall.EROFS) || errors.Is(err, syscall.EIO)
 }

@@ -1,0 +1,154 @@
+package queue
+
+import (
+	"database/sql"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/sidsd/sidsd/internal/statefile"
+)
+
+const chunkSize = 500
+
+// inChunks gives work the IDs of the frames that a condition selects, a few
+// hundred to a transaction, so that a daemon's commits can come in between.
+// Work returns errEnough to commit and stop.
+func (q *Queue) inChunks(where string, args []any, work func(c *conn, ids []int64) error) error {
+	for last, done := int64(0), false; !done; {
+		var ids []int64
+		err := q.read(func(c *conn) (err error) {
+			ids, err = c.ids(`id > ? AND `+where+` ORDER BY id LIMIT ?`, append(append([]any{last}, args...), chunkSize))
+			return err
+		})
+		if err != nil || len(ids) == 0 {
+			return err
+		}
+		last = ids[len(ids)-1]
+		err = q.write(func(c *conn) error {
+			// Another process may have changed them since they were chosen.
+			ids, err := c.ids(`id IN (SELECT value FROM json_each(?)) AND `+where+` ORDER BY id`, append([]any{asJSON(ids)}, args...))
+			if err == nil {
+				err = work(c, ids)
+			}
+			if done = errors.Is(err, errEnough); done {
+				return nil
+			}
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *conn) ids(condition string, args []any) (ids []int64, err error) {
+	err = c.rows(`SELECT id FROM frames WHERE `+condition, args, func(rows *sql.Rows) error {
+		ids = append(ids, 0)
+		return rows.Scan(&ids[len(ids)-1])
+	})
+	return ids, err
+}
+
+// changeDeliveries gives work, frame by frame, a condition for the deliveries that a
+// filter selects and that are still owed, and returns how many frames that was.
+func (q *Queue) changeDeliveries(filter Filter, work func(c *conn, id int64, where string, args []any) error) (frames int, err error) {
+	where, args := filter.where()
+	delivery, deliveryArgs := filter.whereDelivery()
+	delivery += ` AND ` + owed
+	err = q.inChunks(where+` AND EXISTS (SELECT 1 FROM deliveries WHERE frame = id AND `+delivery+`)`, append(args, deliveryArgs...),
+		func(c *conn, ids []int64) error {
+			for _, id := range ids {
+				if err := work(c, id, `frame = ? AND `+delivery, append([]any{id}, deliveryArgs...)); err != nil {
+					return err
+				}
+			}
+			frames += len(ids)
+			return nil
+		})
+	return frames, err
+}
+
+// tryAgain makes a delivery due at once, and leaves an untried one its place.
+var tryAgain = fmt.Sprintf(`state = 'waiting', rejections = 0, due = min(coalesce(due, %[1]d), %[1]d)`, dueRetry)
+
+// Retry makes the waiting and rejected deliveries that a filter selects due at
+// once, and returns the number of frames. It never repeats a delivered one.
+func (q *Queue) Retry(filter Filter) (frames int, err error) {
+	frames, err = q.changeDeliveries(filter, func(c *conn, _ int64, where string, args []any) error {
+		return c.run(`UPDATE deliveries SET `+tryAgain+` WHERE (due IS NULL OR state = 'rejected' OR attempts > 0) AND `+where, args...)
+	})
+	if err != nil {
+		return frames, err
+	}
+	return frames, q.write(func(c *conn) error { return c.count("retries") })
+}
+
+// Move gives what is owed to filter.Destination, which nobody may be delivering
+// to, to another destination. It returns the number of frames.
+func (q *Queue) Move(filter Filter, to string) (frames int, err error) {
+	if filter.Destination == "" || filter.Destination == to {
+		return 0, errors.New("a move needs two different destinations")
+	}
+	unlock, err := statefile.Lock(q.lockPath(filter.Destination))
+	if errors.Is(err, statefile.ErrLocked) {
+		return 0, fmt.Errorf("a running sidsd still delivers to %s; reload or stop it first", filter.Destination)
+	}
+	if err != nil {
+		return 0, q.explain(err)
+	}
+	defer unlock()
+	return q.changeDeliveries(filter, func(c *conn, id int64, where string, args []any) error {
+		return errors.Join(
+			c.run(`UPDATE OR IGNORE deliveries SET destination = ?, `+tryAgain+` WHERE `+where, append([]any{to}, args...)...),
+			c.run(`DELETE FROM deliveries WHERE `+where, args...), // The frame went there already.
+			c.noteDestinations(id))
+	})
+}
+
+// Drop deletes the deliveries that a filter selects, and the frames that then
+// have none, held ones included. It returns the number of frames concerned.
+func (q *Queue) Drop(filter Filter) (frames int, err error) {
+	where, args := filter.where()
+	delivery, deliveryArgs := filter.whereDelivery()
+	err = q.inChunks(where, args, func(c *conn, ids []int64) error {
+		for _, id := range ids {
+			err := errors.Join(
+				c.run(`DELETE FROM deliveries WHERE frame = ? AND `+delivery, append([]any{id}, deliveryArgs...)...),
+				c.noteDestinations(id),
+				c.run(`DELETE FROM frames WHERE id = ? AND destinations = ''`, id))
+			if err != nil {
+				return err
+			}
+		}
+		frames += len(ids)
+		return nil
+	})
+	return frames, err
+}
+
+// Relabel gives label each held frame that a filter selects, and stores the
+// frame as label leaves it: at another time, say, or with a satellite and
+// deliveries. Label runs on the queue's goroutine.
+func (q *Queue) Relabel(filter Filter, label func(*Record)) error {
+	where, args := filter.where()
+	return q.inChunks(where+` AND held IS NOT NULL`, args, func(c *conn, ids []int64) error {
+		now := time.Now()
+		for _, id := range ids {
+			page, err := c.page(`id = ?`, []any{id})
+			if err != nil {
+				return err
+			}
+			if len(page) == 0 || page[0].Held == "" { // An earlier frame was its twin.
+				continue
+			}
+			label(&page[0])
+			page[0].ID = id
+			if _, err := c.store(&page[0], now); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}

@@ -1,0 +1,76 @@
+package queue
+
+import (
+	"database/sql"
+	"errors"
+	"os"
+	"path/filepath"
+	"time"
+)
+
+// A Summary says what a queue holds besides delivered history.
+type Summary struct {
+	Backlogs map[string]Backlog // by destination
+	Held     map[Hold]int
+	// ClockHeld splits the frames that wait for the clock by their Stamp.Boot.
+	ClockHeld map[string]int
+	// LastHeard has, by origin, the time of the latest among the recent live frames.
+	LastHeard map[string]time.Time
+	Bytes     int64    // the size of the database
+	MovedAway []string // damaged databases that were moved aside
+}
+
+// A Backlog is what one destination is owed.
+type Backlog struct {
+	Waiting, Rejected int
+	Oldest            time.Time // when the oldest of them was heard
+	LastError         string    // of one of them, if any was tried
+}
+
+// Summary takes time in proportion to the frames that are owed or held.
+func (q *Queue) Summary() (Summary, error) {
+	s := Summary{Backlogs: map[string]Backlog{}, Held: map[Hold]int{}, ClockHeld: map[string]int{}, LastHeard: map[string]time.Time{}}
+	files, _ := os.ReadDir(q.dir) // The database's own error is the better one.
+	for _, file := range files {
+		if match, _ := filepath.Match(asidePrefix+"*.db", file.Name()); match {
+			s.MovedAway = append(s.MovedAway, filepath.Join(q.dir, file.Name()))
+		}
+	}
+	err := q.read(func(c *conn) error {
+		each := func(query string, take func(key string, value int64)) error {
+			return c.rows(query, nil, func(rows *sql.Rows) error {
+				var key string
+				var value int64
+				err := rows.Scan(&key, &value)
+				take(key, value)
+				return err
+			})
+		}
+		return errors.Join(
+			c.backlogs(s.Backlogs),
+			c.row(sizeQuery, nil, &s.Bytes),
+			each(`SELECT held, count(*) FROM frames WHERE held IS NOT NULL GROUP BY held`,
+				func(reason string, n int64) { s.Held[Hold(reason)] = int(n) }),
+			each(`SELECT coalesce(boot, ''), count(*) FROM frames WHERE held = 'clock' GROUP BY 1`,
+				func(boot string, n int64) { s.ClockHeld[boot] = int(n) }),
+			each(`SELECT origin, max(time) FROM frames WHERE id > (SELECT max(id) FROM frames) - 2000 AND NOT replayed GROUP BY origin`,
+				func(origin string, ms int64) { s.LastHeard[origin] = time.UnixMilli(ms).UTC() }))
+	})
+	return s, err
+}
+
+func (c *conn) backlogs(into map[string]Backlog) error {
+	return c.rows(`SELECT destination, count(*), sum(state = 'rejected'), min(time),
+			coalesce(
+				(SELECT last_error FROM deliveries WHERE destination = d.destination AND due >= 2 AND `+owed+` ORDER BY due DESC LIMIT 1),
+				(SELECT last_error FROM deliveries WHERE destination = d.destination AND due IS NULL AND `+owed+` ORDER BY time DESC LIMIT 1), '')
+		FROM deliveries AS d INDEXED BY deliveries_owed WHERE `+owed+` GROUP BY destination`, nil, func(rows *sql.Rows) error {
+		var destination string
+		var b Backlog
+		var oldest int64
+		err := rows.Scan(&destination, &b.Waiting, &b.Rejected, &oldest, &b.LastError)
+		b.Waiting, b.Oldest = b.Waiting-b.Rejected, time.UnixMilli(oldest).UTC()
+		into[destination] = b
+		return err
+	})
+}
