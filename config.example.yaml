@@ -50,6 +50,16 @@ elements:
 
 # state_dir: /var/lib/sidsd   # where frames are stored
 
+# Frames are held until the system clock is synchronised, then sent with corrected
+# times. Write "trust" if you set the clock by hand or run in a container.
+clock: auto
+
+# Delivered and unidentified frames are kept this long. Frames that are still owed
+# to a destination are always kept.
+history:
+  max_age: 90d
+  max_size: 1 GiB
+
 log:
   level: info    # debug, info, warn or error
   format: text   # or json

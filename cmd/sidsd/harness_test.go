@@ -39,6 +39,7 @@ var duringPass = time.Date(2020, time.April, 29, 15, 1, 10, 250e6, time.UTC)
 const baseConfig = `
 station: {callsign: DL0TST, latitude: 49.7813, longitude: 9.9738, altitude: 310}
 state_dir: state
+clock: trust
 elements: {files: [elements.txt]}
 satellites: [{name: UWE-3, norad: 39446, downlink: 437385000, match: {callsign: DP0UWG}}]
 `

@@ -10,13 +10,10 @@ import (
 
 	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/catalog"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/label"
-	"github.com/sidsd/sidsd/internal/logging"
 	"github.com/sidsd/sidsd/internal/replay"
 	"github.com/sidsd/sidsd/internal/station"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/status"
 )
 
 func (a *app) replayCommand() *cobra.Command {
@@ -31,22 +28,11 @@ func (a *app) replayCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			warnings := logging.NewTopic(log)
-			defer warnings.Close()
-			orbits, problems := catalog.Load(cfg)
-			reader := &replay.Reader{
-				Rules: &label.Rules{Config: cfg, Orbits: orbits},
-				Warn:  func(err error) { warnings.State(err.Error(), zap.WarnLevel, "%v", err) },
-			}
-			for _, problem := range problems {
-				reader.Warn(problem)
-			}
-			if satellite != "" {
-				chosen, err := cfg.Satellite(satellite)
-				if err != nil {
-					return usageError{err}
-				}
-				reader.Satellite = &chosen
+			rules, warn, done := newRules(cfg, log)
+			defer done()
+			reader := &replay.Reader{Rules: rules, Warn: warn}
+			if reader.Satellite, err = chosenSatellite(cfg, satellite); err != nil {
+				return err
 			}
 			if dryRun {
 				return a.dryRun(command.Context(), reader, files)
@@ -60,21 +46,9 @@ func (a *app) replayCommand() *cobra.Command {
 }
 
 func (a *app) dryRun(ctx context.Context, reader *replay.Reader, files []string) error {
-	if !a.json {
-		fmt.Fprintln(a.out, view.Heading("FATE"))
-	}
+	show := a.dryRunPrinter()
 	for _, file := range files {
-		err := reader.Read(ctx, file, func(record queue.Record) error {
-			if a.json {
-				return a.printJSON(view.NewFrame(&record))
-			}
-			fate := view.Fate(&record)
-			if len(record.Deliveries) > 0 {
-				fate = "would go to " + view.Destinations(&record)
-			}
-			_, err := fmt.Fprintln(a.out, view.Row(&record, fate))
-			return err
-		})
+		err := reader.Read(ctx, file, func(record queue.Record) error { return show(&record) })
 		if err != nil {
 			return err
 		}
@@ -84,7 +58,7 @@ func (a *app) dryRun(ctx context.Context, reader *replay.Reader, files []string)
 
 func (a *app) replay(ctx context.Context, reader *replay.Reader, files []string, log *zap.Logger) error {
 	cfg := reader.Rules.Config
-	q, err := queue.Open(cfg.StateDir, queue.Options{})
+	q, err := openQueue(cfg.StateDir)
 	if err != nil {
 		return err
 	}
@@ -105,7 +79,15 @@ func (a *app) replay(ctx context.Context, reader *replay.Reader, files []string,
 			return err
 		}
 	}
-	state := func(name string) forward.State { return couriers[name].Status().State }
+	state := func(name string) forward.State {
+		own := couriers[name].Status().State
+		if own == forward.StateIdle { // A daemon may be the one that delivers.
+			if report, err := status.Ask(cfg.StateDir); err == nil && report.Destination(name) != nil {
+				return report.Destination(name).State
+			}
+		}
+		return own
+	}
 	if err := ledger.Wait(ctx, cfg.Destinations, state, func() {}); err != nil {
 		return err
 	}

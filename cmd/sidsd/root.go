@@ -3,16 +3,22 @@ package main
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"io"
 	"os"
 
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
 
+	"github.com/sidsd/sidsd/internal/clock"
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/logging"
+	"github.com/sidsd/sidsd/internal/textfile"
 	"github.com/sidsd/sidsd/internal/version"
 )
+
+// systemClock is a variable so that tests can run the program on a wrong clock.
+var systemClock clock.System = clock.Host{}
 
 // app is what all commands share.
 type app struct {
@@ -36,7 +42,7 @@ Try "sidsd demo" first: it needs no config, radio or network.`,
 		SilenceUsage:  true,
 	}
 	root.PersistentFlags().StringVarP(&a.configPath, "config", "c", "", "read the config from `FILE` (default: ./config.yaml, ~/.config/sidsd/config.yaml or /etc/sidsd/config.yaml)")
-	root.AddCommand(a.demoCommand(), a.runCommand(), a.replayCommand(), a.versionCommand())
+	root.AddCommand(a.demoCommand(), a.runCommand(), a.statusCommand(), a.queueCommand(), a.replayCommand(), a.versionCommand())
 	return root
 }
 
@@ -63,6 +69,20 @@ func (a *app) printJSON(value any) error {
 	encoder := json.NewEncoder(a.out)
 	encoder.SetEscapeHTML(false)
 	return encoder.Encode(value)
+}
+
+// printResult writes a command's outcome, as a sentence or as JSON.
+func (a *app) printResult(value any, format string, args ...any) error {
+	if a.json {
+		return a.printJSON(value)
+	}
+	_, err := fmt.Fprintf(a.out, format+"\n", args...)
+	return err
+}
+
+// advise tells the person something that is not part of the result.
+func advise(format string, args ...any) {
+	fmt.Fprintln(os.Stderr, textfile.Printable(fmt.Sprintf(format, args...), 2000))
 }
 
 func (a *app) load(needs config.Section) (*config.Config, *zap.Logger, error) {

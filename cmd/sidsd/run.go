@@ -1,6 +1,12 @@
 package main
 
 import (
+	"context"
+	"os"
+	"os/signal"
+	"sync"
+	"syscall"
+
 	"github.com/spf13/cobra"
 
 	"github.com/sidsd/sidsd/internal/config"
@@ -13,17 +19,40 @@ func (a *app) runCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "run",
 		Short: "Listen to the TNCs and forward what they hear, until stopped",
-		Args:  cobra.NoArgs,
-		RunE: func(command *cobra.Command, _ []string) error {
-			cfg, log, err := a.load(daemonNeeds)
-			if err != nil {
-				return err
-			}
-			daemon, err := station.Open(cfg, log)
-			if err != nil {
-				return err
-			}
-			return daemon.Run(command.Context())
-		},
+		Long: `Listen to the TNCs and forward what they hear, until stopped.
+
+SIGHUP reloads the config. SIGTERM or Ctrl-C stops within five seconds.`,
+		Args: cobra.NoArgs,
+		RunE: func(command *cobra.Command, _ []string) error { return a.run(command.Context()) },
 	}
+}
+
+func (a *app) run(ctx context.Context) error {
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
+	signal.Ignore(syscall.SIGPIPE) // A log reader that goes away must not end the station.
+	cfg, log, err := a.load(daemonNeeds)
+	if err != nil {
+		return err
+	}
+	daemon, err := station.Open(cfg, log, systemClock)
+	if err != nil {
+		return err
+	}
+	var helpers sync.WaitGroup
+	defer helpers.Wait()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	helpers.Go(func() {
+		for {
+			select {
+			case <-hangups:
+				// The station logs a failure, and shows it in its status.
+				_ = daemon.Reload(ctx, func() (*config.Config, error) { return config.Load(cfg.Path, daemonNeeds) })
+			case <-ctx.Done():
+				return
+			}
+		}
+	})
+	return daemon.Run(ctx)
 }

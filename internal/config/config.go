@@ -16,12 +16,20 @@ type Config struct {
 	Path         string // The file it came from.
 	Station      Station
 	StateDir     string
+	Clock        string // ClockAuto or ClockTrust.
+	History      History
 	Elements     Elements
 	Sources      []Source
 	Destinations []Destination
 	Satellites   []Satellite
 	Log          Log
 }
+
+// What to make of the system clock.
+const (
+	ClockAuto  = "auto"  // Hold frames until it is synchronised.
+	ClockTrust = "trust" // Believe it.
+)
 
 // Elements says where orbital elements come from.
 type Elements struct {
@@ -78,6 +86,8 @@ func parse(path string, data []byte, needs Section, variables bool) (*Config, er
 	c := &Config{Path: path}
 	c.Station = readStation(root.table("station"), needs&NeedStation != 0)
 	c.StateDir = optional(root, "state_dir", defaultStateDir(path), root.resolve)
+	c.Clock = optional(root, "clock", ClockAuto, oneOf(ClockAuto, ClockTrust))
+	c.History = readHistory(root.table("history"))
 	c.Elements.Files = list(root.table("elements"), "files", root.resolve)
 	c.Sources = readSources(root.tables("sources"))
 	c.Destinations = readDestinations(root.tables("destinations"))

@@ -118,3 +118,16 @@ func (d Destination) Token() (string, error) {
 	}
 	return token, nil
 }
+
+// Destination finds a destination by its name, in any case.
+func (c *Config) Destination(name string) (Destination, error) {
+	var names []string
+	for _, d := range c.Destinations {
+		if strings.EqualFold(d.Name, strings.TrimSpace(name)) {
+			return d, nil
+		}
+		names = append(names, d.Name)
+	}
+	_, err := nameIn("destinations", names)(name)
+	return Destination{}, err
+}

@@ -15,7 +15,12 @@ type Source struct {
 	TCP    string // host:port
 	Serial string // A device name.
 	Baud   int
+
+	Intermittent bool // Its absence is normal, as for a modem that runs for one pass.
 }
+
+// Address says where the TNC is.
+func (s Source) Address() string { return s.TCP + s.Serial }
 
 func readSources(entries []*table) (sources []Source) {
 	names := unique{}
@@ -25,6 +30,8 @@ func readSources(entries []*table) (sources []Source) {
 			TCP:    optional(t, "tcp", "", parseHostPort),
 			Serial: optional(t, "serial", "", parseText),
 			Baud:   optional(t, "baud", 9600, parseBaud),
+
+			Intermittent: optional(t, "intermittent", false, parseBool),
 		})
 		switch {
 		case t.has("tcp") && t.has("serial"):

@@ -112,11 +112,11 @@ func parseName(text string) (string, error) {
 // duration accepts Go's form, or a bare number of seconds.
 func duration(low, high time.Duration) parser[time.Duration] {
 	return func(text string) (time.Duration, error) {
-		spelt := strings.NewReplacer(" ", "", ",", ".", "min", "m", "sec", "s").Replace(strings.ToLower(text))
+		spelt := strings.ReplaceAll(text, ",", ".")
 		if _, bare := decimal(text); bare {
 			spelt += "s"
 		}
-		d, err := time.ParseDuration(spelt)
+		d, err := ParseDuration(spelt)
 		if number, _ := splitUnit(text); err != nil || d < low || d > high || thousandsForm.MatchString(number) {
 			return 0, fmt.Errorf("cannot be %s; write a time from %v to %v, such as 30s or 2m", quote(text), low, high)
 		}

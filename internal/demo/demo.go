@@ -13,6 +13,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/sidsd/sidsd/internal/clock"
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/station"
 )
@@ -26,6 +27,7 @@ const elements = `UWE-3
 const settings = `
 station: {callsign: DL0TST, latitude: 49.7813, longitude: 9.9738, altitude: 310}
 state_dir: state
+clock: trust
 elements: {files: [uwe-3.txt]}
 sources: [{name: simulated-tnc, tcp: %q}]
 destinations: [{name: operator, url: %q}]
@@ -63,7 +65,7 @@ func Run(ctx context.Context, out io.Writer) error {
 	if err != nil {
 		return err
 	}
-	daemon, err := station.Open(cfg, zap.NewNop())
+	daemon, err := station.Open(cfg, zap.NewNop(), clock.Host{})
 	if err != nil {
 		return err
 	}

@@ -17,6 +17,9 @@ import (
 // Refraction and old elements explain a signal from a little below the horizon.
 const lowestElevation track.Degrees = -5
 
+// ClockSlack is how far another computer's clock may be ahead of this one's.
+const ClockSlack = 5 * time.Minute
+
 var errApproximate = errors.New("the time is approximate")
 
 // Orbits knows where satellites are.
@@ -61,6 +64,17 @@ func (r *Rules) Label(record *queue.Record, satellite *config.Satellite) (warnin
 		record.Deliveries[i] = queue.Delivery{Destination: name, State: queue.Waiting}
 	}
 	return r.tag(record, satellite)
+}
+
+// LabelUnlessFuture is Label for a time that came from another clock, such as a
+// modem's. A time that is well after now cannot be right, so the frame is held.
+func (r *Rules) LabelUnlessFuture(record *queue.Record, satellite *config.Satellite, now time.Time) (warning error) {
+	if record.Time.Sub(now) > ClockSlack {
+		Hold(record, queue.HoldClock, "its timestamp was in the future")
+		return nil
+	}
+	record.Stamp = queue.Stamp{}
+	return r.Label(record, satellite)
 }
 
 // Hold takes a record's label away, and notes why it goes nowhere.

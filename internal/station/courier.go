@@ -3,7 +3,8 @@ package station
 import (
 	"context"
 	"fmt"
-	"sync/atomic"
+	"sync"
+	"time"
 
 	"go.uber.org/zap"
 
@@ -12,6 +13,7 @@ import (
 	"github.com/sidsd/sidsd/forward/sids"
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/logging"
+	"github.com/sidsd/sidsd/internal/status"
 	"github.com/sidsd/sidsd/internal/version"
 	"github.com/sidsd/sidsd/internal/view"
 )
@@ -28,7 +30,10 @@ type Courier struct {
 	worker *forward.Worker
 	stop   func()
 
-	delivered, failed atomic.Int64 // attempts since the start
+	mu                sync.Mutex
+	lastState         forward.State
+	since             time.Time
+	delivered, failed int64 // attempts since the start
 }
 
 // NewCourier reads the destination's token, and contacts nobody yet.
@@ -67,16 +72,44 @@ func (c *Courier) Stop() {
 // Status returns the worker's view of the destination.
 func (c *Courier) Status() forward.Status { return c.worker.Status() }
 
+// nudge ends the slow probing of a misconfigured destination, since a person
+// who reloads may have mended the other end.
+func (c *Courier) nudge() {
+	if c.Status().State == forward.StateMisconfigured {
+		c.worker.RetryNow()
+	}
+}
+
+func (c *Courier) describe(into *status.Destination, at func(time.Time) view.Time) {
+	now := c.Status()
+	into.State, into.LastError, into.NextTry = now.State, now.LastError, at(now.NextTry)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	into.Since, into.Delivered, into.Failed = at(c.since), c.delivered, c.failed
+}
+
+func (c *Courier) count(result forward.Result, state forward.State) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if state != c.lastState {
+		c.lastState, c.since = state, time.Now()
+	}
+	if result.Verdict == forward.Delivered {
+		c.delivered++
+	} else {
+		c.failed++
+	}
+}
+
 func (c *Courier) logResult(frame forward.Frame, result forward.Result, state forward.State) {
+	c.count(result, state)
 	name := c.settings.Name
 	switch {
 	case result.Verdict == forward.Delivered:
-		c.delivered.Add(1)
 		c.state.State(string(state), zap.InfoLevel, "destination %s: delivering", name)
 		if c.log.Core().Enabled(zap.DebugLevel) {
 			c.log.Debug(fmt.Sprintf("destination %s: delivered the frame of %v", name, view.Time{Time: frame.Time}))
 		}
-		return
 	case result.Verdict == forward.Rejected:
 		c.rejections.Event(zap.WarnLevel, "destination %s: rejected the frame of %v: %s; the frame is kept", name, view.Time{Time: frame.Time}, result.Reason)
 	case state == forward.StateMisconfigured:
@@ -86,5 +119,4 @@ func (c *Courier) logResult(frame forward.Frame, result forward.Result, state fo
 	default:
 		c.rejections.Event(zap.WarnLevel, "destination %s: failed on the frame of %v: %s; it will be tried again", name, view.Time{Time: frame.Time}, result.Reason)
 	}
-	c.failed.Add(1)
 }

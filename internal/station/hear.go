@@ -8,22 +8,35 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/label"
 	"github.com/sidsd/sidsd/internal/view"
 	"github.com/sidsd/sidsd/kiss"
 )
 
 // hear takes one frame from a TNC to the queue. It waits for no network.
 func (s *Station) hear(from *source, frame kiss.Frame, read time.Time) {
+	trusted := s.clockTrusted() // first, because only a later reading is sure to be right
+	stamp := s.clock.At(read)
 	heard := frame.Time
 	if heard.IsZero() {
-		heard = read
+		heard = stamp.Wall
 	}
 	rules := s.rules.Load()
 	record := rules.NewRecord(from.settings.Name, frame.Port, bytes.Clone(frame.Data), heard)
-	if warning := rules.Label(&record, nil); warning != nil {
-		s.warnings.State(warning.Error(), zap.WarnLevel, "%v", warning)
+	if !trusted {
+		record.Stamp = stamp
+		label.Hold(&record, queue.HoldClock, "the system clock was not synchronised")
+		defer s.clockHeld.Store(true)
+	} else {
+		s.warn(rules.LabelUnlessFuture(&record, nil, stamp.Wall))
 	}
 	s.queue.Add(record)
+}
+
+func (s *Station) warn(warning error) {
+	if warning != nil {
+		s.topics.labels.State(warning.Error(), zap.WarnLevel, "%v", warning)
+	}
 }
 
 // logHeard runs after the commit, so a frame that is in the log is on the disk

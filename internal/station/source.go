@@ -2,12 +2,15 @@ package station
 
 import (
 	"context"
+	"sync"
 	"time"
 
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/logging"
+	"github.com/sidsd/sidsd/internal/status"
+	"github.com/sidsd/sidsd/internal/view"
 	"github.com/sidsd/sidsd/kiss"
 	"github.com/sidsd/sidsd/kiss/tnc"
 )
@@ -19,6 +22,12 @@ type source struct {
 	link     *logging.Topic
 	damage   *logging.Topic
 	stop     func()
+
+	mu               sync.Mutex
+	connected        bool
+	since, lastFrame time.Time
+	lastErr          error
+	frames, damaged  int64
 }
 
 func (s *Station) startSource(ctx context.Context, settings config.Source) *source {
@@ -40,17 +49,48 @@ func newTNC(settings config.Source) tnc.Source {
 }
 
 func (s *source) Connected() {
-	s.link.State("up", zap.InfoLevel, "source %s: connected to %s", s.settings.Name, s.settings.TCP+s.settings.Serial)
+	s.setLink(nil)
+	s.link.State("up", zap.InfoLevel, "source %s: connected to %s", s.settings.Name, s.settings.Address())
 }
 
 func (s *source) Disconnected(err error) {
-	s.link.State("down", zap.WarnLevel, "source %s: %v; trying again until it is there", s.settings.Name, err)
+	s.setLink(err)
+	level := zap.WarnLevel
+	if s.settings.Intermittent {
+		level = zap.InfoLevel
+	}
+	s.link.State("down", level, "source %s: %v; trying again until it is there", s.settings.Name, err)
+}
+
+func (s *source) setLink(err error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if connected := err == nil; connected != s.connected || s.since.IsZero() {
+		s.connected, s.since = connected, time.Now()
+	}
+	s.lastErr = err
 }
 
 func (s *source) Damaged(err error) {
+	s.mu.Lock()
+	s.damaged++
+	s.mu.Unlock()
 	s.damage.Event(zap.WarnLevel, "source %s: skipped a frame: %v", s.settings.Name, err)
 }
 
 func (s *source) Frame(frame kiss.Frame, read time.Time) {
+	s.mu.Lock()
+	s.frames, s.lastFrame = s.frames+1, read
+	s.mu.Unlock()
 	s.station.hear(s, frame, read)
+}
+
+func (s *source) describe(into *status.Source, at func(time.Time) view.Time) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	into.Connected, into.Since, into.LastFrame = s.connected, at(s.since), at(s.lastFrame)
+	into.Frames, into.Damaged = s.frames, s.damaged
+	if s.lastErr != nil {
+		into.LastError = s.lastErr.Error()
+	}
 }

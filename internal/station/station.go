@@ -11,11 +11,12 @@ import (
 	"path/filepath"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/catalog"
+	"github.com/sidsd/sidsd/internal/clock"
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/label"
 	"github.com/sidsd/sidsd/internal/logging"
@@ -28,87 +29,133 @@ const memoryLimit = 16 << 20
 
 // A Station is a daemon that has its state folder to itself.
 type Station struct {
-	log      *zap.Logger
-	unlock   func()
-	queue    *queue.Queue
-	rules    atomic.Pointer[label.Rules]
-	warnings *logging.Topic
+	log     *zap.Logger
+	topics  topics
+	started time.Time
+	dir     string
+	unlock  func() // nil while the disk has no room for the lock
+	queue   *queue.Queue
+	clock   *clock.Keeper
+	rules   atomic.Pointer[label.Rules]
+	first   *plan
+	reloads chan reload
 
-	mu       sync.Mutex
-	sources  []*source
-	couriers []*Courier
+	clockHeld atomic.Bool // frames of this boot may be waiting for the clock
+	summary   summaryCache
+
+	mu        sync.Mutex // for these; only Run's goroutine changes them
+	sources   map[string]*source
+	couriers  map[string]*Courier
+	reloadErr error
 }
 
+// topics are the station's own subjects in the log.
+type topics struct{ labels, clock, storage, losses, chores *logging.Topic }
+
 // Open takes the state folder and opens the queue. Run must follow.
-func Open(cfg *config.Config, log *zap.Logger) (*Station, error) {
-	s := &Station{log: log, warnings: logging.NewTopic(log)}
+func Open(cfg *config.Config, log *zap.Logger, system clock.System) (*Station, error) {
+	topic := func() *logging.Topic { return logging.NewTopic(log) }
+	s := &Station{
+		log: log, topics: topics{topic(), topic(), topic(), topic(), topic()}, started: time.Now(),
+		dir: cfg.StateDir, clock: clock.NewKeeper(system, cfg.StateDir), reloads: make(chan reload),
+	}
+	s.clockHeld.Store(true)
 	var err error
-	if s.unlock, err = lock(cfg.StateDir); err != nil {
+	if s.first, err = s.plan(cfg); err != nil {
 		return nil, err
 	}
-	s.queue, err = queue.Open(cfg.StateDir, queue.Options{MemoryLimit: memoryLimit, OnAdded: s.logHeard})
+	if err := s.lock(); err != nil {
+		return nil, err
+	}
+	s.queue, err = queue.Open(s.dir, queue.Options{
+		MemoryLimit: memoryLimit,
+		OnAdded:     s.logHeard, OnHealth: s.logHealth, OnRepair: s.logRepair, OnRetry: s.retryNow,
+	})
 	if err != nil {
-		s.unlock()
+		s.release()
 		return nil, err
 	}
-	orbits, problems := catalog.Load(cfg)
-	for _, problem := range problems {
-		s.warnings.Event(zap.WarnLevel, "elements: %v", problem)
-	}
-	s.rules.Store(&label.Rules{Config: cfg, Orbits: orbits})
-	for _, destination := range cfg.Destinations {
-		courier, err := NewCourier(destination, log)
-		if err != nil {
-			return nil, errors.Join(err, s.close())
-		}
-		s.couriers = append(s.couriers, courier)
-	}
+	s.rules.Store(s.first.rules)
 	return s, nil
 }
 
-func lock(dir string) (unlock func(), err error) {
-	if err = statefile.MkdirAll(dir); err == nil {
-		unlock, err = statefile.Lock(filepath.Join(dir, "run.lock"))
+// lock claims the state folder. A full or read-only disk is no reason not to
+// start, so on one of those it is tried again later.
+func (s *Station) lock() error {
+	err := statefile.MkdirAll(s.dir)
+	if err == nil {
+		s.unlock, err = statefile.Lock(filepath.Join(s.dir, "run.lock"))
 	}
 	switch {
 	case errors.Is(err, statefile.ErrLocked):
-		return nil, fmt.Errorf("another sidsd is already running on %s; stop it, or give this one its own state_dir", dir)
-	case err != nil:
-		return nil, fmt.Errorf("state folder: %w; set state_dir to a folder that this user can write", err)
+		return fmt.Errorf("another sidsd is already running on %s; stop it, or give this one its own state_dir", s.dir)
+	case err != nil && !statefile.IsDiskTrouble(err):
+		return fmt.Errorf("state folder: %w; set state_dir to a folder that this user can write", err)
 	}
-	return unlock, nil
+	return nil
+}
+
+func (s *Station) release() {
+	if s.unlock != nil {
+		s.unlock()
+	}
+	for _, topic := range []*logging.Topic{s.topics.labels, s.topics.clock, s.topics.storage, s.topics.losses, s.topics.chores} {
+		topic.Close()
+	}
 }
 
 // Queue returns the station's queue, which is open until Run returns.
 func (s *Station) Queue() *queue.Queue { return s.queue }
 
+// Config returns the config in use.
+func (s *Station) Config() *config.Config { return s.rules.Load().Config }
+
 // Run works until ctx ends.
 func (s *Station) Run(ctx context.Context) error {
-	cfg := s.rules.Load().Config
-	s.log.Info(fmt.Sprintf("sidsd %s started as %s, with its state in %s", version.Number, cfg.Station.Callsign, cfg.StateDir))
-	s.mu.Lock()
-	for _, courier := range s.couriers {
-		courier.Start(ctx, s.queue)
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	s.log.Info(fmt.Sprintf("sidsd %s started as %s, with its state in %s", version.Number, s.Config().Station.Callsign, s.dir))
+	var chores sync.WaitGroup
+	s.apply(ctx, s.first, &chores)
+	for _, chore := range []func(context.Context){s.keepTime, s.prune} {
+		chores.Go(func() { chore(ctx) })
 	}
-	for _, settings := range cfg.Sources {
-		s.sources = append(s.sources, s.startSource(ctx, settings))
-	}
-	s.mu.Unlock()
+	err := s.serve(ctx, &chores)
+	cancel()
 
-	<-ctx.Done()
 	for _, source := range s.sources {
 		source.stop()
 	}
 	for _, courier := range s.couriers {
 		courier.Stop()
 	}
-	err := s.close()
+	err = errors.Join(err, s.queue.Close()) // which also ends the chores that use it
+	chores.Wait()
+	s.release()
 	s.log.Info("stopped")
 	return err
 }
 
-func (s *Station) close() error {
-	defer s.unlock()
-	defer s.warnings.Close()
-	return s.queue.Close()
+// serve takes reloads until ctx ends, and starts the status socket as soon as
+// the state folder is this station's.
+func (s *Station) serve(ctx context.Context, chores *sync.WaitGroup) error {
+	for answering := false; ; {
+		var retryLock <-chan time.Time
+		if s.unlock == nil {
+			retryLock = time.After(time.Second)
+		} else if !answering {
+			answering = true
+			chores.Go(func() { s.answerStatus(ctx) })
+		}
+		select {
+		case <-retryLock:
+			if err := s.lock(); err != nil {
+				return err
+			}
+		case request := <-s.reloads:
+			request.done <- s.reload(ctx, request.load, chores)
+		case <-ctx.Done():
+			return nil
+		}
+	}
 }

@@ -43,6 +43,7 @@ type Frame struct {
 	State       queue.State `json:"state"`
 	Held        queue.Hold  `json:"held,omitzero"`
 	Detail      string      `json:"detail,omitzero"`
+	Boot        string      `json:"boot,omitzero"`
 	Deliveries  []Delivery  `json:"deliveries,omitempty"`
 }
 
@@ -60,7 +61,7 @@ func NewFrame(r *queue.Record) Frame {
 		ID: r.ID, Time: Time{r.Time}, Approximate: r.Approximate, NORAD: r.NORAD, Satellite: r.Satellite,
 		Station: r.Callsign, Latitude: r.Latitude, Longitude: r.Longitude,
 		Source: r.Origin, Replayed: r.Replayed, Port: r.Port, Frequency: r.Frequency,
-		Hex: fmt.Sprintf("%X", r.Data), State: r.State(), Held: r.Held, Detail: r.Detail,
+		Hex: fmt.Sprintf("%X", r.Data), State: r.State(), Held: r.Held, Detail: r.Detail, Boot: r.Stamp.Boot,
 	}
 	if p := r.Pointing; p != nil {
 		frame.Azimuth, frame.Elevation = new(Hundredths(math.Mod(Hundredths(p.Azimuth)+360, 360))), new(Hundredths(p.Elevation))
@@ -127,4 +128,18 @@ func Fate(r *queue.Record) string {
 		}
 	}
 	return textfile.Printable(strings.Join(parts, "; "), 2000)
+}
+
+// Span writes a length of time to its two largest units, such as "3h 20m".
+func Span(d time.Duration) string {
+	const day = 24 * time.Hour
+	switch d = d.Round(time.Second); {
+	case d >= day:
+		return fmt.Sprintf("%dd %dh", d/day, d%day/time.Hour)
+	case d >= time.Hour:
+		return fmt.Sprintf("%dh %dm", d/time.Hour, d%time.Hour/time.Minute)
+	case d >= time.Minute:
+		return fmt.Sprintf("%dm %ds", d/time.Minute, d%time.Minute/time.Second)
+	}
+	return fmt.Sprintf("%ds", d/time.Second)
 }

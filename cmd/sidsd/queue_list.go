@@ -1,0 +1,37 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/view"
+)
+
+func (a *app) listCommand() *cobra.Command {
+	var s selection
+	return s.addFlags(a.jsonFlag(&cobra.Command{
+		Use:   "list [ID...]",
+		Short: "List frames, oldest first: by default those waiting, rejected or held",
+		RunE: func(command *cobra.Command, ids []string) error {
+			cfg, filter, err := a.selected(&s, ids, queue.Waiting, queue.Rejected, queue.Held)
+			if err != nil {
+				return err
+			}
+			heading := fmt.Sprintf("%8s  %s\n", "ID", view.Heading("FATE"))
+			count, err := eachRecord(command, cfg, filter, func(record *queue.Record) error {
+				if a.json {
+					return a.printJSON(view.NewFrame(record))
+				}
+				_, err := fmt.Fprintf(a.out, "%s%8d  %s\n", heading, record.ID, view.Row(record, view.Fate(record)))
+				heading = ""
+				return err
+			})
+			if err == nil && count == 0 {
+				advise("No such frames. --state all includes the delivered ones.")
+			}
+			return err
+		},
+	}))
+}

@@ -1,0 +1,88 @@
+package main
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/config"
+)
+
+// A selection is the flags and arguments that choose stored frames.
+type selection struct {
+	states                              []string
+	held, boot, satellite, source, dest string
+	since, until                        timeFlag
+}
+
+// addHeldFlags adds the filters that apply to frames with no satellite.
+func (s *selection) addHeldFlags(command *cobra.Command) {
+	flags := command.Flags()
+	flags.StringVar(&s.held, "held", "", "only frames held for this `REASON`: unidentified, ambiguous or clock")
+	flags.StringVar(&s.boot, "boot", "", "only frames held for the clock in the boot whose `ID` starts so")
+	flags.StringVar(&s.source, "source", "", "only frames from the source or file of this `NAME`")
+	flags.Var(&s.since, "since", "only frames heard from then on: 2026-05-01T10:00:00Z, 2026-05-01, or 2h for two hours ago")
+	flags.Var(&s.until, "until", "only frames heard before then")
+}
+
+func (s *selection) addFlags(command *cobra.Command) *cobra.Command {
+	s.addHeldFlags(command)
+	flags := command.Flags()
+	flags.StringSliceVar(&s.states, "state", nil, "only frames in these `STATES`: waiting, rejected, held, delivered, stored, or all")
+	flags.StringVar(&s.satellite, "satellite", "", "only frames of this satellite (`NAME_OR_ID`)")
+	flags.StringVar(&s.dest, "destination", "", "only frames for the destination of this `NAME`")
+	return command
+}
+
+var allStates = []queue.State{queue.Waiting, queue.Rejected, queue.Held, queue.Delivered, queue.Stored}
+
+// filter applies the default states unless states or IDs were given.
+func (s *selection) filter(cfg *config.Config, ids []string, defaults ...queue.State) (queue.Filter, error) {
+	f := queue.Filter{
+		Held: queue.Hold(strings.ToLower(s.held)), Boot: s.boot, Origin: s.source, Destination: destinationName(cfg, s.dest),
+		Since: s.since.Time, Until: s.until.Time,
+	}
+	if !slices.Contains([]queue.Hold{"", queue.HoldUnidentified, queue.HoldAmbiguous, queue.HoldClock}, f.Held) {
+		return f, usagef("--held cannot be %q; write unidentified, ambiguous or clock", s.held)
+	}
+	for _, text := range ids {
+		id, err := strconv.ParseInt(text, 10, 64)
+		if err != nil {
+			return f, usagef(`%q is not a frame's ID; take IDs from "sidsd queue list", and give a satellite with --satellite`, text)
+		}
+		f.IDs = append(f.IDs, id)
+	}
+	for _, text := range s.states {
+		switch state := queue.State(strings.ToLower(strings.TrimSpace(text))); {
+		case state == "all":
+			f.States = append(f.States, allStates...)
+		case slices.Contains(allStates, state):
+			f.States = append(f.States, state)
+		default:
+			return f, usagef("--state cannot be %q; write waiting, rejected, held, delivered, stored or all", text)
+		}
+	}
+	if f.States == nil && f.IDs == nil {
+		f.States = defaults
+	}
+	if s.satellite != "" {
+		satellite, err := cfg.Satellite(s.satellite)
+		if f.NORAD = satellite.NORAD; err != nil { // The queue may know one that the config no longer does.
+			if f.NORAD, _ = strconv.Atoi(s.satellite); f.NORAD <= 0 {
+				return f, usageError{err}
+			}
+		}
+	}
+	return f, nil
+}
+
+// destinationName returns a name as the config spells it, if the config has it.
+func destinationName(cfg *config.Config, name string) string {
+	if destination, err := cfg.Destination(name); err == nil {
+		return destination.Name
+	}
+	return name
+}

@@ -1,0 +1,55 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/clock"
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/status"
+)
+
+func (a *app) statusCommand() *cobra.Command {
+	return a.jsonFlag(&cobra.Command{
+		Use:   "status",
+		Short: "Show the TNCs, destinations, clock and queue; exit with 1 if something needs you",
+		Args:  cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error {
+			cfg, _, err := a.load(0)
+			if err != nil {
+				return err
+			}
+			report, err := status.Ask(cfg.StateDir)
+			if errors.Is(err, status.ErrNotRunning) {
+				report, err = restingStatus(cfg), nil
+			}
+			if err != nil {
+				return err
+			}
+			if a.json {
+				err = a.printJSON(report)
+			} else {
+				err = report.WriteText(a.out)
+			}
+			if err == nil && len(report.Problems) > 0 {
+				return exitStatus(exitFailed)
+			}
+			return err
+		},
+	})
+}
+
+// restingStatus is the report for when no daemon answers.
+func restingStatus(cfg *config.Config) *status.Report {
+	keeper := clock.NewKeeper(systemClock, cfg.StateDir)
+	report := status.New(cfg, keeper.Now(), keeper.Synchronised())
+	var summary queue.Summary
+	err := withQueue(cfg, func(q *queue.Queue) (err error) {
+		summary, err = q.Summary()
+		return err
+	})
+	report.Finish(summary, err)
+	return report
+}

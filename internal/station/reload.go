@@ -1,0 +1,158 @@
+package station
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"reflect"
+	"strings"
+	"sync"
+
+	"go.uber.org/zap"
+
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/catalog"
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/label"
+)
+
+type reload struct {
+	load func() (*config.Config, error)
+	done chan error
+}
+
+// Reload switches a running station to the config that load returns. Links and
+// destinations that have not changed are not disturbed, and if anything is
+// wrong with the new config, nothing is.
+func (s *Station) Reload(ctx context.Context, load func() (*config.Config, error)) error {
+	request := reload{load, make(chan error, 1)}
+	select {
+	case s.reloads <- request:
+		return <-request.done
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (s *Station) reload(ctx context.Context, load func() (*config.Config, error), chores *sync.WaitGroup) error {
+	old := s.Config()
+	cfg, err := load()
+	if err == nil && cfg.StateDir != old.StateDir {
+		err = errors.New("state_dir can only be changed by a restart")
+	}
+	var next *plan
+	if err == nil {
+		next, err = s.plan(cfg)
+	}
+	s.mu.Lock()
+	s.reloadErr = err
+	s.mu.Unlock()
+	if err != nil {
+		for line := range strings.Lines(err.Error()) {
+			s.log.Error("not reloaded, so the old config stays in use: " + strings.TrimSpace(line))
+		}
+		return err
+	}
+	s.apply(ctx, next, chores)
+	if cfg.Log != old.Log {
+		s.log.Warn("the changes under log take effect at the next restart")
+	}
+	s.log.Info("reloaded " + cfg.Path)
+	return nil
+}
+
+// A plan is a config with all the preparation done that can fail.
+type plan struct {
+	rules    *label.Rules
+	warnings []error
+	couriers map[string]*Courier
+}
+
+func (s *Station) plan(cfg *config.Config) (*plan, error) {
+	orbits, warnings := catalog.Load(cfg)
+	p := &plan{rules: &label.Rules{Config: cfg, Orbits: orbits}, warnings: warnings, couriers: map[string]*Courier{}}
+	var mistakes error
+	for _, destination := range cfg.Destinations {
+		courier, err := NewCourier(destination, s.log)
+		p.couriers[destination.Name], mistakes = courier, errors.Join(mistakes, err)
+	}
+	return p, mistakes
+}
+
+func (s *Station) apply(ctx context.Context, p *plan, chores *sync.WaitGroup) {
+	for _, warning := range p.warnings {
+		s.topics.chores.Event(zap.WarnLevel, "elements: %v", warning)
+	}
+	s.rules.Store(p.rules)
+	s.applyCouriers(ctx, p.couriers, chores)
+	s.applySources(ctx, p.rules.Config.Sources)
+	chores.Go(s.logStranded)
+}
+
+func (s *Station) applySources(ctx context.Context, wanted []config.Source) {
+	next := map[string]*source{}
+	for _, settings := range wanted {
+		if old := s.sources[settings.Name]; old != nil && reflect.DeepEqual(old.settings, settings) {
+			next[settings.Name] = old
+		}
+	}
+	for name, old := range s.sources {
+		if next[name] == nil {
+			old.stop() // first, since a new one may want the same port
+		}
+	}
+	for _, settings := range wanted {
+		if next[settings.Name] == nil {
+			next[settings.Name] = s.startSource(ctx, settings)
+		}
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.sources = next
+}
+
+func (s *Station) applyCouriers(ctx context.Context, wanted map[string]*Courier, chores *sync.WaitGroup) {
+	next := maps.Clone(wanted)
+	var stopping sync.WaitGroup
+	for name, old := range s.couriers {
+		switch successor := wanted[name]; {
+		case successor == nil:
+			stopping.Go(func() {
+				old.Stop()
+				s.queue.Outbox(name).Close()
+			})
+		case successor.settings == old.settings && successor.token == old.token:
+			next[name] = old
+			old.nudge()
+		default:
+			stopping.Go(old.Stop)
+		}
+	}
+	stopping.Wait()
+	for name, courier := range next {
+		old := s.couriers[name]
+		if courier == old {
+			continue
+		}
+		courier.Start(ctx, s.queue)
+		if old != nil { // What the old settings could not deliver, the new ones may.
+			chores.Go(func() {
+				if _, err := s.queue.Retry(queue.Filter{Destination: name}); err != nil && ctx.Err() == nil {
+					s.log.Warn(fmt.Sprintf("destination %s: could not retry its frames at once: %v", name, err))
+				}
+			})
+		}
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.couriers = next
+}
+
+func (s *Station) retryNow() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, courier := range s.couriers {
+		courier.worker.RetryNow()
+	}
+}

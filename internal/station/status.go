@@ -1,0 +1,87 @@
+package station
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/status"
+	"github.com/sidsd/sidsd/internal/view"
+)
+
+// A summaryCache keeps a long queue, and a page that asks every second, from
+// taking more than a tenth of the time.
+type summaryCache struct {
+	mu      sync.Mutex
+	summary queue.Summary
+	err     error
+	expires time.Time
+}
+
+func (c *summaryCache) get(q *queue.Queue) (queue.Summary, error) {
+	const cheap = 20 * time.Millisecond
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if start := time.Now(); !start.Before(c.expires) {
+		c.summary, c.err = q.Summary()
+		if took := time.Since(start); took > cheap && c.err == nil {
+			c.expires = start.Add(10 * took)
+		}
+	}
+	return c.summary, c.err
+}
+
+// Status reports on the station. It may be called from any goroutine.
+func (s *Station) Status() *status.Report {
+	summary, err := s.summary.get(s.queue)
+	synchronised := s.clock.Synchronised()
+	report := status.New(s.Config(), s.clock.Now(), synchronised)
+	// Moments are kept on the monotonic clock, since the other may be set.
+	at := func(moment time.Time) (t view.Time) {
+		if !moment.IsZero() {
+			t.Time = report.Time.Add(-time.Since(moment))
+		}
+		return t
+	}
+	report.Running, report.Started = true, at(s.started)
+	health := s.queue.Health()
+	report.Storage.InMemory, report.Storage.Lost, report.Storage.LostHistory = health.InMemory, health.Lost, health.LostHistory
+	if health.Err != nil {
+		report.Storage.Error = health.Err.Error()
+	}
+
+	s.mu.Lock()
+	for i := range report.Sources {
+		if source := s.sources[report.Sources[i].Name]; source != nil {
+			source.describe(&report.Sources[i], at)
+		}
+	}
+	for i := range report.Destinations {
+		if courier := s.couriers[report.Destinations[i].Name]; courier != nil {
+			courier.describe(&report.Destinations[i], at)
+		}
+	}
+	if s.reloadErr != nil {
+		report.ReloadError = s.reloadErr.Error()
+	}
+	s.mu.Unlock()
+	report.Finish(summary, err)
+	return report
+}
+
+func (s *Station) answerStatus(ctx context.Context) {
+	every(ctx, 5*time.Second, func() {
+		if err := status.Serve(ctx, s.dir, s.Status); ctx.Err() == nil {
+			s.topics.chores.State("no socket", zap.WarnLevel, `"sidsd status" cannot reach this daemon for now: %v`, err)
+		}
+	})
+}
+
+func (s *Station) logStranded() {
+	for _, problem := range s.Status().Stranded() {
+		s.log.Warn(problem)
+	}
+}

@@ -1,0 +1,56 @@
+package station
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/view"
+)
+
+const pruneInterval = 10 * time.Minute
+
+func (s *Station) prune(ctx context.Context) {
+	every(ctx, pruneInterval, func() {
+		limits := s.Config().History
+		var before time.Time
+		if limits.MaxAge > 0 && s.clockTrusted() {
+			before = s.clock.Now().Wall.Add(-limits.MaxAge)
+		}
+		frames, err := s.queue.Prune(before, limits.MaxSize)
+		if err != nil && ctx.Err() == nil && s.queue.Health().Err == nil {
+			s.topics.chores.Event(zap.WarnLevel, "storage: could not prune the history: %v", err)
+		}
+		if frames > 0 {
+			s.log.Info("storage: pruned " + view.Count(frames, "frame") + " from the history")
+		}
+	})
+}
+
+func (s *Station) logHealth(health queue.Health) {
+	if health.Err == nil {
+		s.topics.losses.Close()
+		s.topics.storage.State("well", zap.InfoLevel, "storage: writing again, and what was in memory is on the disk (lost since the start: %d undelivered, %d of history)",
+			health.Lost, health.LostHistory)
+		return
+	}
+	s.topics.storage.State("failing", zap.ErrorLevel, "storage: %v. Frames are forwarded from memory meanwhile, and a restart would lose those", health.Err)
+	if health.InMemory > 0 && health.Lost+health.LostHistory > 0 {
+		s.topics.losses.State(fmt.Sprint(health.Lost, health.LostHistory), zap.ErrorLevel,
+			"storage: the memory is full too: lost %s that were not delivered, and %d of history", view.Count(health.Lost, "frame"), health.LostHistory)
+	}
+}
+
+func (s *Station) logRepair(repair queue.Repair) {
+	s.clockHeld.Store(true)
+	s.log.Error("storage: " + DescribeRepair(repair))
+}
+
+// DescribeRepair says what a repair did, and what it cost.
+func DescribeRepair(repair queue.Repair) string {
+	return fmt.Sprintf("the damaged database was moved to %s; recovered %s, %d of them still to be delivered; undelivered frames known to be lost: %d",
+		repair.MovedTo, view.Count(repair.Recovered, "frame"), repair.Owed, repair.Lost)
+}

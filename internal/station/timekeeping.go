@@ -1,0 +1,56 @@
+package station
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/clock"
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/status"
+	"github.com/sidsd/sidsd/internal/view"
+)
+
+func (s *Station) clockTrusted() bool {
+	return s.Config().Clock == config.ClockTrust || s.clock.Synchronised()
+}
+
+// keepTime releases this boot's held frames once the clock can be trusted.
+func (s *Station) keepTime(ctx context.Context) {
+	doubted := false
+	every(ctx, time.Second, func() {
+		s.clock.Remember()
+		if !s.clockTrusted() {
+			doubted = true
+			s.topics.clock.State("doubted", zap.WarnLevel, "clock: %s", status.UnsynchronisedClock)
+			return
+		}
+		if doubted {
+			s.topics.clock.State("trusted", zap.InfoLevel, "clock: now trusted")
+		}
+		// Frames that are only in memory cannot be found until the disk is back.
+		if s.queue.Health().Err == nil && s.clockHeld.Swap(false) && !s.releaseHeld(ctx) {
+			s.clockHeld.Store(true)
+		}
+	})
+}
+
+func (s *Station) releaseHeld(ctx context.Context) (done bool) {
+	now, rules := s.clock.Now(), s.rules.Load()
+	released, shift := 0, time.Duration(0)
+	err := s.queue.Relabel(queue.Filter{Held: queue.HoldClock, Boot: now.Boot}, func(record *queue.Record) {
+		corrected := clock.Correct(record.Time, record.Stamp, now)
+		released, shift = released+1, corrected.Sub(record.Time)
+		record.Time, record.Stamp = corrected, queue.Stamp{}
+		s.warn(rules.LabelUnlessFuture(record, nil, now.Wall))
+	})
+	if err != nil && ctx.Err() == nil {
+		s.topics.chores.Event(zap.WarnLevel, "clock: could not release the held frames yet: %v", err)
+	} else if released > 0 {
+		s.log.Info(fmt.Sprintf("clock: released %s, the last with its time corrected by %v", view.Count(released, "held frame"), shift))
+	}
+	return err == nil && s.queue.Health().Err == nil
+}

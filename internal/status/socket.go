@@ -1,0 +1,82 @@
+package status
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net"
+	"os"
+	"path/filepath"
+	"runtime"
+	"time"
+)
+
+// The daemon answers each connection to a socket in its state folder with one
+// report. Unlike a file, that costs no disk writes and works on a full disk.
+const socketName = "status.sock"
+
+const socketTimeout = 30 * time.Second
+
+// ErrNotRunning means that no daemon answers for a state folder.
+var ErrNotRunning = errors.New("the daemon is not running")
+
+// inFolder gives use the socket's address. An address has room for only about
+// 100 bytes, so on Linux a long one goes through the open folder.
+func inFolder[T any](dir string, use func(address string) (T, error)) (none T, err error) {
+	address := filepath.Join(dir, socketName)
+	if len(address) > 100 && runtime.GOOS == "linux" {
+		folder, err := os.Open(dir)
+		if err != nil {
+			return none, err
+		}
+		defer folder.Close()
+		address = fmt.Sprintf("/proc/self/fd/%d/%s", folder.Fd(), socketName)
+	}
+	return use(address)
+}
+
+// Serve answers Ask until ctx ends. The caller must have the folder to itself.
+func Serve(ctx context.Context, dir string, report func() *Report) error {
+	path := filepath.Join(dir, socketName)
+	_ = os.Remove(path) // A killed daemon leaves one. Listen fails if it stays.
+	listener, err := inFolder(dir, func(address string) (*net.UnixListener, error) {
+		return net.ListenUnix("unix", &net.UnixAddr{Name: address, Net: "unix"})
+	})
+	if err != nil {
+		return err
+	}
+	listener.SetUnlinkOnClose(false)
+	defer os.Remove(path)
+	defer listener.Close()
+	defer context.AfterFunc(ctx, func() { _ = listener.Close() })()
+	for {
+		conn, err := listener.Accept()
+		if err != nil {
+			return err
+		}
+		answer := report()
+		_ = conn.SetDeadline(time.Now().Add(time.Second))
+		_ = json.NewEncoder(conn).Encode(answer) // The asker notices a failure.
+		_ = conn.Close()
+	}
+}
+
+// Ask gets a report from the daemon that runs on a state folder.
+func Ask(dir string) (*Report, error) {
+	conn, err := inFolder(dir, func(address string) (net.Conn, error) { return net.DialTimeout("unix", address, socketTimeout) })
+	if errors.Is(err, fs.ErrPermission) {
+		return nil, fmt.Errorf("%s: permission denied; run this with sudo, or as the user who owns that folder", dir)
+	}
+	if err != nil {
+		return nil, ErrNotRunning
+	}
+	defer conn.Close()
+	_ = conn.SetDeadline(time.Now().Add(socketTimeout))
+	report := new(Report)
+	if err := json.NewDecoder(conn).Decode(report); err != nil {
+		return nil, fmt.Errorf("the daemon does not answer (%w); look at its log, or restart it", err)
+	}
+	return report, nil
+}

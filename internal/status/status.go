@@ -1,0 +1,141 @@
+// Package status describes a station at one moment, and decides what about it
+// needs a person.
+package status
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/sidsd/sidsd/forward"
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/version"
+	"github.com/sidsd/sidsd/internal/view"
+)
+
+// A Report is what "sidsd status" shows. Its JSON fields are a promise.
+type Report struct {
+	Time    view.Time `json:"time"`
+	Version string    `json:"version"`
+	Station string    `json:"station"`
+	Running bool      `json:"running"`
+	Started view.Time `json:"started,omitzero"`
+
+	Sources      []Source           `json:"sources"`
+	Destinations []Destination      `json:"destinations"`
+	Clock        Clock              `json:"clock"`
+	Held         map[queue.Hold]int `json:"held"`
+	Storage      Storage            `json:"storage"`
+	ReloadError  string             `json:"reload_error,omitzero"`
+
+	// Problems need a person. Each says what to do.
+	Problems []string `json:"problems"`
+}
+
+// A Source is a TNC. Its counts run from the daemon's start.
+type Source struct {
+	Name         string    `json:"name"`
+	Address      string    `json:"address"`
+	Intermittent bool      `json:"intermittent,omitzero"`
+	Connected    bool      `json:"connected"`
+	Since        view.Time `json:"since,omitzero"`
+	LastError    string    `json:"last_error,omitzero"`
+	LastFrame    view.Time `json:"last_frame,omitzero"`
+	Frames       int64     `json:"frames"`
+	Damaged      int64     `json:"damaged"`
+}
+
+// States of a destination besides those of its worker.
+const (
+	Stopped forward.State = "stopped" // the daemon is not running
+	Removed forward.State = "removed" // it is owed frames, and is not in the config
+)
+
+// A Destination is a server. Delivered and Failed count attempts from the
+// daemon's start; Waiting and Rejected count the frames in the queue.
+type Destination struct {
+	Name      string        `json:"name"`
+	State     forward.State `json:"state"`
+	Since     view.Time     `json:"since,omitzero"`
+	Waiting   int           `json:"waiting"`
+	Rejected  int           `json:"rejected"`
+	Oldest    view.Time     `json:"oldest,omitzero"`
+	LastError string        `json:"last_error,omitzero"`
+	NextTry   view.Time     `json:"next_try,omitzero"`
+	Delivered int64         `json:"delivered"`
+	Failed    int64         `json:"failed"`
+}
+
+// Clock says whether the station's time is believed.
+type Clock struct {
+	Mode    string `json:"mode"`
+	Trusted bool   `json:"trusted"`
+	Boot    string `json:"boot"`
+	// HeldByBoot counts the frames that wait for the clock. Those under ""
+	// carried a timestamp from the future.
+	HeldByBoot map[string]int `json:"held_by_boot,omitempty"`
+}
+
+// Storage is the condition of the queue's disk.
+type Storage struct {
+	Folder      string   `json:"folder"`
+	Bytes       int64    `json:"bytes"`
+	Error       string   `json:"error,omitzero"`
+	InMemory    int      `json:"in_memory"`
+	Lost        int      `json:"lost"`
+	LostHistory int      `json:"lost_history"`
+	MovedAway   []string `json:"moved_away,omitempty"`
+}
+
+// New returns the report of a station that is not running, with nothing from
+// its queue yet.
+func New(cfg *config.Config, now queue.Stamp, synchronised bool) *Report {
+	r := &Report{
+		Time: view.Time{Time: now.Wall}, Version: version.Number, Station: cfg.Station.Callsign,
+		Sources: []Source{}, Destinations: []Destination{}, Held: map[queue.Hold]int{},
+		Clock:   Clock{Mode: cfg.Clock, Trusted: synchronised || cfg.Clock == config.ClockTrust, Boot: now.Boot},
+		Storage: Storage{Folder: cfg.StateDir},
+	}
+	for _, source := range cfg.Sources {
+		r.Sources = append(r.Sources, Source{Name: source.Name, Address: source.Address(), Intermittent: source.Intermittent})
+	}
+	for _, destination := range cfg.Destinations {
+		r.Destinations = append(r.Destinations, Destination{Name: destination.Name, State: Stopped})
+	}
+	return r
+}
+
+// Destination returns the entry with a name, or nil.
+func (r *Report) Destination(name string) *Destination {
+	if i := slices.IndexFunc(r.Destinations, func(d Destination) bool { return d.Name == name }); i >= 0 {
+		return &r.Destinations[i]
+	}
+	return nil
+}
+
+// Finish adds what the queue holds, or why that could not be read, and works
+// out the problems.
+func (r *Report) Finish(summary queue.Summary, err error) {
+	if err != nil && r.Storage.Error == "" {
+		r.Storage.Error = err.Error()
+	}
+	maps.Copy(r.Held, summary.Held)
+	r.Clock.HeldByBoot = summary.ClockHeld
+	r.Storage.Bytes, r.Storage.MovedAway = summary.Bytes, summary.MovedAway
+	for i := range r.Sources {
+		if source := &r.Sources[i]; source.LastFrame.IsZero() {
+			source.LastFrame.Time = summary.LastHeard[source.Name]
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(summary.Backlogs)) {
+		if r.Destination(name) == nil {
+			r.Destinations = append(r.Destinations, Destination{Name: name, State: Removed})
+		}
+		d, backlog := r.Destination(name), summary.Backlogs[name]
+		d.Waiting, d.Rejected, d.Oldest.Time = backlog.Waiting, backlog.Rejected, backlog.Oldest
+		if d.LastError == "" {
+			d.LastError = backlog.LastError
+		}
+	}
+	r.Problems = r.problems()
+}

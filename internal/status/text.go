@@ -1,0 +1,86 @@
+package status
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/view"
+)
+
+// WriteText writes the report for a terminal.
+func (r *Report) WriteText(out io.Writer) error {
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	row := func(cells ...any) {
+		texts := make([]string, len(cells))
+		for i, cell := range cells {
+			texts[i] = cmp.Or(textfile.Printable(fmt.Sprint(cell), 600), "-")
+		}
+		fmt.Fprintln(table, strings.Join(texts, "\t"))
+	}
+	row("Daemon:", choose(r.Running, "running for "+r.age(r.Started, ""), "not running"))
+	row("Clock:", r.Clock.describe())
+	row("Storage:", fmt.Sprintf("%s in %s", humanize.IBytes(uint64(r.Storage.Bytes)), r.Storage.Folder)+
+		choose(r.Storage.InMemory > 0, "; "+view.Count(r.Storage.InMemory, "frame")+" only in memory", ""))
+	for _, path := range r.Storage.MovedAway {
+		row("Repaired:", "a damaged database is kept as "+path)
+	}
+	var held []string
+	for _, reason := range slices.Sorted(maps.Keys(r.Held)) {
+		held = append(held, fmt.Sprintf("%d %s", r.Held[reason], reason))
+	}
+	row("Held:", cmp.Or(strings.Join(held, ", "), "none"))
+
+	if len(r.Sources) > 0 {
+		row()
+		row("SOURCE", "ADDRESS", "LINK", "LAST FRAME", "FRAMES", "DAMAGED")
+	}
+	for _, s := range r.Sources {
+		row(s.Name, s.Address, choose(s.Connected, "connected", "down"), r.age(s.LastFrame, " ago"), s.Frames, s.Damaged)
+	}
+	if len(r.Destinations) > 0 {
+		row()
+		row("DESTINATION", "STATE", "WAITING", "REJECTED", "OLDEST", "NEXT TRY", "LAST ERROR")
+	}
+	for _, d := range r.Destinations {
+		row(d.Name, d.State, d.Waiting, d.Rejected, r.age(d.Oldest, ""), choose(d.NextTry.IsZero(), "", "in "+r.age(d.NextTry, "")), d.LastError)
+	}
+
+	row()
+	row(choose(len(r.Problems) == 0, "Nothing needs your attention.", "Needs your attention:"))
+	for _, problem := range r.Problems {
+		row("- " + problem)
+	}
+	return table.Flush()
+}
+
+func (c Clock) describe() string {
+	switch {
+	case c.Mode != "auto":
+		return "trusted, as the config says"
+	case c.Trusted:
+		return "synchronised"
+	}
+	return "not synchronised"
+}
+
+func (r *Report) age(t view.Time, suffix string) string {
+	if t.IsZero() {
+		return ""
+	}
+	return view.Span(r.Time.Sub(t.Time).Abs()) + suffix
+}
+
+func choose(condition bool, yes, no string) string {
+	if condition {
+		return yes
+	}
+	return no
+}
