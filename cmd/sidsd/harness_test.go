@@ -236,7 +236,7 @@ func jsonLines[T any](p *process) (values []T) {
 }
 
 // patience only ends a test that would hang; nothing is timed against it.
-const patience = 90 * time.Second
+const patience = 45 * time.Second
 
 func eventually(t testing.TB, what string, condition func() bool) {
 	t.Helper()
