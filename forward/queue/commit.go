@@ -86,7 +86,8 @@ func (q *Queue) flush() {
 	q.mu.Lock()
 	groups := max(len(q.unsaved), len(q.unrecorded))/maxGroup + 1
 	q.mu.Unlock()
-	for ; groups > 0 && q.save(); groups-- {
+	for groups > 0 && q.save() {
+		groups--
 	}
 }
 
@@ -180,6 +181,7 @@ func (g *group) write(c *conn) (err error) {
 
 // saved hands a committed entry's deliveries to the outboxes.
 func (q *Queue) saved(e *entry, record *Record, repeat bool) {
+	q.lastID = max(q.lastID, record.ID)
 	for _, j := range e.jobs {
 		j.id = record.ID
 		j.outbox.leased[j.id] = struct{}{}

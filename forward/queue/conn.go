@@ -123,23 +123,21 @@ func (c *conn) prepare(query string) (*sql.Stmt, error) {
 	return statement, err
 }
 
-// exec returns the number of rows changed, and the id of the last one inserted.
-func (c *conn) exec(query string, args ...any) (changed, id int64, err error) {
+// exec returns the id of the last row inserted.
+func (c *conn) exec(query string, args ...any) (id int64, err error) {
 	statement, err := c.prepare(query)
 	if err != nil {
-		return 0, 0, err
+		return 0, err
 	}
 	result, err := statement.Exec(args...)
 	if err != nil {
-		return 0, 0, err
+		return 0, err
 	}
-	changed, _ = result.RowsAffected() // This driver fails in neither.
-	id, _ = result.LastInsertId()
-	return changed, id, nil
+	return result.LastInsertId()
 }
 
 func (c *conn) run(query string, args ...any) error {
-	_, _, err := c.exec(query, args...)
+	_, err := c.exec(query, args...)
 	return err
 }
 

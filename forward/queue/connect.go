@@ -31,6 +31,9 @@ func (q *Queue) connect() (err error) {
 		q.damaged.Store(false)
 		_ = os.Remove(q.file(damageMark))
 	}
+	if err := q.checkSize(); err != nil {
+		return err
+	}
 	writer, err := openDatabase(q.path())
 	if err != nil {
 		return err
@@ -44,10 +47,38 @@ func (q *Queue) connect() (err error) {
 	if err == nil && first {
 		q.retries, err = writer.retryCount()
 	}
+	if err == nil && !first {
+		err = writer.skipIDs(q.lastID)
+	}
 	if err != nil {
 		q.disconnect()
 	}
 	return err
+}
+
+// skipIDs keeps a rebuilt or new database from giving out the ID of a frame that
+// an outbox still holds.
+func (c *conn) skipIDs(last int64) error {
+	var given int64
+	if err := c.row(`SELECT coalesce(max(seq), 0) FROM sqlite_sequence`, nil, &given); err != nil || given >= last {
+		return err
+	}
+	return c.transact(func() error {
+		return errors.Join(
+			c.run(`INSERT INTO sqlite_sequence SELECT 'frames', 0 WHERE NOT EXISTS (SELECT 1 FROM sqlite_sequence)`),
+			c.run(`UPDATE sqlite_sequence SET seq = max(seq, ?)`, last))
+	})
+}
+
+// checkSize notices a database that was cut to nothing. SQLite would take it for
+// a new one, and delete the log with the latest frames.
+func (q *Queue) checkSize() error {
+	log, _ := os.Stat(q.path() + "-wal")
+	file, _ := os.Stat(q.path())
+	if log != nil && log.Size() > 0 && file != nil && file.Size() == 0 {
+		return errDamaged
+	}
+	return nil
 }
 
 func (q *Queue) disconnect() {
@@ -85,5 +116,5 @@ func (q *Queue) checkFile() error {
 		q.disconnect()
 		return errors.New("the file was removed or replaced while in use")
 	}
-	return nil
+	return q.checkSize()
 }

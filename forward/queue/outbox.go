@@ -28,6 +28,7 @@ type Outbox struct {
 	// The rest is guarded by q.mu.
 	unlock   func() // nil until this process is the one that delivers
 	lockless bool   // it delivers, but the lock is still to be made
+	closed   bool   // it is kept only for what the disk has not taken
 
 	fresh   []*job // just heard, in order
 	backlog []*job // never tried, oldest first
@@ -77,7 +78,10 @@ func (q *Queue) Outbox(destination string) *Outbox {
 			q: q, destination: destination, ready: make(chan struct{}, 1),
 			leased: map[int64]struct{}{}, started: time.Now(), epoch: dueRetry,
 		}
-		q.outboxes[destination] = o
+		q.outboxes[destination], o.closed = o, true
+	}
+	if o.closed {
+		o.closed = false
 		o.claim()
 		signal(q.wake)
 	}
@@ -91,7 +95,13 @@ func (o *Outbox) Close() {
 		o.q.mu.Lock()
 		defer o.q.mu.Unlock()
 		o.release()
-		delete(o.q.outboxes, o.destination)
+		// A new outbox would not know of outcomes and frames that are only in memory.
+		if o.closed = true; o.q.health.Err == nil && o.unrecorded == 0 {
+			delete(o.q.outboxes, o.destination)
+		} else {
+			o.discard(func(j *job) bool { return j.id != 0 && !j.dirty })
+			o.nextDue = dueRetry
+		}
 		return nil
 	})
 }
@@ -105,7 +115,7 @@ func (o *Outbox) Take(retry bool) forward.Job {
 	defer o.q.mu.Unlock()
 	list := &o.fresh
 	switch {
-	case o.unrecorded >= maxUnrecorded && o.q.health.Err == nil:
+	case o.unlock == nil, o.unrecorded >= maxUnrecorded && o.q.health.Err == nil:
 		return nil
 	case retry:
 		list = &o.retries

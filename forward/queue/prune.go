@@ -46,6 +46,14 @@ func (q *Queue) Prune(before time.Time, maxBytes int64) (frames int, err error) 
 	if err == nil && maxBytes > 0 && size > maxBytes {
 		err = prune(func() bool { return size <= maxBytes }, history)
 	}
+	if err == nil && frames > 0 { // Only a checkpoint shortens the files.
+		err = q.explain(q.call(func() error {
+			if q.writer == nil {
+				return nil
+			}
+			return q.writer.script(`PRAGMA wal_checkpoint(TRUNCATE)`)
+		}))
+	}
 	return frames, err
 }
 

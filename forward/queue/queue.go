@@ -87,7 +87,7 @@ type Queue struct {
 	dataVersion  int64
 	retries      int64
 	busySince    time.Time
-	repaired     Repair
+	lastID       int64 // the highest that an outbox may know
 	repairErr    error
 	repairFailed time.Time
 }
@@ -104,6 +104,11 @@ func Open(dir string, options Options) (*Queue, error) {
 	err := patiently(q.connect)
 	if isDamage(err) && options.MemoryLimit == 0 { // Otherwise the loop repairs, and takes frames meanwhile.
 		err = q.connect()
+	}
+	if isDamage(err) {
+		if newer := refuseNewerHeader(q.path()); errors.Is(newer, ErrNewer) {
+			err = newer
+		}
 	}
 	if err != nil {
 		if options.MemoryLimit == 0 || errors.Is(err, ErrNewer) || errors.Is(err, fs.ErrPermission) {
@@ -242,6 +247,9 @@ func (q *Queue) read(work func(*conn) error) error {
 		case <-q.closing:
 			return errClosed
 		default:
+		}
+		if err := q.checkSize(); err != nil {
+			return err
 		}
 		reader, err := connect(q.path(), "rw")
 		if err != nil {

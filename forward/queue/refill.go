@@ -47,7 +47,7 @@ func (o *Outbox) release() {
 func (q *Queue) poll() {
 	q.mu.Lock()
 	for _, o := range q.outboxes {
-		if o.unlock == nil || o.lockless {
+		if !o.closed && (o.unlock == nil || o.lockless) {
 			o.claim()
 		}
 	}
@@ -249,6 +249,7 @@ func (o *Outbox) fetch(c *conn, from, to int64) error {
 	defer o.q.mu.Unlock()
 	for _, j := range jobs {
 		o.leased[j.id] = struct{}{}
+		o.q.lastID = max(o.q.lastID, j.id)
 	}
 	if from == dueRetry {
 		o.retries, o.nextDue = append(o.retries, jobs...), nextDue.Int64

@@ -114,7 +114,11 @@ func (q *Queue) rebuild() (err error) {
 	if err != nil {
 		return err
 	}
-	q.repaired, err = c.salvage(q.path(), q.makeDo) // Forwarding goes on meanwhile.
+	repair, err := c.salvage(q.path(), q.makeDo) // Forwarding goes on meanwhile.
+	if err == nil {                              // Another process may be the one that finishes, and reports.
+		err = c.run(`INSERT INTO counters VALUES ('repair time', ?), ('repair recovered', ?), ('repair owed', ?), ('repair lost', ?)`,
+			time.Now().UnixMilli(), repair.Recovered, repair.Owed, repair.Lost)
+	}
 	if err == nil {
 		err = c.script(`PRAGMA journal_mode = DELETE`) // One file, or an error.
 	}
@@ -125,10 +129,23 @@ func (q *Queue) rebuild() (err error) {
 	return os.Rename(path, q.file(finishedName))
 }
 
+// rebuilt reads what rebuild noted in the finished database.
+func (q *Queue) rebuilt() (repair Repair) {
+	at := time.Now().UnixMilli()
+	if c, err := connect(q.file(finishedName), "ro"); err == nil {
+		defer c.close()
+		for name, into := range map[string]any{"time": &at, "recovered": &repair.Recovered, "owed": &repair.Owed, "lost": &repair.Lost} {
+			_ = c.row(`SELECT value FROM counters WHERE name = ?`, []any{"repair " + name}, into) // Only the report needs it.
+		}
+	}
+	repair.MovedTo = q.file(asidePrefix + time.UnixMilli(at).UTC().Format("20060102T150405.000Z") + ".db")
+	return repair
+}
+
 func (q *Queue) swap() error {
-	aside := asidePrefix + time.Now().UTC().Format("20060102T150405.000Z") + ".db"
+	repair := q.rebuilt()
 	for _, suffix := range []string{"-wal", ""} {
-		if err := os.Rename(q.path()+suffix, q.file(aside+suffix)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		if err := os.Rename(q.path()+suffix, repair.MovedTo+suffix); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
 	}
@@ -139,8 +156,8 @@ func (q *Queue) swap() error {
 		return err
 	}
 	q.damaged.Store(false)
-	if q.repaired.MovedTo = q.file(aside); q.options.OnRepair != nil {
-		q.options.OnRepair(q.repaired)
+	if q.options.OnRepair != nil {
+		q.options.OnRepair(repair)
 	}
 	return nil
 }

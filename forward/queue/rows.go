@@ -116,7 +116,7 @@ func (c *conn) store(r *Record, now time.Time) (repeat bool, err error) {
 }
 
 func (c *conn) insert(r *Record, now time.Time) (err error) {
-	if _, r.ID, err = c.exec(writeFrame, r.values(now)...); err != nil {
+	if r.ID, err = c.exec(writeFrame, r.values(now)...); err != nil {
 		return err
 	}
 	for i := range r.Deliveries {
