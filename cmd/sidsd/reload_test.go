@@ -108,7 +108,7 @@ func TestReloadReportsARenamedOrRemovedDestination(t *testing.T) {
 	site.run(0, "queue", "retry", "--destination", "old", "--to", "new").says("10 frames")
 	site.run(0, "queue", "retry", "--destination", "gone", "--to", "kept") // which has them already
 	site.awaitNothingOwed()
-	site.run(0, "status")
+	eventually(t, "a status with no problem", func() bool { return site.command("status").Run() == nil })
 	daemon.stop()
 	renamed.expect(frames...)
 	kept.expect(frames...)

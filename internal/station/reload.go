@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"strings"
 	"sync"
+	"time"
 
 	"go.uber.org/zap"
 
@@ -87,7 +88,13 @@ func (s *Station) apply(ctx context.Context, p *plan, chores *sync.WaitGroup) {
 	s.rules.Store(p.rules)
 	s.applyCouriers(ctx, p.couriers, chores)
 	s.applySources(ctx, p.rules.Config.Sources)
-	chores.Go(s.logStranded)
+	// A summary from before the reload may lack the frames that it stranded.
+	chores.Go(func() {
+		s.summary.mu.Lock()
+		s.summary.expires = time.Time{}
+		s.summary.mu.Unlock()
+		s.logStranded()
+	})
 }
 
 func (s *Station) applySources(ctx context.Context, wanted []config.Source) {
