@@ -8,7 +8,6 @@ import (
 	"reflect"
 	"strings"
 	"sync"
-	"time"
 
 	"go.uber.org/zap"
 
@@ -88,13 +87,7 @@ func (s *Station) apply(ctx context.Context, p *plan, chores *sync.WaitGroup) {
 	s.rules.Store(p.rules)
 	s.applyCouriers(ctx, p.couriers, chores)
 	s.applySources(ctx, p.rules.Config.Sources)
-	// A summary from before the reload may lack the frames that it stranded.
-	chores.Go(func() {
-		s.summary.mu.Lock()
-		s.summary.expires = time.Time{}
-		s.summary.mu.Unlock()
-		s.logStranded()
-	})
+	chores.Go(s.logStranded)
 }
 
 func (s *Station) applySources(ctx context.Context, wanted []config.Source) {

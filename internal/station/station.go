@@ -41,7 +41,6 @@ type Station struct {
 	reloads chan reload
 
 	clockHeld atomic.Bool // frames of this boot may be waiting for the clock
-	summary   summaryCache
 
 	mu        sync.Mutex // for these; only Run's goroutine changes them
 	sources   map[string]*source

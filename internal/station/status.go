@@ -2,41 +2,17 @@ package station
 
 import (
 	"context"
-	"sync"
 	"time"
 
 	"go.uber.org/zap"
 
-	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/status"
 	"github.com/sidsd/sidsd/internal/view"
 )
 
-// A summaryCache keeps a long queue, and a page that asks every second, from
-// taking more than a tenth of the time.
-type summaryCache struct {
-	mu      sync.Mutex
-	summary queue.Summary
-	err     error
-	expires time.Time
-}
-
-func (c *summaryCache) get(q *queue.Queue) (queue.Summary, error) {
-	const cheap = 20 * time.Millisecond
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if start := time.Now(); !start.Before(c.expires) {
-		c.summary, c.err = q.Summary()
-		if took := time.Since(start); took > cheap && c.err == nil {
-			c.expires = start.Add(10 * took)
-		}
-	}
-	return c.summary, c.err
-}
-
 // Status reports on the station. It may be called from any goroutine.
 func (s *Station) Status() *status.Report {
-	summary, err := s.summary.get(s.queue)
+	summary, err := s.queue.Summary()
 	synchronised := s.clock.Synchronised()
 	report := status.New(s.Config(), s.clock.Now(), synchronised)
 	// Moments are kept on the monotonic clock, since the other may be set.
