@@ -16,6 +16,8 @@ station:
 sources:
   - name: direwolf
     tcp: 127.0.0.1:8001   # Direwolf's KISSPORT
+    # rigctld: 127.0.0.1:4532   # send the rig's frequency in place of the predicted one
+    # rotctld: 127.0.0.1:4533   # and the rotator's direction
   # - name: tnc
   #   serial: /dev/ttyUSB0
   #   baud: 9600          # of the serial port, not of the radio link
@@ -43,10 +45,12 @@ destinations:
   #   url: https://example.org/sids
   #   method: post
 
-# Orbital elements (TLE files), for Doppler and look angles. Without them, frames
-# that match by callsign are still sent. Paths are relative to this file.
+# Orbital elements, for Doppler, look angles and passes. Without them, frames that
+# match by callsign are still sent.
 elements:
-  files: [amateur.txt]
+  urls:   # fetched twice a day
+    - https://celestrak.org/NORAD/elements/gp.php?CATNR={norad}&FORMAT=JSON
+  # files: [amateur.txt]   # TLE or OMM, relative to this file
 
 # state_dir: /var/lib/sidsd   # where frames are stored
 

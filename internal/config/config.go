@@ -31,11 +31,6 @@ const (
 	ClockTrust = "trust" // Believe it.
 )
 
-// Elements says where orbital elements come from.
-type Elements struct {
-	Files []string // They need not exist yet.
-}
-
 // Log says what is logged, and how.
 type Log struct {
 	Level  string // "debug", "info", "warn" or "error".
@@ -88,7 +83,7 @@ func parse(path string, data []byte, needs Section, variables bool) (*Config, er
 	c.StateDir = optional(root, "state_dir", defaultStateDir(path), root.resolve)
 	c.Clock = optional(root, "clock", ClockAuto, oneOf(ClockAuto, ClockTrust))
 	c.History = readHistory(root.table("history"))
-	c.Elements.Files = list(root.table("elements"), "files", root.resolve)
+	c.Elements = readElements(root.table("elements"))
 	c.Sources = readSources(root.tables("sources"))
 	c.Destinations = readDestinations(root.tables("destinations"))
 	c.Satellites = readSatellites(root.tables("satellites"), c)

@@ -16,6 +16,8 @@ type Source struct {
 	Serial string // A device name.
 	Baud   int
 
+	Rigctld, Rotctld string // host:port, or empty.
+
 	Intermittent bool // Its absence is normal, as for a modem that runs for one pass.
 }
 
@@ -31,6 +33,8 @@ func readSources(entries []*table) (sources []Source) {
 			Serial: optional(t, "serial", "", parseText),
 			Baud:   optional(t, "baud", 9600, parseBaud),
 
+			Rigctld:      optional(t, "rigctld", "", parseHostPort),
+			Rotctld:      optional(t, "rotctld", "", parseHostPort),
 			Intermittent: optional(t, "intermittent", false, parseBool),
 		})
 		switch {
