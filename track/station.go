@@ -25,9 +25,8 @@ type Station struct {
 // Look returns how the satellite appears from the station at time t. An error
 // of the orbit's, such as sgp4.ErrDecayed, is passed on as it is.
 func (s Station) Look(orbit Orbit, t time.Time) (Look, error) {
-	if !s.onEarth() {
-		return Look{}, fmt.Errorf("no station can be at latitude %g, longitude %g, altitude %g; give degrees (latitude from -90 to 90) and metres",
-			s.Latitude, s.Longitude, s.Altitude)
+	if err := s.validate(); err != nil {
+		return Look{}, err
 	}
 	satellite, err := orbit.At(t)
 	if err != nil {
@@ -52,9 +51,13 @@ func (s Station) Look(orbit Orbit, t time.Time) (Look, error) {
 	}, nil
 }
 
-func (s Station) onEarth() bool {
+func (s Station) validate() error {
 	finite := func(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-	return s.Latitude >= -90 && s.Latitude <= 90 && finite(float64(s.Longitude)) && finite(float64(s.Altitude))
+	if s.Latitude >= -90 && s.Latitude <= 90 && finite(float64(s.Longitude)) && finite(float64(s.Altitude)) {
+		return nil
+	}
+	return fmt.Errorf("no station can be at latitude %g, longitude %g, altitude %g; give degrees (latitude from -90 to 90) and metres",
+		s.Latitude, s.Longitude, s.Altitude)
 }
 
 // horizon is a station's state and local axes in the satellite's frame, TEME,

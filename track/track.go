@@ -1,5 +1,5 @@
-// Package track says where a satellite appears from a ground station, and on
-// what frequency it is heard there.
+// Package track says when a satellite passes a ground station, where it appears,
+// and on what frequency it is heard there.
 //
 // Package track/elements reads element sets, and track/sgp4 makes an Orbit of
 // one.
