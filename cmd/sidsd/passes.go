@@ -1,0 +1,171 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sidsd/sidsd/internal/catalog"
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/track"
+)
+
+// losSearch is how far past the window the table follows a pass to its end.
+const losSearch = 24 * time.Hour
+
+// A passQuery is what the command line asks for.
+type passQuery struct {
+	satellites   []string
+	start        timeFlag
+	hours        float64
+	minElevation float64
+}
+
+func (a *app) passesCommand() *cobra.Command {
+	var query passQuery
+	command := &cobra.Command{
+		Use:   "passes [SATELLITE...]",
+		Short: "List the coming passes of all satellites, or of those named",
+		Example: `  sidsd passes
+  sidsd passes UWE-3 --hours 72 --min-elevation 10`,
+		RunE: func(command *cobra.Command, args []string) error {
+			query.satellites = append(query.satellites, args...)
+			return a.listPasses(command.Context(), &query)
+		},
+	}
+	flags := command.Flags()
+	flags.StringArrayVar(&query.satellites, "satellite", nil, "only the satellite with this `NAME` or NORAD id; may be repeated")
+	flags.Var(&query.start, "start", "begin at this time, in UTC (default: now)")
+	flags.Float64Var(&query.hours, "hours", 24, "look `N` hours ahead")
+	flags.Float64Var(&query.minElevation, "min-elevation", 0, "only passes whose peak reaches `DEG` degrees")
+	return a.jsonFlag(command)
+}
+
+func (a *app) listPasses(ctx context.Context, query *passQuery) error {
+	if err := query.check(); err != nil {
+		return err
+	}
+	cfg, _, err := a.load(config.NeedStation | config.NeedSatellites)
+	if err != nil {
+		return err
+	}
+	satellites, err := namedSatellites(cfg, query.satellites)
+	if err != nil {
+		return err
+	}
+	orbits, warnings := catalog.Load(cfg)
+	for _, warning := range warnings {
+		advise("%v", warning)
+	}
+	if query.start.IsZero() {
+		query.start.Time = systemClock.Now().Wall
+	}
+
+	var passes []view.Pass
+	computed := false
+	for i := range satellites {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		found, err := query.find(cfg.Station.Position, orbits, &satellites[i], !a.json)
+		if err != nil {
+			advise("%s: %v%s", satellites[i].Name, err, elementsAdvice(err))
+		}
+		computed = computed || err == nil || len(found) > 0
+		passes = append(passes, found...)
+	}
+	if !computed {
+		return exitStatus(exitFailed)
+	}
+	return a.printPasses(passes, query)
+}
+
+func (q *passQuery) check() error {
+	// Both are written so that NaN fails too.
+	if limit := catalog.MaxAge.Hours(); !(q.hours > 0 && q.hours <= limit) {
+		return usagef("--hours %g: give more than 0 and at most %g; elements do not predict further", q.hours, limit)
+	}
+	if !(q.minElevation >= 0 && q.minElevation <= 90) {
+		return usagef("--min-elevation %g: give degrees from 0 to 90", q.minElevation)
+	}
+	return nil
+}
+
+// namedSatellites returns each named satellite once, or all if none is named.
+func namedSatellites(cfg *config.Config, names []string) (satellites []config.Satellite, _ error) {
+	if len(names) == 0 {
+		return cfg.Satellites, nil
+	}
+	for _, name := range names {
+		satellite, err := cfg.Satellite(name)
+		if err != nil {
+			return nil, usageError{err}
+		}
+		if !slices.ContainsFunc(satellites, func(s config.Satellite) bool { return s.NORAD == satellite.NORAD }) {
+			satellites = append(satellites, satellite)
+		}
+	}
+	return satellites, nil
+}
+
+// find returns one satellite's passes; with an error, those that came before it.
+func (q *passQuery) find(station track.Station, orbits *catalog.Catalog, satellite *config.Satellite, followToLOS bool) ([]view.Pass, error) {
+	orbit, err := orbits.Orbit(satellite, q.start.Time)
+	if err != nil {
+		return nil, err
+	}
+	end := q.start.Add(time.Duration(q.hours * float64(time.Hour)))
+	passes, err := station.Passes(orbit, q.start.Time, end)
+	var views []view.Pass
+	for _, pass := range passes {
+		if followToLOS && pass.LOS.IsZero() {
+			// The culmination lies in the pass and is its highest point so far.
+			// A failure past the window only leaves the pass as it is.
+			if rest, _ := station.Passes(orbit, pass.Culmination, end.Add(losSearch)); len(rest) > 0 {
+				rest[0].AOS = pass.AOS
+				pass = rest[0]
+			}
+		}
+		if float64(pass.MaxElevation) >= q.minElevation {
+			views = append(views, view.NewPass(satellite, station, orbit, pass))
+		}
+	}
+	return views, err
+}
+
+func elementsAdvice(err error) string {
+	switch {
+	case errors.Is(err, catalog.ErrMissing):
+		return "; check its norad id, and that elements.urls or elements.files has a source that lists it"
+	case errors.Is(err, catalog.ErrStale):
+		return "; check the date, and that elements.urls or elements.files has a source that is up to date"
+	}
+	return ""
+}
+
+func (a *app) printPasses(passes []view.Pass, query *passQuery) error {
+	begins := func(pass view.Pass) time.Time {
+		if pass.AOS == nil {
+			return query.start.Time
+		}
+		return pass.AOS.Time
+	}
+	slices.SortStableFunc(passes, func(p, q view.Pass) int { return begins(p).Compare(begins(q)) })
+	switch {
+	case a.json:
+		for _, pass := range passes {
+			if err := a.printJSON(pass); err != nil {
+				return err
+			}
+		}
+		return nil
+	case len(passes) == 0:
+		return a.printResult(nil, "No pass reaches %g° in the %g h from %s UTC.",
+			query.minElevation, query.hours, query.start.UTC().Format(time.DateTime))
+	}
+	return view.WritePasses(a.out, passes, time.Local)
+}
