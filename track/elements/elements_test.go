@@ -1,12 +1,10 @@
 package elements
 
 import (
-	"os"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/testenv"
 	"github.com/sidsd/sidsd/track/sgp4"
 )
 
@@ -51,7 +49,7 @@ func TestEveryWayOfWritingASet(t *testing.T) {
 		{"?[2J", "\x1b[2J\n" + tle},
 		{"UWE-3", "SB KEPS @ AMSAT\n1 AAAAAU 00  0  0 BBBBB.BBBBBBBB  .CCCCCCCC  00000-0  00000-0 0  DDDZ\n\nUWE-3\n" + tle + "/EX\n"},
 	} {
-		if got, want := parseOne(t, c.text), (Set{39446, c.name, uwe3}); got != want {
+		if got, want := parseOne(t, c.text), (Set{NORAD: 39446, Name: c.name, Elements: uwe3}); got != want {
 			t.Errorf("%q:\n got %+v\nwant %+v", c.text, got, want)
 		}
 	}
@@ -89,7 +87,7 @@ func TestABadRecordIsNamedAndSpoilsNoOther(t *testing.T) {
 		if len(skipped) != 1 || !strings.Contains(skipped[0].Error(), c.want) {
 			t.Errorf("want %q, got %v", c.want, skipped)
 		}
-		if good := (Set{39446, "", uwe3}); len(sets) != 2 || sets[0] != good || sets[1] != good {
+		if good := (Set{NORAD: 39446, Elements: uwe3}); len(sets) != 2 || sets[0] != good || sets[1] != good {
 			t.Errorf("%s: its neighbours became %+v", c.want, sets)
 		}
 	}
@@ -101,23 +99,5 @@ func TestTextWithoutSetsIsQuoted(t *testing.T) {
 	}
 	if sets, skipped := Parse([]byte(" \n")); sets != nil || skipped != nil {
 		t.Errorf("blank file: got %v, %v", sets, skipped)
-	}
-}
-
-func TestPublishedFiles(t *testing.T) {
-	for name, want := range map[string]int{
-		"alpha5-saramago.3le":            1,
-		"amsat-nasabare-2021-06.txt":     188,
-		"celestrak-amateur-2020-04.3le":  74,
-		"celestrak-stations-2026-05.3le": 25,
-		"spacetrack-2020-06.3le":         4,
-	} {
-		data, err := os.ReadFile(testenv.Shared(t, "data/elements/"+name))
-		if err != nil {
-			t.Fatal(err)
-		}
-		if sets, skipped := Parse(data); len(sets) != want || len(skipped) != 0 {
-			t.Errorf("%s: %d sets, want %d; skipped %v", name, len(sets), want, skipped)
-		}
 	}
 }

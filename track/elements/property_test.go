@@ -27,10 +27,17 @@ func randomSet(random *rand.Rand) (Set, string) {
 		MeanAnomaly:       angle(360),
 		BStar:             float64(drag) / 1e9,
 	}}
+	return set, tleLines(set)
+}
+
+func tleLines(set Set) string {
+	year, day := set.Epoch.Year(), set.Epoch.YearDay()
+	dayFraction := set.Epoch.Sub(time.Date(year, time.January, day, 0, 0, 0, 0, time.UTC)).Microseconds() / 864
+	eccentricity, drag := int(math.Round(set.Eccentricity*1e7)), int(math.Round(set.BStar*1e9))
 	first := fmt.Sprintf("1 %05dU 13066AG  %02d%03d.%08d  .00000173  00000-0 % 06d-4 0  999", set.NORAD, year%100, day, dayFraction, drag)
 	second := fmt.Sprintf("2 %5d %8.4f %8.4f %07d %8.4f %8.4f %11.8f34285",
 		set.NORAD, set.Inclination, set.RightAscension, eccentricity, set.ArgumentOfPerigee, set.MeanAnomaly, set.MeanMotion)
-	return set, fmt.Sprintf("%s%c\n%s%c\n", first, checksum(first), second, checksum(second))
+	return fmt.Sprintf("%s%c\n%s%c\n", first, checksum(first), second, checksum(second))
 }
 
 func TestWhatIsWrittenIsReadBackAndAWrongDigitIsCaught(t *testing.T) {
@@ -55,6 +62,9 @@ func TestWhatIsWrittenIsReadBackAndAWrongDigitIsCaught(t *testing.T) {
 func FuzzParse(f *testing.F) {
 	for _, seed := range []string{"0 UWE-3\r\n" + tle, edited("39446", "A0000"), edited("14.785", " 1.002"), line1, "\xFF\xFE1\x00"} {
 		f.Add([]byte(seed))
+	}
+	for _, form := range forms {
+		f.Add([]byte(form.write([]Set{sample, sample})))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		sets, skipped := Parse(data)
