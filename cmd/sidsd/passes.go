@@ -58,6 +58,7 @@ func (a *app) listPasses(ctx context.Context, query *passQuery) error {
 		return err
 	}
 	orbits, warnings := catalog.Load(cfg)
+	warnings = append(warnings, orbits.Fetch(ctx, systemClock.Now)...)
 	for _, warning := range warnings {
 		advise("%v", warning)
 	}
