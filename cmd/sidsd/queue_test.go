@@ -1,6 +1,7 @@
 package main
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -9,9 +10,16 @@ import (
 	"github.com/sidsd/sidsd/kiss"
 )
 
+// healthy reports whether status finds no problem but the age of uwe3Elements.
+func (s *site) healthy() bool {
+	p := s.start("status", "--json")
+	<-p.done
+	return !slices.ContainsFunc(jsonLines[status.Report](p)[0].Problems, func(problem string) bool { return !strings.Contains(problem, "30 days old") })
+}
+
 func TestStatusSaysWhatNeedsAPerson(t *testing.T) {
 	t.Parallel()
-	site, tnc, server := newRelay(t, "state_dir: "+strings.Repeat("too-long-for-a-socket/", 6))
+	site, tnc, server := newRelay(t, "elements: {}\nstate_dir: "+strings.Repeat("too-long-for-a-socket/", 6))
 	site.run(exitFailed, "status").says("not running")
 	daemon := site.start("run")
 	tnc.send(stamped(0))

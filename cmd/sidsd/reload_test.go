@@ -60,7 +60,7 @@ func TestReloadOfABadConfigLeavesTheOldOneRunning(t *testing.T) {
 	site.configure(reloadConfig, tnc.address, "operator", server.url)
 	site.run(exitFailed, "status").says("the last reload failed", "is not an HTTP URL")
 	daemon.reloadAndWait()
-	site.run(0, "status")
+	eventually(t, "a status with no problem", site.healthy)
 }
 
 func TestReloadWithACorrectedURLFreesWaitingAndRejectedFrames(t *testing.T) {
@@ -108,7 +108,7 @@ func TestReloadReportsARenamedOrRemovedDestination(t *testing.T) {
 	site.run(0, "queue", "retry", "--destination", "old", "--to", "new").says("10 frames")
 	site.run(0, "queue", "retry", "--destination", "gone", "--to", "kept") // which has them already
 	site.awaitNothingOwed()
-	eventually(t, "a status with no problem", func() bool { return site.command("status").Run() == nil })
+	eventually(t, "a status with no problem", site.healthy)
 	daemon.stop()
 	renamed.expect(frames...)
 	kept.expect(frames...)
@@ -139,7 +139,7 @@ func TestASecondDaemonOnOneStateFolderIsRefused(t *testing.T) {
 	site.run(exitFailed, "run").says("another sidsd is already running")
 	tnc.send(stamped(1))
 	server.expect(stamped(0), stamped(1))
-	site.run(0, "status")
+	eventually(t, "a status with no problem", site.healthy)
 }
 
 func TestReplayAndRetryBesideTheDaemonSendNothingTwice(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/catalog"
 	"github.com/sidsd/sidsd/internal/clock"
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/status"
@@ -44,7 +45,8 @@ func (a *app) statusCommand() *cobra.Command {
 // restingStatus is the report for when no daemon answers.
 func restingStatus(cfg *config.Config) *status.Report {
 	keeper := clock.NewKeeper(systemClock, cfg.StateDir)
-	report := status.New(cfg, keeper.Now(), keeper.Synchronised())
+	orbits, _ := catalog.Load(cfg) // What the warnings lead to is in the report.
+	report := status.New(cfg, orbits, keeper.Now(), keeper.Synchronised())
 	var summary queue.Summary
 	err := withQueue(cfg, func(q *queue.Queue) (err error) {
 		summary, err = q.Summary()

@@ -169,7 +169,7 @@ func TestExampleLoadsOnceEdited(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	check(t, c.Elements.Files, []string{filepath.FromSlash("../../amateur.txt")})
+	check(t, len(c.Elements.URLs), 1)
 	for key, want := range map[string]track.Hertz{"uwe-3": 437385000, "43880": 435600000, "UWE-5": 0} {
 		s, err := c.Satellite(key)
 		check(t, s.Downlink, want)

@@ -30,6 +30,11 @@ type Match struct {
 	TNCPort   *int
 }
 
+// Empty reports whether there is no condition.
+func (m Match) Empty() bool {
+	return len(m.Callsigns)+len(m.Prefixes) == 0 && m.Source == "" && m.TNCPort == nil
+}
+
 var parseNORAD = between(1, 999_999_999)
 
 func readSatellites(entries []*table, c *Config) (satellites []Satellite) {

@@ -23,7 +23,7 @@ func evidenceOf(match *config.Match) evidence {
 	switch {
 	case len(match.Callsigns)+len(match.Prefixes) > 0:
 		return byContent
-	case match.Source != "" || match.TNCPort != nil:
+	case !match.Empty():
 		return byOrigin
 	}
 	return bySky

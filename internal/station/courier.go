@@ -3,6 +3,8 @@ package station
 import (
 	"context"
 	"fmt"
+	"net/http"
+	"strings"
 	"sync"
 	"time"
 
@@ -43,7 +45,7 @@ func NewCourier(settings config.Destination, log *zap.Logger) (*Courier, error) 
 	var err error
 	if c.token, err = settings.Token(); err == nil {
 		c.client, err = sids.NewClient(settings.URL, sids.Options{
-			UseGET: settings.Method == "get", Token: c.token, Software: version.Software,
+			UseGET: strings.EqualFold(settings.Method, http.MethodGet), Token: c.token, Software: version.Software,
 			Timeout: settings.Timeout, AcceptHTML: settings.AcceptHTML,
 		})
 	}

@@ -23,6 +23,7 @@ func (s *Station) hear(from *source, frame kiss.Frame, read time.Time) {
 	}
 	rules := s.rules.Load()
 	record := rules.NewRecord(from.settings.Name, frame.Port, bytes.Clone(frame.Data), heard)
+	from.note(&record, read.Add(heard.Sub(stamp.Wall)))
 	if !trusted {
 		record.Stamp = stamp
 		label.Hold(&record, queue.HoldClock, "the system clock was not synchronised")

@@ -65,13 +65,14 @@ func (s *Station) reload(ctx context.Context, load func() (*config.Config, error
 // A plan is a config with all the preparation done that can fail.
 type plan struct {
 	rules    *label.Rules
+	orbits   *catalog.Catalog
 	warnings []error
 	couriers map[string]*Courier
 }
 
 func (s *Station) plan(cfg *config.Config) (*plan, error) {
 	orbits, warnings := catalog.Load(cfg)
-	p := &plan{rules: &label.Rules{Config: cfg, Orbits: orbits}, warnings: warnings, couriers: map[string]*Courier{}}
+	p := &plan{rules: &label.Rules{Config: cfg, Orbits: orbits}, orbits: orbits, warnings: warnings, couriers: map[string]*Courier{}}
 	var mistakes error
 	for _, destination := range cfg.Destinations {
 		courier, err := NewCourier(destination, s.log)
@@ -84,7 +85,10 @@ func (s *Station) apply(ctx context.Context, p *plan, chores *sync.WaitGroup) {
 	for _, warning := range p.warnings {
 		s.topics.chores.Event(zap.WarnLevel, "elements: %v", warning)
 	}
+	s.stopOrbits()
 	s.rules.Store(p.rules)
+	s.orbits.Store(p.orbits)
+	s.stopOrbits = background(ctx, func(ctx context.Context) { p.orbits.Keep(ctx, s.clock.Now, s.log) })
 	s.applyCouriers(ctx, p.couriers, chores)
 	s.applySources(ctx, p.rules.Config.Sources)
 	chores.Go(s.logStranded)

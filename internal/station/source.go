@@ -22,6 +22,7 @@ type source struct {
 	link     *logging.Topic
 	damage   *logging.Topic
 	stop     func()
+	instruments
 
 	mu               sync.Mutex
 	connected        bool
@@ -36,6 +37,7 @@ func (s *Station) startSource(ctx context.Context, settings config.Source) *sour
 	src.stop = background(ctx, func(ctx context.Context) {
 		defer src.link.Close()
 		defer src.damage.Close()
+		defer background(ctx, func(ctx context.Context) { src.watch(ctx, settings, log) })()
 		newTNC(settings).Run(ctx, src)
 	})
 	return src
@@ -90,6 +92,7 @@ func (s *source) describe(into *status.Source, at func(time.Time) view.Time) {
 	defer s.mu.Unlock()
 	into.Connected, into.Since, into.LastFrame = s.connected, at(s.since), at(s.lastFrame)
 	into.Frames, into.Damaged = s.frames, s.damaged
+	into.RigError, into.RotatorError = s.rig.failure(), s.rotator.failure()
 	if s.lastErr != nil {
 		into.LastError = s.lastErr.Error()
 	}

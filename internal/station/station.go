@@ -16,6 +16,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/catalog"
 	"github.com/sidsd/sidsd/internal/clock"
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/label"
@@ -29,16 +30,18 @@ const memoryLimit = 16 << 20
 
 // A Station is a daemon that has its state folder to itself.
 type Station struct {
-	log     *zap.Logger
-	topics  topics
-	started time.Time
-	dir     string
-	unlock  func() // nil while the disk has no room for the lock
-	queue   *queue.Queue
-	clock   *clock.Keeper
-	rules   atomic.Pointer[label.Rules]
-	first   *plan
-	reloads chan reload
+	log        *zap.Logger
+	topics     topics
+	started    time.Time
+	dir        string
+	unlock     func() // nil while the disk has no room for the lock
+	queue      *queue.Queue
+	clock      *clock.Keeper
+	rules      atomic.Pointer[label.Rules]
+	orbits     atomic.Pointer[catalog.Catalog]
+	first      *plan
+	reloads    chan reload
+	stopOrbits func()
 
 	clockHeld atomic.Bool // frames of this boot may be waiting for the clock
 
@@ -56,7 +59,7 @@ func Open(cfg *config.Config, log *zap.Logger, system clock.System) (*Station, e
 	topic := func() *logging.Topic { return logging.NewTopic(log) }
 	s := &Station{
 		log: log, topics: topics{topic(), topic(), topic(), topic(), topic()}, started: time.Now(),
-		dir: cfg.StateDir, clock: clock.NewKeeper(system, cfg.StateDir), reloads: make(chan reload),
+		dir: cfg.StateDir, clock: clock.NewKeeper(system, cfg.StateDir), reloads: make(chan reload), stopOrbits: func() {},
 	}
 	s.clockHeld.Store(true)
 	var err error
@@ -75,6 +78,7 @@ func Open(cfg *config.Config, log *zap.Logger, system clock.System) (*Station, e
 		return nil, err
 	}
 	s.rules.Store(s.first.rules)
+	s.orbits.Store(s.first.orbits)
 	return s, nil
 }
 
@@ -116,7 +120,7 @@ func (s *Station) Run(ctx context.Context) error {
 	s.log.Info(fmt.Sprintf("sidsd %s started as %s, with its state in %s", version.Number, s.Config().Station.Callsign, s.dir))
 	var chores sync.WaitGroup
 	s.apply(ctx, s.first, &chores)
-	for _, chore := range []func(context.Context){s.keepTime, s.prune} {
+	for _, chore := range []func(context.Context){s.keepTime, s.watchSky, s.prune} {
 		chores.Go(func() { chore(ctx) })
 	}
 	err := s.serve(ctx, &chores)
@@ -128,6 +132,7 @@ func (s *Station) Run(ctx context.Context) error {
 	for _, courier := range s.couriers {
 		courier.Stop()
 	}
+	s.stopOrbits()
 	err = errors.Join(err, s.queue.Close()) // which also ends the chores that use it
 	chores.Wait()
 	s.release()

@@ -14,7 +14,7 @@ import (
 func (s *Station) Status() *status.Report {
 	summary, err := s.queue.Summary()
 	synchronised := s.clock.Synchronised()
-	report := status.New(s.Config(), s.clock.Now(), synchronised)
+	report := status.New(s.Config(), s.orbits.Load(), s.clock.Now(), synchronised)
 	// Moments are kept on the monotonic clock, since the other may be set.
 	at := func(moment time.Time) (t view.Time) {
 		if !moment.IsZero() {

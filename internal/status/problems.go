@@ -19,6 +19,12 @@ const longOutage = time.Hour
 const UnsynchronisedClock = `the system clock is not synchronised, so frames are held and none is sent; ` +
 	`they go, with corrected times, once it is. Check the network and "timedatectl", or set "clock: trust" if you keep the time some other way`
 
+var elementAdvice = map[string]string{
+	"missing": "no elements, so no Doppler and no passes; add a source of them under elements, or set elements_id if they carry another id",
+	"expired": "its elements are over 30 days old and are not used; check elements.urls and the network, or renew the file",
+	"decayed": "by its elements it has re-entered; renew them, or take it out of the config",
+}
+
 func (r *Report) problems() []string {
 	problems := []string{}
 	add := func(is bool, format string, args ...any) {
@@ -42,6 +48,9 @@ func (r *Report) problems() []string {
 			"destination %s: unavailable since %v: %s; check the network and the url", d.Name, d.Since, d.LastError)
 		add(d.Rejected > 0 && d.State != Removed, `destination %s: %s rejected; "sidsd queue list --state rejected" shows why, and "sidsd queue retry" sends them again`,
 			d.Name, view.Count(d.Rejected, "frame"))
+	}
+	for _, s := range r.Satellites {
+		add(s.needsElements && r.Clock.Trusted && elementAdvice[s.Elements] != "", "satellite %s: %s", s.Name, elementAdvice[s.Elements])
 	}
 	ambiguous := r.Held[queue.HoldAmbiguous]
 	add(ambiguous > 0, `%s could be from more than one satellite; see "sidsd queue list --held ambiguous", then "sidsd queue assign" or "sidsd queue drop"`, view.Count(ambiguous, "frame"))

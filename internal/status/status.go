@@ -8,6 +8,7 @@ import (
 
 	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/catalog"
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/version"
 	"github.com/sidsd/sidsd/internal/view"
@@ -23,6 +24,8 @@ type Report struct {
 
 	Sources      []Source           `json:"sources"`
 	Destinations []Destination      `json:"destinations"`
+	Satellites   []Satellite        `json:"satellites"`
+	Downloads    []Download         `json:"downloads,omitempty"`
 	Clock        Clock              `json:"clock"`
 	Held         map[queue.Hold]int `json:"held"`
 	Storage      Storage            `json:"storage"`
@@ -43,6 +46,27 @@ type Source struct {
 	LastFrame    view.Time `json:"last_frame,omitzero"`
 	Frames       int64     `json:"frames"`
 	Damaged      int64     `json:"damaged"`
+	RigError     string    `json:"rig_error,omitzero"`
+	RotatorError string    `json:"rotator_error,omitzero"`
+}
+
+// A Satellite has the condition of its elements: fresh, stale, expired, missing
+// or decayed.
+type Satellite struct {
+	Name     string    `json:"name"`
+	NORAD    int       `json:"norad"`
+	Elements string    `json:"elements"`
+	Epoch    view.Time `json:"epoch,omitzero"`
+
+	needsElements bool
+}
+
+// A Download is a URL that elements come from.
+type Download struct {
+	URL         string    `json:"url"`
+	LastAttempt view.Time `json:"last_attempt,omitzero"`
+	LastSuccess view.Time `json:"last_success,omitzero"`
+	Error       string    `json:"error,omitzero"`
 }
 
 // States of a destination besides those of its worker.
@@ -89,10 +113,10 @@ type Storage struct {
 
 // New returns the report of a station that is not running, with nothing from
 // its queue yet.
-func New(cfg *config.Config, now queue.Stamp, synchronised bool) *Report {
+func New(cfg *config.Config, orbits *catalog.Catalog, now queue.Stamp, synchronised bool) *Report {
 	r := &Report{
 		Time: view.Time{Time: now.Wall}, Version: version.Number, Station: cfg.Station.Callsign,
-		Sources: []Source{}, Destinations: []Destination{}, Held: map[queue.Hold]int{},
+		Sources: []Source{}, Satellites: []Satellite{}, Destinations: []Destination{}, Held: map[queue.Hold]int{},
 		Clock:   Clock{Mode: cfg.Clock, Trusted: synchronised || cfg.Clock == config.ClockTrust, Boot: now.Boot},
 		Storage: Storage{Folder: cfg.StateDir},
 	}
@@ -101,6 +125,19 @@ func New(cfg *config.Config, now queue.Stamp, synchronised bool) *Report {
 	}
 	for _, destination := range cfg.Destinations {
 		r.Destinations = append(r.Destinations, Destination{Name: destination.Name, State: Stopped})
+	}
+	// A station that names no elements has chosen to do without.
+	tracks := len(cfg.Elements.Files)+len(cfg.Elements.URLs) > 0
+	for i := range cfg.Satellites {
+		satellite := &cfg.Satellites[i]
+		condition := orbits.Condition(satellite, now.Wall)
+		r.Satellites = append(r.Satellites, Satellite{
+			Name: satellite.Name, NORAD: satellite.NORAD, Elements: condition.State, Epoch: view.Time{Time: condition.Epoch},
+			needsElements: tracks || satellite.Match.Empty(),
+		})
+	}
+	for _, d := range orbits.Downloads() {
+		r.Downloads = append(r.Downloads, Download{d.URL, view.Time{Time: d.LastAttempt}, view.Time{Time: d.LastSuccess}, d.Error})
 	}
 	return r
 }

@@ -52,6 +52,19 @@ func (r *Report) WriteText(out io.Writer) error {
 	for _, d := range r.Destinations {
 		row(d.Name, d.State, d.Waiting, d.Rejected, r.age(d.Oldest, ""), choose(d.NextTry.IsZero(), "", "in "+r.age(d.NextTry, "")), d.LastError)
 	}
+	if len(r.Satellites) > 0 {
+		row()
+		row("SATELLITE", "NORAD", "ELEMENTS", "AGE")
+	}
+	for _, s := range r.Satellites {
+		row(s.Name, s.NORAD, s.Elements, r.age(s.Epoch, ""))
+	}
+	if notes := r.notes(); len(notes) > 0 {
+		row()
+		for _, note := range notes {
+			row(note)
+		}
+	}
 
 	row()
 	row(choose(len(r.Problems) == 0, "Nothing needs your attention.", "Needs your attention:"))
@@ -59,6 +72,23 @@ func (r *Report) WriteText(out io.Writer) error {
 		row("- " + problem)
 	}
 	return table.Flush()
+}
+
+// notes are failures that cost no frame.
+func (r *Report) notes() (notes []string) {
+	note := func(subject, failure string) {
+		if failure != "" {
+			notes = append(notes, "Note: "+subject+": "+failure)
+		}
+	}
+	for _, s := range r.Sources {
+		note("rigctld of "+s.Name, s.RigError)
+		note("rotctld of "+s.Name, s.RotatorError)
+	}
+	for _, d := range r.Downloads {
+		note(d.URL, d.Error)
+	}
+	return notes
 }
 
 func (c Clock) describe() string {

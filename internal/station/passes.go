@@ -1,0 +1,83 @@
+package station
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/label"
+	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/track"
+)
+
+// earlyFrames allows for a satellite being heard just before its predicted rise.
+const earlyFrames = time.Minute
+
+// A skyWatch logs each rise, and sums up each pass at its end. It looks at the
+// sky as it is, with no timers to go wrong when the clock or the elements change.
+type skyWatch struct {
+	station *Station
+	rose    map[int]time.Time // by NORAD id, for the satellites that are up
+}
+
+func (s *Station) watchSky(ctx context.Context) {
+	w := skyWatch{station: s, rose: map[int]time.Time{}}
+	every(ctx, time.Second, func() {
+		if !s.clockTrusted() {
+			return
+		}
+		rules, now := s.rules.Load(), s.clock.Now().Wall
+		for i := range rules.Config.Satellites {
+			w.look(rules, &rules.Config.Satellites[i], now)
+		}
+	})
+}
+
+func (w *skyWatch) look(rules *label.Rules, satellite *config.Satellite, now time.Time) {
+	position := rules.Config.Station.Position
+	var look track.Look
+	orbit, err := rules.Orbits.Orbit(satellite, now)
+	if err == nil {
+		look, err = position.Look(orbit, now)
+	}
+	up := err == nil && look.Elevation >= 0
+	switch rose, wasUp := w.rose[satellite.NORAD]; {
+	case up && !wasUp:
+		w.rose[satellite.NORAD] = now
+		line := fmt.Sprintf("AOS %s: in the %s", satellite.Name, view.Compass(look.Azimuth))
+		if passes, _ := position.Passes(orbit, now, now.Add(24*time.Hour)); len(passes) > 0 { // Its decay is no news here.
+			if line += fmt.Sprintf(", peak %.0f°", passes[0].MaxElevation); !passes[0].LOS.IsZero() {
+				line += ", LOS in " + view.Span(passes[0].LOS.Sub(now))
+			}
+		}
+		if satellite.Downlink != 0 {
+			line += ", " + view.Megahertz(int64(look.Doppler(satellite.Downlink)))
+		}
+		w.station.log.Info(line, zap.String("event", "aos"), zap.Int("norad", satellite.NORAD))
+	case wasUp && !up:
+		delete(w.rose, satellite.NORAD)
+		w.station.logPass(satellite, rose, now)
+	}
+}
+
+func (s *Station) logPass(satellite *config.Satellite, rose, set time.Time) {
+	heard, delivered := 0, 0
+	for record, err := range s.queue.List(queue.Filter{NORAD: satellite.NORAD, Since: rose.Add(-earlyFrames), Until: set}) {
+		if err != nil {
+			s.log.Info(fmt.Sprintf("LOS %s: its frames could not be counted: %v", satellite.Name, err))
+			return
+		}
+		if heard++; record.State() == queue.Delivered {
+			delivered++
+		}
+	}
+	line := fmt.Sprintf("LOS %s: %s heard, %d delivered", satellite.Name, view.Count(heard, "frame"), delivered)
+	if s.queue.Health().Err != nil {
+		line += ", besides any that are only in memory"
+	}
+	s.log.Info(line, zap.String("event", "los"), zap.Int("norad", satellite.NORAD), zap.Int("frames", heard), zap.Int("delivered", delivered))
+}
