@@ -15,13 +15,15 @@ var (
 	ErrTruncated = errors.New("the stream ended in the middle of the frame")
 	// ErrEmpty is a data frame with a type byte and nothing after it.
 	ErrEmpty = errors.New("the frame holds no data")
+	// ErrChecksum is a data frame that fails the decoder's [Checksum].
+	ErrChecksum = errors.New("wrong checksum; if this repeats, check the cable, and that the TNC uses this kind of checksum")
 )
 
 // DamageError reports one frame that was skipped. Decoding can go on after it.
 type DamageError struct {
 	// Offset is the position in the stream of the frame's opening delimiter.
 	Offset int64
-	// Err is [ErrEscape], [ErrTooLong], [ErrTruncated] or [ErrEmpty].
+	// Err is the kind of damage, such as [ErrEscape].
 	Err error
 }
 

@@ -21,6 +21,11 @@ const (
 // does not depend on how reads split the bytes. It is not safe for concurrent
 // use.
 type Decoder struct {
+	// Checksum is what data frames end in. It is verified and removed. Set it
+	// before the first call of Next.
+	Checksum Checksum
+	sawSMACK bool
+
 	reader  io.Reader
 	readErr error // held back until unread is used up
 	buffer  []byte
@@ -151,6 +156,10 @@ func (d *Decoder) closeFrame() (Frame, error) {
 		return Frame{}, nil
 	case typeByte&commandMask != commandData:
 		return Frame{}, nil
+	}
+	switch typeByte, data, ok := d.verify(typeByte, data); {
+	case !ok:
+		return Frame{}, &DamageError{Offset: start, Err: ErrChecksum}
 	case len(data) == 0:
 		return Frame{}, &DamageError{Offset: start, Err: ErrEmpty}
 	default:

@@ -3,18 +3,26 @@ package config
 import (
 	"fmt"
 	"net"
+	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/sidsd/sidsd/kiss/tnc"
 )
 
-// Source is a KISS TNC. Exactly one of TCP and Serial is set.
+// Source is a TNC. Exactly one of TCP, Serial, AGWPE, Listen and Stdin is set.
 type Source struct {
 	Name   string
 	TCP    string // host:port
 	Serial string // A device name.
 	Baud   int
+	AGWPE  string // host:port
+	Listen string // host:port, for modems that connect to us.
+	Stdin  bool
+
+	Init     []string // Lines to send on connecting.
+	Checksum string   // "smack", "bpq", or empty for none.
 
 	Rigctld, Rotctld string // host:port, or empty.
 
@@ -22,31 +30,84 @@ type Source struct {
 }
 
 // Address says where the TNC is.
-func (s Source) Address() string { return s.TCP + s.Serial }
+func (s Source) Address() string {
+	if s.Stdin {
+		return "standard input"
+	}
+	return s.TCP + s.Serial + s.AGWPE + s.Listen
+}
 
 func readSources(entries []*table) (sources []Source) {
-	names := unique{}
+	names, inputs := unique{}, unique{}
 	for _, t := range entries {
-		sources = append(sources, Source{
+		source := Source{
 			Name:   names.name(t),
 			TCP:    optional(t, "tcp", "", parseHostPort),
 			Serial: optional(t, "serial", "", parseText),
 			Baud:   optional(t, "baud", 9600, parseBaud),
+			AGWPE:  optional(t, "agwpe", "", parseHostPort),
+			Listen: optional(t, "listen", "", parseSourceListen),
+			Stdin:  optional(t, "stdin", false, parseBool),
+
+			Init:     list(t, "init", parseInitLine),
+			Checksum: optional(t, "checksum", "", oneOf("none", "smack", "bpq")),
 
 			Rigctld:      optional(t, "rigctld", "", parseHostPort),
 			Rotctld:      optional(t, "rotctld", "", parseHostPort),
 			Intermittent: optional(t, "intermittent", false, parseBool),
-		})
-		switch {
-		case t.has("tcp") && t.has("serial"):
-			t.fail("", "has both tcp and serial; keep one, or make two sources")
-		case !t.has("tcp") && !t.has("serial"):
-			t.missing("tcp", `write "tcp: 127.0.0.1:8001" or "serial: /dev/ttyUSB0"`)
-		case t.has("tcp") && t.has("baud"):
-			t.fail("baud", "has no effect on a tcp source; remove it")
 		}
+		if source.Checksum == "none" {
+			source.Checksum = ""
+		}
+		if source.Stdin {
+			inputs.check(t, "stdin", source.Address(), "only one source can read it")
+		}
+		inputs.check(t, "listen", source.Listen, "choose another port, or let both modems connect to that source")
+		checkKind(t, source)
+		sources = append(sources, source)
 	}
 	return sources
+}
+
+// checkKind requires one way to reach the TNC, and only the keys that suit it.
+func checkKind(t *table, source Source) {
+	kinds := slices.DeleteFunc([]string{"tcp", "serial", "agwpe", "listen"}, func(key string) bool { return !t.has(key) })
+	if source.Stdin || t.faulty["stdin"] {
+		kinds = append(kinds, "stdin")
+	}
+	switch {
+	case len(kinds) == 0:
+		t.missing("tcp", `write "tcp: 127.0.0.1:8001" or "serial: /dev/ttyUSB0", or use agwpe, listen or stdin`)
+		return
+	case len(kinds) > 1:
+		t.fail("", "has both %s and %s; keep one, or make two sources", kinds[0], kinds[1])
+		return
+	}
+	onlyFor := func(key string, given bool, suited ...string) {
+		if given && !slices.Contains(suited, kinds[0]) {
+			t.fail(key, "has no effect on a source with %s; remove it", kinds[0])
+		}
+	}
+	onlyFor("baud", t.has("baud"), "serial")
+	onlyFor("init", len(source.Init) > 0, "serial", "tcp")
+	onlyFor("checksum", source.Checksum != "", "serial", "tcp", "listen", "stdin")
+}
+
+func parseSourceListen(text string) (string, error) {
+	address, err := ParseListen(text)
+	_, port, _ := net.SplitHostPort(address)
+	if err != nil || strings.Trim(port, "0") == "" {
+		return "", fmt.Errorf("%s is not an address and a port; write it like 127.0.0.1:8001, or :8001 for other computers too", quote(text))
+	}
+	return parseText(address)
+}
+
+// parseInitLine lets control characters through: some TNCs' commands start with ESC.
+func parseInitLine(text string) (string, error) {
+	if strings.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII || r == '\r' || r == '\n' }) {
+		return "", fmt.Errorf(`%s is not one line of ASCII; write each command as its own item, like ["KISS ON", "RESTART"]`, quote(text))
+	}
+	return text, nil
 }
 
 func parseHostPort(text string) (string, error) {

@@ -2,7 +2,9 @@ package station
 
 import (
 	"context"
+	"errors"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -22,7 +24,9 @@ type source struct {
 	link     *logging.Topic
 	damage   *logging.Topic
 	stop     func()
+	ended    chan struct{} // closed at the end of standard input
 	instruments
+	busy atomic.Pointer[time.Time] // since when, while a frame is being handled
 
 	mu               sync.Mutex
 	connected        bool
@@ -33,30 +37,52 @@ type source struct {
 
 func (s *Station) startSource(ctx context.Context, settings config.Source) *source {
 	log := s.log.With(zap.String("source", settings.Name))
-	src := &source{station: s, settings: settings, link: logging.NewTopic(log), damage: logging.NewTopic(log)}
+	src := &source{station: s, settings: settings, link: logging.NewTopic(log), damage: logging.NewTopic(log), ended: make(chan struct{})}
 	src.stop = background(ctx, func(ctx context.Context) {
 		defer src.link.Close()
 		defer src.damage.Close()
 		defer background(ctx, func(ctx context.Context) { src.watch(ctx, settings, log) })()
-		newTNC(settings).Run(ctx, src)
+		NewTNC(settings).Run(ctx, src)
 	})
 	return src
 }
 
-func newTNC(settings config.Source) tnc.Source {
-	if settings.Serial != "" {
-		return tnc.Source{Link: tnc.Serial{Device: settings.Serial, Baud: settings.Baud}}
+var checksums = map[string]kiss.Checksum{"smack": kiss.SMACK, "bpq": kiss.BPQ}
+
+// NewTNC returns the TNC that settings describe. Nothing is opened yet.
+func NewTNC(settings config.Source) tnc.Source {
+	source := tnc.Source{Init: settings.Init, Checksum: checksums[settings.Checksum]}
+	switch {
+	case settings.Serial != "":
+		source.Link = tnc.Serial{Device: settings.Serial, Baud: settings.Baud}
+	case settings.AGWPE != "":
+		source.Link = tnc.AGWPE{Address: settings.AGWPE}
+	case settings.Listen != "":
+		source.Link = tnc.Listen{Address: settings.Listen}
+	case settings.Stdin:
+		source.Link = standardInput
+	default:
+		source.Link = tnc.TCP{Address: settings.TCP}
 	}
-	return tnc.Source{Link: tnc.TCP{Address: settings.TCP}}
+	return source
 }
 
 func (s *source) Connected() {
 	s.setLink(nil)
-	s.link.State("up", zap.InfoLevel, "source %s: connected to %s", s.settings.Name, s.settings.Address())
+	doing := "connected to"
+	if s.settings.Listen != "" {
+		doing = "listening for modems on"
+	}
+	s.link.State("up", zap.InfoLevel, "source %s: %s %s", s.settings.Name, doing, s.settings.Address())
 }
 
 func (s *source) Disconnected(err error) {
 	s.setLink(err)
+	if errors.Is(err, tnc.ErrEnded) {
+		s.link.State("ended", zap.InfoLevel, "source %s: %v", s.settings.Name, err)
+		close(s.ended)
+		return
+	}
 	level := zap.WarnLevel
 	if s.settings.Intermittent {
 		level = zap.InfoLevel
@@ -84,7 +110,12 @@ func (s *source) Frame(frame kiss.Frame, read time.Time) {
 	s.mu.Lock()
 	s.frames, s.lastFrame = s.frames+1, read
 	s.mu.Unlock()
+	s.busy.Store(&read)
+	defer s.busy.Store(nil)
 	s.station.hear(s, frame, read)
+	if s.settings.Stdin {
+		s.station.keepPace()
+	}
 }
 
 func (s *source) describe(into *status.Source, at func(time.Time) view.Time) {

@@ -113,7 +113,10 @@ func (s *Station) Queue() *queue.Queue { return s.queue }
 // Config returns the config in use.
 func (s *Station) Config() *config.Config { return s.rules.Load().Config }
 
-// Run works until ctx ends.
+// Orbits returns the elements in use.
+func (s *Station) Orbits() *catalog.Catalog { return s.orbits.Load() }
+
+// Run works until ctx ends, or standard input does if it is the only source.
 func (s *Station) Run(ctx context.Context) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
@@ -156,6 +159,9 @@ func (s *Station) serve(ctx context.Context, chores *sync.WaitGroup) error {
 			if err := s.lock(); err != nil {
 				return err
 			}
+		case <-s.inputEnded():
+			s.drain(ctx)
+			return nil
 		case request := <-s.reloads:
 			request.done <- s.reload(ctx, request.load, chores)
 		case <-ctx.Done():

@@ -1,6 +1,7 @@
-// Package tnc receives KISS frames from a TNC or a software modem, over TCP or
-// a serial port, and reconnects whenever the link is lost. It never writes to
-// the TNC, which could put those bytes on the air.
+// Package tnc receives frames from a TNC or a software modem, as KISS over TCP,
+// a serial port or a pipe, or as AGWPE, and reconnects whenever the link is
+// lost. Bytes written to a TNC can go on the air, so it writes nothing but
+// [Source.Init] and AGWPE's request for raw frames.
 package tnc
 
 import (
@@ -8,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"sync"
 	"time"
 
 	"github.com/cenkalti/backoff/v4"
@@ -28,14 +30,19 @@ type Link interface {
 	Open(ctx context.Context) (io.ReadWriteCloser, error)
 }
 
+// A server is a Link that runs its own session, with many connections.
+type server interface {
+	serve(ctx context.Context, s Source, h Handler) error
+}
+
 // Handler is told what happens on a link. Its methods are called one at a time
-// from [Source.Run], and must return quickly: nothing is read meanwhile, and a
+// during [Source.Run], and must return quickly: nothing is read meanwhile, and a
 // client that stops reading freezes Direwolf.
 type Handler interface {
 	// Frame delivers a data frame, and the time at which the Read that brought
 	// its last byte returned. f.Data is valid only during the call.
 	Frame(f kiss.Frame, read time.Time)
-	// Damaged reports a frame that was skipped, as a [*kiss.DamageError].
+	// Damaged reports a frame that was skipped. err wraps a [*kiss.DamageError].
 	Damaged(err error)
 	// Connected reports that the link is open.
 	Connected()
@@ -48,11 +55,19 @@ type Handler interface {
 type Source struct {
 	// Link says how to reach the TNC. It must be set.
 	Link Link
+	// Init holds commands that put the TNC in KISS mode, for a [Serial] or [TCP]
+	// link. They are sent on each connect, two seconds apart, each followed by a
+	// carriage return. A TNC that is in KISS mode already might transmit them.
+	// Their echo is ignored, or reported as damage if it looks like a frame.
+	Init []string
+	// Checksum is what the TNC's KISS frames end in. [AGWPE] has none.
+	Checksum kiss.Checksum
 }
 
 // Run passes the TNC's frames to h until ctx ends, and closes the link before
 // it returns. While the TNC is absent it tries again for ever, after waits that
-// grow from a quarter of a second to five seconds.
+// grow from a quarter of a second to five seconds. It also returns after
+// reporting [ErrEnded].
 func (s Source) Run(ctx context.Context, h Handler) {
 	waits := backoff.NewExponentialBackOff(
 		backoff.WithInitialInterval(firstWait),
@@ -66,13 +81,23 @@ func (s Source) Run(ctx context.Context, h Handler) {
 			return
 		}
 		h.Disconnected(err)
+		if errors.Is(err, ErrEnded) {
+			return
+		}
 		if worked {
 			waits.Reset()
 		}
-		select {
-		case <-ctx.Done():
-		case <-time.After(waits.NextBackOff()):
-		}
+		sleep(ctx, waits.NextBackOff())
+	}
+}
+
+// sleep reports whether d passed before ctx ended.
+func sleep(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(d):
+		return true
 	}
 }
 
@@ -80,16 +105,31 @@ func (s Source) Run(ctx context.Context, h Handler) {
 // gave a frame or stayed up for a while: a modem with no room for another
 // client accepts, and then closes at once.
 func (s Source) session(ctx context.Context, h Handler) (worked bool, err error) {
+	if many, ok := s.Link.(server); ok {
+		return false, many.serve(ctx, s, h)
+	}
 	conn, err := s.Link.Open(ctx)
 	if err != nil {
 		return false, err
 	}
+	var writer sync.WaitGroup
+	defer writer.Wait()
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
 	defer closeWhenDone(ctx, conn)()
 
 	h.Connected()
 	opened := time.Now()
-	heard, err := receive(conn, h)
+	writer.Go(func() {
+		if err := sendInit(ctx, conn, s.Init); err != nil {
+			cancel(err)
+		}
+	})
+	heard, err := s.receive(conn, h)
 	worked = heard || time.Since(opened) >= longestWait
+	if ctx.Err() != nil {
+		return worked, context.Cause(ctx)
+	}
 	if errors.Is(err, io.EOF) {
 		return worked, fmt.Errorf("the TNC closed the connection (%w); check that it is running and has room for another client", err)
 	}
@@ -111,13 +151,28 @@ func closeWhenDone(ctx context.Context, c io.Closer) func() {
 	}
 }
 
+// A receiver is the part of a Handler that one connection needs.
+type receiver interface {
+	Frame(f kiss.Frame, read time.Time)
+	Damaged(err error)
+}
+
 // receive decodes r until it fails, and reports whether it held any frame.
-func receive(r io.Reader, h Handler) (heard bool, err error) {
+func (s Source) receive(r io.Reader, h receiver) (heard bool, err error) {
 	timed := &timedReader{reader: r}
-	decoder := kiss.NewDecoder(timed)
+	var next func() (kiss.Frame, error)
+	if _, ok := r.(agwConn); ok {
+		next = newAGWDecoder(timed).Next
+	} else {
+		decoder := kiss.NewDecoder(timed)
+		decoder.Checksum = s.Checksum
+		next = decoder.Next
+	}
 	var damage *kiss.DamageError
 	for {
-		switch frame, err := decoder.Next(); {
+		switch frame, err := next(); {
+		case err == nil && isEcho(frame, s.Init):
+			h.Damaged(&kiss.DamageError{Offset: frame.Offset, Err: errEcho})
 		case err == nil:
 			heard = true
 			h.Frame(frame, timed.last)

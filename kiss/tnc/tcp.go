@@ -22,30 +22,29 @@ type TCP struct {
 // Open connects to the modem. Hours of silence are normal, so reads have no
 // time-out; keep-alive probes find a dead peer in about a minute.
 func (t TCP) Open(ctx context.Context) (io.ReadWriteCloser, error) {
-	dialer := net.Dialer{
-		Timeout: 10 * time.Second,
-		KeepAliveConfig: net.KeepAliveConfig{
-			Enable:   true,
-			Idle:     30 * time.Second,
-			Interval: 10 * time.Second,
-			Count:    3,
-		},
-	}
-	conn, err := dialer.DialContext(ctx, "tcp", t.Address)
+	return dial(ctx, t.Address, "KISS port (usually 8001 for Direwolf, 8100 for soundmodem and gr-satellites)")
+}
+
+var keepAlive = net.KeepAliveConfig{Enable: true, Idle: 30 * time.Second, Interval: 10 * time.Second, Count: 3}
+
+// dial connects to address. For the advice, port says what should be there.
+func dial(ctx context.Context, address, port string) (net.Conn, error) {
+	dialer := net.Dialer{Timeout: 10 * time.Second, KeepAliveConfig: keepAlive}
+	conn, err := dialer.DialContext(ctx, "tcp", address)
 	if err != nil {
-		return nil, fmt.Errorf("%w; %s", err, dialAdvice(err))
+		return nil, fmt.Errorf("%w; %s", err, dialAdvice(err, port))
 	}
 	return conn, nil
 }
 
-func dialAdvice(err error) string {
+func dialAdvice(err error, port string) string {
 	var (
 		badAddress *net.AddrError
 		badName    *net.DNSError
 	)
 	switch {
 	case errors.Is(err, syscall.ECONNREFUSED), errors.Is(err, wsaConnectionRefused):
-		return "start the modem, and check that this is its KISS port (usually 8001 for Direwolf, 8100 for soundmodem and gr-satellites)"
+		return "start the modem, and check that this is its " + port
 	case errors.As(err, &badAddress):
 		return "write the address as host:port, such as localhost:8001"
 	case errors.As(err, &badName):
