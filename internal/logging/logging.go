@@ -19,23 +19,29 @@ import (
 
 const timeLayout = "2006-01-02T15:04:05.000Z"
 
-// New returns a logger that writes to out.
+// New returns a logger that writes to out. If that is systemd's journal, lines
+// begin with their priority, and text leaves the time and level to the journal.
 func New(out io.Writer, settings config.Log) *zap.Logger {
+	journal := isJournal(out)
 	level, err := zapcore.ParseLevel(settings.Level)
 	if err != nil {
 		level = zapcore.InfoLevel
 	}
 	sink := zapcore.Lock(zapcore.AddSync(out))
-	var core zapcore.Core = &textCore{LevelEnabler: level, out: sink}
+	var core zapcore.Core = &textCore{LevelEnabler: level, out: sink, journal: journal}
 	if settings.Format == "json" {
-		core = zapcore.NewCore(zapcore.NewJSONEncoder(zapcore.EncoderConfig{
+		encoder := zapcore.NewJSONEncoder(zapcore.EncoderConfig{
 			TimeKey: "time", LevelKey: "level", MessageKey: "message",
 			EncodeLevel:    zapcore.LowercaseLevelEncoder,
 			EncodeDuration: zapcore.SecondsDurationEncoder,
 			EncodeTime: func(t time.Time, encoder zapcore.PrimitiveArrayEncoder) {
 				encoder.AppendString(t.UTC().Format(timeLayout))
 			},
-		}), sink, level)
+		})
+		if journal {
+			encoder = journalEncoder{encoder}
+		}
+		core = zapcore.NewCore(encoder, sink, level)
 	}
 	// A log that cannot be written has nowhere to say so.
 	return zap.New(core, zap.ErrorOutput(zapcore.AddSync(io.Discard)))
@@ -43,7 +49,8 @@ func New(out io.Writer, settings config.Log) *zap.Logger {
 
 type textCore struct {
 	zapcore.LevelEnabler
-	out zapcore.WriteSyncer
+	out     zapcore.WriteSyncer
+	journal bool
 }
 
 func (c *textCore) With([]zapcore.Field) zapcore.Core { return c }
@@ -61,8 +68,13 @@ func (c *textCore) Write(entry zapcore.Entry, _ []zapcore.Field) error {
 	if strings.ContainsFunc(message, func(r rune) bool { return !unicode.IsPrint(r) }) {
 		message = textfile.Printable(message, 2000)
 	}
-	line := entry.Time.UTC().AppendFormat(make([]byte, 0, 32+len(message)), timeLayout)
-	line = append(line, (" " + entry.Level.CapitalString() + "  ")[:len(" ERROR ")]...)
+	line := make([]byte, 0, 32+len(message))
+	if c.journal {
+		line = append(line, priority(entry.Level)...)
+	} else {
+		line = entry.Time.UTC().AppendFormat(line, timeLayout)
+		line = append(line, (" " + entry.Level.CapitalString() + "  ")[:len(" ERROR ")]...)
+	}
 	_, err := c.out.Write(append(append(line, message...), '\n'))
 	return err
 }
