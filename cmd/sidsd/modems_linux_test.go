@@ -40,7 +40,7 @@ func startDirewolf(t *testing.T, site *site, kissAddress, agwAddress string) (pl
 	_, kissPort, _ := net.SplitHostPort(kissAddress)
 	_, agwPort, _ := net.SplitHostPort(agwAddress)
 	site.write("direwolf.conf", fmt.Sprintf("ADEVICE stdin null\nARATE 48000\nMODEM 9600\nKISSPORT %s\nAGWPORT %s\n", kissPort, agwPort))
-	command := exec.Command(testenv.Program(t, "direwolf"), "-t", "0", "-c", site.path("direwolf.conf"), "-")
+	command := exec.Command(testenv.Program(t, "direwolf"), "-t", "0", "-d", "a", "-c", site.path("direwolf.conf"), "-")
 	input, err := command.StdinPipe()
 	if err != nil {
 		t.Fatal(err)
@@ -48,6 +48,9 @@ func startDirewolf(t *testing.T, site *site, kissAddress, agwAddress string) (pl
 	direwolf := launch(t, command)
 	return func(clients int) (frames []kiss.Frame) {
 		eventually(t, "Direwolf's clients", func() bool { return bytes.Count([]byte(direwolf.out.String()), []byte("Attached to")) >= clients })
+		if agwPort != "0" { // Direwolf takes up to a second to read the request.
+			eventually(t, "the request for raw frames", func() bool { return bytes.Contains([]byte(direwolf.out.String()), []byte("raw format")) })
+		}
 		if _, err := input.Write(append(audio[44:], make([]byte, 96000)...)); err != nil {
 			t.Fatal(err)
 		}
@@ -81,8 +84,44 @@ func TestDirewolfToServerByteForByte(t *testing.T) {
 	daemon.stop()
 }
 
+func TestDirewolfGivesTheSameOverAGWPEAsOverKISS(t *testing.T) {
+	t.Parallel()
+	testenv.Program(t, "direwolf")
+	kissAddress, agwAddress := direwolfPort(t), direwolfPort(t)
+	play := startDirewolf(t, newSite(t, ""), kissAddress, agwAddress)
+	var servers []*fakeServer
+	for kind, address := range map[string]string{"tcp": kissAddress, "agwpe": agwAddress} {
+		server := newServer(t)
+		site := newSite(t, "sources: [{name: direwolf, %s: %q}]\ndestinations: [{name: operator, url: %q}]\n%s", kind, address, server.url, tigrisat)
+		site.start("run").awaitLog("direwolf: connected", 1)
+		servers = append(servers, server)
+	}
+	frames := play(2)
+	for _, server := range servers {
+		server.expect(frames...)
+		expectPort(t, server, "0")
+	}
+}
+
+func TestInitLinesOnASerialPort(t *testing.T) {
+	t.Parallel()
+	server := newServer(t)
+	site := newSite(t, "")
+	site.configure("sources: [{name: tnc, serial: %q, init: [KISS ON, RESTART]}]\ndestinations: [{name: operator, url: %q}]", site.path("tty"), server.url)
+	tnc, _ := plugIn(t, site.path("tty"))
+	var typed buffer
+	go func() { _, _ = io.Copy(io.MultiWriter(&typed, tnc), tnc) }() // A TNC echoes.
+	daemon := site.start("run")
+	eventually(t, "both lines", func() bool { return typed.String() == "KISS ON\rRESTART\r" })
+	if _, err := io.WriteString(tnc, encode(beacon(0))); err != nil {
+		t.Fatal(err)
+	}
+	server.expect(beacon(0))
+	daemon.stop()
+}
+
 // plugIn makes a pty appear under a link's name, as Direwolf's -p does.
-func plugIn(t *testing.T, link string) (tnc io.Writer, unplug func()) {
+func plugIn(t *testing.T, link string) (tnc io.ReadWriter, unplug func()) {
 	master, slave, err := pty.Open()
 	if err != nil {
 		testenv.Lacks(t, "a pty: %v", err)

@@ -3,6 +3,7 @@ package station
 import (
 	"context"
 	"errors"
+	"fmt"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -24,7 +25,7 @@ type source struct {
 	link     *logging.Topic
 	damage   *logging.Topic
 	stop     func()
-	ended    chan struct{} // closed at the end of standard input
+	ended    chan error // gets nil at the end of standard input, or why it cannot be read
 	instruments
 	busy atomic.Pointer[time.Time] // since when, while a frame is being handled
 
@@ -37,7 +38,7 @@ type source struct {
 
 func (s *Station) startSource(ctx context.Context, settings config.Source) *source {
 	log := s.log.With(zap.String("source", settings.Name))
-	src := &source{station: s, settings: settings, link: logging.NewTopic(log), damage: logging.NewTopic(log), ended: make(chan struct{})}
+	src := &source{station: s, settings: settings, link: logging.NewTopic(log), damage: logging.NewTopic(log), ended: make(chan error, 1)}
 	src.stop = background(ctx, func(ctx context.Context) {
 		defer src.link.Close()
 		defer src.damage.Close()
@@ -78,9 +79,15 @@ func (s *source) Connected() {
 
 func (s *source) Disconnected(err error) {
 	s.setLink(err)
-	if errors.Is(err, tnc.ErrEnded) {
+	switch {
+	case endedWell(err):
 		s.link.State("ended", zap.InfoLevel, "source %s: %v", s.settings.Name, err)
-		close(s.ended)
+		s.ended <- nil
+		return
+	case errors.Is(err, tnc.ErrEnded):
+		err = fmt.Errorf("source %s: %w; check what is piped into sidsd", s.settings.Name, err)
+		s.link.State("ended", zap.WarnLevel, "%v", err)
+		s.ended <- err
 		return
 	}
 	level := zap.WarnLevel
@@ -113,9 +120,6 @@ func (s *source) Frame(frame kiss.Frame, read time.Time) {
 	s.busy.Store(&read)
 	defer s.busy.Store(nil)
 	s.station.hear(s, frame, read)
-	if s.settings.Stdin {
-		s.station.keepPace()
-	}
 }
 
 func (s *source) describe(into *status.Source, at func(time.Time) view.Time) {
@@ -126,5 +130,8 @@ func (s *source) describe(into *status.Source, at func(time.Time) view.Time) {
 	into.RigError, into.RotatorError = s.rig.failure(), s.rotator.failure()
 	if s.lastErr != nil {
 		into.LastError = s.lastErr.Error()
+	}
+	if endedWell(s.lastErr) {
+		into.Address, into.Intermittent = s.settings.Address()+" (ended)", true
 	}
 }

@@ -159,9 +159,9 @@ func (s *Station) serve(ctx context.Context, chores *sync.WaitGroup) error {
 			if err := s.lock(); err != nil {
 				return err
 			}
-		case <-s.inputEnded():
+		case err := <-s.inputEnded():
 			s.drain(ctx)
-			return nil
+			return err
 		case request := <-s.reloads:
 			request.done <- s.reload(ctx, request.load, chores)
 		case <-ctx.Done():

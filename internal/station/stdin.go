@@ -8,28 +8,14 @@ import (
 	"github.com/sidsd/sidsd/kiss/tnc"
 )
 
-const (
-	// lastChance is how long frames may take to go after the input has ended.
-	lastChance = 5 * time.Second
-	// stdinLead is how many frames standard input may be ahead of the disk.
-	stdinLead = 1000
-)
+// lastChance is how long frames may take to go after the input has ended.
+const lastChance = 5 * time.Second
 
 // standardInput is shared, so that a reload loses no read that is under way.
 var standardInput = tnc.NewStream(os.Stdin)
 
-// keepPace holds standard input back: a file arrives faster than any disk can
-// store it. A failing disk is not waited for, as a live modem may be writing.
-func (s *Station) keepPace() {
-	for deadline := time.Now().Add(time.Second); time.Now().Before(deadline); time.Sleep(5 * time.Millisecond) {
-		if health := s.queue.Health(); health.InMemory < stdinLead || health.Err != nil {
-			return
-		}
-	}
-}
-
-// inputEnded reports whether standard input is the only source, and is used up.
-func (s *Station) inputEnded() <-chan struct{} {
+// inputEnded tells how standard input ended, if it is the only source.
+func (s *Station) inputEnded() <-chan error {
 	if len(s.sources) == 1 {
 		for _, only := range s.sources {
 			return only.ended
@@ -42,6 +28,8 @@ func (s *Station) inputEnded() <-chan struct{} {
 func (s *Station) drain(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, lastChance)
 	defer cancel()
+	// Storing nothing waits for the last frames' commit. The queue logs a failure.
+	_ = s.queue.Store(nil)
 	every(ctx, 50*time.Millisecond, func() {
 		if !s.owesFrames() {
 			cancel()
@@ -63,4 +51,8 @@ func (s *Station) owesFrames() bool {
 		}
 	}
 	return err != nil
+}
+
+func endedWell(err error) bool {
+	return err == tnc.ErrEnded //nolint:errorlint // Wrapped, it means that a read failed.
 }

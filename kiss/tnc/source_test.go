@@ -139,7 +139,7 @@ func TestReadTimeIsThatOfTheLastByte(t *testing.T) {
 			send(t, far, "\xC0\x00B\xC0")
 		}()
 		h := &slowHandler{began: time.Now()}
-		_, _ = receive(near, h)
+		_, _ = (Source{}).receive(near, h)
 		if want := []time.Duration{time.Second, time.Second}; !slices.Equal(h.delays, want) {
 			t.Errorf("read after %v, want %v", h.delays, want)
 		}
