@@ -64,6 +64,10 @@ history:
   max_age: 90d
   max_size: 1 GiB
 
+# The status page. ":8437" lets other computers see it; "" turns it off.
+http:
+  listen: 127.0.0.1:8437
+
 log:
   level: info    # debug, info, warn or error
   format: text   # or json

@@ -40,6 +40,7 @@ const baseConfig = `
 station: {callsign: DL0TST, latitude: 49.7813, longitude: 9.9738, altitude: 310}
 state_dir: state
 clock: trust
+http: {listen: ""}
 elements: {files: [elements.txt]}
 satellites: [{name: UWE-3, norad: 39446, downlink: 437385000, match: {callsign: DP0UWG}}]
 `

@@ -55,6 +55,8 @@ type Health struct {
 	// Frames that overflowed the memory since Open. Lost ones were still owed
 	// to a destination or waiting for the clock; the others were only history.
 	Lost, LostHistory int
+	// Beat is when the queue last looked for work, which it does every second.
+	Beat time.Time
 }
 
 // A Queue is safe for concurrent use.
@@ -100,7 +102,7 @@ func Open(dir string, options Options) (*Queue, error) {
 		closing: make(chan struct{}), closed: make(chan struct{}),
 		outboxes: map[string]*Outbox{},
 	}
-	q.room.L = &q.mu
+	q.room.L, q.health.Beat = &q.mu, time.Now()
 	err := patiently(q.connect)
 	if isDamage(err) && options.MemoryLimit == 0 { // Otherwise the loop repairs, and takes frames meanwhile.
 		err = q.connect()

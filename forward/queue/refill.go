@@ -46,6 +46,7 @@ func (o *Outbox) release() {
 // poll looks for what changed outside this process.
 func (q *Queue) poll() {
 	q.mu.Lock()
+	q.health.Beat = time.Now()
 	for _, o := range q.outboxes {
 		if !o.closed && (o.unlock == nil || o.lockless) {
 			o.claim()

@@ -3,6 +3,7 @@ package queue
 import (
 	"cmp"
 	"slices"
+	"time"
 )
 
 // allowance is how many bytes may wait for the disk before Add does too.
@@ -68,6 +69,7 @@ func (q *Queue) waitedForDisk() bool {
 // that memory within its limit.
 func (q *Queue) makeDo() {
 	q.mu.Lock()
+	q.health.Beat = time.Now() // A long repair is no stall.
 	first := len(q.unsaved)
 	for first > 0 && !q.unsaved[first-1].announced {
 		first--

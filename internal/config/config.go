@@ -18,6 +18,7 @@ type Config struct {
 	StateDir     string
 	Clock        string // ClockAuto or ClockTrust.
 	History      History
+	HTTP         HTTP
 	Elements     Elements
 	Sources      []Source
 	Destinations []Destination
@@ -83,6 +84,7 @@ func parse(path string, data []byte, needs Section, variables bool) (*Config, er
 	c.StateDir = optional(root, "state_dir", defaultStateDir(path), root.resolve)
 	c.Clock = optional(root, "clock", ClockAuto, oneOf(ClockAuto, ClockTrust))
 	c.History = readHistory(root.table("history"))
+	c.HTTP = readHTTP(root.table("http"))
 	c.Elements = readElements(root.table("elements"))
 	c.Sources = readSources(root.tables("sources"))
 	c.Destinations = readDestinations(root.tables("destinations"))

@@ -29,6 +29,7 @@ type Courier struct {
 	state      *logging.Topic
 	rejections *logging.Topic
 
+	sender watchedSender
 	worker *forward.Worker
 	stop   func()
 
@@ -57,7 +58,8 @@ func NewCourier(settings config.Destination, log *zap.Logger) (*Courier, error) 
 
 // Start delivers from the queue until ctx ends or Stop is called.
 func (c *Courier) Start(ctx context.Context, q *queue.Queue) {
-	c.worker = forward.NewWorker(q.Outbox(c.settings.Name), c.client, forward.Options{
+	c.sender.Sender = c.client
+	c.worker = forward.NewWorker(q.Outbox(c.settings.Name), &c.sender, forward.Options{
 		MaxInFlight: c.settings.MaxInFlight, MaxRate: c.settings.MaxRate, OnResult: c.logResult,
 	})
 	c.stop = background(ctx, c.worker.Run)

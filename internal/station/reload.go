@@ -55,8 +55,8 @@ func (s *Station) reload(ctx context.Context, load func() (*config.Config, error
 		return err
 	}
 	s.apply(ctx, next, chores)
-	if cfg.Log != old.Log {
-		s.log.Warn("the changes under log take effect at the next restart")
+	if cfg.Log != old.Log || cfg.HTTP != old.HTTP {
+		s.log.Warn("the changes under log and http take effect at the next restart")
 	}
 	s.log.Info("reloaded " + cfg.Path)
 	return nil
