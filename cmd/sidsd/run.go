@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"os/signal"
 	"sync"
@@ -10,7 +11,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/service"
 	"github.com/sidsd/sidsd/internal/station"
+	"github.com/sidsd/sidsd/internal/status"
+	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/web"
 )
 
 const daemonNeeds = config.NeedStation | config.NeedSources | config.NeedSatellites
@@ -43,16 +48,45 @@ func (a *app) run(ctx context.Context) error {
 	defer helpers.Wait()
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
+	systemd := service.New(log, daemon.Stalled, func() string { return statusLine(daemon.Status()) })
+	helpers.Go(func() { systemd.Run(ctx) })
+	if cfg.HTTP.Listen != "" {
+		helpers.Go(func() { web.Serve(ctx, cfg.HTTP.Listen, daemon, log) })
+	}
 	helpers.Go(func() {
 		for {
 			select {
 			case <-hangups:
-				// The station logs a failure, and shows it in its status.
-				_ = daemon.Reload(ctx, func() (*config.Config, error) { return config.Load(cfg.Path, daemonNeeds) })
+				systemd.Reload(func() {
+					// The station logs a failure, and shows it in its status.
+					_ = daemon.Reload(ctx, func() (*config.Config, error) { return config.Load(cfg.Path, daemonNeeds) })
+				})
 			case <-ctx.Done():
 				return
 			}
 		}
 	})
 	return daemon.Run(ctx)
+}
+
+// statusLine is what "systemctl status" shows.
+func statusLine(report *status.Report) string {
+	var connected, waiting int
+	var heard, delivered int64
+	for _, source := range report.Sources {
+		heard += source.Frames
+		if source.Connected {
+			connected++
+		}
+	}
+	for _, destination := range report.Destinations {
+		delivered += destination.Delivered
+		waiting += destination.Waiting
+	}
+	line := fmt.Sprintf("%d of %s connected; %d heard, %d delivered, %d waiting",
+		connected, view.Count(len(report.Sources), "TNC"), heard, delivered, waiting)
+	if len(report.Problems) > 0 {
+		line += fmt.Sprintf(`; %s (see "sidsd status"): %s`, view.Count(len(report.Problems), "problem"), report.Problems[0])
+	}
+	return line
 }
