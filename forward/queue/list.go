@@ -93,6 +93,27 @@ func (q *Queue) List(filter Filter) iter.Seq2[Record, error] {
 	}
 }
 
+// Recent returns the n frames that were stored last, the latest first. Its cost
+// does not grow with the queue.
+func (q *Queue) Recent(n int) ([]Record, error) {
+	var records []Record
+	for before := int64(math.MaxInt64); len(records) < n; before = records[len(records)-1].ID {
+		var page []Record
+		err := q.read(func(c *conn) (err error) {
+			page, err = c.page(`id < ? ORDER BY id DESC LIMIT ?`, []any{before, n - len(records)})
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+		if len(page) == 0 {
+			break
+		}
+		records = append(records, page...)
+	}
+	return records, nil
+}
+
 // page reads the first frames that meet a condition, with their deliveries.
 func (c *conn) page(condition string, args []any) (page []Record, err error) {
 	bytes := 0

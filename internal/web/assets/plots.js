@@ -1,0 +1,75 @@
+// The sky plot and the Doppler curve of one pass.
+import { svg, timeOfDay } from "./dom.js";
+
+export const tones = { delivered: "good", waiting: "warn", rejected: "bad", held: "quiet", stored: "quiet" };
+
+const label = (x, y, text, kind = "") => svg("text", { x, y, class: kind }, text);
+const line = (kind, points) => svg("polyline", { class: kind, points: points.map((p) => p.map((n) => n.toFixed(1))).join(" ") });
+
+// course draws the track, solid as far as the satellite has come, and its frames.
+function course(plot, place, marks) {
+  const here = plot.position;
+  const flown = here ? [...plot.track.filter((p) => p.time < here.time), here] : plot.track;
+  const dot = (kind, point, r, title) => {
+    const [cx, cy] = place(point);
+    return svg("circle", { class: kind, cx, cy, r }, svg("title", title));
+  };
+  return [
+    line("ahead", plot.track.map(place)),
+    line("flown", flown.map(place)),
+    svg("g", marks.map((m) => dot(`mark ${tones[m.state]}`, m, 4.5, `${timeOfDay(m.time)} UTC, ${m.state}`))),
+    here && dot("here", here, 8, "now"),
+  ];
+}
+
+export function skyPlot(plot) {
+  const horizon = 130;
+  const place = ({ azimuth, elevation }) => {
+    const r = (horizon * (90 - Math.max(elevation, -4))) / 90;
+    const angle = (azimuth * Math.PI) / 180;
+    return [r * Math.sin(angle), -r * Math.cos(angle)];
+  };
+  const end = (point, text) => {
+    const [x, y] = place(point);
+    return label(x * 0.93 + (x > 0 ? -22 : 22), y * 0.93, text, "end");
+  };
+  return svg("svg.sky", { viewBox: "-152 -152 304 304", role: "img", "aria-label": `Track of ${plot.name} across the sky` },
+    svg("circle.dome", { r: horizon }),
+    [30, 60].map((elevation) => {
+      const r = (horizon * (90 - elevation)) / 90;
+      return [svg("circle.grid", { r }), label(r - 13, 10, `${elevation}°`)];
+    }),
+    svg("path.grid", { d: `M${-horizon} 0H${horizon}M0 ${-horizon}V${horizon}` }),
+    [[0, -143, "N"], [143, 0, "E"], [0, 144, "S"], [-143, 0, "W"]].map(([x, y, text]) => label(x, y, text, "cardinal")),
+    plot.aos && plot.track.length > 0 && end(plot.track[0], "AOS"),
+    plot.los && plot.track.length > 0 && end(plot.track.at(-1), "LOS"),
+    course(plot, place, plot.marks));
+}
+
+export function dopplerPlot(plot) {
+  const [left, right, middle, half] = [34, 372, 142, 122];
+  const marks = plot.marks.filter((m) => m.frequency);
+  const shift = (point) => (point.frequency - plot.downlink) / 1000;
+  const widest = Math.max(0.1, ...[...plot.track, ...marks].map((p) => Math.abs(shift(p)))) * 1.08;
+  const decade = 10 ** Math.floor(Math.log10(widest / 3));
+  const step = decade * [1, 2, 5, 10].find((n) => n * decade >= widest / 3);
+  const [from, to] = [plot.track[0], plot.track.at(-1)].map((p) => Date.parse(p.time));
+  const x = (time) => left + (right - left) * Math.min(1, Math.max(0, (time - from) / (to - from || 1)));
+  const y = (kilohertz) => middle - (half * kilohertz) / widest;
+
+  const minutes = [1, 2, 3, 5, 10, 30, 60, 180, 360, 720].find((n) => (to - from) / 60000 / n <= 5) ?? 1440;
+  const times = [];
+  for (let t = Math.ceil(from / 60000 / minutes) * minutes * 60000; t <= to; t += minutes * 60000) times.push(t);
+  return svg("svg.doppler", { viewBox: "0 0 392 292", role: "img", "aria-label": `Doppler shift of ${plot.name}` },
+    svg("rect.dome", { x: left, y: middle - half, width: right - left, height: 2 * half, rx: 4 }),
+    [-3, -2, -1, 0, 1, 2, 3].map((n) => +(n * step).toPrecision(3)).filter((k) => Math.abs(k) <= widest).map((k) => [
+      svg("path.grid", { d: `M${left} ${y(k)}H${right}` }),
+      label(left - 6, y(k), k > 0 ? `+${k}` : `${k}`.replace("-", "−"), "right"),
+    ]),
+    times.map((t) => [
+      svg("path.grid", { d: `M${x(t)} ${middle - half}v${2 * half}` }),
+      label(x(t), middle + half + 14, new Date(t).toISOString().slice(11, 16)),
+    ]),
+    label(left - 6, 9, "kHz", "right"),
+    course(plot, (p) => [x(Date.parse(p.time)), y(shift(p))], marks));
+}
