@@ -210,7 +210,10 @@ func TestUnitAllowsEveryCallTheDaemonMakes(t *testing.T) {
 	operator.expect(beacon(0), beacon(1))
 	daemon.awaitLog("elements: up to date", 1)
 	for _, path := range []string{"/", "/api/status", "/metrics", "/healthz"} {
-		response := orFatal(http.Get("http://" + page + path))(t)
+		response, err := http.Get("http://" + page + path)
+		if err != nil {
+			t.Fatal(err)
+		}
 		orFatal(io.Copy(io.Discard, response.Body))(t)
 		response.Body.Close()
 		if response.StatusCode == http.StatusNotFound {
