@@ -13,7 +13,6 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/sidsd/sidsd/internal/clock"
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/station"
 )
@@ -42,6 +41,17 @@ The daemon is the real one. Its TNC and the operator's server are stand-ins on l
 
 // Run plays the pass, and fails unless the server ends up with every beacon.
 func Run(ctx context.Context, out io.Writer) error {
+	fmt.Fprint(out, introduction)
+	ctx, cancel := context.WithTimeoutCause(ctx, deadline, errors.New("the demo did not finish in time; is this computer very busy?"))
+	defer cancel()
+	return stage(ctx, func(ctx context.Context, p *pass) error {
+		p.out = out
+		return p.play(ctx)
+	})
+}
+
+// stage sets up the station, and keeps it running for as long as play does.
+func stage(ctx context.Context, play func(context.Context, *pass) error) error {
 	dir, err := os.MkdirTemp("", "sidsd-demo-")
 	if err != nil {
 		return err
@@ -65,7 +75,8 @@ func Run(ctx context.Context, out io.Writer) error {
 	if err != nil {
 		return err
 	}
-	daemon, err := station.Open(cfg, zap.NewNop(), clock.Host{})
+	clock := newClock(firstBeacon)
+	daemon, err := station.Open(cfg, zap.NewNop(), clock)
 	if err != nil {
 		return err
 	}
@@ -73,8 +84,15 @@ func Run(ctx context.Context, out io.Writer) error {
 	stopped := make(chan error)
 	go func() { stopped <- daemon.Run(ctx) }()
 
-	fmt.Fprint(out, introduction)
-	err = (&pass{out: out, queue: daemon.Queue(), operator: operator}).play(ctx, tnc)
+	context.AfterFunc(ctx, func() { _ = tnc.Close() })
+	conn, err := tnc.Accept()
+	if err == nil {
+		context.AfterFunc(ctx, func() { _ = conn.Close() })
+		err = play(ctx, &pass{daemon: daemon, clock: clock, operator: operator, tnc: conn})
+	}
+	if err != nil && ctx.Err() != nil {
+		err = context.Cause(ctx) // rather than a closed connection
+	}
 	stop()
 	return errors.Join(err, <-stopped)
 }

@@ -2,7 +2,6 @@ package demo
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -10,8 +9,8 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/station"
 	"github.com/sidsd/sidsd/internal/view"
-	"github.com/sidsd/sidsd/kiss"
 )
 
 const (
@@ -34,20 +33,13 @@ var firstBeacon = time.Date(2020, time.April, 29, 14, 56, 10, 250e6, time.UTC)
 
 type pass struct {
 	out      io.Writer
-	queue    *queue.Queue
+	daemon   *station.Station
+	clock    *simulatedClock
 	operator *server
 	tnc      net.Conn
 }
 
-func (p *pass) play(ctx context.Context, listener net.Listener) (err error) {
-	ctx, cancel := context.WithTimeoutCause(ctx, deadline, errors.New("the demo did not finish in time; is this computer very busy?"))
-	defer cancel()
-	defer context.AfterFunc(ctx, func() { _ = listener.Close() })()
-	if p.tnc, err = listener.Accept(); err != nil {
-		return err
-	}
-	context.AfterFunc(ctx, func() { _ = p.tnc.Close() })
-
+func (p *pass) play(ctx context.Context) error {
 	fmt.Fprintln(p.out, view.Heading("FATE"))
 	for i := range beacons {
 		heard := firstBeacon.Add(time.Duration(i) * time.Minute)
@@ -88,7 +80,8 @@ func (p *pass) play(ctx context.Context, listener net.Listener) (err error) {
 // transmit sends a frame from the TNC, and prints the daemon's record of it
 // once that has reached a state.
 func (p *pass) transmit(ctx context.Context, data string, heard time.Time, state queue.State) error {
-	if _, err := p.tnc.Write(kiss.Append(nil, kiss.Frame{Data: []byte(data), Time: heard})); err != nil {
+	p.clock.set(heard)
+	if err := p.send(data, heard); err != nil {
 		return err
 	}
 	for {
@@ -106,7 +99,7 @@ func (p *pass) transmit(ctx context.Context, data string, heard time.Time, state
 }
 
 func (p *pass) find(filter queue.Filter) (record queue.Record, found bool, err error) {
-	for record, err := range p.queue.List(filter) {
+	for record, err := range p.daemon.Queue().List(filter) {
 		return record, err == nil, err
 	}
 	return record, false, nil

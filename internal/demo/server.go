@@ -56,6 +56,13 @@ func (s *server) setDown(down bool) {
 	s.down = down
 }
 
+// reset keeps a demo that runs for days from growing.
+func (s *server) reset() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.down, s.received = false, nil
+}
+
 func (s *server) holdings() []url.Values {
 	s.mu.Lock()
 	defer s.mu.Unlock()
