@@ -29,7 +29,7 @@ func Load(path string, needs Section) (*Config, error) {
 	data, err := readAtMost(path, maxSize+1)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return nil, failure(path, ErrNotFound, "no such config file; check --config and SIDSD_CONFIG, or copy config.example.yaml there and edit it")
+		return nil, failure(path, ErrNotFound, `no such config file; check --config and SIDSD_CONFIG, or write one with "sidsd init"`)
 	case errors.Is(err, fs.ErrPermission):
 		return nil, failure(path, err, "permission denied; let the user that runs sidsd read the file")
 	case err != nil:
@@ -59,7 +59,7 @@ func search(places []string) (string, error) {
 			return place, nil
 		}
 	}
-	return "", failure("", ErrNotFound, "%v at %s; copy config.example.yaml to one of these and edit it, or give --config FILE",
+	return "", failure("", ErrNotFound, `%v at %s; write one with "sidsd init" ("sudo sidsd init" for the service), or give --config FILE`,
 		ErrNotFound, strings.Join(places, ", "))
 }
 

@@ -1,0 +1,185 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/setup"
+	"github.com/sidsd/sidsd/internal/textfile"
+)
+
+const serviceConfig = "/etc/sidsd/config.yaml"
+
+type initOptions struct {
+	plan       setup.Plan
+	satellites []string
+	force, yes bool
+}
+
+func (a *app) initCommand() *cobra.Command {
+	var o initOptions
+	command := &cobra.Command{
+		Use:   "init",
+		Short: "Answer a few questions to write a config",
+		Long: `Ask for your callsign, position, TNC, satellites and destinations, and write a
+commented config. Given the first four as flags, it asks nothing. It contacts nobody.
+
+The file is --config, else $SIDSD_CONFIG, else ` + serviceConfig + ` under
+sudo, else config.yaml in your own config folder.`,
+		Example: "  sudo sidsd init\n  sidsd init --callsign YOURCALL --grid JN49lr --tcp 127.0.0.1:8001 --satellite ISS",
+		Args:    cobra.NoArgs,
+		RunE: func(command *cobra.Command, _ []string) error {
+			err := a.initialise(command, &o)
+			if errors.As(err, new(setup.InputError)) {
+				return usageError{err}
+			}
+			return err
+		},
+	}
+	flags := command.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&o.plan.Callsign, "callsign", "", "your `CALLSIGN`, or a listener's name")
+	flags.StringVar(&o.plan.Grid, "grid", "", "your Maidenhead `LOCATOR`, such as JN49lr")
+	flags.StringVar(&o.plan.Latitude, "latitude", "", "`DEGREES`, such as 49.731 or 33.87S, in place of --grid")
+	flags.StringVar(&o.plan.Longitude, "longitude", "", "`DEGREES`, such as 8.956 or 3.7W")
+	flags.StringVar(&o.plan.Altitude, "altitude", "", "`METRES` above sea level (default 0)")
+	flags.StringVar(&o.plan.TCP, "tcp", "", "a modem's KISS port, as `HOST:PORT`")
+	flags.StringVar(&o.plan.Serial, "serial", "", "a TNC's serial `DEVICE`")
+	flags.StringVar(&o.plan.Baud, "baud", "", "the serial port's `SPEED` (default 9600)")
+	flags.StringArrayVar(&o.satellites, "satellite", nil, "a satellite's `NAME`, NORAD id or SatYAML file; may be repeated")
+	flags.StringArrayVar(&o.plan.URLs, "url", nil, "send to this `URL` in place of the public servers; may be repeated")
+	flags.StringArrayVar(&o.plan.Elements, "elements", nil, "take elements from this `FILE` or URL in place of CelesTrak")
+	flags.StringVar(&o.plan.StateDir, "state-dir", "", "store frames in this `FOLDER`")
+	flags.BoolVar(&o.force, "force", false, "replace an existing config, keeping a .bak")
+	flags.BoolVarP(&o.yes, "yes", "y", false, "ask nothing, and take the defaults")
+	return command
+}
+
+func (a *app) initialise(command *cobra.Command, o *initOptions) error {
+	path, err := initPath(cmp.Or(a.configPath, os.Getenv("SIDSD_CONFIG")), os.Geteuid())
+	if err != nil {
+		return err
+	}
+	exists, err := setup.Inspect(path)
+	if err != nil {
+		return err
+	}
+	replaces := ""
+	if exists && !o.force {
+		replaces = path
+	}
+	root := os.DirFS("/")
+	interview := setup.Interview{
+		In: command.InOrStdin(), Out: os.Stderr, Echo: !term.IsTerminal(int(os.Stdin.Fd())), Yes: o.yes,
+		TNCs:    func() []setup.TNC { return setup.FindTNCs(root, os.Getenv("HOME")) },
+		SatYAML: setup.SatYAMLFolders(root),
+	}
+	if err := interview.Complete(command.Context(), &o.plan, o.satellites, replaces); err != nil {
+		return err
+	}
+	o.plan.StateDir = anchored(o.plan.StateDir)
+	for i, origin := range o.plan.Elements {
+		o.plan.Elements[i] = anchored(origin)
+	}
+	data, cfg, err := o.plan.Render(path)
+	if err != nil {
+		return fmt.Errorf("nothing was written, because the config would be wrong:\n%w", err)
+	}
+	backup, err := setup.Write(path, data, exists || o.force)
+	if err != nil {
+		return err
+	}
+	_, err = fmt.Fprint(a.out, initSummary(cfg, backup), nextSteps(path, backup != ""))
+	return err
+}
+
+func initPath(given string, uid int) (string, error) {
+	switch {
+	case given != "":
+		return filepath.Abs(given)
+	case uid == 0:
+		return serviceConfig, nil
+	}
+	dir, err := os.UserConfigDir()
+	if err != nil {
+		return "", usagef("%w; say where to write with --config", err)
+	}
+	return filepath.Join(dir, "sidsd", "config.yaml"), nil
+}
+
+// anchored makes a flag's path absolute: in the file it would be taken from the
+// config's folder, and not from where it was typed.
+func anchored(path string) string {
+	if absolute, err := filepath.Abs(path); err == nil && path != "" && !strings.Contains(path, "://") && !strings.HasPrefix(path, "~/") {
+		return absolute
+	}
+	return path
+}
+
+// initSummary reads the config back, so that a slip such as east for west shows.
+func initSummary(cfg *config.Config, backup string) string {
+	var text strings.Builder
+	row := func(label, format string, args ...any) {
+		fmt.Fprintf(&text, "  %-10s %s\n", label, textfile.Printable(fmt.Sprintf(format, args...), 400))
+	}
+	degrees := func(value float64, positive, negative string) string {
+		if value < 0 {
+			return fmt.Sprintf("%.3f%s", -value, negative)
+		}
+		return fmt.Sprintf("%.3f%s", value, positive)
+	}
+	fmt.Fprintf(&text, "\nWrote %s\n", textfile.Printable(cfg.Path, 400))
+	at := cfg.Station.Position
+	row("Station", "%s at %s %s, %.0f m", cfg.Station.Callsign, degrees(float64(at.Latitude), "N", "S"), degrees(float64(at.Longitude), "E", "W"), float64(at.Altitude))
+	row("TNC", "%s", cfg.Sources[0].Address())
+	for _, s := range cfg.Satellites {
+		frequency := ""
+		if s.Downlink != 0 {
+			frequency = fmt.Sprintf(" on %v MHz", float64(s.Downlink)/1e6)
+		}
+		row("Satellite", "%s (%d)%s, sent to %s", s.Name, s.NORAD, frequency, cmp.Or(strings.Join(s.ForwardTo, " and "), "nobody"))
+		if s.Match.Empty() {
+			row("", "No callsign: every frame heard while it is up will be taken as its.")
+		}
+	}
+	for _, d := range cfg.Destinations {
+		if u, err := url.Parse(d.URL); err == nil && u.User != nil {
+			row("Take care", "the URL of %s holds a login, and every user here can read the file", d.Name)
+		}
+	}
+	if backup != "" {
+		row("Old config", "%s", backup)
+	}
+	return text.String()
+}
+
+var shellSafe = regexp.MustCompile(`^[\w./:\\-]+$`)
+
+func nextSteps(path string, replaced bool) string {
+	option := ""
+	if found, err := config.Load("", 0); err != nil || anchored(found.Path) != path {
+		word := textfile.Printable(path, 400)
+		if !shellSafe.MatchString(word) {
+			word = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+		}
+		option = " --config " + word
+	}
+	if path != serviceConfig {
+		return fmt.Sprintf("\nNext, try it out and start it:\n  sidsd check%s\n  sidsd run%[1]s\n", option)
+	}
+	steps := fmt.Sprintf("\nNext, try it out and start the service:\n  sudo sidsd check%s\n  sudo systemctl enable --now sidsd\n", option)
+	if replaced {
+		steps += "If it is running already:\n  sudo systemctl restart sidsd\n"
+	}
+	return steps
+}

@@ -1,0 +1,79 @@
+package setup
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// Inspect says whether a config exists, and finds out that none can be written
+// before the person has answered anything.
+func Inspect(path string) (exists bool, err error) {
+	info, err := os.Stat(path)
+	if exists = err == nil; exists && !info.Mode().IsRegular() {
+		return false, inputf("%s is not an ordinary file; give --config a file's name, such as config.yaml", path)
+	}
+	for dir := filepath.Dir(path); ; dir = filepath.Dir(dir) {
+		file, err := os.CreateTemp(dir, ".sidsd-*")
+		if err == nil {
+			return exists, errors.Join(file.Close(), os.Remove(file.Name()))
+		}
+		if !errors.Is(err, fs.ErrNotExist) || dir == filepath.Dir(dir) {
+			return false, fmt.Errorf("cannot write in %s: %w; run this with sudo, or choose another place with --config", dir, errors.Unwrap(err))
+		}
+	}
+}
+
+// Write puts a config in place, whole or not at all. A file that is there is an
+// error unless replace is set, and is then kept under the returned name.
+func Write(path string, data []byte, replace bool) (backup string, err error) {
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
+	if err := makeFolder(filepath.Dir(path)); err != nil {
+		return "", err
+	}
+	if info, err := os.Stat(path); err == nil {
+		if !replace {
+			return "", inputf("%s has appeared meanwhile and was left as it is; give --force to replace it", path)
+		}
+		old, err := os.ReadFile(path)
+		if err == nil {
+			backup = path + ".bak"
+			err = writeWhole(backup, old, info.Mode().Perm())
+		}
+		if err != nil {
+			return "", fmt.Errorf("cannot keep a copy of the old config, so it was left as it is: %w", err)
+		}
+	}
+	return backup, writeWhole(path, data, 0o644)
+}
+
+// makeFolder overrides the umask, or the service could not read what root wrote.
+func makeFolder(dir string) error {
+	if _, err := os.Stat(dir); !errors.Is(err, fs.ErrNotExist) || dir == filepath.Dir(dir) {
+		return err
+	}
+	if err := makeFolder(filepath.Dir(dir)); err != nil {
+		return err
+	}
+	if err := os.Mkdir(dir, 0o755); err != nil {
+		return err
+	}
+	return os.Chmod(dir, 0o755)
+}
+
+func writeWhole(path string, data []byte, mode fs.FileMode) error {
+	file, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+".*")
+	if err != nil {
+		return err
+	}
+	defer os.Remove(file.Name())
+	_, err = file.Write(data)
+	if err := errors.Join(err, file.Chmod(mode), file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	return os.Rename(file.Name(), path)
+}

@@ -1,0 +1,229 @@
+package setup
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/sidsd/sidsd/internal/textfile"
+)
+
+// Complete fills in a plan that holds the flags' values, and adds the satellites
+// that they name. If the plan would replace a file, it asks about that first.
+func (v *Interview) Complete(ctx context.Context, p *Plan, satellites []string, replaces string) (err error) {
+	if err := p.checkFlags(); err != nil {
+		return err
+	}
+	known := &library{folders: v.SatYAML}
+	if p.Satellites, err = known.add(nil, satellites); err != nil {
+		return inputf("--satellite: %w", err)
+	}
+	placed := p.Grid != "" || p.Latitude != "" && p.Longitude != ""
+	v.Yes = v.Yes || p.Callsign != "" && placed && p.TCP+p.Serial != "" && len(p.Satellites) > 0
+	if replaces != "" {
+		v.say("There is already a config at %s.", textfile.Printable(replaces, 300))
+		if yes, err := v.confirm(ctx, "Replace it, keeping a copy as .bak?", "no"); err != nil {
+			return err
+		} else if !yes {
+			return inputf("%s exists and was left as it is; edit it, or give --force to replace it", replaces)
+		}
+	}
+	v.say("A few questions set up your station. Enter takes the answer in [brackets].")
+	for _, step := range []func(context.Context, *Plan) error{
+		v.station, v.source,
+		func(ctx context.Context, p *Plan) error { return v.satellites(ctx, p, known) },
+		v.destinations,
+	} {
+		if err := step(ctx, p); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (v *Interview) station(ctx context.Context, p *Plan) error {
+	if p.Callsign == "" {
+		if err := v.ask(ctx, question{text: "\nYour callsign, or a listener's name", flag: "--callsign", accept: store(&p.Callsign, callsignRule)}); err != nil {
+			return err
+		}
+	}
+	switch {
+	case p.Latitude != "" && p.Longitude == "":
+		return v.ask(ctx, question{text: "Longitude, such as 8.956E", flag: "--longitude", accept: store(&p.Longitude, longitudeRule)})
+	case p.Longitude != "" && p.Latitude == "":
+		return v.ask(ctx, question{text: "Latitude, such as 49.731N", flag: "--latitude", accept: store(&p.Latitude, latitudeRule)})
+	case p.Grid+p.Latitude != "":
+		return nil
+	}
+	v.say("\nWhere is the antenna? Give a grid locator (JN49lr), or latitude and longitude\n(49.731N 8.956E). The position is sent with every frame.")
+	err := v.ask(ctx, question{text: "Grid or position", flag: "--grid (or --latitude and --longitude)", accept: p.setPosition})
+	if err != nil || p.Altitude != "" {
+		return err
+	}
+	return v.ask(ctx, question{text: "Metres above sea level", fallback: "0", accept: store(&p.Altitude, altitudeRule)})
+}
+
+var looseLetter = regexp.MustCompile(`(?i)([\d°])\s+([NSEW])\b`)
+
+func (p *Plan) setPosition(answer string) error {
+	if answer = strings.TrimSpace(answer); answer != "" && unicode.IsLetter(rune(answer[0])) && !strings.ContainsAny(answer, " ,;") {
+		return store(&p.Grid, gridRule)(answer)
+	}
+	parts := strings.Fields(strings.NewReplacer(", ", " ", ";", " ").Replace(looseLetter.ReplaceAllString(answer, "$1$2")))
+	if len(parts) == 1 && strings.Contains(answer, ".") { // Without a point, a comma may be a decimal one.
+		parts = strings.Split(answer, ",")
+	}
+	if len(parts) != 2 {
+		return errors.New("write a locator such as JN49lr, or two numbers in decimal degrees such as 49.731N 8.956E")
+	}
+	_, err := judge(coordinatesRule, parts...)
+	if err == nil {
+		p.Latitude, p.Longitude = parts[0], parts[1]
+	}
+	return err
+}
+
+var deviceForm = regexp.MustCompile(`^(/|\\\\|(?i:COM\d+)$)`)
+
+func (v *Interview) source(ctx context.Context, p *Plan) error {
+	if p.TCP+p.Serial != "" {
+		return nil
+	}
+	found := v.TNCs()
+	q := question{text: "TNC", flag: "--tcp or --serial"}
+	v.say("\nWhere do frames come from? Give a modem's KISS port (127.0.0.1:8001 for\nDirewolf) or a serial device (/dev/ttyUSB0).")
+	if len(found) > 0 {
+		v.say("Or choose by number from what is on this computer:")
+		// A serial port may be anything, such as a rig's control port.
+		if !v.Yes || !deviceForm.MatchString(found[0].Address) {
+			q.fallback = "1"
+		}
+	}
+	for i, tnc := range found {
+		v.say("  %d  %s  (%s)", i+1, textfile.Printable(tnc.Address, 200), tnc.Description)
+	}
+	q.accept = func(answer string) error {
+		if n, err := strconv.Atoi(answer); err == nil && n >= 1 && n <= len(found) {
+			answer = found[n-1].Address
+		} else if err == nil && n >= 1024 {
+			answer = "127.0.0.1:" + answer
+		}
+		if deviceForm.MatchString(answer) {
+			return store(&p.Serial, serialRule)(answer)
+		}
+		return store(&p.TCP, tcpRule)(answer)
+	}
+	if err := v.ask(ctx, q); err != nil || p.Serial == "" || p.Baud != "" {
+		return err
+	}
+	return v.ask(ctx, question{text: "Speed of the serial port (not of the radio link)", fallback: "9600", accept: store(&p.Baud, baudRule)})
+}
+
+func (v *Interview) satellites(ctx context.Context, p *Plan, known *library) error {
+	if len(p.Satellites) == 0 {
+		v.say("\nWhich satellites do you receive? Built in: %s.", names(builtIn(), ", "))
+		if len(v.SatYAML) > 0 {
+			v.say("Any other that gr-satellites knows can be given by name or NORAD id.")
+		} else {
+			v.say("For any other, give the path of its gr-satellites SatYAML file.")
+		}
+		err := v.ask(ctx, question{text: "Satellites, with commas between", flag: "--satellite", accept: func(answer string) (err error) {
+			if p.Satellites, err = known.add(nil, strings.Split(strings.Trim(answer, ", "), ",")); err != nil && !strings.Contains(answer, ",") {
+				if spaced, spacedErr := known.add(nil, strings.Fields(answer)); spacedErr == nil {
+					p.Satellites, err = spaced, nil
+				}
+			}
+			return err
+		}})
+		if err != nil {
+			return err
+		}
+	}
+	for i := range p.Satellites {
+		if err := v.describe(ctx, &p.Satellites[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// describe asks what a SatYAML file leaves open.
+func (v *Interview) describe(ctx context.Context, s *Satellite) error {
+	if len(s.Downlinks) > 1 {
+		v.say("\n%s sends on several frequencies:", s.Name)
+		for i, d := range s.Downlinks {
+			v.say("  %d  %s  (%s)", i+1, d.Frequency, d.Name)
+		}
+		err := v.ask(ctx, question{text: "Which do you listen to", fallback: "1", accept: func(answer string) error {
+			n, err := strconv.Atoi(answer)
+			if err != nil || n < 1 || n > len(s.Downlinks) {
+				return fmt.Errorf("give a number from 1 to %d", len(s.Downlinks))
+			}
+			s.Downlinks = slices.Concat(s.Downlinks[n-1:n], s.Downlinks[:n-1], s.Downlinks[n:])
+			return nil
+		}})
+		if err != nil {
+			return err
+		}
+	}
+	if len(s.Callsigns) > 0 || s.Prefix != "" {
+		return nil
+	}
+	v.say("\nWhich AX.25 callsign does %s send? Without one,\n%s, even local APRS.", s.Name, takesAll)
+	return v.ask(ctx, question{text: "Its callsign", fallback: "none", accept: func(answer string) error {
+		if slices.Contains([]string{"none", "no", "n"}, strings.ToLower(answer)) {
+			return nil
+		}
+		calls := strings.Fields(strings.ToUpper(strings.ReplaceAll(answer, ",", " ")))
+		for _, call := range calls {
+			if _, err := judge(matchRule, call); err != nil {
+				return err
+			}
+		}
+		s.Callsigns = calls
+		return nil
+	}})
+}
+
+func (v *Interview) destinations(ctx context.Context, p *Plan) (err error) {
+	if len(p.URLs) > 0 {
+		for i := range p.Satellites {
+			p.Satellites[i].Servers = nil
+		}
+		return nil
+	}
+	v.say("\nWhere should frames go? SatNOGS DB is a public database for all satellites.\nYour callsign and position go there with each frame.")
+	if p.SatNOGS, err = v.confirm(ctx, "Send to SatNOGS DB?", "yes"); err != nil {
+		return err
+	}
+	for i, s := range p.Satellites {
+		p.Satellites[i].Servers = nil
+		for _, address := range s.Servers {
+			if yes, err := v.confirm(ctx, fmt.Sprintf("Send %s's frames to its operator at %s?", s.Name, host(address)), "yes"); err != nil {
+				return err
+			} else if yes {
+				p.Satellites[i].Servers = append(p.Satellites[i].Servers, address)
+			}
+		}
+	}
+	q := question{text: "URL of another SiDS server", fallback: "none"}
+	if len(p.servers()) == 0 {
+		q = question{text: "URL of the SiDS server to send to", flag: "--url"}
+	}
+	q.accept = func(answer string) error {
+		if q.flag == "" && slices.Contains([]string{"none", "no", "n"}, strings.ToLower(answer)) {
+			return nil
+		}
+		_, err := judge(urlRule, answer)
+		if err == nil {
+			p.URLs = []string{answer}
+		}
+		return err
+	}
+	return v.ask(ctx, q)
+}

@@ -1,0 +1,133 @@
+package setup
+
+import (
+	"io/fs"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// SatYAMLFolders are where gr-satellites installs its descriptions.
+func SatYAMLFolders(root fs.FS) (folders []string) {
+	for _, pattern := range []string{"usr/local/lib/python3*/*-packages/satellites/satyaml", "usr/lib/python3*/*-packages/satellites/satyaml"} {
+		matches, _ := fs.Glob(root, pattern) // The patterns are valid.
+		for _, match := range matches {
+			folders = append(folders, "/"+match)
+		}
+	}
+	return folders
+}
+
+// A TNC is a modem or a port that was found on this computer.
+type TNC struct{ Address, Description string }
+
+// FindTNCs looks through a Linux root folder. It opens no device and makes no
+// connection: the first could key a radio, and Direwolf has only three slots.
+func FindTNCs(root fs.FS, home string) []TNC {
+	return append(findDirewolf(root, home), findSerial(root)...)
+}
+
+func findSerial(root fs.FS) (found []TNC) {
+	var seen []string
+	for _, kind := range []TNC{
+		{"dev/serial/by-id/*", "USB serial port"}, // These names survive replugging.
+		{"dev/ttyUSB*", "USB serial port"},
+		{"dev/ttyACM*", "USB serial port"},
+		{"dev/rfcomm*", "Bluetooth serial port"},
+		{"dev/serial[0-9]", "serial port on the Pi's header"},
+		{"dev/cu.usb*", "USB serial port"},
+	} {
+		devices, _ := fs.Glob(root, kind.Address)
+		for _, device := range devices {
+			if slices.Contains(seen, path.Base(device)) {
+				continue
+			}
+			if target, err := fs.ReadLink(root, device); err == nil {
+				seen = append(seen, path.Base(target))
+			}
+			found = append(found, TNC{"/" + device, kind.Description})
+		}
+	}
+	return found
+}
+
+func findDirewolf(root fs.FS, home string) (found []TNC) {
+	configs := []string{path.Join(strings.TrimPrefix(home, "/"), "direwolf.conf"), "etc/direwolf.conf", "etc/direwolf/direwolf.conf"}
+	running := false
+	processes, _ := fs.Glob(root, "proc/[0-9]*/comm")
+	for _, comm := range processes {
+		if strings.TrimSpace(read(root, comm)) != "direwolf" {
+			continue
+		}
+		running = true
+		name, args := "direwolf.conf", strings.Split(read(root, path.Join(path.Dir(comm), "cmdline")), "\x00")
+		if i := slices.Index(args, "-c"); i >= 0 && i+1 < len(args) {
+			name = args[i+1]
+		}
+		if !path.IsAbs(name) {
+			folder, _ := fs.ReadLink(root, path.Join(path.Dir(comm), "cwd")) // Another user's is hidden.
+			name = path.Join(folder, name)
+		}
+		configs = slices.Insert(configs, 0, strings.TrimPrefix(name, "/"))
+	}
+	var ports []int
+	for _, name := range configs {
+		if text := read(root, name); text != "" {
+			ports = kissPorts(text)
+			break
+		}
+	}
+	if ports == nil && (running || listening(root, 8001)) {
+		ports = []int{8001}
+	}
+	for _, port := range ports {
+		description := "Direwolf, set up here but not listening now"
+		if up := listening(root, port); up && running {
+			description = "Direwolf, running now"
+		} else if up {
+			description = "a program on Direwolf's KISS port"
+		}
+		found = append(found, TNC{"127.0.0.1:" + strconv.Itoa(port), description})
+	}
+	return found
+}
+
+// kissPorts reads a direwolf.conf, in which port 0 turns KISS off.
+func kissPorts(text string) []int {
+	ports, set := []int{}, false
+	for line := range strings.Lines(text) {
+		if words := strings.Fields(line); len(words) >= 2 && strings.EqualFold(words[0], "KISSPORT") {
+			set = true
+			if port, err := strconv.ParseUint(words[1], 10, 16); err == nil && port != 0 {
+				ports = append(ports, int(port))
+			}
+		}
+	}
+	if !set {
+		return []int{8001}
+	}
+	return ports
+}
+
+// listening reads the kernel's table, whose rows start "0: 00000000:1F41 00000000:0000 0A".
+func listening(root fs.FS, port int) bool {
+	for line := range strings.Lines(read(root, "proc/net/tcp") + read(root, "proc/net/tcp6")) {
+		if row := strings.Fields(line); len(row) > 3 && row[3] == "0A" {
+			_, digits, _ := strings.Cut(row[1], ":")
+			if n, err := strconv.ParseUint(digits, 16, 16); err == nil && int(n) == port {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// read gives "" for anything but a readable, ordinary file.
+func read(root fs.FS, name string) string {
+	if info, err := fs.Stat(root, name); err != nil || !info.Mode().IsRegular() {
+		return ""
+	}
+	data, _ := fs.ReadFile(root, name)
+	return string(data)
+}

@@ -1,0 +1,110 @@
+package setup
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/sidsd/sidsd/internal/textfile"
+)
+
+// An Interview asks for what the flags left open.
+type Interview struct {
+	In   io.Reader
+	Out  io.Writer
+	Echo bool // Repeat the answers, which no terminal has shown.
+	Yes  bool // Ask nothing, and take the defaults.
+
+	TNCs    func() []TNC // What to offer.
+	SatYAML []string     // Folders of SatYAML files.
+
+	lines *bufio.Scanner
+}
+
+type question struct {
+	text     string
+	fallback string // What an empty answer means.
+	flag     string // The flag to name if no answer comes; "" if the fallback will do.
+	accept   func(answer string) error
+}
+
+func (v *Interview) say(format string, args ...any) {
+	if !v.Yes {
+		fmt.Fprintf(v.Out, format+"\n", args...)
+	}
+}
+
+// ask repeats a question until its answer is accepted.
+func (v *Interview) ask(ctx context.Context, q question) error {
+	if v.Yes {
+		if q.fallback == "" && q.flag != "" {
+			return inputf("%s is missing; add it, or leave out --yes to be asked", q.flag)
+		}
+		return q.accept(q.fallback)
+	}
+	prompt := q.text
+	if q.fallback != "" {
+		prompt += " [" + q.fallback + "]"
+	}
+	for refused := false; ; refused = true {
+		fmt.Fprint(v.Out, prompt, ": ")
+		answer, err := v.read(ctx)
+		if v.Echo || err != nil {
+			v.say("%s", textfile.Printable(answer, 200))
+		}
+		switch {
+		case errors.Is(err, io.EOF) && q.flag != "":
+			return inputf("the input ended, and nothing was written; answer every question, or give %s", q.flag)
+		case errors.Is(err, io.EOF) && refused: // The fallback is not what was meant.
+			return inputf("the input ended with no good answer to %q, and nothing was written", q.text)
+		case err != nil && !errors.Is(err, io.EOF):
+			return err
+		case answer == "":
+			answer = q.fallback
+		}
+		if answer == "" && q.flag != "" {
+			v.say("  This one is needed. Ctrl-C leaves without writing anything.")
+		} else if err := q.accept(answer); err != nil {
+			v.say("  %s", textfile.Printable(err.Error(), 600))
+		} else {
+			return nil
+		}
+	}
+}
+
+func (v *Interview) read(ctx context.Context) (string, error) {
+	if v.lines == nil {
+		v.lines = bufio.NewScanner(v.In)
+	}
+	scanned := make(chan bool, 1)
+	go func() { scanned <- v.lines.Scan() }() // A read cannot be interrupted, so this may end with the process.
+	select {
+	case <-ctx.Done():
+		return "", ctx.Err()
+	case ok := <-scanned:
+		if ok {
+			return strings.TrimSpace(strings.TrimPrefix(v.lines.Text(), "\ufeff")), nil
+		}
+	}
+	if err := v.lines.Err(); err != nil {
+		return "", inputf("cannot read the answers: %w", err)
+	}
+	return "", io.EOF
+}
+
+func (v *Interview) confirm(ctx context.Context, text, fallback string) (yes bool, err error) {
+	err = v.ask(ctx, question{text: text + " (yes/no)", fallback: fallback, accept: func(answer string) error {
+		switch strings.ToLower(answer) {
+		case "y", "yes":
+			yes = true
+		case "n", "no":
+		default:
+			return errors.New("answer yes or no")
+		}
+		return nil
+	}})
+	return yes, err
+}
