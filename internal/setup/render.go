@@ -41,8 +41,8 @@ func (p *page) list(key string, values []string) {
 	p.line(key+": ["+strings.TrimSuffix(strings.Repeat("%s, ", len(values)), ", ")+"]", values...)
 }
 
-func (p *page) comment(indent, text string) {
-	p.WriteString(indent + "# " + textfile.Printable(text, 200) + "\n")
+func (p *page) comment(text string) {
+	p.WriteString("    # " + textfile.Printable(text, 200) + "\n")
 }
 
 // Render returns the config for a path, and what sidsd makes of it.
@@ -91,22 +91,21 @@ func (p *Plan) Render(path string) ([]byte, *config.Config, error) {
 }
 
 func (s Satellite) render(out *page, servers []server) {
-	const indent = "    "
 	out.line("  - name: %s", s.Name)
 	if s.temporary() {
-		out.comment(indent, "This id is a temporary one, which only SatNOGS has elements for. Once the")
-		out.comment(indent, "satellite has its catalogue number, look it up in SatNOGS DB and put it here.")
+		out.comment("This id is a temporary one, which only SatNOGS has elements for. Once the")
+		out.comment("satellite has its catalogue number, look it up in SatNOGS DB and put it here.")
 	}
 	out.line("    norad: %s", strconv.Itoa(s.NORAD))
 	for i, d := range s.Downlinks {
 		if i == 0 {
 			out.line("    downlink: %s", d.Frequency)
 		} else {
-			out.comment(indent, "It also sends on "+d.Frequency+": "+d.Name)
+			out.comment("It also sends on " + d.Frequency + ": " + d.Name)
 		}
 	}
 	if s.Note != "" {
-		out.comment(indent, s.Note)
+		out.comment(s.Note)
 	}
 	switch {
 	case len(s.Callsigns) > 0:
@@ -114,9 +113,9 @@ func (s Satellite) render(out *page, servers []server) {
 	case s.Prefix != "":
 		out.list("    match:\n      prefix", []string{s.Prefix})
 	default:
-		out.comment(indent, "It has no match, so "+takesAll+",")
-		out.comment(indent, "unless another satellite's match fits. If you learn its callsign, add:")
-		out.comment(indent, "match: {callsign: [AB1CDE]}")
+		out.comment("It has no match, so " + takesAll + ",")
+		out.comment("unless another satellite's match fits. If you learn its callsign, add:")
+		out.comment("match: {callsign: [AB1CDE]}")
 	}
 	if slices.ContainsFunc(servers, func(server server) bool { return !server.forAll }) {
 		var to []string
@@ -125,7 +124,7 @@ func (s Satellite) render(out *page, servers []server) {
 				to = append(to, server.name)
 			}
 		}
-		out.comment(indent, "An operator's server gets only its own satellite. [] stores without sending.")
+		out.comment("An operator's server gets only its own satellite. [] stores without sending.")
 		out.list("    forward_to", to)
 	}
 }

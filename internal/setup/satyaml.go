@@ -51,6 +51,13 @@ func parseSatYAML(data []byte) (Satellite, error) {
 	}
 	text := strings.ReplaceAll(strings.TrimRight(string(textfile.Decode(data)), "\x1a"), "\u00a0", " ")
 	if err := yaml.Unmarshal([]byte(strings.ToValidUTF8(text, "\ufffd")), &file); err != nil {
+		for i, line := range strings.Split(text, "\n") {
+			if line = strings.TrimLeft(line, " "); strings.HasPrefix(line, "\t") {
+				return Satellite{}, fmt.Errorf("line %d is indented with a tab, which YAML forbids; use spaces", i+1)
+			} else if strings.HasPrefix(line, "```") {
+				return Satellite{}, fmt.Errorf("line %d is a Markdown fence, copied along with the file; remove it", i+1)
+			}
+		}
 		return Satellite{}, fmt.Errorf("is not a SatYAML file (%s); compare it with one of gr-satellites' own", textfile.Printable(err.Error(), 200))
 	}
 	if file.Name == "" || file.NORAD == "" {

@@ -105,3 +105,16 @@ func FuzzSatYAML(f *testing.F) {
 		}
 	})
 }
+
+func TestBadSatYAMLNamesTheCause(t *testing.T) {
+	for file, cause := range map[string]string{
+		"```yaml\n" + sample:                        "line 1 is a Markdown fence",
+		strings.ReplaceAll(sample, "  ", "\t"):      "line 4 is indented with a tab",
+		strings.ReplaceAll(sample, "00e+6", ""):     "too low to be in hertz",
+		strings.ReplaceAll(sample, "norad", "nord"): `needs "name:" and "norad:"`,
+	} {
+		if _, err := parseSatYAML([]byte(file)); err == nil || !strings.Contains(err.Error(), cause) {
+			t.Errorf("got %v, want %s", err, cause)
+		}
+	}
+}
