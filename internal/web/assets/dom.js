@@ -72,7 +72,7 @@ export async function poll(url, milliseconds, show) {
   }
 }
 
-export const count = (n, noun) => `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
+export const count = (n, noun) => `${n.toLocaleString("en")}\u00a0${noun}${n === 1 ? "" : "s"}`;
 export const timeOfDay = (time) => time.slice(11, 19);
 export const date = (time) => time.slice(0, 10);
 

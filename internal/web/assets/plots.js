@@ -29,15 +29,19 @@ export function skyPlot(plot) {
     const angle = (azimuth * Math.PI) / 180;
     return [r * Math.sin(angle), -r * Math.cos(angle)];
   };
-  const end = (point, text) => {
-    const [x, y] = place(point);
-    return label(x * 0.93 + (x > 0 ? -22 : 22), y * 0.93, text, "end");
+  // AOS and LOS go outside the horizon, clear of the compass points.
+  const end = ({ azimuth }, text) => {
+    const cardinal = Math.round(azimuth / 90) * 90;
+    const aside = Math.max(9, Math.abs(azimuth - cardinal)) * (azimuth < cardinal ? -1 : 1);
+    const [x, y] = place({ azimuth: cardinal + aside, elevation: 0 });
+    return label(x * 1.12, y * 1.09, text, "end");
   };
-  return svg("svg.sky", { viewBox: "-152 -152 304 304", role: "img", "aria-label": `Track of ${plot.name} across the sky` },
+  const freeSide = plot.culmination_azimuth < 180 ? -1 : 1;
+  return svg("svg.sky", { viewBox: "-158 -152 316 308", role: "img", "aria-label": `Track of ${plot.name} across the sky` },
     svg("circle.dome", { r: horizon }),
     [30, 60].map((elevation) => {
       const r = (horizon * (90 - elevation)) / 90;
-      return [svg("circle.grid", { r }), label(r - 13, 10, `${elevation}°`)];
+      return [svg("circle.grid", { r }), label(freeSide * (r - 13), 10, `${elevation}°`)];
     }),
     svg("path.grid", { d: `M${-horizon} 0H${horizon}M0 ${-horizon}V${horizon}` }),
     [[0, -143, "N"], [143, 0, "E"], [0, 144, "S"], [-143, 0, "W"]].map(([x, y, text]) => label(x, y, text, "cardinal")),

@@ -14,7 +14,7 @@ const tile = (name, tone, headline, ...details) =>
 
 function sourceTile(s, now) {
   const name = `TNC · ${s.name}`;
-  if (!s.connected) return tile(name, s.intermittent ? "quiet" : "bad", "Not connected", s.last_error ?? s.address);
+  if (!s.connected) return tile(name, s.intermittent ? "quiet" : "bad", "Not connected", s.address, s.since && `for ${span(s.since, now)}`);
   return tile(name, "good", "Connected", s.address, s.since && `for ${span(s.since, now)}`,
     s.rig_error && `Rig: ${s.rig_error}`, s.rotator_error && `Rotator: ${s.rotator_error}`);
 }
@@ -31,7 +31,7 @@ function frameTile({ sources, held }, now) {
 function destinationTile(d, now) {
   const tone = { idle: "quiet", delivering: "good", unavailable: "warn" }[d.state] ?? "bad";
   const headline = d.state === "idle" ? "Nothing sent yet" : d.state[0].toUpperCase() + d.state.slice(1);
-  const counts = ["delivered", "waiting", "rejected"].filter((what, i) => i < 2 || d[what]).map((what) => `${d[what].toLocaleString("en")} ${what}`);
+  const counts = ["delivered", "waiting", "rejected"].filter((what, i) => i < 2 || d[what]).map((what) => `${d[what].toLocaleString("en")}\u00a0${what}`);
   return tile(`Destination · ${d.name}`, tone, headline, counts.join(", "),
     tone !== "good" && d.last_error, d.next_try && `next try in ${span(now, d.next_try)}`);
 }
@@ -69,7 +69,7 @@ function nextCard({ next, now, status }) {
     html("span.muted", `peak ${p.max_elevation.toFixed(0)}°`));
   return card("next", "Next passes", "UTC", next.length ? html("ol.passes", next.map(item))
     : known ? empty("None within a day", "No satellite in the config rises here in that time.")
-    : empty("No usable orbital elements", "Name a file or URL under “elements” in the config. Frames that are recognised by their content are forwarded without them."));
+    : empty("No usable orbital elements", "Name a current file or a URL under “elements” in the config."));
 }
 
 function framesCard({ frames, now, status, error }) {
@@ -93,6 +93,8 @@ function render(page, reachable) {
       html("span.now", html("span.muted", date(now)), ` ${timeOfDay(now)} UTC`)),
     lost,
     page.simulated && notice("simulated", "accent", html("strong", "This station is simulated. "), "The daemon and the orbit are real; the radio, the server and the date are not."),
+    Date.parse(now) - Date.parse(status.time) > 15000 &&
+      notice("cached", "quiet", `The tiles are as of ${span(status.time, now)} ago: counting this queue is slow, so it is done less often.`),
     status.problems.length > 0 && notice("problems", "warn", html("strong", "Needs your attention"), html("ul", status.problems.map((problem) => html("li", problem)))),
     html(reachable ? "main" : "main.stale",
       html("div.tiles", status.sources.map((s) => sourceTile(s, now)), frameTile(status, now),
