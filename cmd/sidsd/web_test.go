@@ -3,12 +3,15 @@ package main
 import (
 	"io"
 	"net/http"
+	"os/exec"
 	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/sidsd/sidsd/internal/browsertest"
+	"github.com/sidsd/sidsd/internal/testenv"
 	"github.com/sidsd/sidsd/kiss"
 )
 
@@ -123,4 +126,23 @@ func TestTheDemoServesALivePageEvenIfItsPortIsTaken(t *testing.T) {
 	page.Eval(`window.fetch = () => new Promise(() => {}); true`)
 	demo.stop()
 	page.Complaints() // of a request that the stop cut short
+}
+
+func TestHealthzFailsWithTheDisk(t *testing.T) {
+	t.Parallel()
+	prlimit := testenv.Program(t, "prlimit")
+	site, tnc, server := newRelay(t, `http: {listen: "127.0.0.1:0"}`)
+	daemon := site.start("run")
+	url := daemon.awaitPage()
+	launch(t, exec.Command(prlimit, "--fsize=0:", "--pid", strconv.Itoa(daemon.command.Process.Pid))).expectExit(0)
+	tnc.send(beacon(0))
+	server.expect(beacon(0))
+	response, err := http.Get(url + "healthz")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer response.Body.Close()
+	if body, _ := io.ReadAll(response.Body); response.StatusCode != http.StatusServiceUnavailable || !strings.HasPrefix(string(body), "storage: ") {
+		t.Errorf("healthz says %d %q", response.StatusCode, body)
+	}
 }
