@@ -1,0 +1,180 @@
+package capture
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strconv"
+
+	"github.com/sidsd/sidsd/kiss"
+)
+
+// A layout is a form that gives a length line and then numbered rows of hex.
+type layout struct {
+	format      Format
+	header      *regexp.Regexp // time, length
+	row         *regexp.Regexp // offset, hex
+	base, first int            // of the offsets
+}
+
+var (
+	hexdump = &layout{
+		format: Hexdump, base: 16,
+		header: regexp.MustCompile(`(?i)^[\s"]*()pdu[ _]length\s*=\s*(\d+)`),
+		row:    regexp.MustCompile(`(?i)^[\s"]*([0-9a-f]{4,8}):\s(.*)`),
+	}
+	dump = &layout{
+		format: Dump, base: 10, first: 1,
+		header: regexp.MustCompile(`(?i)^[\s"]*(\d.{0,40}UTC):\s*\[(\d+) Bytes KISS Frame`),
+		row:    regexp.MustCompile(`^[\s"]*(\d+)\s+>\s(.*)`),
+	}
+	wrappedRow = regexp.MustCompile(`(?i)^[\s"]*1\s+>\s+C0\s`)
+
+	errNoHeader   = errors.New("rows of hex have no length line before them; restore it from the original")
+	errNotWrapped = errors.New("the hex is not one whole KISS data frame; restore it from the original")
+)
+
+func findBlocks(sample []string) (*layout, error) {
+	if slices.ContainsFunc(sample, hexdump.header.MatchString) {
+		return hexdump, nil
+	}
+	if !slices.ContainsFunc(sample, dump.header.MatchString) {
+		return nil, nil
+	}
+	// A lossy log's payload may start with C0 too, but not that of most frames.
+	var starts, wrapped int
+	for _, line := range sample {
+		if m := dump.row.FindStringSubmatch(line); m != nil && m[1] == "1" {
+			starts++
+			if wrappedRow.MatchString(line) {
+				wrapped++
+			}
+		}
+	}
+	if wrapped == 0 || 2*wrapped < starts {
+		return nil, errLossyLog
+	}
+	return dump, nil
+}
+
+type block struct {
+	line       int
+	stamp      string
+	want, rows int
+	data       []byte
+	err        error
+}
+
+// blocks holds each frame until the next begins, so that a row too many shows
+// as well as a row too few.
+type blocks struct {
+	*layout
+	in      *lines
+	open    *block
+	pending error
+}
+
+func (b *blocks) next() (Frame, error) {
+	if err := b.pending; err != nil {
+		b.pending = nil
+		return Frame{}, err
+	}
+	for {
+		line, err := b.in.next()
+		if err != nil {
+			last := b.open
+			b.open = nil
+			if last == nil || !errors.Is(err, io.EOF) && len(last.data) < last.want {
+				return Frame{}, err
+			}
+			b.pending = err
+			return b.finish(last)
+		}
+		if done := b.take(line); done != nil {
+			return b.finish(done)
+		}
+	}
+}
+
+// take returns the block that line ends, if any.
+func (b *blocks) take(line string) (done *block) {
+	if m := b.header.FindStringSubmatch(line); m != nil {
+		next := &block{line: b.in.number, stamp: m[1]}
+		var err error
+		if next.want, err = strconv.Atoi(m[2]); err != nil || next.want > maxLine {
+			next.err = kiss.ErrTooLong
+		}
+		done, b.open = b.open, next
+		if b.format == Dump && done != nil && done.rows == 0 && done.stamp == next.stamp && done.want == next.want {
+			return nil // The UTC line is often doubled.
+		}
+		return done
+	}
+	m := b.row.FindStringSubmatch(line)
+	if m == nil {
+		return nil
+	}
+	offset, err := strconv.ParseInt(m[1], b.base, 32)
+	if b.open == nil || int(offset) == b.first && b.open.rows > 0 {
+		done, b.open = b.open, &block{line: b.in.number, err: errNoHeader}
+	}
+	open := b.open
+	open.rows++
+	switch {
+	case open.err != nil:
+	case err != nil || int(offset) != b.first+len(open.data):
+		open.err = fmt.Errorf("a row is missing or repeated before line %d; restore it from the original", b.in.number)
+	case len(open.data) >= open.want:
+		open.err = fmt.Errorf("the frame has more than the %d bytes stated; restore it from the original", open.want)
+	default:
+		open.data, open.err = appendHex(open.data, bare(m[2]))
+	}
+	return done
+}
+
+func (b *blocks) finish(done *block) (Frame, error) {
+	frame := Frame{Frame: kiss.Frame{Data: done.data}}
+	err := done.err
+	switch {
+	case err != nil:
+	case len(done.data) != done.want:
+		err = wrongLength(len(done.data), done.want)
+	case done.want == 0:
+		err = kiss.ErrEmpty
+	case b.format == Dump:
+		frame, err = unwrap(done)
+	case done.want > kiss.MaxFrame:
+		err = kiss.ErrTooLong
+	}
+	if errors.Is(err, errAmbiguous) {
+		return Frame{}, atLine(done.line, err)
+	}
+	if err != nil {
+		return Frame{}, &DamageError{Line: done.line, Err: err}
+	}
+	frame.Line = done.line
+	return frame, nil
+}
+
+func wrongLength(got, want int) error {
+	return fmt.Errorf("the frame has %d bytes, not the %d stated; restore it from the original", got, want)
+}
+
+func unwrap(done *block) (frame Frame, err error) {
+	data := done.data
+	if data[0] != fend || data[len(data)-1] != fend || bytes.Count(data, []byte{fend}) != 2 {
+		return frame, errNotWrapped
+	}
+	frame.Frame, err = kiss.NewDecoder(bytes.NewReader(data)).Next()
+	if damage, ok := errors.AsType[*kiss.DamageError](err); ok {
+		return frame, damage.Err
+	} else if err != nil {
+		return frame, errNotWrapped
+	}
+	when, err := parseTime(done.stamp, unsettled)
+	frame.Time, frame.Approximate, frame.Offset = when.Time, when.coarse, 0
+	return frame, err
+}
