@@ -9,7 +9,10 @@ import (
 )
 
 // timeFlag is a moment in UTC, unless it names another zone.
-type timeFlag struct{ time.Time }
+type timeFlag struct {
+	time.Time
+	absolute bool // "2h" for two hours ago is refused
+}
 
 func (f *timeFlag) Type() string { return "TIME" }
 
@@ -27,6 +30,9 @@ func (f *timeFlag) Set(text string) error {
 			f.Time = t.UTC()
 			return nil
 		}
+	}
+	if f.absolute {
+		return errors.New(`write a time like 2026-05-01T10:21:33Z or "2026-05-01 10:21" (UTC)`)
 	}
 	if ago, err := config.ParseDuration(strings.TrimSuffix(text, " ago")); err == nil && ago > 0 {
 		f.Time = time.Now().Add(-ago).UTC()

@@ -53,6 +53,7 @@ func (a *app) selected(s *selection, ids []string, defaults ...queue.State) (*co
 	if err != nil {
 		return nil, queue.Filter{}, err
 	}
+	useOwnStateIfNeeded(cfg, false)
 	filter, err := s.filter(cfg, ids, defaults...)
 	return cfg, filter, err
 }

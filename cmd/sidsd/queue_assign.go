@@ -7,7 +7,6 @@ import (
 	"os"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
@@ -57,6 +56,7 @@ func (a *app) assign(command *cobra.Command, job *assignment, ids []string) (err
 	if err != nil {
 		return err
 	}
+	useOwnStateIfNeeded(cfg, false)
 	filter, err := job.filter(cfg, ids)
 	if err != nil {
 		return err
@@ -78,7 +78,7 @@ func (a *app) assign(command *cobra.Command, job *assignment, ids []string) (err
 		show := a.dryRunPrinter()
 		_, err := eachRecord(command, cfg, filter, func(record *queue.Record) error {
 			job.label(record)
-			return show(record)
+			return show(record, view.Prospect(record))
 		})
 		return err
 	}
@@ -92,7 +92,7 @@ func (a *app) assign(command *cobra.Command, job *assignment, ids []string) (err
 		return err
 	case job.offset.Duration != 0 && len(boots) > 1:
 		return usagef(`these frames are from %d boots, whose clocks were wrong by different amounts; choose one with --boot, as "sidsd status" shows, or give IDs`, len(boots))
-	case job.satellite != nil && len(chosen) > 0 && !job.yes && term.IsTerminal(int(os.Stdin.Fd())) &&
+	case job.satellite != nil && len(chosen) > 0 && !job.yes && isTerminal(os.Stdin) &&
 		!confirm(command, fmt.Sprintf("Send %s (%s) as %s?", view.Count(len(chosen), "held frame"), senders, job.satellite.Name)):
 		return errors.New("nothing was assigned; answer y, or give --yes")
 	}

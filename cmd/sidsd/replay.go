@@ -1,105 +1,179 @@
 package main
 
 import (
+	"bufio"
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
+	"io/fs"
+	"os"
+	"slices"
+	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
 
-	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/inputs"
+	"github.com/sidsd/sidsd/internal/label"
 	"github.com/sidsd/sidsd/internal/replay"
-	"github.com/sidsd/sidsd/internal/station"
-	"github.com/sidsd/sidsd/internal/status"
 )
 
-func (a *app) replayCommand() *cobra.Command {
-	var dryRun bool
-	var satellite string
-	command := &cobra.Command{
-		Use:   "replay FILE...",
-		Short: "Forward KISS files with timestamps, then exit",
-		Args:  cobra.MinimumNArgs(1),
-		RunE: func(command *cobra.Command, files []string) error {
-			cfg, log, err := a.load(config.NeedStation | config.NeedSatellites)
-			if err != nil {
-				return err
-			}
-			rules, warn, done := newRules(cfg, log)
-			defer done()
-			reader := &replay.Reader{Rules: rules, Warn: warn}
-			if reader.Satellite, err = chosenSatellite(cfg, satellite); err != nil {
-				return err
-			}
-			if dryRun {
-				return a.dryRun(command.Context(), reader, files)
-			}
-			return a.replay(command.Context(), reader, files, log)
-		},
-	}
-	command.Flags().BoolVar(&dryRun, "dry-run", false, "show what would be sent where; write and send nothing")
-	command.Flags().StringVar(&satellite, "satellite", "", "take every frame to be from this satellite (`NAME_OR_ID`)")
-	return a.jsonFlag(command)
+type replayFlags struct {
+	satellite, source        string
+	to                       []string
+	start                    timeFlag
+	interval                 durationFlag
+	dryRun, asMine, onlyMine bool
 }
 
-func (a *app) dryRun(ctx context.Context, reader *replay.Reader, files []string) error {
-	show := a.dryRunPrinter()
-	for _, file := range files {
-		err := reader.Read(ctx, file, func(record queue.Record) error { return show(&record) })
-		if err != nil {
-			return err
+func (a *app) replayCommand() *cobra.Command {
+	// A start that moved with each run would make a repeated command send everything again.
+	f := replayFlags{start: timeFlag{absolute: true}, interval: durationFlag{Duration: time.Second}}
+	command := a.jsonFlag(&cobra.Command{
+		Use:   "replay FILE...",
+		Short: "Forward captures (files, folders, or - for standard input), then exit",
+		Long: `Forward captures (files, folders, or - for standard input), then exit.
+
+The form of each file is found from its content. Nothing is ever sent twice, so
+after Ctrl-C or a failure, repeat the command. The exit status is 3 if frames are
+still waiting, rejected or held.`,
+		Example: `  sidsd replay --dry-run pass.kss
+  sidsd replay --start "2026-05-01 10:21" --satellite UWE-3 no-times.kss`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(command *cobra.Command, paths []string) error { return a.replay(command.Context(), &f, paths) },
+	})
+	flags := command.Flags()
+	flags.BoolVar(&f.dryRun, "dry-run", false, "show what would be sent where; write and send nothing")
+	flags.StringVar(&f.satellite, "satellite", "", "take every frame to be from this satellite (`NAME_OR_ID`)")
+	flags.StringVar(&f.source, "source", "", "take the frames as heard on the source of this `NAME`, for a match on it")
+	flags.StringSliceVar(&f.to, "to", nil, "send only to the destinations of these `NAMES`")
+	flags.Var(&f.start, "start", "for files with no times: when the first frame was heard, in UTC")
+	flags.Var(&f.interval, "interval", "for files with no times: how far apart the frames are")
+	flags.BoolVar(&f.asMine, "as-mine", false, "send SatNOGS exports and other stations' rows under your callsign: you heard them yourself")
+	flags.BoolVar(&f.onlyMine, "only-mine", false, "send just the rows that name your station, from a SatNOGS export too")
+	return command
+}
+
+func (f *replayFlags) plan(cfg *config.Config) (r *replay.Replay, err error) {
+	r = &replay.Replay{Source: f.source, DryRun: f.dryRun, Now: systemClock.Now().Wall, Start: f.start.Time, Interval: f.interval.Duration}
+	switch {
+	case f.asMine && f.onlyMine:
+		return nil, usagef("give either --as-mine or --only-mine")
+	case f.asMine:
+		r.Ownership = replay.AllMine
+	case f.onlyMine:
+		r.Ownership = replay.OnlyNamedMine
+	}
+	for _, name := range f.to {
+		if _, err := cfg.Destination(name); err != nil {
+			return nil, usagef("--to: %w", err)
 		}
+	}
+	for _, destination := range cfg.Destinations {
+		if f.to == nil || slices.ContainsFunc(f.to, func(name string) bool { return destinationName(cfg, name) == destination.Name }) {
+			r.To = append(r.To, destination.Name)
+		}
+	}
+	for _, satellite := range cfg.Satellites {
+		if strings.EqualFold(satellite.Match.Source, f.source) {
+			r.Source = satellite.Match.Source
+		}
+	}
+	if err := r.CheckStart(); err != nil {
+		return nil, usageError{err}
+	}
+	r.Satellite, err = chosenSatellite(cfg, f.satellite)
+	return r, err
+}
+
+func (a *app) replay(ctx context.Context, f *replayFlags, paths []string) error {
+	cfg, log, err := a.load(config.NeedStation | config.NeedSatellites)
+	if err != nil {
+		return err
+	}
+	r, err := f.plan(cfg)
+	if err != nil {
+		return err
+	}
+	files, clean := inputs.Expand(ctx, paths, os.Stdin)
+	defer clean()
+	r.Rules = &label.Rules{Config: cfg} // The survey needs no elements, and should warn of none.
+	frames, err := r.Survey(ctx, files)
+	if err != nil {
+		return err
+	}
+	for _, skipped := range r.Summary.Skipped {
+		advise("Skipped %s", skipped)
+	}
+	var refused error
+	if len(r.Summary.Refused) > 0 {
+		refused = errors.New(strings.Join(r.Summary.Refused, "\n"))
+	}
+	if frames == 0 {
+		return cmp.Or(refused, errors.New("none of these files is a capture"))
+	}
+
+	useOwnStateIfNeeded(cfg, true)
+	var done func()
+	r.Rules, r.Warn, done = newRules(cfg, log)
+	if f.dryRun {
+		err = a.preview(ctx, r)
+	} else {
+		err = send(ctx, r, frames, log)
+	}
+	done()
+	if err != nil {
+		return errors.Join(refused, err)
+	}
+	if err := errors.Join(refused, a.summarise(r)); err != nil {
+		return err
+	}
+	if !f.dryRun && r.Summary.Unfinished() {
+		return exitStatus(exitUnfinished)
 	}
 	return nil
 }
 
-func (a *app) replay(ctx context.Context, reader *replay.Reader, files []string, log *zap.Logger) error {
-	cfg := reader.Rules.Config
-	q, err := openQueue(cfg.StateDir)
+func (a *app) summarise(r *replay.Replay) (err error) {
+	if counts := r.Summary.Counts(r.DryRun); r.DryRun && a.json {
+		advise("%s", counts) // The JSON of a dry run is its frames.
+	} else {
+		err = a.printResult(r.Summary, "%s", counts)
+	}
+	for _, line := range r.Summary.Advice(r.DryRun) {
+		advise("%s", line)
+	}
+	return err
+}
+
+func (a *app) preview(ctx context.Context, r *replay.Replay) error {
+	preview := replay.Preview{Summary: &r.Summary}
+	switch known, err := queue.OpenSnapshot(r.Rules.Config.StateDir); {
+	case err == nil:
+		defer known.Close()
+		preview.Known = known
+	case !errors.Is(err, fs.ErrNotExist):
+		advise("The queue cannot be read (%v), so frames that were already sent are not marked.", err)
+	}
+	out := bufio.NewWriter(a.out)
+	show := (&app{out: out, json: a.json}).dryRunPrinter()
+	err := r.Read(ctx, func(record queue.Record) error {
+		fate, repeat, err := preview.Fate(&record)
+		if err != nil || repeat {
+			return err
+		}
+		return show(&record, fate)
+	})
+	return cmp.Or(err, out.Flush())
+}
+
+func send(ctx context.Context, r *replay.Replay, frames int, log *zap.Logger) error {
+	q, err := openQueue(r.Rules.Config.StateDir)
 	if err != nil {
 		return err
 	}
-	defer q.Close()
-	couriers, names := map[string]*station.Courier{}, []string{}
-	for _, destination := range cfg.Destinations {
-		courier, err := station.NewCourier(destination, log)
-		if err != nil {
-			return err
-		}
-		courier.Start(ctx, q)
-		defer courier.Stop()
-		couriers[destination.Name], names = courier, append(names, destination.Name)
-	}
-	ledger := replay.NewLedger(q, &reader.Summary, names)
-	for _, file := range files {
-		if err := errors.Join(reader.Read(ctx, file, ledger.Add), ledger.Flush()); err != nil {
-			return err
-		}
-	}
-	state := func(name string) forward.State {
-		own := couriers[name].Status().State
-		if own == forward.StateIdle { // A daemon may be the one that delivers.
-			if report, err := status.Ask(cfg.StateDir); err == nil && report.Destination(name) != nil {
-				return report.Destination(name).State
-			}
-		}
-		return own
-	}
-	if err := ledger.Wait(ctx, cfg.Destinations, state, func() {}); err != nil {
-		return err
-	}
-	s := reader.Summary
-	if a.json {
-		err = a.printJSON(s)
-	} else {
-		_, err = fmt.Fprintf(a.out, "%d read: %d sent, %d already sent, %d waiting, %d rejected, %d held; %d damaged\n",
-			s.Read, s.Sent, s.AlreadySent, s.Waiting, s.Rejected, s.Held, s.Damaged)
-	}
-	if err == nil && s.Unfinished() {
-		return exitStatus(exitUnfinished)
-	}
-	return err
+	return errors.Join(r.Send(ctx, q, frames, log, newProgress), q.Close())
 }

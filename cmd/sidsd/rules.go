@@ -6,6 +6,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/forward/sids"
 	"github.com/sidsd/sidsd/internal/catalog"
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/label"
@@ -41,16 +42,24 @@ func chosenSatellite(cfg *config.Config, nameOrID string) (*config.Satellite, er
 	return &satellite, nil
 }
 
-// dryRunPrinter shows where labelled records would go.
-func (a *app) dryRunPrinter() func(*queue.Record) error {
+// A prospect is a frame of a dry run, as JSON.
+type prospect struct {
+	view.Frame
+	Fate string `json:"fate"`
+	// Form is the submission itself, but for the field "version".
+	Form string `json:"sids,omitzero"`
+}
+
+// dryRunPrinter shows what would become of labelled records.
+func (a *app) dryRunPrinter() func(record *queue.Record, fate string) error {
 	heading := view.Heading("FATE") + "\n"
-	return func(record *queue.Record) error {
+	return func(record *queue.Record, fate string) error {
 		if a.json {
-			return a.printJSON(view.NewFrame(record))
-		}
-		fate := view.Fate(record)
-		if len(record.Deliveries) > 0 {
-			fate = "would go to " + view.Destinations(record)
+			p := prospect{Frame: view.NewFrame(record), Fate: fate}
+			if len(record.Deliveries) > 0 {
+				p.Form = sids.Encode(record.Frame)
+			}
+			return a.printJSON(p)
 		}
 		_, err := fmt.Fprintln(a.out, heading+view.Row(record, fate))
 		heading = ""

@@ -94,12 +94,8 @@ func scanRecord(rows *sql.Rows, r *Record, more ...any) error {
 // state of its deliveries. A held twin is replaced if the record is not held,
 // and a twin gains the destinations that it lacks.
 func (c *conn) store(r *Record, now time.Time) (repeat bool, err error) {
-	var twin int64
-	var twinHeld bool
-	err = c.row(`SELECT id, held IS NOT NULL FROM frames
-		WHERE time = ?1 AND digest = ?2 AND data = ?3 AND id != ?4 AND (?5 = 0 OR norad IN (0, ?5)) ORDER BY norad DESC LIMIT 1`,
-		[]any{r.Time.UnixMilli(), r.digest(), r.Data, r.ID, int64(r.NORAD)}, &twin, &twinHeld)
-	if errors.Is(err, sql.ErrNoRows) {
+	twin, twinHeld, err := c.twin(r)
+	if errors.Is(err, errNoTwin) {
 		return false, c.insert(r, now)
 	}
 	if err == nil && r.ID != 0 { // A held frame, labelled again, has turned out to be a repeat.
@@ -112,7 +108,21 @@ func (c *conn) store(r *Record, now time.Time) (repeat bool, err error) {
 	if twinHeld && r.Held == "" {
 		return false, c.insert(r, now)
 	}
-	return true, c.join(r, twinHeld)
+	lacking, err := c.agree(r, twinHeld)
+	for _, delivery := range lacking {
+		err = errors.Join(err, c.owe(r, delivery), c.noteDestinations(r.ID))
+	}
+	return true, err
+}
+
+var errNoTwin = sql.ErrNoRows
+
+// twin finds another record of the same reception.
+func (c *conn) twin(r *Record) (id int64, held bool, err error) {
+	err = c.row(`SELECT id, held IS NOT NULL FROM frames
+		WHERE time = ?1 AND digest = ?2 AND data = ?3 AND id != ?4 AND (?5 = 0 OR norad IN (0, ?5)) ORDER BY norad DESC LIMIT 1`,
+		[]any{r.Time.UnixMilli(), r.digest(), r.Data, r.ID, int64(r.NORAD)}, &id, &held)
+	return id, held, err
 }
 
 func (c *conn) insert(r *Record, now time.Time) (err error) {
@@ -140,25 +150,26 @@ func (r *Record) firstDue() int64 {
 	return dueLive
 }
 
-// join brings a repeat and its stored twin into agreement.
-func (c *conn) join(r *Record, twinHeld bool) error {
+// agree gives a repeat the standing of its stored twin, and returns the
+// deliveries that the twin lacks.
+func (c *conn) agree(r *Record, twinHeld bool) (lacking []*Delivery, err error) {
 	known, err := c.deliveries(r.ID)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if r.Held != "" && !twinHeld {
 		r.Held, r.Detail, r.Deliveries = "", "", known
-		return c.row(`SELECT norad, satellite FROM frames WHERE id = ?`, []any{r.ID}, &r.NORAD, &r.Satellite)
+		return nil, c.row(`SELECT norad, satellite FROM frames WHERE id = ?`, []any{r.ID}, &r.NORAD, &r.Satellite)
 	}
 	for i := range r.Deliveries {
 		wanted := &r.Deliveries[i]
 		if at := slices.IndexFunc(known, func(d Delivery) bool { return d.Destination == wanted.Destination }); at >= 0 {
 			*wanted = known[at]
-		} else if err := errors.Join(c.owe(r, wanted), c.noteDestinations(r.ID)); err != nil {
-			return err
+		} else {
+			lacking = append(lacking, wanted)
 		}
 	}
-	return nil
+	return lacking, nil
 }
 
 // noteDestinations keeps a frame's list of destinations in step with its deliveries.

@@ -6,36 +6,34 @@ import (
 	"github.com/sidsd/sidsd/forward/queue"
 )
 
-// Summary counts what became of the frames of a replay. Every frame that was
-// read is in exactly one of the counts from Sent to Repeats.
-type Summary struct {
-	Read        int `json:"read"`
-	Sent        int `json:"sent"`
-	AlreadySent int `json:"already_sent"`
-	Waiting     int `json:"waiting"`
-	Rejected    int `json:"rejected"`
-	Held        int `json:"held"`
-	Stored      int `json:"stored"`  // their satellite has no destination
-	Repeats     int `json:"repeats"` // of a frame earlier in this replay
-	Damaged     int `json:"damaged"`
+// An idSet takes about a bit for each frame, since the queue's IDs run in order.
+type idSet struct {
+	blocks map[int64]*[64]uint64
+	size   int
 }
 
-// Unfinished reports whether frames are left that were not delivered.
-func (s Summary) Unfinished() bool { return s.Waiting+s.Rejected+s.Held > 0 }
-
-// idSet takes about a bit for each frame, since the queue's IDs run in order.
-type idSet map[int64]uint64
-
-func (s idSet) has(id int64) bool { return s[id/64]&(1<<(id%64)) != 0 }
-
-func (s idSet) add(id int64) (isNew bool) {
-	isNew = !s.has(id)
-	s[id/64] |= 1 << (id % 64)
-	return isNew
+func (s *idSet) has(id int64) bool {
+	block := s.blocks[id>>12]
+	return block != nil && block[id>>6&63]&(1<<(id&63)) != 0
 }
 
-// A Ledger stores a replay's records in groups, and follows their delivery.
-type Ledger struct {
+func (s *idSet) add(id int64) (isNew bool) {
+	if s.has(id) {
+		return false
+	}
+	if s.blocks == nil {
+		s.blocks = map[int64]*[64]uint64{}
+	}
+	if s.blocks[id>>12] == nil {
+		s.blocks[id>>12] = new([64]uint64)
+	}
+	s.blocks[id>>12][id>>6&63] |= 1 << (id & 63)
+	s.size++
+	return true
+}
+
+// A ledger stores a replay's records in groups, and follows their delivery.
+type ledger struct {
 	queue        *queue.Queue
 	summary      *Summary
 	destinations []string
@@ -44,72 +42,67 @@ type Ledger struct {
 	groupBytes int
 	seen       idSet
 	followed   idSet // not yet delivered when they were stored
-	followedN  int
 }
 
-// NewLedger counts into summary the deliveries to the named destinations.
-func NewLedger(q *queue.Queue, summary *Summary, destinations []string) *Ledger {
-	return &Ledger{queue: q, summary: summary, destinations: destinations, seen: idSet{}, followed: idSet{}}
+func newLedger(q *queue.Queue, summary *Summary, destinations []string) *ledger {
+	return &ledger{queue: q, summary: summary, destinations: destinations}
 }
 
-// Add stores a record, by the next Flush at the latest.
-func (l *Ledger) Add(record queue.Record) error {
+// add stores a record, by the next flush at the latest.
+func (l *ledger) add(record queue.Record) error {
 	const maxGroup, maxBytes = 1000, 1 << 20
 	l.group = append(l.group, record)
 	if l.groupBytes += len(record.Data); len(l.group) < maxGroup && l.groupBytes < maxBytes {
 		return nil
 	}
-	return l.Flush()
+	return l.flush()
 }
 
-// Flush commits the records that were added.
-func (l *Ledger) Flush() error {
-	if len(l.group) == 0 {
+func (l *ledger) flush() error {
+	group := l.group
+	l.group, l.groupBytes = l.group[:0], 0
+	if len(group) == 0 {
 		return nil
 	}
-	if err := l.queue.Store(l.group); err != nil {
+	if err := l.queue.Store(group); err != nil {
 		return err
 	}
-	for i := range l.group {
-		switch record := &l.group[i]; {
-		case !l.seen.add(record.ID):
-			l.summary.Repeats++
-		case record.State() == queue.Held:
-			l.summary.Held++
-		case record.State() == queue.Stored:
-			l.summary.Stored++
-		case record.State() == queue.Delivered:
-			l.summary.AlreadySent++
-		default:
-			l.followed.add(record.ID)
-			l.followedN++
+	var rejected []int64
+	for i := range group {
+		record := &group[i]
+		if l.summary.count(record, !l.seen.add(record.ID)) {
+			continue
+		}
+		if l.followed.add(record.ID); record.State() == queue.Rejected {
+			rejected = append(rejected, record.ID)
 		}
 	}
-	l.group, l.groupBytes = l.group[:0], 0
+	// To replay a rejected frame is to ask for another try.
+	for i := 0; i < len(l.destinations) && rejected != nil; i++ {
+		if _, err := l.queue.Retry(queue.Filter{IDs: rejected, Destination: l.destinations[i]}); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 
-// Tally brings the summary up to date, and returns how many of the replay's
+// tally brings the summary up to date, and returns how many of the replay's
 // frames wait for each destination.
-func (l *Ledger) Tally() (map[string]int, error) {
-	byDestination := map[string]int{}
-	owed, rejected := idSet{}, idSet{}
-	var owedN, rejectedN int
+func (l *ledger) tally() (map[string]int, error) {
+	waiting := map[string]int{}
+	var owed, rejected idSet
 	err := l.queue.Owed(func(id int64, destination string, state queue.State) {
 		if !l.followed.has(id) || !slices.Contains(l.destinations, destination) {
 			return
 		}
-		if owed.add(id) {
-			owedN++
-		}
-		if state == queue.Waiting {
-			byDestination[destination]++
-		} else if rejected.add(id) {
-			rejectedN++
+		if owed.add(id); state == queue.Waiting {
+			waiting[destination]++
+		} else {
+			rejected.add(id)
 		}
 	})
 	if err == nil {
-		l.summary.Sent, l.summary.Waiting, l.summary.Rejected = l.followedN-owedN, owedN-rejectedN, rejectedN
+		l.summary.Sent, l.summary.Waiting, l.summary.Rejected = l.followed.size-owed.size, owed.size-rejected.size, rejected.size
 	}
-	return byDestination, err
+	return waiting, err
 }

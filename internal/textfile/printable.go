@@ -22,3 +22,12 @@ func Printable(text string, limit int) string {
 	}
 	return line.String()
 }
+
+// Cell makes untrusted text safe in a CSV file: one printable line, which a
+// spreadsheet will not take for a formula.
+func Cell(text string) string {
+	if text = Printable(text, len(text)); strings.IndexAny(text, "=+-@") == 0 {
+		return "'" + text
+	}
+	return text
+}

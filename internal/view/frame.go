@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -109,6 +110,15 @@ func Destinations(r *queue.Record) string {
 		names[i] = delivery.Destination
 	}
 	return strings.Join(names, ", ")
+}
+
+// Prospect is Fate for a record that a dry run has labelled.
+func Prospect(r *queue.Record) string {
+	owed := queue.Record{Deliveries: slices.DeleteFunc(slices.Clone(r.Deliveries), func(d queue.Delivery) bool { return d.State == queue.Delivered })}
+	if len(owed.Deliveries) == 0 {
+		return Fate(r)
+	}
+	return "would go to " + Destinations(&owed)
 }
 
 // Fate says in one line what has become of a record.

@@ -1,0 +1,111 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sidsd/sidsd/internal/export"
+	"github.com/sidsd/sidsd/internal/view"
+)
+
+type exportJob struct {
+	selection
+	format, output string
+	force          bool
+}
+
+func (a *app) exportCommand() *cobra.Command {
+	var job exportJob
+	command := job.addFlags(a.jsonFlag(&cobra.Command{
+		Use:   "export [ID...]",
+		Short: "Write stored frames as KISS, SatNOGS-style text, CSV or JSON Lines",
+		Example: `  sidsd export --satellite UWE-3 --since 7d --output uwe-3.kss
+  sidsd export --state held --format csv`,
+		RunE: func(command *cobra.Command, ids []string) error { return a.export(command, &job, ids) },
+	}))
+	flags := command.Flags()
+	flags.StringVar(&job.format, "format", "", "the `FORMAT`: kiss, satnogs, csv or jsonl (default: by the output's extension, else csv)")
+	flags.StringVarP(&job.output, "output", "o", "", "write to `FILE` in place of standard output")
+	flags.BoolVar(&job.force, "force", false, "replace the output file if it exists")
+	return command
+}
+
+func (job *exportJob) chooseFormat(asJSON bool) (export.Format, error) {
+	if asJSON {
+		job.format = cmp.Or(job.format, string(export.JSONL))
+	}
+	if job.format != "" {
+		return export.ParseFormat(job.format)
+	}
+	format, _ := export.ParseFormat(strings.TrimPrefix(filepath.Ext(job.output), ".")) // Any extension will do.
+	return cmp.Or(format, export.CSV), nil
+}
+
+func (a *app) export(command *cobra.Command, job *exportJob, ids []string) error {
+	format, err := job.chooseFormat(a.json)
+	if err != nil {
+		return usageError{err}
+	}
+	if format == export.KISS && job.output == "" && isTerminal(os.Stdout) {
+		return usagef("KISS is binary and would garble the terminal; give --output FILE")
+	}
+	cfg, filter, err := a.selected(&job.selection, ids)
+	if err != nil {
+		return err
+	}
+	var writer *export.Writer
+	var count int
+	write := func(out io.Writer) (err error) {
+		writer = export.NewWriter(out, format)
+		count, err = eachRecord(command, cfg, filter, writer.Write)
+		return cmp.Or(err, writer.Flush())
+	}
+	if job.output == "" || job.output == "-" {
+		err = write(a.out)
+	} else {
+		err = writeFile(job.output, job.force, write)
+	}
+	if err != nil {
+		return err
+	}
+	advise("Exported %s.", view.Count(count, "frame"))
+	if writer.Untimed > 0 {
+		advise("%d of them are held for the clock, so their times are in doubt: kiss has them without a timestamp, and satnogs leaves them out.", writer.Untimed)
+	}
+	if writer.Approximate > 0 {
+		advise("%d of them have approximate times, which only csv and jsonl can say.", writer.Approximate)
+	}
+	return nil
+}
+
+// writeFile leaves no half-written file, and replaces none unasked.
+func writeFile(path string, force bool, write func(io.Writer) error) error {
+	info, err := os.Lstat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+	case err != nil:
+		return err
+	case !info.Mode().IsRegular():
+		return usagef("%s is not a plain file; choose another name", path)
+	case !force:
+		return usagef("%s exists; give --force to replace it", path)
+	}
+	partial := fmt.Sprintf("%s.%d.partial", path, os.Getpid())
+	file, err := os.OpenFile(partial, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w; check its folder", path, errors.Unwrap(err))
+	}
+	defer os.Remove(partial)
+	if err := cmp.Or(write(file), file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	return os.Rename(partial, path)
+}

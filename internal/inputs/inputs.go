@@ -1,0 +1,119 @@
+// Package inputs turns the files, folders and "-" of a command line into
+// inputs that can be read more than once.
+package inputs
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// An Input is one file.
+type Input struct {
+	Name     string // as a person would know it
+	InFolder bool   // found in a folder, so it may well be something else
+	path     string
+	err      error
+}
+
+// Open returns the content from its start.
+func (i Input) Open() (*os.File, error) {
+	if i.err != nil {
+		return nil, i.err
+	}
+	file, err := os.Open(i.path)
+	return file, bare(err)
+}
+
+// bare drops the path from an error, since the caller has a better name for it.
+func bare(err error) error {
+	var pathErr *fs.PathError
+	if errors.As(err, &pathErr) {
+		return pathErr.Err
+	}
+	return err
+}
+
+// Expand lists the inputs in order, and a folder's files by name, hidden ones
+// aside. What cannot be opened fails in Open. Standard input and other pipes are
+// copied to temporary files, which clean removes.
+func Expand(ctx context.Context, paths []string, stdin io.Reader) (inputs []Input, clean func()) {
+	var copies []string
+	spool := func(name string, open func() (io.Reader, error)) {
+		path, err := copyToFile(ctx, open)
+		inputs = append(inputs, Input{Name: name, path: path, err: err})
+		copies = append(copies, path)
+	}
+	for _, path := range paths {
+		switch info, err := os.Stat(path); {
+		case path == "-":
+			spool("standard input", func() (io.Reader, error) { return stdin, nil })
+		case err != nil:
+			inputs = append(inputs, Input{Name: path, err: fmt.Errorf("%w; check the name", bare(err))})
+		case info.IsDir():
+			inputs = append(inputs, walk(path)...)
+		case info.Mode().IsRegular():
+			inputs = append(inputs, Input{Name: path, path: path})
+		case info.Mode()&fs.ModeNamedPipe != 0:
+			spool(path, func() (io.Reader, error) { return os.Open(path) })
+		default:
+			inputs = append(inputs, Input{Name: path, err: errors.New(`is a device, not a file; to listen to a TNC, use "sidsd run"`)})
+		}
+	}
+	return inputs, func() {
+		for _, path := range copies {
+			_ = os.Remove(path)
+		}
+	}
+}
+
+func walk(folder string) (inputs []Input) {
+	// The callback keeps each error with its file, and returns none.
+	_ = fs.WalkDir(os.DirFS(folder), ".", func(name string, entry fs.DirEntry, err error) error {
+		path := filepath.Join(folder, filepath.FromSlash(name))
+		switch {
+		case err != nil:
+			inputs = append(inputs, Input{Name: path, err: bare(err)})
+		case name != "." && strings.HasPrefix(entry.Name(), "."):
+			if entry.IsDir() {
+				return fs.SkipDir
+			}
+		default:
+			if info, _ := os.Stat(path); info != nil && info.Mode().IsRegular() {
+				inputs = append(inputs, Input{Name: path, InFolder: true, path: path})
+			}
+		}
+		return nil
+	})
+	if inputs == nil {
+		return []Input{{Name: folder, err: errors.New("the folder holds no files")}}
+	}
+	return inputs
+}
+
+func copyToFile(ctx context.Context, open func() (io.Reader, error)) (path string, err error) {
+	file, err := os.CreateTemp("", "sidsd-input-")
+	if err != nil {
+		return "", fmt.Errorf("%w; set TMPDIR to a folder with room for a copy", err)
+	}
+	defer file.Close()
+	done := make(chan error, 1)
+	go func() { // A read of a pipe cannot be interrupted, so this may end only with the process.
+		source, err := open()
+		if err == nil {
+			_, err = io.Copy(file, source)
+		}
+		done <- err
+	}()
+	select {
+	case err = <-done:
+	case <-ctx.Done():
+		err = ctx.Err()
+	}
+	return file.Name(), err
+}

@@ -1,0 +1,60 @@
+package replay
+
+import (
+	"hash/maphash"
+
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/view"
+)
+
+// A Preview is the Ledger of a dry run: it counts the same, and stores nothing.
+type Preview struct {
+	Summary *Summary
+	Known   *queue.Snapshot // nil if there is no queue to look at
+
+	// Repeats lie close together in a capture, so two generations of recent
+	// receptions find them in bounded memory.
+	recent, older map[reception]struct{}
+}
+
+type reception struct {
+	millisecond int64
+	digest      uint64
+}
+
+var seed = maphash.MakeSeed()
+
+// Fate says what a replay would do with a record, and sets its deliveries'
+// states to those in the queue.
+func (p *Preview) Fate(record *queue.Record) (fate string, repeat bool, err error) {
+	if p.Known != nil && record.Held != holdForeign {
+		if err := p.Known.Match(record); err != nil {
+			return "", false, err
+		}
+	}
+	repeat = p.seen(record)
+	switch settled := p.Summary.count(record, repeat); {
+	case repeat:
+		return "an exact repeat", true, nil
+	case record.Held == holdForeign:
+		return "left out: " + record.Detail, false, nil
+	case record.State() == queue.Delivered:
+		return "already sent", false, nil
+	case settled:
+		return view.Fate(record), false, nil
+	}
+	p.Summary.Sent++
+	return view.Prospect(record), false, nil
+}
+
+func (p *Preview) seen(record *queue.Record) bool {
+	const generation = 50_000
+	key := reception{record.Time.UnixMilli(), maphash.Bytes(seed, record.Data) + uint64(record.NORAD)}
+	_, inRecent := p.recent[key]
+	_, inOlder := p.older[key]
+	if p.recent == nil || len(p.recent) == generation {
+		p.older, p.recent = p.recent, map[reception]struct{}{}
+	}
+	p.recent[key] = struct{}{}
+	return inRecent || inOlder
+}

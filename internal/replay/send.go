@@ -1,0 +1,125 @@
+package replay
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/sidsd/sidsd/forward"
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/station"
+	"github.com/sidsd/sidsd/internal/status"
+)
+
+// patience rides out a hiccup: it covers the first two retries.
+const patience = 5 * time.Second
+
+// Progress starts to show one stage of the work.
+type Progress func(what string, total int) (set func(done int), finish func())
+
+// A route is one destination, and how the replay's frames are getting on there.
+type route struct {
+	config.Destination
+	courier *station.Courier
+	waiting int
+	moved   time.Time
+}
+
+// Send stores the frames, and delivers them unless a daemon does. It returns
+// when each has had its answer, when the destinations that are still owed some
+// have stopped taking them, or when ctx ends.
+func (r *Replay) Send(ctx context.Context, q *queue.Queue, frames int, log *zap.Logger, progress Progress) error {
+	var routes []*route
+	for _, name := range r.To {
+		destination, _ := r.Rules.Config.Destination(name) // To comes from the config.
+		courier, err := station.NewCourier(destination, log)
+		if err != nil {
+			return err
+		}
+		routes = append(routes, &route{Destination: destination, courier: courier})
+	}
+	working, stop := context.WithCancel(ctx)
+	for _, route := range routes {
+		route.courier.Start(working, q)
+	}
+	book := newLedger(q, &r.Summary, r.To)
+	err := r.store(working, book, frames, progress)
+	if err == nil {
+		err = r.wait(working, book, routes, progress)
+	}
+	stop()
+	for _, route := range routes {
+		route.courier.Stop()
+		q.Outbox(route.Name).Close() // which commits the last answers
+	}
+	if r.Summary.Interrupted = errors.Is(err, context.Canceled); err != nil && !r.Summary.Interrupted {
+		return err
+	}
+	_, err = book.tally()
+	return err
+}
+
+func (r *Replay) store(ctx context.Context, book *ledger, frames int, progress Progress) error {
+	set, finish := progress("Reading", frames)
+	defer finish()
+	err := r.Read(ctx, func(record queue.Record) error {
+		set(r.Summary.Read)
+		return book.add(record)
+	})
+	if flushErr := book.flush(); flushErr != nil {
+		return flushErr
+	}
+	return err
+}
+
+func (r *Replay) wait(ctx context.Context, book *ledger, routes []*route, progress Progress) error {
+	set, finish := progress("Sending", book.followed.size)
+	defer finish()
+	for {
+		start := time.Now()
+		waiting, err := book.tally()
+		if err != nil {
+			return err
+		}
+		set(r.Summary.Sent + r.Summary.Rejected)
+		hope := false
+		for _, route := range routes {
+			if now := waiting[route.Name]; now != route.waiting {
+				route.waiting, route.moved = now, time.Now()
+			}
+			hope = hope || route.waiting > 0 && time.Since(route.moved) < route.allowedStall(r.Rules.Config.StateDir)
+		}
+		if !hope {
+			return nil
+		}
+		select { // A tally of a long queue takes a while, and must leave time for sending.
+		case <-time.After(max(10*time.Millisecond, 10*time.Since(start))):
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+}
+
+func (r *route) allowedStall(stateDir string) time.Duration {
+	state := r.courier.Status().State
+	if state == forward.StateIdle && time.Since(r.moved) > patience { // A daemon may be the one that delivers.
+		if report, err := status.Ask(stateDir); err == nil && report.Destination(r.Name) != nil {
+			state = report.Destination(r.Name).State
+		}
+	}
+	switch state {
+	case forward.StateMisconfigured:
+		return 0
+	case forward.StateUnavailable:
+		return patience
+	default:
+	}
+	stall := r.Timeout + patience
+	if r.MaxRate > 0 {
+		stall += time.Duration(float64(time.Second) / r.MaxRate)
+	}
+	return stall
+}

@@ -1,0 +1,109 @@
+package replay
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/sidsd/sidsd/internal/inputs"
+	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/kiss/capture"
+)
+
+type file struct {
+	inputs.Input
+	format              capture.Format
+	frames, timed, mine int
+	goodTimes           int
+	untimed             bool
+	firstFault          error
+}
+
+// Survey reads every input once, and refuses those that cannot be forwarded as
+// they are. It returns the number of frames in the rest.
+func (r *Replay) Survey(ctx context.Context, all []inputs.Input) (frames int, err error) {
+	next := r.Start
+	for _, input := range all {
+		f := file{Input: input}
+		err := eachFrame(ctx, input, func(format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
+			r.note(&f, format, frame, damage)
+			return nil
+		})
+		if ctx.Err() != nil {
+			return 0, ctx.Err()
+		}
+		if input.InFolder && errors.Is(err, capture.ErrNotCapture) {
+			r.Summary.Skipped = append(r.Summary.Skipped, fmt.Sprintf("%s: %v", input.Name, err))
+			continue
+		}
+		if f.untimed = f.timed == 0; err == nil {
+			err = r.judge(&f, next)
+		}
+		if err != nil {
+			r.Summary.Refused = append(r.Summary.Refused, fmt.Sprintf("%s: %v", input.Name, err))
+			continue
+		}
+		if f.untimed {
+			next = next.Add(time.Duration(f.frames) * r.Interval)
+		}
+		r.files, frames = append(r.files, f), frames+f.frames
+	}
+	return frames, nil
+}
+
+func (r *Replay) note(f *file, format capture.Format, frame *capture.Frame, damage *capture.DamageError) {
+	f.format = format
+	if damage != nil {
+		f.firstFault = cmp.Or[error](f.firstFault, damage)
+		return
+	}
+	f.frames++
+	if r.mine(format, frame) {
+		f.mine++
+	}
+	if frame.Time.IsZero() {
+		return
+	}
+	if f.timed++; r.checkTime(frame.Time) == nil {
+		f.goodTimes++
+	} else if f.timed == 1 {
+		f.firstFault = &capture.DamageError{Line: frame.Line, Offset: frame.Offset, Err: r.checkTime(frame.Time)}
+	}
+}
+
+// judge says why a file that was read to its end cannot be replayed.
+func (r *Replay) judge(f *file, start time.Time) error {
+	switch {
+	case f.frames == 0 && f.firstFault == nil:
+		return errors.New("it holds no frames")
+	case f.frames == 0, !f.untimed && f.goodTimes == 0:
+		return fmt.Errorf("none of its frames can be used: %w", f.firstFault)
+	case f.untimed && r.Start.IsZero():
+		return errors.New("it has no times, and none is made up; give the time of its first frame, such as --start 2026-05-01T10:21:00Z")
+	case f.untimed && float64(f.frames-1)*float64(r.Interval) > float64(r.Now.Sub(start)):
+		return fmt.Errorf("%s, %v apart from %v on, would reach into the future; give an earlier --start or a shorter --interval",
+			view.Count(f.frames, "frame"), r.Interval, view.Time{Time: start})
+	case f.mine > 0 || r.DryRun:
+		return nil
+	case r.Ownership == OnlyNamedMine:
+		return fmt.Errorf("none of its rows names %s as the station", r.Rules.Config.Station.Callsign)
+	case f.format == capture.SatNOGSExport:
+		return errors.New("it is a SatNOGS DB export: other people's receptions, which SatNOGS has already. " + ownershipAdvice)
+	}
+	return errors.New("its rows name another station. " + ownershipAdvice)
+}
+
+const ownershipAdvice = "If you heard them all yourself, give --as-mine; --only-mine takes just the rows that name you, and --dry-run only looks"
+
+// CheckStart says what is wrong with Start and Interval.
+func (r *Replay) CheckStart() error {
+	if r.Interval < time.Millisecond {
+		return errors.New("--interval must be 1ms or more, or identical beacons would be taken for one")
+	}
+	if err := r.checkTime(r.Start); err != nil && !r.Start.IsZero() {
+		return fmt.Errorf("--start: %w", err)
+	}
+	return nil
+}

@@ -1,5 +1,0 @@
-//go:build !unix
-
-package statefile
-
-func adopt(string) error { return nil }
