@@ -1,0 +1,112 @@
+// Package telemetry is what satellites' decoders have in common: the reports
+// they return, and layouts that read like the tables they come from. The
+// decoders are in the folders below, and are listed in package decoders.
+package telemetry
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"time"
+
+	"github.com/sidsd/sidsd/internal/textfile"
+)
+
+// ErrForeign is a decoder's answer to a frame that is not its satellite's.
+var ErrForeign = errors.New("not this satellite's frame")
+
+// A Decoder reads one satellite's frames, in the order heard. It may remember
+// earlier ones, and never changes or keeps the bytes that it is given.
+type Decoder interface {
+	// Decode returns a report, or one for each sample if the frame has several.
+	// A frame of the satellite's whose kind is unknown gets a report with only
+	// what is certain. A short or inconsistent one gets an error, and at most a
+	// report of the headers that were sound.
+	Decode(frame []byte) ([]Report, error)
+}
+
+// DecoderFunc is a Decoder that remembers nothing.
+type DecoderFunc func(frame []byte) ([]Report, error)
+
+// Decode calls f.
+func (f DecoderFunc) Decode(frame []byte) ([]Report, error) { return f(frame) }
+
+// KindUnknown is the kind of a frame that is recognised and not understood.
+const KindUnknown = "unknown"
+
+// A Report is what a satellite said at one moment.
+type Report struct {
+	Satellite string
+	Kind      string    // such as "beacon" or "eps": short, lower case, and a promise
+	Time      time.Time // by the satellite's clock; zero if it gives none
+	Fields    []Field
+}
+
+// Field returns the field with a key.
+func (r *Report) Field(key string) (Field, bool) {
+	for _, field := range r.Fields {
+		if field.Key == key {
+			return field, true
+		}
+	}
+	return Field{}, false
+}
+
+// A Field is one value.
+type Field struct {
+	Key   string // for programs, and a promise: snake_case, ending in its unit
+	Label string // for people
+	// Value is an int64, a float64, a bool, a time.Time, a Hex, or a string,
+	// which may come from the air.
+	Value    any
+	Unit     string // UnitRaw where the meaning of a number is in doubt
+	Decimals int    // shown of a float64
+}
+
+// UnitRaw marks a count for which no calibration can be trusted.
+const UnitRaw = "raw"
+
+// Hex is bytes with no known meaning.
+type Hex []byte
+
+func (h Hex) String() string { return fmt.Sprintf("%X", []byte(h)) }
+
+// Text is the value as one printable line, without its unit.
+func (f Field) Text() string {
+	switch value := f.Value.(type) {
+	case float64:
+		return strconv.FormatFloat(value, 'f', f.Decimals, 64)
+	case time.Time:
+		return value.UTC().Format(time.RFC3339Nano)
+	case string:
+		return textfile.Printable(value, len(value))
+	}
+	return fmt.Sprint(f.Value)
+}
+
+// Number returns the value if it can be plotted.
+func (f Field) Number() (float64, bool) {
+	switch value := f.Value.(type) {
+	case int64:
+		return float64(value), true
+	case float64:
+		return value, !math.IsNaN(value) && !math.IsInf(value, 0)
+	}
+	return 0, false
+}
+
+// JSON is the value as JSON. A number that is not finite is null.
+func (f Field) JSON() json.RawMessage {
+	value := f.Value
+	switch value.(type) {
+	case Hex, time.Time:
+		value = f.Text()
+	}
+	text, err := json.Marshal(value)
+	if err != nil {
+		return json.RawMessage("null")
+	}
+	return text
+}
