@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/ax25"
 	"github.com/sidsd/sidsd/internal/status"
 	"github.com/sidsd/sidsd/internal/view"
 )
@@ -32,8 +31,7 @@ type activity struct {
 
 type frame struct {
 	view.Frame
-	Route      string `json:"route,omitzero"` // such as DP0UWG>CQ, if it is AX.25
-	InfoOffset int    `json:"info_offset"`    // where its header ends
+	Contents
 }
 
 func (s *site) page() page {
@@ -51,7 +49,7 @@ func readActivity(q *queue.Queue, passes *schedule, now time.Time) activity {
 	a := activity{Frames: []frame{}}
 	records, err := q.Recent(recentFrames)
 	for i := range records {
-		a.Frames = append(a.Frames, newFrame(&records[i]))
+		a.Frames = append(a.Frames, frame{view.NewFrame(&records[i]), ReadContents(records[i].Data)})
 	}
 	if err == nil {
 		a.Plot, err = choosePlot(q, passes, records, now)
@@ -60,19 +58,4 @@ func readActivity(q *queue.Queue, passes *schedule, now time.Time) activity {
 		a.Error = err.Error()
 	}
 	return a
-}
-
-func newFrame(record *queue.Record) frame {
-	f := frame{Frame: view.NewFrame(record)}
-	header, err := ax25.Parse(record.Data)
-	if err != nil {
-		return f
-	}
-	f.Route, f.InfoOffset = header.Source.String()+">"+header.Destination.String(), len(record.Data)-len(header.Info)
-	for _, hop := range header.Path {
-		if f.Route += "," + hop.String(); hop.Used {
-			f.Route += "*"
-		}
-	}
-	return f
 }

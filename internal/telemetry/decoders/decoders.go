@@ -5,7 +5,9 @@ import (
 	"errors"
 
 	"github.com/sidsd/sidsd/internal/telemetry"
+	"github.com/sidsd/sidsd/internal/telemetry/foresail"
 	"github.com/sidsd/sidsd/internal/telemetry/uwe"
+	"github.com/sidsd/sidsd/internal/telemetry/wod"
 )
 
 // A Set is a telemetry.Decoder for all known satellites.
@@ -17,6 +19,8 @@ func New() Set {
 	return Set{
 		telemetry.DecoderFunc(uwe.DecodeUWE3),
 		telemetry.DecoderFunc(uwe.DecodeUWE4),
+		telemetry.DecoderFunc(foresail.Decode),
+		wod.NewAO16(),
 	}
 }
 

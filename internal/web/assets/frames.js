@@ -1,10 +1,9 @@
 // One received frame: a line that opens to show all of it.
+import { contentRows, gist, row } from "./contents.js";
 import { count, date, html, span, timeOfDay } from "./dom.js";
 import { tones } from "./plots.js";
 
 export const megahertz = (hertz, digits) => (hertz / 1e6).toFixed(digits);
-
-const printable = (byte) => (byte >= 32 && byte < 127 ? String.fromCharCode(byte) : "·");
 
 function fate(frame) {
   if (frame.state === "held") return html("p", `Held (${frame.held}): ${frame.detail ?? ""}`);
@@ -15,22 +14,18 @@ function fate(frame) {
 }
 
 export function renderFrame(frame, now) {
-  const pairs = frame.frame.match(/../g) ?? [];
-  const text = pairs.slice(frame.info_offset).map((pair) => printable(parseInt(pair, 16))).join("");
-  const row = (name, ...value) => html("div", { "data-key": name }, html("dt", name), html("dd", value));
   return html("details.frame", { "data-key": frame.id },
     html("summary",
       html("span.when", date(frame.time) === date(now) ? timeOfDay(frame.time) : date(frame.time)),
       html("strong.who", frame.satellite ?? "Unidentified"),
-      html("span.what.mono", frame.route && frame.route + " ", html("span.muted", text.slice(0, 120))),
+      gist(frame),
       html("span.age.muted", frame.time > now ? "" : `${span(frame.time, now)} ago`),
       html(`span.badge.${tones[frame.state]}`, frame.state)),
     html("dl.facts",
       row("Fate", fate(frame), frame.kept && html("p.muted", "As last seen: this frame is no longer among the latest.")),
       row("Heard", `${date(frame.time)} ${frame.time.slice(11, 23)} UTC${frame.approximate ? " (approximate)" : ""}, `,
-        `${frame.replayed ? "replayed from" : "by"} ${frame.source} on port ${frame.tnc_port}, ${count(pairs.length, "byte")}`),
+        `${frame.replayed ? "replayed from" : "by"} ${frame.source} on port ${frame.tnc_port}, ${count(frame.frame.length / 2, "byte")}`),
       frame.elevation != null && row("Pointing", `azimuth ${frame.azimuth.toFixed(1)}°, elevation ${frame.elevation.toFixed(1)}°`),
       frame.frequency && row("Frequency", `${megahertz(frame.frequency, 6)} MHz`),
-      row("Hex", html("code.bytes", html("span.muted", pairs.slice(0, frame.info_offset).map((pair) => pair + " ").join("")), pairs.slice(frame.info_offset).join(" "))),
-      row("Text", html("code.text", frame.route && html("span.muted", frame.route + ":"), text))));
+      contentRows(frame)));
 }
