@@ -57,6 +57,7 @@ func (r row) id() (channelID, error) {
 		return channelID{}, r.errorf("satellite", "is not a name; write one on every row, such as UO-22, or %s for files that give none", Unnamed)
 	}
 	digits, base := strings.TrimPrefix(strings.ToLower(r.cells["channel"]), "ch"), 10
+	digits = strings.TrimSuffix(digits, ".0") // as a data frame exports whole numbers
 	if rest, ok := strings.CutPrefix(digits, "0x"); ok {
 		digits, base = rest, 16
 	}

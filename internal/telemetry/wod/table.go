@@ -27,7 +27,7 @@ func (r row) errorf(heading, format string, args ...any) error {
 
 func quote(cell string) string { return `"` + textfile.Printable(cell, 60) + `"` }
 
-// readTable skips comments, empty rows, and a title above the header row.
+// readTable skips comments, empty rows, pasted Markdown fences, and a title above the header row.
 func readTable(data []byte) (rows []row, err error) {
 	var header []string
 	var separator rune
@@ -35,7 +35,7 @@ func readTable(data []byte) (rows []row, err error) {
 	for line := range strings.SplitSeq(string(textfile.Decode(data)), "\n") {
 		number++
 		// A spreadsheet quotes a comment that has a separator in it.
-		if start := strings.TrimLeft(line, " \t\u00a0\",;"); start == "" || start[0] == '#' {
+		if start := strings.TrimLeft(line, " \t\u00a0\",;"); start == "" || start[0] == '#' || strings.HasPrefix(start, "```") {
 			continue
 		}
 		if header == nil {
