@@ -9,7 +9,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -17,7 +16,6 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/inputs"
 	"github.com/sidsd/sidsd/internal/label"
 	"github.com/sidsd/sidsd/internal/view"
 	"github.com/sidsd/sidsd/kiss"
@@ -54,33 +52,11 @@ type Replay struct {
 	files []file
 }
 
-// eachFrame reads an input to its end. Damaged frames come with their error.
-func eachFrame(ctx context.Context, input inputs.Input, each func(capture.Format, *capture.Frame, *capture.DamageError) error) error {
-	content, err := input.Open()
-	if err != nil {
-		return err
-	}
-	defer content.Close()
-	reader, err := capture.NewReader(content, filepath.Base(input.Name))
-	var frame capture.Frame
-	var damage *capture.DamageError
-	for err == nil {
-		damage = nil
-		switch frame, err = reader.Next(); {
-		case errors.Is(err, io.EOF):
-			return nil
-		case err == nil, errors.As(err, &damage):
-			err = cmp.Or(ctx.Err(), each(reader.Format(), &frame, damage))
-		}
-	}
-	return err
-}
-
 // Read calls each for every frame of the files that Survey accepted.
 func (r *Replay) Read(ctx context.Context, each func(queue.Record) error) error {
 	next := r.Start
 	for _, f := range r.files {
-		err := eachFrame(ctx, f.Input, func(format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
+		err := f.EachFrame(ctx, func(format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
 			if damage == nil && f.untimed {
 				frame.Time, frame.Approximate, next = next, true, next.Add(r.Interval)
 			}

@@ -27,7 +27,7 @@ func (r *Replay) Survey(ctx context.Context, all []inputs.Input) (frames int, er
 	next := r.Start
 	for _, input := range all {
 		f := file{Input: input}
-		err := eachFrame(ctx, input, func(format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
+		err := input.EachFrame(ctx, func(format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
 			r.note(&f, format, frame, damage)
 			return nil
 		})
