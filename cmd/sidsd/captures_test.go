@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -68,7 +69,7 @@ func TestATimeIsNeverMadeUp(t *testing.T) {
 
 	site.replay(0, bare, "--start", "2020-04-29T15:01:10Z", "--interval", "30s")
 	for _, form := range server.await(2) {
-		if !strings.Contains("2020-04-29T15:01:10.000Z 2020-04-29T15:01:40.000Z", form.Get("timestamp")) || form.Has("fDown") || form.Has("elevation") {
+		if !slices.Contains([]string{"2020-04-29T15:01:10.000Z", "2020-04-29T15:01:40.000Z"}, form.Get("timestamp")) || form.Has("fDown") || form.Has("elevation") {
 			t.Errorf("sent %v", form)
 		}
 	}
@@ -195,7 +196,7 @@ func TestExportThenReplayGivesTheSameFrames(t *testing.T) {
 	site.replay(exitUnfinished, site.write("=cmd().kss", encode(frames...)))
 	essence := func(records []queue.Record) (text string) {
 		for _, r := range records {
-			text += fmt.Sprintln(r.Time, r.Port, r.Data, r.NORAD, r.Frequency)
+			text += fmt.Sprintln(r.Time, r.Port, string(r.Data), r.NORAD, r.Frequency)
 		}
 		return text
 	}

@@ -33,8 +33,13 @@ func integer(size int, signed bool) func(key, label string) Item {
 
 // The integers, unsigned and signed, by their bits.
 var (
-	U8, U16, U32, U48 = integer(1, false), integer(2, false), integer(4, false), integer(6, false)
-	I8, I16, I32      = integer(1, true), integer(2, true), integer(4, true)
+	U8  = integer(1, false)
+	U16 = integer(2, false)
+	U32 = integer(4, false)
+	U48 = integer(6, false)
+	I8  = integer(1, true)
+	I16 = integer(2, true)
+	I32 = integer(4, true)
 )
 
 // F32 is an IEEE 754 number that is shown with so many decimals.
