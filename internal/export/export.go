@@ -60,7 +60,9 @@ var columns = []string{"time", "frame", "tnc_port", "norad", "satellite", "stati
 	"source", "frequency", "azimuth", "elevation", "approximate", "state", "held"}
 
 // NewWriter returns a writer of one format.
-func NewWriter(out io.Writer, format Format) *Writer {
+func NewWriter(out io.Writer, format Format) *Writer { return newWriter(out, format, columns) }
+
+func newWriter(out io.Writer, format Format, columns []string) *Writer {
 	w := &Writer{format: format, out: bufio.NewWriterSize(out, 64<<10)}
 	if format == CSV {
 		w.table = csv.NewWriter(w.out)
@@ -69,7 +71,7 @@ func NewWriter(out io.Writer, format Format) *Writer {
 	return w
 }
 
-func (w *Writer) Write(r *queue.Record) (err error) {
+func (w *Writer) Write(r *queue.Record) error {
 	switch w.format {
 	case CSV:
 		return w.table.Write(row(view.NewFrame(r)))
@@ -84,10 +86,15 @@ func (w *Writer) Write(r *queue.Record) (err error) {
 	} else if r.Approximate {
 		w.Approximate++
 	}
+	return w.writeBare(kiss.Frame{Port: r.Port, Data: r.Data, Time: heard})
+}
+
+// writeBare writes the two forms that have no named fields.
+func (w *Writer) writeBare(f kiss.Frame) (err error) {
 	if w.format == KISS {
-		_, err = w.out.Write(kiss.Append(w.out.AvailableBuffer(), kiss.Frame{Port: r.Port, Data: r.Data, Time: heard}))
-	} else if !heard.IsZero() {
-		_, err = fmt.Fprintf(w.out, "%s|%X\n", heard.UTC().Format(time.DateTime), r.Data)
+		_, err = w.out.Write(kiss.Append(w.out.AvailableBuffer(), f))
+	} else if !f.Time.IsZero() {
+		_, err = fmt.Fprintf(w.out, "%s|%X\n", f.Time.UTC().Format(time.DateTime), f.Data)
 	}
 	return err
 }
@@ -107,15 +114,16 @@ func row(f view.Frame) []string {
 		}
 		return strconv.FormatInt(n, 10)
 	}
-	number := func(x *float64) string {
-		if x == nil {
-			return ""
-		}
-		return strconv.FormatFloat(*x, 'f', -1, 64)
-	}
 	return []string{
 		f.Time.String(), f.Hex, strconv.Itoa(f.Port), whole(int64(f.NORAD)), textfile.Cell(f.Satellite), textfile.Cell(f.Station),
 		number(&f.Latitude), number(&f.Longitude), textfile.Cell(f.Source), whole(f.Frequency), number(f.Azimuth), number(f.Elevation),
 		strconv.FormatBool(f.Approximate), string(f.State), string(f.Held),
 	}
+}
+
+func number(x *float64) string {
+	if x == nil {
+		return ""
+	}
+	return strconv.FormatFloat(*x, 'f', -1, 64)
 }

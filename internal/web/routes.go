@@ -48,9 +48,14 @@ func (s *site) routes() http.Handler {
 }
 
 // ServeAsset answers with one of the page's files. Any site can use base.css,
-// dom.js and icon.svg.
+// status.css, contents.js, dom.js and icon.svg.
 func ServeAsset(w http.ResponseWriter, r *http.Request, name string) {
-	content, err := assets.ReadFile("assets/" + name)
+	ServeFile(w, r, assets, "assets/"+name)
+}
+
+// ServeFile answers with a page, style sheet, script or image from files.
+func ServeFile(w http.ResponseWriter, r *http.Request, files embed.FS, name string) {
+	content, err := files.ReadFile(name)
 	if err != nil {
 		http.NotFound(w, r)
 		return
@@ -92,15 +97,19 @@ func writeJSON(w http.ResponseWriter, value any) {
 	_, _ = w.Write(append(text, '\n'))
 }
 
+// Confine sets the headers that keep a page to its own scripts, styles and data.
+func Confine(header http.Header) {
+	header.Set("Content-Security-Policy", policy)
+	header.Set("X-Content-Type-Options", "nosniff")
+	header.Set("Referrer-Policy", "no-referrer")
+	header.Set("Cache-Control", "no-store")
+}
+
 // guard sets the headers that confine the page. On loopback it also refuses
 // names, since any web site can point one of its own at 127.0.0.1.
 func guard(next http.Handler, loopback bool) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		header := w.Header()
-		header.Set("Content-Security-Policy", policy)
-		header.Set("X-Content-Type-Options", "nosniff")
-		header.Set("Referrer-Policy", "no-referrer")
-		header.Set("Cache-Control", "no-store")
+		Confine(w.Header())
 		if loopback && !isLocalName(r.Host) {
 			http.Error(w, "This page answers only to localhost or an IP address, such as 127.0.0.1. Have a proxy send one of those as the Host header.", http.StatusForbidden)
 			return

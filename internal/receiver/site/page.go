@@ -1,0 +1,102 @@
+package site
+
+import (
+	"context"
+	"time"
+
+	"github.com/sidsd/sidsd/internal/export"
+	"github.com/sidsd/sidsd/internal/receiver/store"
+	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/web"
+)
+
+const (
+	recentFrames = 20
+	day          = 24 * time.Hour
+)
+
+// pageData is all that the page shows.
+type pageData struct {
+	Now      view.Time    `json:"now"`
+	Stats    statistics   `json:"stats"`
+	Timeline *timeline    `json:"timeline"`
+	Frames   []shownFrame `json:"frames"`
+}
+
+type shownFrame struct {
+	export.Reception
+	web.Contents
+}
+
+func (s *site) page(ctx context.Context, q query) (any, error) {
+	page := pageData{Now: view.Time{Time: time.Now()}, Frames: []shownFrame{}}
+	// By arrival, or a station whose clock runs ahead would keep the top rows.
+	frames, _, err := s.db.List(ctx, q.filter, store.LatestArrivals, "", recentFrames)
+	if err != nil {
+		return nil, err
+	}
+	for i := range frames {
+		page.Frames = append(page.Frames, shownFrame{public(&frames[i]), web.ReadContents(frames[i].Data)})
+	}
+	if page.Stats, err = s.count(ctx, q.filter.NORAD); err != nil {
+		return nil, err
+	}
+	page.Timeline, err = s.timeline(ctx, q.filter.NORAD, page.Now.Time)
+	return page, err
+}
+
+// A timeline is the frames heard in each of a row of equal periods.
+type timeline struct {
+	From      view.Time `json:"from"`
+	StepHours int       `json:"step_hours"`
+	Frames    []int64   `json:"frames"`
+}
+
+// The widest is two years, so one frame from an unset clock cannot flatten the chart.
+var scales = []struct {
+	step time.Duration
+	bars int
+}{{time.Hour, 48}, {6 * time.Hour, 56}, {day, 45}, {day, 90}, {7 * day, 52}, {7 * day, 104}}
+
+// chooseRange returns the narrowest scale that holds first and last. It ends
+// now if they still fit then, so that a silence shows.
+func chooseRange(first, last, now time.Time) (from time.Time, step time.Duration, bars int) {
+	for _, scale := range scales {
+		step, bars = scale.step, scale.bars
+		for _, end := range []time.Time{now, last} {
+			if end.Before(last) {
+				continue
+			}
+			// Truncate counts from a Monday, so weeks start on one.
+			if from = end.Truncate(step).Add(-time.Duration(bars-1) * step); !first.Before(from) {
+				return from, step, bars
+			}
+		}
+	}
+	return from, step, bars
+}
+
+// timeline returns nil if there is nothing to draw.
+func (s *site) timeline(ctx context.Context, norad int, now time.Time) (*timeline, error) {
+	filter := store.Filter{NORAD: norad, Until: now.Add(time.Hour)} // Anything later is a wrong clock.
+	var ends []time.Time
+	for _, order := range []store.Order{store.OldestFirst, store.NewestFirst} {
+		frames, _, err := s.db.List(ctx, filter, order, "", 1)
+		if err != nil || len(frames) == 0 {
+			return nil, err
+		}
+		ends = append(ends, frames[0].Time)
+	}
+	from, step, bars := chooseRange(ends[0], ends[1], now)
+	buckets, err := s.db.Timeline(ctx, norad, from, from.Add(time.Duration(bars)*step), step)
+	if err != nil {
+		return nil, err
+	}
+	line := &timeline{From: view.Time{Time: from}, StepHours: int(step / time.Hour), Frames: make([]int64, bars)}
+	for _, bucket := range buckets {
+		if i := int(bucket.Start.Sub(from) / step); i >= 0 && i < bars {
+			line.Frames[i] += bucket.Frames
+		}
+	}
+	return line, nil
+}
