@@ -62,7 +62,7 @@ func (s *site) count(ctx context.Context, norad int) (statistics, error) {
 	if err != nil {
 		return statistics{}, err
 	}
-	out := statistics{Frames: stats.Frames, StationCount: int64(stats.StationCount), Stations: []tally{}, Satellites: []tally{}}
+	out := statistics{Frames: stats.Frames, StationCount: stats.StationCount, Stations: []tally{}, Satellites: []tally{}}
 	for _, c := range stats.Stations {
 		out.Stations = append(out.Stations, tally{Station: c.Station, Frames: c.Frames, Last: view.Time{Time: c.Last}})
 	}

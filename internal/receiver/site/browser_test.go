@@ -42,6 +42,7 @@ func TestPageInChromium(t *testing.T) {
 
 	page.Eval(`{ const menu = document.querySelector("select"); menu.value = 7; menu.dispatchEvent(new Event("change", {bubbles: true})) }`)
 	page.AwaitText("#totals", "NORAD 7")
+	page.AwaitText("select", "NORAD 39446")
 	if got, want := page.Eval(`document.querySelectorAll("details").length + " " + document.querySelector("#export a").href`), "1 "+base+"api/export?norad=7&format=csv"; got != want {
 		t.Errorf("one satellite shows %q, want %q", got, want)
 	}

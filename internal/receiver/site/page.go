@@ -19,6 +19,7 @@ const (
 type pageData struct {
 	Now      view.Time    `json:"now"`
 	Stats    statistics   `json:"stats"`
+	Choices  []tally      `json:"choices"` // the satellites, whichever is chosen
 	Timeline *timeline    `json:"timeline"`
 	Frames   []shownFrame `json:"frames"`
 }
@@ -41,6 +42,13 @@ func (s *site) page(ctx context.Context, q query) (any, error) {
 	if page.Stats, err = s.count(ctx, q.filter.NORAD); err != nil {
 		return nil, err
 	}
+	all := page.Stats
+	if q.filter.NORAD != 0 {
+		if all, err = s.count(ctx, 0); err != nil {
+			return nil, err
+		}
+	}
+	page.Choices = all.Satellites
 	page.Timeline, err = s.timeline(ctx, q.filter.NORAD, page.Now.Time)
 	return page, err
 }

@@ -29,7 +29,7 @@ function tiles({ stats, frames: [latest], now }) {
     tile("Frames", number(stats.frames), "once for each station that heard it"),
     tile("Stations", number(stats.station_count), leader && ["led by ", html("bdi", leader.station)]),
     norad ? tile("Satellite", `NORAD ${norad}`, html("a", { href: "./" }, "Show all"))
-      : tile("Satellites", number(stats.satellites.length), stats.satellites.slice(0, 3).map((s) => s.norad).join(", ") + (stats.satellites.length > 3 ? "…" : "")),
+      : tile("Satellites", stats.satellites.length < 100 ? stats.satellites.length : "100 or more", stats.satellites.slice(0, 3).map((s) => s.norad).join(", ") + (stats.satellites.length > 3 ? "…" : "")),
     tile("Last arrival", ago(latest.received, now), ["from ", html("bdi", latest.station)]));
 }
 
@@ -67,7 +67,7 @@ const welcome = () => html("section.card", { id: "welcome", "data-key": "welcome
 function render(page, reachable) {
   return [
     html("header.masthead", html("img", { src: "assets/icon.svg", alt: "" }), html("h1", "SiDS receiver"),
-      html("span.muted.role", "telemetry from ground stations"), page && chooser(page.stats.satellites)),
+      html("span.muted.role", "telemetry from ground stations"), page && chooser(page.choices)),
     !reachable && html("div.notice.bad", { id: "unreachable", role: "status" }, html("strong", "The frames cannot be read just now. "),
       page && `This is how things stood at ${timeOfDay(page.now)} UTC. `, "The page keeps trying."),
     page && html(reachable ? "main" : "main.stale", page.frames.length === 0 ? welcome() : [
