@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"crypto/rand"
 	"fmt"
 	"runtime"
 	"slices"
@@ -68,34 +69,44 @@ func (s *Store) write(life context.Context) {
 	for life.Err() == nil {
 		select {
 		case first := <-s.queue:
-			if group := s.gather(first); len(group) > 0 {
-				s.settle(context.WithoutCancel(life), group)
+			frames, probes := s.gather(first)
+			if len(frames) > 0 {
+				s.settle(context.WithoutCancel(life), frames)
+			}
+			if len(probes) > 0 {
+				err := s.probe(life)
+				for _, r := range probes {
+					r.result <- result{err: err}
+				}
 			}
 		case <-life.Done():
 		}
 	}
 }
 
-func (s *Store) gather(first *request) []*request {
+func (s *Store) gather(first *request) (frames, probes []*request) {
 	// The first sender wakes the writer ahead of the others that are ready to run.
 	runtime.Gosched()
 	group := []*request{first}
 	for len(group) < maxGroup && len(s.queue) > 0 {
 		group = append(group, <-s.queue)
 	}
-	group = slices.DeleteFunc(group, func(r *request) bool {
+	for _, r := range group {
 		select {
 		case <-r.abandoned:
-			return true
 		default:
-			return false
+			if r.probe {
+				probes = append(probes, r)
+			} else {
+				frames = append(frames, r)
+			}
 		}
-	})
+	}
 	// Instances that insert the same frames in the same order cannot deadlock.
-	slices.SortStableFunc(group, func(a, b *request) int {
+	slices.SortStableFunc(frames, func(a, b *request) int {
 		return cmp.Or(cmp.Compare(a.millis, b.millis), bytes.Compare(a.digest, b.digest))
 	})
-	return group
+	return frames, probes
 }
 
 // settle commits a group and answers all of it. If the database objects to a
@@ -119,11 +130,9 @@ func (s *Store) settle(ctx context.Context, group []*request) {
 	}
 }
 
-func (s *Store) commit(ctx context.Context, group []*request) (map[*request]bool, error) {
+func (s *Store) commit(ctx context.Context, frames []*request) (map[*request]bool, error) {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
-	frames := slices.DeleteFunc(slices.Clone(group), func(r *request) bool { return r.probe })
-	probing := len(frames) < len(group)
 	args := make([][]any, len(frames))
 	for i, r := range frames {
 		args[i] = r.args
@@ -141,15 +150,31 @@ func (s *Store) commit(ctx context.Context, group []*request) (map[*request]bool
 				sums.count(r.row)
 			}
 		}
-		if err := sums.save(s.engine, exec); err != nil || !probing {
-			return err
-		}
-		_, err = exec(`UPDATE sidsd_receiver SET probes = probes + 1`, [][]any{nil})
-		return err
+		return sums.save(s.engine, exec)
 	})
 	// A commit of nothing but repeats writes nothing, and so proves nothing.
-	if err == nil && (probing || len(isNew) > 0) {
+	if err == nil && len(isNew) > 0 {
 		s.failing.Store(false)
 	}
 	return isNew, err
+}
+
+// probe finds out whether the database takes writes again. A full disk still lets
+// a row change in place, so it commits bytes that need room, and then frees them.
+func (s *Store) probe(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	ballast := make([]byte, 128<<10)
+	_, _ = rand.Read(ballast) // PostgreSQL would compress zeros away.
+	for _, value := range []any{ballast, nil} {
+		err := s.engine.transact(ctx, func(exec execEach) error {
+			_, err := exec(`UPDATE sidsd_receiver SET probe = ?`, [][]any{{value}})
+			return err
+		})
+		if err != nil {
+			return fmt.Errorf("writing to the database: %w", err)
+		}
+	}
+	s.failing.Store(false)
+	return nil
 }

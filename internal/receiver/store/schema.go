@@ -57,8 +57,8 @@ CREATE TABLE hours (
 	PRIMARY KEY (norad, hour)
 ) {clustered};
 
-CREATE TABLE sidsd_receiver (version INTEGER NOT NULL, probes BIGINT NOT NULL);
-INSERT INTO sidsd_receiver VALUES (0, 0);
+CREATE TABLE sidsd_receiver (version INTEGER NOT NULL, probe {bytes});
+INSERT INTO sidsd_receiver VALUES (0, NULL);
 `}
 
 // A catalog is how an engine is asked about its schema.
