@@ -30,12 +30,12 @@ type shownFrame struct {
 }
 
 func (s *site) page(ctx context.Context, q query) (any, error) {
-	page := pageData{Now: view.Time{Time: time.Now()}, Frames: []shownFrame{}}
 	// By arrival, or a station whose clock runs ahead would keep the top rows.
 	frames, _, err := s.db.List(ctx, q.filter, store.LatestArrivals, "", recentFrames)
 	if err != nil {
 		return nil, err
 	}
+	page := pageData{Now: view.Time{Time: time.Now()}, Frames: []shownFrame{}}
 	for i := range frames {
 		page.Frames = append(page.Frames, shownFrame{public(&frames[i]), web.ReadContents(frames[i].Data)})
 	}

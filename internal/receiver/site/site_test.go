@@ -205,3 +205,17 @@ func TestTimeline(t *testing.T) {
 		}
 	}
 }
+
+func FuzzQuery(f *testing.F) {
+	f.Add("norad=1&since=2020-04-29&until=2021-01-01T00:00:00+02:00&limit=5&order=oldest&station=A")
+	f.Add("limit=%zz;")
+	f.Fuzz(func(t *testing.T, raw string) {
+		q, err := parseQuery(raw, "norad", "station", "since", "until", "order", "limit", "cursor", "format")
+		if _, refused := errors.AsType[*refusal](err); err != nil && !refused {
+			t.Errorf("%v would pass for storage trouble", err)
+		}
+		if err == nil && (q.limit < 1 || q.limit > maxLimit || q.filter.NORAD < 0 || files[q.format].extension == "") {
+			t.Errorf("took %+v", q)
+		}
+	})
+}

@@ -29,7 +29,7 @@ function tiles({ stats, frames: [latest], now }) {
     tile("Frames", number(stats.frames), "once for each station that heard it"),
     tile("Stations", number(stats.station_count), leader && ["led by ", html("bdi", leader.station)]),
     norad ? tile("Satellite", `NORAD ${norad}`, html("a", { href: "./" }, "Show all"))
-      : tile("Satellites", stats.satellites.length < 100 ? stats.satellites.length : "100 or more", stats.satellites.slice(0, 3).map((s) => s.norad).join(", ") + (stats.satellites.length > 3 ? "…" : "")),
+      : tile("Satellites", stats.satellites.length < 100 ? stats.satellites.length : "100 or more", "NORAD " + stats.satellites.slice(0, 3).map((s) => s.norad).join(", ") + (stats.satellites.length > 3 ? "…" : "")),
     tile("Last arrival", ago(latest.received, now), ["from ", html("bdi", latest.station)]));
 }
 
@@ -62,6 +62,7 @@ const exportCard = ({ stats }) => card("export", "Export", count(stats.frames, "
 const welcome = () => html("section.card", { id: "welcome", "data-key": "welcome" }, html("div.empty",
   html("h2", norad ? `No frames from NORAD ${norad} yet` : "No frames yet"),
   html("p", "Give stations this address for their SiDS forwarder, such as sidsd or gr-satellites:"), html("code.address", address),
+  /^(localhost|127\.[\d.]+|\[::1\])$/.test(location.hostname) && html("p", "It works only on this computer. For other stations, open the page by the server’s public name."),
   html("p", "Frames appear here as they arrive.")));
 
 function render(page, reachable) {
