@@ -33,7 +33,7 @@ satellites:
     downlink: 435.600 MHz
     match:
       callsign: [DP0UWH]
-    # forward_to: [satnogs]   # default: every destination; [] only stores
+    # forward_to: [satnogs]   # default: every destination with a url; [] only stores
 
 # SatNOGS DB is a public database. Send it only what you really received, and
 # remove it before you try things out with sample frames.
@@ -44,6 +44,15 @@ destinations:
   # - name: operator
   #   url: https://example.org/sids
   #   method: post
+  # PSK Reporter, a public map of who hears whom. It is told only about satellites
+  # that name it, as in "forward_to: [satnogs, psk]". See docs/pskreporter.md.
+  # - name: psk
+  #   pskreporter: report.pskreporter.info:4739
+  #   relayed: false   # true also reports stations heard through a digipeater
+
+# Where "sidsd heard" asks who has heard a callsign.
+# heard:
+#   url: https://retrieve.pskreporter.info/query
 
 # Orbital elements, for Doppler, look angles and passes. Without them, frames that
 # match by callsign are still sent.

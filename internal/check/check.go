@@ -7,6 +7,7 @@ import (
 	"crypto/tls"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
 	"net/url"
 	"slices"
@@ -66,8 +67,9 @@ type Checker struct {
 	Service *Account      // Whose permissions count; nil for this process's own.
 	Timeout time.Duration // For each connection.
 
-	Proxy func(*http.Request) (*url.URL, error)
-	TLS   *tls.Config // nil for the system's authorities.
+	Proxy    func(*http.Request) (*url.URL, error)
+	TLS      *tls.Config   // nil for the system's authorities.
+	Resolver *net.Resolver // For PSK Reporter's name; nil for the system's.
 }
 
 // Run makes all checks at once, and returns their results in a fixed order.
@@ -91,6 +93,9 @@ func (c *Checker) Run(ctx context.Context) []Result {
 		if destination.TokenFile+destination.TokenEnv != "" {
 			checks = append(checks, one(func() Result { return c.token(destination) }))
 		}
+	}
+	for _, reporter := range c.Config.Reporters {
+		checks = append(checks, one(func() Result { return c.reporter(ctx, reporter) }))
 	}
 	results := make([][]Result, len(checks))
 	var running sync.WaitGroup

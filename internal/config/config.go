@@ -21,7 +21,9 @@ type Config struct {
 	HTTP         HTTP
 	Elements     Elements
 	Sources      []Source
-	Destinations []Destination
+	Destinations []Destination // The SiDS servers.
+	Reporters    []Reporter    // The destinations that are PSK Reporter.
+	Heard        Heard
 	Satellites   []Satellite
 	Log          Log
 }
@@ -87,8 +89,9 @@ func parse(path string, data []byte, needs Section, variables bool) (*Config, er
 	c.HTTP = readHTTP(root.table("http"))
 	c.Elements = readElements(root.table("elements"))
 	c.Sources = readSources(root.tables("sources"))
-	c.Destinations = readDestinations(root.tables("destinations"))
+	c.Destinations, c.Reporters = readDestinations(root.tables("destinations"))
 	c.Satellites = readSatellites(root.tables("satellites"), c)
+	c.Heard.URL = optional(root.table("heard"), "url", "", parseURL)
 	log := root.table("log")
 	c.Log.Level = optional(log, "level", "info", oneOf("debug", "info", "warn", "error"))
 	c.Log.Format = optional(log, "format", "text", oneOf("text", "json"))
@@ -99,7 +102,7 @@ func parse(path string, data []byte, needs Section, variables bool) (*Config, er
 		}
 	}
 	need(NeedSources, "sources", len(c.Sources), "add your TNC, with a name and either tcp or serial")
-	need(NeedDestinations, "destinations", len(c.Destinations), "add a server, with a name and a url")
+	need(NeedDestinations, "destinations", len(c.Destinations)+len(c.Reporters), "add a server, with a name and a url")
 	need(NeedSatellites, "satellites", len(c.Satellites), "add a satellite, with a name and a norad id")
 
 	root.reportUnknownKeys()

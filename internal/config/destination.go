@@ -26,11 +26,21 @@ type Destination struct {
 	TokenEnv    string
 }
 
-func readDestinations(entries []*table) (destinations []Destination) {
-	names := unique{}
+func readDestinations(entries []*table) (destinations []Destination, reporters []Reporter) {
+	names, addresses := unique{}, unique{}
 	for _, t := range entries {
+		name := names.name(t)
+		if t.has("pskreporter") {
+			reporter := readReporter(t, name)
+			addresses.check(t, "pskreporter", reporter.Address, "keep one, or callsigns would be reported twice")
+			reporters = append(reporters, reporter)
+			continue
+		}
+		if t.has("relayed") {
+			t.fail("relayed", "has no effect on a destination without pskreporter; remove it")
+		}
 		destinations = append(destinations, Destination{
-			Name:        names.name(t),
+			Name:        name,
 			URL:         required(t, "url", "write the address that the satellite's operator gives", parseURL),
 			Method:      optional(t, "method", "post", oneOf("post", "get")),
 			MaxInFlight: optional(t, "max_in_flight", 4, between(1, 256)),
@@ -47,7 +57,7 @@ func readDestinations(entries []*table) (destinations []Destination) {
 			t.fail("token", "a secret does not belong in a file that gets shared; name a file that holds it with token_file, or a variable with token_env")
 		}
 	}
-	return destinations
+	return destinations, reporters
 }
 
 // parseURL repeats neither the text nor net/url's error, which quotes it.
@@ -119,8 +129,11 @@ func (d Destination) Token() (string, error) {
 	return token, nil
 }
 
-// Destination finds a destination by its name, in any case.
+// Destination finds a SiDS server by its name, in any case.
 func (c *Config) Destination(name string) (Destination, error) {
+	if r, found := c.Reporter(name); found {
+		return Destination{}, fmt.Errorf("%s is PSK Reporter, which is told only of frames heard live, never of stored or replayed ones; name a destination that has a url", quote(r.Name))
+	}
 	var names []string
 	for _, d := range c.Destinations {
 		if strings.EqualFold(d.Name, strings.TrimSpace(name)) {

@@ -18,7 +18,8 @@ type Satellite struct {
 	ElementsID int         // The id that its elements carry.
 	Downlink   track.Hertz // 0 if unknown.
 	Match      Match
-	ForwardTo  []string // Destination names as spelt there; empty to store only.
+	ForwardTo  []string // Names in Config.Destinations, as spelt there; empty to store only.
+	ReportTo   []string // Names in Config.Reporters, as spelt there.
 }
 
 // Match holds the conditions that a frame must all meet. It is the zero value
@@ -38,12 +39,15 @@ func (m Match) Empty() bool {
 var parseNORAD = between(1, 999_999_999)
 
 func readSatellites(entries []*table, c *Config) (satellites []Satellite) {
-	var sources, destinations []string
+	var sources, destinations, reporters []string
 	for _, s := range c.Sources {
 		sources = append(sources, s.Name)
 	}
 	for _, d := range c.Destinations {
 		destinations = append(destinations, d.Name)
+	}
+	for _, r := range c.Reporters {
+		reporters = append(reporters, r.Name)
 	}
 	names, ids := unique{}, unique{}
 	for _, t := range entries {
@@ -57,25 +61,32 @@ func readSatellites(entries []*table, c *Config) (satellites []Satellite) {
 		if t.get("match") != nil {
 			s.Match = readMatch(t.table("match"), sources)
 		}
-		s.ForwardTo = readForwardTo(t, destinations)
+		s.ForwardTo, s.ReportTo = readForwardTo(t, destinations, reporters)
+		if len(s.ReportTo) > 0 && s.Downlink == 0 {
+			t.missing("downlink", `a report to PSK Reporter needs the frequency, so write it like "437.385 MHz"`)
+		}
 		satellites = append(satellites, s)
 	}
 	return satellites
 }
 
-func readForwardTo(t *table, destinations []string) (names []string) {
+func readForwardTo(t *table, destinations, reporters []string) (forwardTo, reportTo []string) {
 	switch t.get("forward_to") {
 	case nil:
-		return slices.Clip(slices.Clone(destinations))
+		return slices.Clip(slices.Clone(destinations)), nil
 	case "":
-		t.fail("forward_to", "is blank; list destinations, write [] to store only, or remove it to send to all")
+		t.fail("forward_to", "is blank; list destinations, write [] to store only, or remove it to send to all that have a url")
 	}
-	for _, name := range list(t, "forward_to", nameIn("destinations", destinations)) {
-		if !slices.Contains(names, name) {
-			names = append(names, name)
+	for _, name := range list(t, "forward_to", nameIn("destinations", slices.Concat(destinations, reporters))) {
+		names := &forwardTo
+		if slices.Contains(reporters, name) {
+			names = &reportTo
+		}
+		if !slices.Contains(*names, name) {
+			*names = append(*names, name)
 		}
 	}
-	return names
+	return forwardTo, reportTo
 }
 
 func readMatch(t *table, sources []string) (m Match) {

@@ -17,6 +17,14 @@ type Station struct {
 	Position track.Station
 }
 
+// Locator returns the six-character Maidenhead square that the station is in.
+func (s Station) Locator() string {
+	const subsquares = 18 * 10 * 24 // Along either axis.
+	x := int((float64(s.Position.Longitude)+180)*12) % subsquares
+	y := min(int((float64(s.Position.Latitude)+90)*24), subsquares-1)
+	return fmt.Sprintf("%c%c%d%d%c%c", 'A'+x/240, 'A'+y/240, x/24%10, y/24%10, 'a'+x%24, 'a'+y%24)
+}
+
 // maxCallsign is the size of SatNOGS DB's column, the smallest known.
 const maxCallsign = 45
 

@@ -31,6 +31,7 @@ func (s *Station) hear(from *source, frame kiss.Frame, read time.Time) {
 	} else {
 		s.warn(rules.LabelUnlessFuture(&record, nil, stamp.Wall))
 	}
+	s.report(rules.Config, &record, stamp.Wall)
 	s.queue.Add(record)
 }
 

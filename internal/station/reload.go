@@ -64,19 +64,24 @@ func (s *Station) reload(ctx context.Context, load func() (*config.Config, error
 
 // A plan is a config with all the preparation done that can fail.
 type plan struct {
-	rules    *label.Rules
-	orbits   *catalog.Catalog
-	warnings []error
-	couriers map[string]*Courier
+	rules     *label.Rules
+	orbits    *catalog.Catalog
+	warnings  []error
+	couriers  map[string]*Courier
+	reporters reporters
 }
 
 func (s *Station) plan(cfg *config.Config) (*plan, error) {
 	orbits, warnings := catalog.Load(cfg)
-	p := &plan{rules: &label.Rules{Config: cfg, Orbits: orbits}, orbits: orbits, warnings: warnings, couriers: map[string]*Courier{}}
+	p := &plan{rules: &label.Rules{Config: cfg, Orbits: orbits}, orbits: orbits, warnings: warnings, couriers: map[string]*Courier{}, reporters: reporters{}}
 	var mistakes error
 	for _, destination := range cfg.Destinations {
 		courier, err := NewCourier(destination, s.log)
 		p.couriers[destination.Name], mistakes = courier, errors.Join(mistakes, err)
+	}
+	for _, settings := range cfg.Reporters {
+		reporter, err := newReporter(settings, cfg.Station)
+		p.reporters[settings.Name], mistakes = reporter, errors.Join(mistakes, err)
 	}
 	return p, mistakes
 }
@@ -89,6 +94,7 @@ func (s *Station) apply(ctx context.Context, p *plan, chores *sync.WaitGroup) {
 	s.rules.Store(p.rules)
 	s.orbits.Store(p.orbits)
 	s.stopOrbits = background(ctx, func(ctx context.Context) { p.orbits.Keep(ctx, s.clock.Now, s.log) })
+	s.applyReporters(ctx, p.reporters)
 	s.applyCouriers(ctx, p.couriers, chores)
 	s.applySources(ctx, p.rules.Config.Sources)
 	chores.Go(s.logStranded)

@@ -1,7 +1,8 @@
 // Package station is the daemon: it listens to the TNCs, labels what they hear,
 // stores it, and has it delivered.
 //
-//	source ─ stamp ─ label ─ queue ─ one Courier for each destination
+//	source ─ stamp ─ label ─ queue ─ one Courier for each SiDS server
+//	                   └──── one reporter for each PSK Reporter, in memory
 package station
 
 import (
@@ -39,6 +40,7 @@ type Station struct {
 	clock      *clock.Keeper
 	rules      atomic.Pointer[label.Rules]
 	orbits     atomic.Pointer[catalog.Catalog]
+	reporters  atomic.Pointer[reporters]
 	first      *plan
 	reloads    chan reload
 	stopOrbits func()
@@ -62,6 +64,7 @@ func Open(cfg *config.Config, log *zap.Logger, system clock.System) (*Station, e
 		dir: cfg.StateDir, clock: clock.NewKeeper(system, cfg.StateDir), reloads: make(chan reload), stopOrbits: func() {},
 	}
 	s.clockHeld.Store(true)
+	s.reporters.Store(&reporters{})
 	var err error
 	if s.first, err = s.plan(cfg); err != nil {
 		return nil, err
@@ -131,6 +134,9 @@ func (s *Station) Run(ctx context.Context) error {
 
 	for _, source := range s.sources {
 		source.stop()
+	}
+	for _, reporter := range *s.reporters.Load() {
+		chores.Go(reporter.stop)
 	}
 	for _, courier := range s.couriers {
 		courier.Stop()

@@ -38,6 +38,8 @@ func (s *Station) Status() *status.Report {
 	for i := range report.Destinations {
 		if courier := s.couriers[report.Destinations[i].Name]; courier != nil {
 			courier.describe(&report.Destinations[i], at)
+		} else if reporter := (*s.reporters.Load())[report.Destinations[i].Name]; reporter != nil {
+			reporter.describe(&report.Destinations[i], at)
 		}
 	}
 	if s.reloadErr != nil {

@@ -43,6 +43,11 @@ func (r *Report) problems() []string {
 		add(r.Running && !source.Connected && !source.Intermittent && source.LastError != "", "source %s: %s", source.Name, source.LastError)
 	}
 	for _, d := range r.Destinations {
+		if d.Reports != nil {
+			add(d.State == forward.StateUnavailable && d.Reports.Waiting > 0 && r.Time.Sub(d.Since.Time) > longOutage,
+				"destination %s: no report could be sent since %v: %s", d.Name, d.Since, d.LastError)
+			continue
+		}
 		add(d.State == forward.StateMisconfigured, "destination %s: %s", d.Name, d.LastError)
 		add(d.State == forward.StateUnavailable && d.Waiting > 0 && r.Time.Sub(d.Since.Time) > longOutage,
 			"destination %s: unavailable since %v: %s; check the network and the url", d.Name, d.Since, d.LastError)
@@ -60,10 +65,11 @@ func (r *Report) problems() []string {
 // Stranded lists the frames that will never go unless a person acts.
 func (r *Report) Stranded() (problems []string) {
 	for _, d := range r.Destinations {
-		if d.State == Removed {
+		// A SiDS server's name may have been given to PSK Reporter, which takes no frames.
+		if d.State == Removed || d.Reports != nil && d.Waiting+d.Rejected > 0 {
 			problems = append(problems, fmt.Sprintf(
-				`destination %s is not in the config, but is still owed %s; put it back, or run "sidsd queue retry --destination %s --to NEW_NAME" or "sidsd queue drop --destination %[3]s"`,
-				d.Name, view.Count(d.Waiting+d.Rejected, "frame"), shellWord(d.Name)))
+				`destination %s is not in the config%s, but is still owed %s; put it back, or run "sidsd queue retry --destination %s --to NEW_NAME" or "sidsd queue drop --destination %[4]s"`,
+				d.Name, choose(d.Reports != nil, " as a SiDS server", ""), view.Count(d.Waiting+d.Rejected, "frame"), shellWord(d.Name)))
 		}
 	}
 	for _, boot := range slices.Sorted(maps.Keys(r.Clock.HeldByBoot)) {

@@ -73,6 +73,8 @@ type Download struct {
 const (
 	Stopped forward.State = "stopped" // the daemon is not running
 	Removed forward.State = "removed" // it is owed frames, and is not in the config
+	// Unconfirmed is the best that can be said of PSK Reporter: reports have left, and UDP gives no answer.
+	Unconfirmed forward.State = "unconfirmed"
 )
 
 // A Destination is a server. Delivered and Failed count attempts from the
@@ -88,6 +90,15 @@ type Destination struct {
 	NextTry   view.Time     `json:"next_try,omitzero"`
 	Delivered int64         `json:"delivered"`
 	Failed    int64         `json:"failed"`
+	Reports   *Reports      `json:"reports,omitzero"` // Only for PSK Reporter.
+}
+
+// Reports counts what was meant for PSK Reporter, from the daemon's start. None
+// counts as delivered, since the service acknowledges nothing.
+type Reports struct {
+	Waiting int   `json:"waiting"`
+	Sent    int64 `json:"sent"`
+	Dropped int64 `json:"dropped"`
 }
 
 // Clock says whether the station's time is believed.
@@ -125,6 +136,9 @@ func New(cfg *config.Config, orbits *catalog.Catalog, now queue.Stamp, synchroni
 	}
 	for _, destination := range cfg.Destinations {
 		r.Destinations = append(r.Destinations, Destination{Name: destination.Name, State: Stopped})
+	}
+	for _, reporter := range cfg.Reporters {
+		r.Destinations = append(r.Destinations, Destination{Name: reporter.Name, State: Stopped, Reports: &Reports{}})
 	}
 	// A station that names no elements has chosen to do without.
 	tracks := len(cfg.Elements.Files)+len(cfg.Elements.URLs) > 0

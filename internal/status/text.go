@@ -50,6 +50,9 @@ func (r *Report) WriteText(out io.Writer) error {
 		row("DESTINATION", "STATE", "WAITING", "REJECTED", "OLDEST", "NEXT TRY", "LAST ERROR")
 	}
 	for _, d := range r.Destinations {
+		if d.Reports != nil {
+			d.Waiting = d.Reports.Waiting
+		}
 		row(d.Name, d.State, d.Waiting, d.Rejected, r.age(d.Oldest, ""), choose(d.NextTry.IsZero(), "", "in "+r.age(d.NextTry, "")), d.LastError)
 	}
 	if len(r.Satellites) > 0 {
@@ -74,7 +77,7 @@ func (r *Report) WriteText(out io.Writer) error {
 	return table.Flush()
 }
 
-// notes are failures that cost no frame.
+// notes are failures that cost no frame, and what the tables cannot say.
 func (r *Report) notes() (notes []string) {
 	note := func(subject, failure string) {
 		if failure != "" {
@@ -84,6 +87,11 @@ func (r *Report) notes() (notes []string) {
 	for _, s := range r.Sources {
 		note("rigctld of "+s.Name, s.RigError)
 		note("rotctld of "+s.Name, s.RotatorError)
+	}
+	for _, d := range r.Destinations {
+		if d.Reports != nil && r.Running {
+			note(d.Name, fmt.Sprintf(`%s sent, %d dropped; PSK Reporter confirms none, but "sidsd heard CALLSIGN" shows what it has`, view.Count(int(d.Reports.Sent), "report"), d.Reports.Dropped))
+		}
 	}
 	for _, d := range r.Downloads {
 		note(d.URL, d.Error)

@@ -1,0 +1,117 @@
+package station
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/sidsd/sidsd/forward"
+	"github.com/sidsd/sidsd/forward/pskreporter"
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/label"
+	"github.com/sidsd/sidsd/internal/logging"
+	"github.com/sidsd/sidsd/internal/status"
+	"github.com/sidsd/sidsd/internal/version"
+	"github.com/sidsd/sidsd/internal/view"
+)
+
+// A reporter tells one PSK Reporter destination who was heard.
+type reporter struct {
+	*pskreporter.Reporter
+	address      string
+	station      pskreporter.Station
+	stop         func()
+	failingSince atomic.Pointer[time.Time]
+}
+
+// reporters go by name. The map is replaced and never changed, so that frames
+// wait for no reload.
+type reporters map[string]*reporter
+
+func newReporter(settings config.Reporter, station config.Station) (*reporter, error) {
+	r := &reporter{
+		address: settings.Address,
+		station: pskreporter.Station{Callsign: station.Callsign, Locator: station.Locator(), Software: "sidsd " + version.Number},
+	}
+	var err error
+	if r.Reporter, err = pskreporter.New(r.address, r.station); err != nil {
+		return nil, &config.Error{Problems: []string{fmt.Sprintf("destination %s: %v", settings.Name, err)}}
+	}
+	return r, nil
+}
+
+// start runs the reporter until stop is called, and not only until ctx ends:
+// its last datagram has to follow the sources' last frame.
+func (r *reporter) start(ctx context.Context, name string, log *zap.Logger) {
+	topic := logging.NewTopic(log.With(zap.String("destination", name)))
+	r.OnSend = func(reports int, err error) {
+		if err != nil {
+			r.failingSince.CompareAndSwap(nil, new(time.Now()))
+			topic.State("failing", zap.WarnLevel, "destination %s: cannot send reports: %v", name, err)
+			return
+		}
+		r.failingSince.Store(nil)
+		topic.State("sending", zap.InfoLevel, "destination %s: sent %s; PSK Reporter confirms none", name, view.Count(reports, "report"))
+	}
+	r.stop = background(context.WithoutCancel(ctx), func(ctx context.Context) {
+		defer topic.Close()
+		r.Run(ctx)
+	})
+}
+
+func (r *reporter) describe(into *status.Destination, at func(time.Time) view.Time) {
+	now := r.Status()
+	into.State, into.Reports = forward.StateIdle, &status.Reports{Waiting: now.Waiting, Sent: now.Sent, Dropped: now.Dropped}
+	if since := r.failingSince.Load(); since != nil && now.Err != nil {
+		into.State, into.Since, into.LastError = forward.StateUnavailable, at(*since), now.Err.Error()
+	} else if now.Sent > 0 {
+		into.State = status.Unconfirmed
+	}
+}
+
+// applyReporters keeps a reporter, and so its port and what it remembers, unless
+// its address or the station has changed.
+func (s *Station) applyReporters(ctx context.Context, wanted reporters) {
+	before, next := *s.reporters.Load(), maps.Clone(wanted)
+	for name, r := range wanted {
+		if old := before[name]; old != nil && old.address == r.address && old.station == r.station {
+			next[name] = old
+		} else {
+			r.start(ctx, name, s.log)
+		}
+	}
+	s.reporters.Store(&next)
+	var stopping sync.WaitGroup
+	for name, old := range before {
+		if next[name] != old {
+			stopping.Go(old.stop)
+		}
+	}
+	stopping.Wait()
+}
+
+// report takes the record of a frame that has just come from a TNC.
+func (s *Station) report(cfg *config.Config, record *queue.Record, now time.Time) {
+	if len(cfg.Reporters) == 0 || record.Held != "" || now.Sub(record.Time).Abs() > label.ClockSlack {
+		return
+	}
+	i := slices.IndexFunc(cfg.Satellites, func(satellite config.Satellite) bool { return satellite.NORAD == record.NORAD })
+	callsign, relayed := sender(record.Data)
+	if i < 0 || callsign == "" {
+		return
+	}
+	satellite := &cfg.Satellites[i]
+	for _, name := range satellite.ReportTo {
+		settings, _ := cfg.Reporter(name)
+		if r := (*s.reporters.Load())[name]; r != nil && (settings.Relayed || !relayed) {
+			s.warn(r.Add(pskreporter.Report{Callsign: callsign, Frequency: int64(satellite.Downlink), Mode: "PKT", Time: record.Time}))
+		}
+	}
+}
