@@ -73,7 +73,7 @@ func BenchmarkMillion(b *testing.B) {
 	for _, order := range []string{"newest", "oldest", "arrival"} {
 		for _, filter := range []string{
 			"", "norad=39446", "norad=1", "station=DL5TST", "station=nobody", "norad=39446&station=DL5TST", "norad=39447&station=DL5TST",
-			"since=2021-04-01", "since=2030-01-01", "until=2020-05-01", "until=2021-04-01", "since=2020-06-01&until=2020-06-02", "norad=39446&until=2021-04-01",
+			"since=2000-01-01", "since=2021-04-01", "since=2030-01-01", "until=2020-05-01", "until=2021-04-01", "since=2020-06-01&until=2020-06-02", "norad=39446&until=2021-04-01",
 		} {
 			run(order+"/"+filter, "frames?order="+order+"&"+filter)
 		}
