@@ -14,7 +14,7 @@ import (
 )
 
 var destinationStates = []forward.State{
-	forward.StateIdle, forward.StateDelivering, forward.StateRejecting, forward.StateUnavailable, forward.StateMisconfigured, status.Removed,
+	forward.StateIdle, forward.StateDelivering, forward.StateRejecting, forward.StateUnavailable, forward.StateMisconfigured, status.Removed, status.Unconfirmed,
 }
 
 func metrics(report func() *status.Report) http.Handler {

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"sync"
 	"sync/atomic"
+	"strings"
 	"testing"
 	"time"
 
@@ -75,7 +76,9 @@ func BenchmarkMillion(b *testing.B) {
 			"", "norad=39446", "norad=1", "station=DL5TST", "station=nobody", "norad=39446&station=DL5TST", "norad=39447&station=DL5TST",
 			"since=2000-01-01", "since=2021-04-01", "since=2030-01-01", "until=2020-05-01", "until=2021-04-01", "since=2020-06-01&until=2020-06-02", "norad=39446&until=2021-04-01",
 		} {
-			run(order+"/"+filter, "frames?order="+order+"&"+filter)
+			if order != "arrival" || !strings.Contains(filter, "=20") { // which takes no times
+				run(order+"/"+filter, "frames?order="+order+"&"+filter)
+			}
 		}
 	}
 }

@@ -67,6 +67,10 @@ func parseQuery(raw string, known ...string) (query, error) {
 	if f := q.filter; !f.Until.IsZero() && f.Until.Before(f.Since) {
 		return q, refuse("until", "it is before since; swap them")
 	}
+	// No index serves both, so any visitor could have the whole range sorted.
+	if f := q.filter; q.order == store.LatestArrivals && (!f.Since.IsZero() || !f.Until.IsZero()) {
+		return q, refuse("order", "arrival cannot be used with since or until; write newest or oldest")
+	}
 	return q, nil
 }
 

@@ -143,7 +143,7 @@ func TestBadParametersAreNamed(t *testing.T) {
 	for _, target := range []string{
 		"frames?nord=1", "frames?norad=x", "frames?norad=0", "frames?norad=2147483648", "frames?norad=1&norad=2", "frames?station=",
 		"frames?station=%00", "frames?station=%ff", "frames?station=%zz", "frames?since=today", "frames?until=0001-01-01",
-		"frames?until=2020-01-01&since=2021-01-01", "frames?limit=1001", "frames?order=up", "frames?cursor=junk",
+		"frames?until=2020-01-01&since=2021-01-01", "frames?limit=1001", "frames?order=up", "frames?order=arrival&since=2020-01-01", "frames?cursor=junk",
 		"stats?station=A", "export?format=xls", "export?limit=1", "page?norad=-1",
 	} {
 		name := target[strings.Index(target, "?")+1 : strings.Index(target, "=")]

@@ -28,7 +28,15 @@ function frameTile({ sources, held }, now) {
     [holding && `${holding} held`, damaged && `${damaged} damaged`].filter(Boolean).join(", "));
 }
 
+// PSK Reporter acknowledges nothing, so its tile is never green and counts no deliveries.
+function reporterTile({ name, state, reports, last_error }) {
+  const [tone, headline] = { idle: ["quiet", "Nothing sent yet"], unconfirmed: ["quiet", "Sent, unconfirmed"] }[state] ?? ["warn", "Cannot send"];
+  return tile(`Destination · ${name}`, tone, headline, `${count(reports.sent, "report")} sent, ${reports.waiting} waiting`,
+    reports.dropped && `${reports.dropped} dropped`, last_error);
+}
+
 function destinationTile(d, now) {
+  if (d.reports) return reporterTile(d);
   const tone = { idle: "quiet", delivering: "good", unavailable: "warn" }[d.state] ?? "bad";
   const headline = d.state === "idle" ? "Nothing sent yet" : d.state[0].toUpperCase() + d.state.slice(1);
   const counts = ["delivered", "waiting", "rejected"].filter((what, i) => i < 2 || d[what]).map((what) => `${d[what].toLocaleString("en")}\u00a0${what}`);
