@@ -1,0 +1,163 @@
+// Package receiver is the operator's end of SiDS: an HTTP server that checks
+// submissions, and acknowledges each once it is stored.
+package receiver
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/netip"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
+
+	"github.com/sidsd/sidsd/internal/logging"
+	"github.com/sidsd/sidsd/internal/receiver/site"
+	"github.com/sidsd/sidsd/internal/receiver/store"
+)
+
+// Path is where submissions are always taken.
+const Path = "/sids"
+
+const (
+	// maxHead fits a frame of 64 KiB in a URL, with "%20" between its bytes.
+	maxHead = 384 << 10
+	// answerTime is added to Options.Timeout, and outlasts the store's patience.
+	answerTime = 30 * time.Second
+	stopGrace  = 5 * time.Second
+	// An open page asks every five seconds, and loads a dozen files at first.
+	pageRate, pageBurst = 10, 100
+)
+
+// Options say what a Server accepts.
+type Options struct {
+	Paths      []string // besides Path; see CheckPath
+	Strict     bool     // hold to the convention's script
+	Satellites []int    // empty for any
+	Tokens     Tokens   // empty if none is needed
+	Proxies    []netip.Prefix
+
+	Rate          float64 // submissions a second from each client; 0 lifts the page's limit too
+	Burst         int
+	LimitLoopback bool // otherwise loopback peers are exempt, unless they are Proxies
+
+	MaxBody int64         // bytes
+	Timeout time.Duration // for a request to arrive
+}
+
+// A Server takes submissions, and serves the page, the API and the metrics.
+type Server struct {
+	options Options
+	db      *store.Store
+	log     *zap.Logger
+	paths   map[string]bool // without a final slash
+	pages   http.Handler
+	counts  *counters
+
+	submitLimit, pageLimit *limiter
+	storage, refusals      *logging.Topic
+	proxyAdvice            sync.Once
+}
+
+// New returns a server, which is good for one call of Serve.
+func New(db *store.Store, options Options, log *zap.Logger) *Server {
+	s := &Server{
+		options: options, db: db, log: log, paths: map[string]bool{Path: true}, counts: newCounters(),
+		storage: logging.NewTopic(log), refusals: logging.NewTopic(log),
+	}
+	for _, path := range options.Paths {
+		s.paths[strings.TrimSuffix(path, "/")] = true
+	}
+	if options.Rate > 0 {
+		s.submitLimit, s.pageLimit = newLimiter(options.Rate, options.Burst), newLimiter(pageRate, pageBurst)
+	}
+	// While the database is away, every reader causes the same line.
+	s.pages = site.New(db, log.WithOptions(zap.WrapCore(func(core zapcore.Core) zapcore.Core {
+		return zapcore.NewSamplerWithOptions(core, 5*time.Minute, 1, 0)
+	})))
+	return s
+}
+
+// CheckPath says why submissions cannot be taken at a path.
+func CheckPath(path string) error {
+	taken := []string{"", "/metrics", "/healthz", "/api/frames", "/api/stats", "/api/page", "/api/export"}
+	switch {
+	case !strings.HasPrefix(path, "/") || strings.ContainsAny(path, "?#%"):
+		return fmt.Errorf("%q is not a plain path; write it like /uwe/report_frame.php, without host, query or escapes", path)
+	case slices.Contains(taken, strings.TrimSuffix(path, "/")) || strings.HasPrefix(path, "/assets/"):
+		return fmt.Errorf("%q belongs to the receiver's own pages; choose another path", path)
+	}
+	return nil
+}
+
+// Serve answers on listener until ctx ends, and then gives the requests in
+// progress five seconds to finish.
+func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
+	defer s.storage.Close()
+	defer s.refusals.Close()
+	errorLog, _ := zap.NewStdLogAt(s.log, zap.DebugLevel) // It fails only for an unknown level.
+	server := &http.Server{
+		Handler: http.HandlerFunc(s.route), ErrorLog: errorLog, MaxHeaderBytes: maxHead,
+		ReadTimeout: s.options.Timeout, WriteTimeout: s.options.Timeout + answerTime, IdleTimeout: 2 * time.Minute,
+	}
+	defer server.Close()
+	ended := make(chan error, 1)
+	go func() { ended <- server.Serve(spaceListener{listener}) }()
+	select {
+	case err := <-ended:
+		return err
+	case <-ctx.Done():
+	}
+	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopGrace)
+	defer cancel()
+	if errors.Is(server.Shutdown(grace), context.DeadlineExceeded) {
+		s.log.Info("cutting off the requests that are still unfinished; none of them was acknowledged")
+	}
+	<-ended
+	return nil
+}
+
+func (s *Server) route(w http.ResponseWriter, r *http.Request) {
+	from := s.identify(r)
+	if s.paths[strings.TrimSuffix(r.URL.Path, "/")] {
+		s.submit(w, r, from)
+		return
+	}
+	if refused := s.pageLimit.admit(from, w.Header()); refused != nil {
+		s.counts.pagesLimited.Inc()
+		refused.send(w)
+		return
+	}
+	switch r.URL.Path {
+	case "/metrics":
+		s.counts.handler.ServeHTTP(w, r)
+	case "/healthz":
+		s.health(w, r)
+	default:
+		s.pages.ServeHTTP(w, r)
+	}
+}
+
+func (s *Server) health(w http.ResponseWriter, r *http.Request) {
+	if err := s.db.Ping(r.Context()); err != nil {
+		s.storageFailed(w, r, err).send(w)
+		return
+	}
+	plain(w, http.StatusOK, "OK")
+}
+
+func plain(w http.ResponseWriter, status int, text string) {
+	header := w.Header()
+	header.Set("Content-Type", "text/plain; charset=utf-8")
+	header.Set("X-Content-Type-Options", "nosniff")
+	header.Set("Cache-Control", "no-store") // A cached OK would acknowledge a GET that never came.
+	w.WriteHeader(status)
+	_, _ = io.WriteString(w, text) // It fails only if the client has gone.
+}
