@@ -17,6 +17,8 @@ import (
 	"github.com/sidsd/sidsd/internal/testenv"
 )
 
+const forwarderUnit, receiverUnit = "sidsd.service", "sidsd-serve.service"
+
 func orFatal[T any](value T, err error) func(*testing.T) T {
 	return func(t *testing.T) T {
 		t.Helper()
@@ -27,13 +29,13 @@ func orFatal[T any](value T, err error) func(*testing.T) T {
 	}
 }
 
-func unitText(t *testing.T) string {
-	return string(orFatal(os.ReadFile("../../systemd/sidsd.service"))(t))
+func unitText(t *testing.T, unit string) string {
+	return string(orFatal(os.ReadFile("../../systemd/" + unit))(t))
 }
 
 // unitValues returns what the unit's lines give a key, in order.
-func unitValues(t *testing.T, key string) (values []string) {
-	for line := range strings.Lines(unitText(t)) {
+func unitValues(t *testing.T, unit, key string) (values []string) {
+	for line := range strings.Lines(unitText(t, unit)) {
 		if value, ok := strings.CutPrefix(line, key+"="); ok {
 			values = append(values, strings.TrimSpace(value))
 		}
@@ -53,15 +55,17 @@ func systemdAnalyze(t *testing.T, args ...string) string {
 func TestUnitIsValidAndHardened(t *testing.T) {
 	t.Parallel()
 	site := newSite(t, "")
-	// systemd-analyze wants the program to exist.
-	unit := site.path(site.write("sidsd.service", strings.ReplaceAll(unitText(t), "/usr/bin/sidsd", site.command().Path)))
-	if complaints := systemdAnalyze(t, "verify", "--man=no", unit); complaints != "" {
-		t.Error(complaints)
+	for name, threshold := range map[string]string{forwarderUnit: "25", receiverUnit: "15"} {
+		// systemd-analyze wants the program to exist.
+		unit := site.path(site.write(name, strings.ReplaceAll(unitText(t, name), "/usr/bin/sidsd", site.command().Path)))
+		if complaints := systemdAnalyze(t, "verify", "--man=no", unit); complaints != "" {
+			t.Error(complaints)
+		}
+		// The threshold is in tenths, and a higher exposure fails the command.
+		t.Log(regexp.MustCompile("Overall.*").FindString(systemdAnalyze(t, "security", "--offline=true", "--threshold="+threshold, unit)))
 	}
-	// The threshold is in tenths, and a higher exposure fails the command.
-	t.Log(regexp.MustCompile("Overall.*").FindString(systemdAnalyze(t, "security", "--offline=true", "--threshold=25", unit)))
 	for _, key := range []string{"ProtectClock", "PrivateDevices", "DeviceAllow", "PrivateTmp", "DynamicUser", "ProcSubset"} {
-		if unitValues(t, key) != nil {
+		if unitValues(t, forwarderUnit, key) != nil {
 			t.Errorf("%s hides the clock's state, the boot id or a TNC", key)
 		}
 	}
@@ -69,13 +73,13 @@ func TestUnitIsValidAndHardened(t *testing.T) {
 
 // superviseSite gives a site's commands the unit's environment and a socket,
 // and returns what arrives there.
-func superviseSite(t *testing.T, site *site) *buffer {
+func superviseSite(t *testing.T, site *site, unit string) *buffer {
 	name := site.path("n")
 	socket := orFatal(net.ListenPacket("unixgram", name))(t)
 	if err := os.Chmod(name, 0o666); err != nil {
 		t.Fatal(err)
 	}
-	site.env = append(unitValues(t, "Environment"), "SQLITE_TMPDIR="+site.path("state"), "NOTIFY_SOCKET="+name, "WATCHDOG_USEC=400000")
+	site.env = append(unitValues(t, unit, "Environment"), "SQLITE_TMPDIR="+site.path("state"), "NOTIFY_SOCKET="+name, "WATCHDOG_USEC=400000")
 	heard, done := new(buffer), make(chan struct{})
 	go func() {
 		defer close(done)
@@ -103,7 +107,7 @@ func awaitNotice(t *testing.T, heard *buffer, pattern string) {
 func TestSystemdIsKeptInformed(t *testing.T) {
 	t.Parallel()
 	site, _, _ := newRelay(t, "")
-	heard := superviseSite(t, site)
+	heard := superviseSite(t, site, forwarderUnit)
 	daemon := site.start("run")
 	awaitNotice(t, heard, `^READY=1;.*WATCHDOG=1;.*WATCHDOG=1;`)
 	awaitNotice(t, heard, `STATUS=1 of 1 TNC connected; 0 heard, 0 delivered, 0 waiting`)
@@ -117,8 +121,8 @@ func TestSystemdIsKeptInformed(t *testing.T) {
 func TestOnlyABadConfigPreventsARestart(t *testing.T) {
 	t.Parallel()
 	site, _, _ := newRelay(t, "")
-	heard := superviseSite(t, site)
-	if got := unitValues(t, "RestartPreventExitStatus"); !slices.Equal(got, []string{"2"}) {
+	heard := superviseSite(t, site, forwarderUnit)
+	if got := unitValues(t, forwarderUnit, "RestartPreventExitStatus"); !slices.Equal(got, []string{"2"}) {
 		t.Fatalf("RestartPreventExitStatus is %v", got)
 	}
 	command := site.command("run")
@@ -133,7 +137,7 @@ func TestOnlyABadConfigPreventsARestart(t *testing.T) {
 }
 
 // allowedCalls applies the unit's filter lines in order, as systemd does.
-func allowedCalls(t *testing.T) map[string]bool {
+func allowedCalls(t *testing.T, unit string) map[string]bool {
 	groups, group := map[string][]string{}, ""
 	for line := range strings.Lines(systemdAnalyze(t, "syscall-filter", "--no-pager")) {
 		switch word := strings.TrimSpace(line); {
@@ -153,7 +157,7 @@ func allowedCalls(t *testing.T) map[string]bool {
 			set(groups[name], allow)
 		}
 	}
-	for _, line := range unitValues(t, "SystemCallFilter") {
+	for _, line := range unitValues(t, unit, "SystemCallFilter") {
 		names, deny := strings.CutPrefix(line, "~")
 		set(strings.Fields(names), !deny)
 	}
@@ -168,9 +172,11 @@ func dropRoot(t *testing.T, site *site, command *exec.Cmd) {
 		return
 	}
 	command.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: nobody}}
-	for _, err := range []error{
-		os.Chmod(filepath.Dir(site.dir), 0o755), os.Chown(site.dir, nobody, nobody), os.Chown(site.path("kisstnc"), nobody, nobody),
-	} {
+	errs := []error{os.Chmod(filepath.Dir(site.dir), 0o755), os.Chown(site.dir, nobody, nobody)}
+	if site.exists("kisstnc") {
+		errs = append(errs, os.Chown(site.path("kisstnc"), nobody, nobody))
+	}
+	for _, err := range errs {
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -179,7 +185,6 @@ func dropRoot(t *testing.T, site *site, command *exec.Cmd) {
 
 func TestUnitAllowsEveryCallTheDaemonMakes(t *testing.T) {
 	t.Parallel()
-	strace, allowed := testenv.Program(t, "strace"), allowedCalls(t)
 	tnc, operator, publisher, page := newTNC(t), newServer(t), newServer(t), freeAddress(t)
 	publisher.setFault(answer(http.StatusOK, uwe3Elements))
 	site := newSite(t, "")
@@ -190,17 +195,9 @@ func TestUnitAllowsEveryCallTheDaemonMakes(t *testing.T) {
 	}
 	configure("auto")
 	serial, _ := plugIn(t, site.path("kisstnc"))
-	heard := superviseSite(t, site)
+	heard := superviseSite(t, site, forwarderUnit)
 
-	// The test's own binary lies in a folder that only its owner may enter.
-	command := site.command()
-	if out, err := exec.Command("cp", command.Path, site.path("sidsd")).CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, out)
-	}
-	// With -D the daemon is the child, and takes the signals.
-	command.Path, command.Args = strace, []string{"strace", "-D", "-f", "-o", "trace", "./sidsd", "run"}
-	dropRoot(t, site, command)
-	daemon := launch(t, command)
+	daemon := startTraced(t, site, "run")
 	daemon.awaitLog("serial: connected", 1)
 	tnc.send(beacon(0))
 	orFatal(io.WriteString(serial, encode(beacon(1))))(t)
@@ -223,6 +220,45 @@ func TestUnitAllowsEveryCallTheDaemonMakes(t *testing.T) {
 	<-site.start("status").done
 	daemon.stop()
 
+	seen := checkTrace(t, site, forwarderUnit)
+	if readClock := seen["adjtimex"] || seen["clock_adjtime"]; !readClock || !seen["ioctl"] || !seen["fsync"] || !seen["accept4"] {
+		t.Error("the trace lacks the clock, the serial port, the queue or the page")
+	}
+}
+
+func TestReceiverUnitAllowsEveryCallAndIsKeptInformed(t *testing.T) {
+	t.Parallel()
+	site := newSite(t, "")
+	heard := superviseSite(t, site, receiverUnit)
+	site.env = append(site.env, "SIDSD_DATABASE="+site.path("state/received.db"))
+	server := awaitServe(startTraced(t, site, "serve", "--listen", "0"), "")
+	server.submit(200, "OK", conventionForm())
+	for _, path := range []string{"/", "/api/frames", "/metrics", "/healthz"} {
+		server.ask(200, "", "GET", path, "")
+	}
+	awaitNotice(t, heard, `^READY=1;.*STATUS=1 stored`)
+	server.stop()
+	awaitNotice(t, heard, `STOPPING=1;`)
+	if seen := checkTrace(t, site, receiverUnit); !seen["fsync"] || !seen["accept4"] {
+		t.Error("the trace lacks the database or the port")
+	}
+}
+
+func startTraced(t *testing.T, site *site, args ...string) *process {
+	// The test's own binary lies in a folder that only its owner may enter.
+	command := site.command()
+	if out, err := exec.Command("cp", command.Path, site.path("sidsd")).CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, out)
+	}
+	// With -D the daemon is the child, and takes the signals.
+	command.Path, command.Args = testenv.Program(t, "strace"), append([]string{"strace", "-D", "-f", "-o", "trace", "./sidsd"}, args...)
+	dropRoot(t, site, command)
+	return launch(t, command)
+}
+
+// checkTrace holds what startTraced recorded against a unit, and returns the calls made.
+func checkTrace(t *testing.T, site *site, unit string) map[string]bool {
+	allowed := allowedCalls(t, unit)
 	trace, seen := string(orFatal(os.ReadFile(site.path("trace")))(t)), map[string]bool{}
 	for _, call := range regexp.MustCompile(`(?m)^\d+ +(\w+)\(`).FindAllStringSubmatch(trace, -1) {
 		seen[call[1]] = true
@@ -233,18 +269,16 @@ func TestUnitAllowsEveryCallTheDaemonMakes(t *testing.T) {
 			t.Errorf("the unit forbids %s", call)
 		}
 	}
-	families := strings.Fields(strings.Join(unitValues(t, "RestrictAddressFamilies"), " "))
+	families := strings.Fields(strings.Join(unitValues(t, unit, "RestrictAddressFamilies"), " "))
 	for _, call := range regexp.MustCompile(`socket\((AF_\w+)`).FindAllStringSubmatch(trace, -1) {
 		if !slices.Contains(families, call[1]) {
 			t.Errorf("the unit forbids sockets of %s", call[1])
 		}
 	}
-	if readClock := seen["adjtimex"] || seen["clock_adjtime"]; !readClock || !seen["ioctl"] || !seen["fsync"] || !seen["accept4"] {
-		t.Error("the trace lacks the clock, the serial port, the queue or the page")
-	}
 	if allowed["mount"] || allowed["settimeofday"] || allowed["setuid"] {
 		t.Error("the filter lets through what it should not")
 	}
+	return seen
 }
 
 func TestManualPageRendersEveryCommand(t *testing.T) {

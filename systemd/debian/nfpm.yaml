@@ -23,6 +23,7 @@ contents:
   - {src: "${STAGE}/completion.zsh", dst: /usr/share/zsh/vendor-completions/_sidsd, expand: true}
   - {src: "${STAGE}/completion.fish", dst: /usr/share/fish/vendor_completions.d/sidsd.fish, expand: true}
   - {src: systemd/sidsd.service, dst: /lib/systemd/system/sidsd.service}
+  - {src: systemd/sidsd-serve.service, dst: /lib/systemd/system/sidsd-serve.service}
   - {src: config.example.yaml, dst: /etc/sidsd/config.example.yaml}
   - {src: README.md, dst: /usr/share/doc/sidsd/README.md}
   - {src: LICENSE, dst: /usr/share/doc/sidsd/copyright}
