@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"net/url"
 	"regexp"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -132,7 +133,7 @@ func TestServeTakesTheConventionsExample(t *testing.T) {
 			server.submit(400, "Error: field "+name, conventionForm(name, bad))
 			form := conventionForm()
 			form.Del(name)
-			if strings.Contains("tncPort azimuth elevation fDown", name) {
+			if slices.Contains([]string{"tncPort", "azimuth", "elevation", "fDown"}, name) {
 				server.submit(200, "OK", form)
 			} else {
 				server.submit(400, "Error: field "+name+" is missing", form)

@@ -96,7 +96,7 @@ func parseParts(parts *multipart.Reader) (url.Values, error) {
 	form := url.Values{}
 	for range maxFields + 1 {
 		part, err := parts.NextPart()
-		if err == io.EOF { // Only a bare EOF marks the proper end.
+		if err == io.EOF { //nolint:errorlint // A wrapped EOF means that the last boundary is missing.
 			return form, nil
 		}
 		var value []byte

@@ -120,7 +120,9 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	if errors.Is(server.Shutdown(grace), context.DeadlineExceeded) {
 		s.log.Info("cutting off the requests that are still unfinished; none of them was acknowledged")
 	}
-	<-ended
+	if err := <-ended; !errors.Is(err, http.ErrServerClosed) {
+		return err
+	}
 	return nil
 }
 
