@@ -32,10 +32,14 @@ type usageError struct{ error }
 
 func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
+var beforeExit = func() {}
+
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
-	os.Exit(report(execute(ctx, os.Args[1:])))
+	status := report(execute(ctx, os.Args[1:]))
+	beforeExit()
+	os.Exit(status)
 }
 
 // report prints an error, and returns the exit status for it.
