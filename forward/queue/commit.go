@@ -10,6 +10,8 @@ const (
 	maxGroup = 256
 	// maxUnsaved is how far Add may run ahead of a working disk, in bytes.
 	maxUnsaved = 2 << 20
+	// commitSpacing keeps a quick server from costing an fsync for every few answers.
+	commitSpacing = 5 * time.Millisecond
 	// maxBusy is how long another process may hold the database before that
 	// counts as a failure of the disk.
 	maxBusy = 3 * time.Second
@@ -42,21 +44,29 @@ func (q *Queue) Add(record Record) {
 func (q *Queue) Store(records []Record) error {
 	var stored []Record
 	err := q.write(func(c *conn) error {
-		stored = stored[:0]
-		now := time.Now()
-		for _, record := range records {
-			record.ID, record.Deliveries = 0, slices.Clone(record.Deliveries)
-			if _, err := c.store(&record, now); err != nil {
-				return err
-			}
-			stored = append(stored, record)
+		stored = slices.Clone(records)
+		for i := range stored {
+			stored[i].ID, stored[i].Deliveries = 0, slices.Clone(stored[i].Deliveries)
 		}
-		return nil
+		_, err := c.storeAll(stored)
+		return err
 	})
 	if err == nil {
 		copy(records, stored)
 	}
 	return err
+}
+
+// gathering returns how long to put off a commit that would hold only a few
+// deliveries and follow hard on the last. A new frame is never put off.
+func (q *Queue) gathering() time.Duration {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if len(q.unsaved) > 0 || len(q.unrecorded) == 0 || len(q.unrecorded) >= maxUnrecorded/2 ||
+		slices.ContainsFunc(q.unrecorded, func(j *job) bool { return j.state != Delivered }) {
+		return 0
+	}
+	return max(0, commitSpacing-time.Since(q.committed))
 }
 
 // save commits one group, or does without the disk, and reports whether more
@@ -110,6 +120,7 @@ func (q *Queue) commit() (more bool, err error) {
 		return false, err
 	}
 
+	q.committed = time.Now()
 	var announce []int
 	q.mu.Lock()
 	for i, e := range g.entries {
@@ -144,7 +155,7 @@ func (q *Queue) gather() *group {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	g := &group{entries: slices.Clone(q.unsaved[:min(len(q.unsaved), maxGroup)])}
-	g.records, g.repeats = make([]Record, len(g.entries)), make([]bool, len(g.entries))
+	g.records = make([]Record, len(g.entries))
 	for i, e := range g.entries {
 		g.records[i] = e.record
 		g.records[i].Deliveries = slices.Clone(e.record.Deliveries)
@@ -156,27 +167,10 @@ func (q *Queue) gather() *group {
 }
 
 func (g *group) write(c *conn) (err error) {
-	now := time.Now()
-	for i := range g.records {
-		if g.repeats[i], err = c.store(&g.records[i], now); err != nil {
-			return err
-		}
+	if g.repeats, err = c.storeAll(g.records); err != nil {
+		return err
 	}
-	for i, j := range g.jobs {
-		p := g.states[i]
-		var due any
-		if p.pending() {
-			due = p.due
-		}
-		// The time guards against an ID that a repair has given to another frame.
-		err := c.run(`UPDATE deliveries SET state = ?, due = ?, attempts = ?, rejections = ?, last_error = ?
-			WHERE frame = ? AND destination = ? AND time = ? AND state != 'delivered'`,
-			string(p.state), due, int64(p.attempts), int64(p.rejections), p.lastError, j.id, j.outbox.destination, j.frame.Time.UnixMilli())
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	return c.recordAll(g.jobs, g.states)
 }
 
 // saved hands a committed entry's deliveries to the outboxes.

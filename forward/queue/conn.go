@@ -31,6 +31,7 @@ type conn struct {
 	db         *sql.DB
 	conn       *sql.Conn
 	statements map[string]*sql.Stmt
+	args       []any // kept for the next batch
 }
 
 func connect(path, mode string) (*conn, error) {

@@ -246,7 +246,9 @@ func (j *job) Settle(result forward.Result, wait time.Duration) {
 		o.unrecorded++
 	}
 	j.dirty = true
-	signal(q.wake)
+	if n := len(q.unrecorded); n <= 1 || n == maxUnrecorded/2 || j.state != Delivered { // Otherwise a commit is on its way.
+		signal(q.wake)
+	}
 }
 
 func (o *Outbox) addRetry(j *job) {

@@ -88,6 +88,7 @@ type Queue struct {
 	unshare      func() // releases usersLock
 	dataVersion  int64
 	retries      int64
+	committed    time.Time
 	busySince    time.Time
 	lastID       int64 // the highest that an outbox may know
 	repairErr    error
@@ -176,8 +177,12 @@ func (q *Queue) loop() {
 			q.shutDown()
 			return
 		}
-		q.save()
-		due.Reset(q.refill())
+		wait := q.gathering()
+		if wait == 0 {
+			q.save()
+			wait = time.Hour
+		}
+		due.Reset(min(wait, q.refill()))
 	}
 }
 

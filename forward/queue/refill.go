@@ -221,7 +221,9 @@ func (o *Outbox) fetch(c *conn, from, to int64) error {
 
 	var jobs []*job
 	bytes, more := 0, false
-	err := c.rows(`SELECT `+frameColumns+`, state, due, attempts, rejections
+	var row jobRow
+	into := row.targets()
+	err := c.rows(`SELECT `+jobColumns+`
 		FROM deliveries INDEXED BY deliveries_owed CROSS JOIN frames ON frames.id = frame
 		WHERE destination = ? AND due BETWEEN ? AND ? AND `+owed+` AND +frame NOT IN (SELECT value FROM json_each(?))
 		ORDER BY due, deliveries.time, frame`,
@@ -229,13 +231,12 @@ func (o *Outbox) fetch(c *conn, from, to int64) error {
 			if more = len(jobs) == prefetch/2 || bytes > prefetchBytes/2; more {
 				return errEnough
 			}
-			var record Record
-			j := &job{outbox: o}
-			if err := scanRecord(rows, &record, &j.state, &j.due, &j.attempts, &j.rejections); err != nil {
+			j, err := row.scan(rows, into)
+			if err != nil {
 				return err
 			}
-			j.id, j.frame = record.ID, record.Frame
-			jobs, bytes = append(jobs, j), bytes+len(record.Data)
+			j.outbox = o
+			jobs, bytes = append(jobs, j), bytes+len(j.frame.Data)
 			return nil
 		})
 	nextDue := sql.NullInt64{Int64: dueRetry}

@@ -1,0 +1,106 @@
+package queue
+
+import (
+	"database/sql"
+	"errors"
+	"slices"
+	"time"
+)
+
+// store writes a record unless its reception is known, and sets its ID and the
+// state of its deliveries. A held twin is replaced if the record is not held,
+// and a twin gains the destinations that it lacks.
+func (c *conn) store(r *Record, now time.Time) (repeat bool, err error) {
+	twin, twinHeld, err := c.twin(r)
+	if errors.Is(err, errNoTwin) {
+		return false, c.insert(r, now)
+	}
+	if err == nil && r.ID != 0 { // A held frame, labelled again, has turned out to be a repeat.
+		err = c.run(`DELETE FROM frames WHERE id = ?`, r.ID)
+	}
+	if err != nil {
+		return false, err
+	}
+	r.ID = twin
+	if twinHeld && r.Held == "" {
+		return false, c.insert(r, now)
+	}
+	lacking, err := c.agree(r, twinHeld)
+	for _, delivery := range lacking {
+		err = errors.Join(err, c.owe(r, delivery), c.noteDestinations(r.ID))
+	}
+	return true, err
+}
+
+var errNoTwin = sql.ErrNoRows
+
+// twin finds another record of the same reception.
+func (c *conn) twin(r *Record) (id int64, held bool, err error) {
+	err = c.row(`SELECT id, held IS NOT NULL FROM frames
+		WHERE time = ?1 AND digest = ?2 AND data = ?3 AND id != ?4 AND (?5 = 0 OR norad IN (0, ?5)) ORDER BY norad DESC LIMIT 1`,
+		[]any{r.Time.UnixMilli(), r.digest(), r.Data, r.ID, int64(r.NORAD)}, &id, &held)
+	return id, held, err
+}
+
+func (c *conn) insert(r *Record, now time.Time) (err error) {
+	if r.ID, err = c.exec(writeFrame, r.appendValues(nil, now)...); err != nil {
+		return err
+	}
+	for i := range r.Deliveries {
+		if err := c.owe(r, &r.Deliveries[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *conn) owe(r *Record, delivery *Delivery) error {
+	*delivery = Delivery{Destination: delivery.Destination, State: Waiting}
+	return c.run(`INSERT OR REPLACE INTO deliveries (frame, destination, time, state, due) VALUES (?, ?, ?, 'waiting', ?)`,
+		r.ID, delivery.Destination, r.Time.UnixMilli(), r.firstDue())
+}
+
+func (r *Record) firstDue() int64 {
+	if r.Replayed {
+		return dueReplayed
+	}
+	return dueLive
+}
+
+// agree gives a repeat the standing of its stored twin, and returns the
+// deliveries that the twin lacks.
+func (c *conn) agree(r *Record, twinHeld bool) (lacking []*Delivery, err error) {
+	known, err := c.deliveries(r.ID)
+	if err != nil {
+		return nil, err
+	}
+	if r.Held != "" && !twinHeld {
+		r.Held, r.Detail, r.Deliveries = "", "", known
+		return nil, c.row(`SELECT norad, satellite FROM frames WHERE id = ?`, []any{r.ID}, &r.NORAD, &r.Satellite)
+	}
+	for i := range r.Deliveries {
+		wanted := &r.Deliveries[i]
+		if at := slices.IndexFunc(known, func(d Delivery) bool { return d.Destination == wanted.Destination }); at >= 0 {
+			*wanted = known[at]
+		} else {
+			lacking = append(lacking, wanted)
+		}
+	}
+	return lacking, nil
+}
+
+// noteDestinations keeps a frame's list of destinations in step with its deliveries.
+func (c *conn) noteDestinations(id int64) error {
+	return c.run(`UPDATE frames SET destinations =
+		(SELECT coalesce(group_concat(destination, char(10)), '') FROM deliveries WHERE frame = ?1) WHERE id = ?1`, id)
+}
+
+func (c *conn) deliveries(id int64) (found []Delivery, err error) {
+	err = c.rows(`SELECT destination, state, attempts, last_error FROM deliveries WHERE frame = ?`, []any{id}, func(rows *sql.Rows) error {
+		var d Delivery
+		err := rows.Scan(&d.Destination, &d.State, &d.Attempts, &d.LastError)
+		found = append(found, d)
+		return err
+	})
+	return found, err
+}
