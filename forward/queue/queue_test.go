@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -223,5 +224,32 @@ func TestListPagesThroughFramesOfOneMillisecond(t *testing.T) {
 	must(t, q.Store(all))
 	if got := list(t, q, Filter{States: []State{Waiting}}); !reflect.DeepEqual(got, all) {
 		t.Errorf("got %d frames, or in another order", len(got))
+	}
+}
+
+func TestABatchStoresWhatSingleRecordsWould(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	together, singly := open(t, t.TempDir(), Options{}), open(t, t.TempDir(), Options{})
+	for round := range 4 {
+		var group []Record
+		for i := range 5 * batchSize {
+			n := round*1000 + i
+			if random.IntN(50) == 0 { // a twin, of this round or the first
+				n = random.IntN(2)*round*1000 + random.IntN(i+1)
+			}
+			r := []Record{record(n, "a"), record(n, "a", "b"), record(n), held(n, HoldAmbiguous)}[random.IntN(4)]
+			r.Replayed = random.IntN(2) == 0
+			group = append(group, r)
+			must(t, singly.Store([]Record{r}))
+		}
+		must(t, together.Store(group))
+		for _, r := range group {
+			if got := list(t, singly, Filter{IDs: []int64{r.ID}}); len(got) != 1 || !bytes.Equal(got[0].Data, r.Data) {
+				t.Fatalf("%s was given the ID %d", r.Data, r.ID)
+			}
+		}
+	}
+	if !reflect.DeepEqual(list(t, together, Filter{}), list(t, singly, Filter{})) {
+		t.Error("the two queues differ")
 	}
 }
