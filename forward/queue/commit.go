@@ -83,7 +83,7 @@ func (q *Queue) save() (more bool) {
 		}
 		if isBusy(err) && time.Since(q.busySince) < maxBusy {
 			signal(q.wake)
-			return false
+			return true
 		}
 		q.fail(err)
 	}
@@ -97,7 +97,9 @@ func (q *Queue) flush() {
 	groups := max(len(q.unsaved), len(q.unrecorded))/maxGroup + 1
 	q.mu.Unlock()
 	for groups > 0 && q.save() {
-		groups--
+		if q.busySince.IsZero() { // Otherwise another process was in the way.
+			groups--
+		}
 	}
 }
 

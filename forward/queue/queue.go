@@ -187,11 +187,12 @@ func (q *Queue) loop() {
 }
 
 func (q *Queue) shutDown() {
-	q.busySince = time.Now().Add(-patience) // There is no time to wait for others.
+	q.busySince = time.Now().Add(-maxBusy) // There is little time to wait for others.
+	q.flush()
 	if q.Health().Err != nil && !q.damaged.Load() {
 		q.resume()
+		q.flush()
 	}
-	q.flush()
 	q.mu.Lock()
 	q.stopped = true
 	for _, outbox := range q.outboxes {
