@@ -17,6 +17,16 @@ const initPause = 2 * time.Second
 
 var errEcho = errors.New("it is the TNC's command text; if this repeats, check the lines that put the TNC in KISS mode")
 
+// takesCommands reports whether text may be written to a link. An AGWPE modem
+// would read it as the header of a request, and a Stream has no way back.
+func takesCommands(link Link) bool {
+	switch link.(type) {
+	case AGWPE, *AGWPE, Listen, *Listen, *Stream:
+		return false
+	}
+	return true
+}
+
 // sendInit writes the lines, unless ctx ends first.
 func sendInit(ctx context.Context, w io.Writer, lines []string) error {
 	for i, line := range lines {

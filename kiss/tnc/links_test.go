@@ -56,6 +56,37 @@ func TestStreamPassesToTheNextSourceAndEnds(t *testing.T) {
 	})
 }
 
+func TestInitDoesNotBreakAStream(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r, w := io.Pipe()
+		defer w.Close()
+		events := make(recorder, 100)
+		go Source{Link: NewStream(r), Init: []string{"KISS ON"}}.Run(t.Context(), events)
+		events.expect(t, "up")
+		time.Sleep(time.Second)
+		if len(events) > 0 {
+			t.Fatalf("then %q", <-events)
+		}
+		send(t, w, "\xC0\x00A\xC0")
+		events.expect(t, "frame A")
+	})
+}
+
+func TestInitIsNotSentToAGWPE(t *testing.T) {
+	modem, events := listen(t), make(recorder, 100)
+	go Source{Link: AGWPE{Address: modem.Addr().String()}, Init: []string{"KISS ON"}}.Run(t.Context(), events)
+	conn, err := modem.Accept()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer conn.Close()
+	events.expect(t, "up")
+	_ = conn.SetReadDeadline(time.Now().Add(500 * time.Millisecond))
+	if written, _ := io.ReadAll(conn); len(written) > agwHeaderSize {
+		t.Errorf("the modem read %q", written)
+	}
+}
+
 func TestListenWaitsForItsPortAndDropsIdleClientsFirst(t *testing.T) {
 	busy, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {

@@ -23,7 +23,8 @@ const (
 	longestWait = 5 * time.Second
 )
 
-// Link is a way to reach a TNC.
+// Link is a way to reach a TNC. A Link of your own must carry KISS: wrapping
+// [AGWPE] or [Listen] in another type hides from [Source.Run] how to read it.
 type Link interface {
 	// Open makes one attempt to connect, and gives up if ctx ends. Closing
 	// the result, from any goroutine, must make a pending Read return soon.
@@ -55,10 +56,11 @@ type Handler interface {
 type Source struct {
 	// Link says how to reach the TNC. It must be set.
 	Link Link
-	// Init holds commands that put the TNC in KISS mode, for a [Serial] or [TCP]
-	// link. They are sent on each connect, two seconds apart, each followed by a
-	// carriage return. A TNC that is in KISS mode already might transmit them.
-	// Their echo is ignored, or reported as damage if it looks like a frame.
+	// Init holds commands that put the TNC in KISS mode. They are sent on each
+	// connect, two seconds apart, each followed by a carriage return. A TNC that
+	// is in KISS mode already might transmit them. Their echo is ignored, or
+	// reported as damage if it looks like a frame. Init has no effect on an
+	// [AGWPE], [Listen] or [Stream] link.
 	Init []string
 	// Checksum is what the TNC's KISS frames end in. [AGWPE] has none.
 	Checksum kiss.Checksum
@@ -105,6 +107,9 @@ func sleep(ctx context.Context, d time.Duration) bool {
 // gave a frame or stayed up for a while: a modem with no room for another
 // client accepts, and then closes at once.
 func (s Source) session(ctx context.Context, h Handler) (worked bool, err error) {
+	if !takesCommands(s.Link) {
+		s.Init = nil
+	}
 	if many, ok := s.Link.(server); ok {
 		return false, many.serve(ctx, s, h)
 	}
