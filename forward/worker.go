@@ -10,6 +10,9 @@ import (
 // off has an unknown outcome and must be repeated.
 const shutdownGrace = 3 * time.Second
 
+// longestGap, in nanoseconds, keeps a tiny MaxRate from overflowing into no cap.
+const longestGap = 1 << 62
+
 // State sums up how a destination has been answering.
 type State string
 
@@ -31,7 +34,7 @@ type Status struct {
 
 // Options adjust a [Worker]. The zero value sends one frame at a time.
 type Options struct {
-	MaxInFlight int     // requests at once
+	MaxInFlight int     // requests at once; 0 for one
 	MaxRate     float64 // requests a second; 0 for no cap
 
 	// OnResult, if set, hears of each attempt and of the state that followed.
@@ -72,7 +75,8 @@ func NewWorker(outbox Outbox, sender Sender, options Options) *Worker {
 	}
 }
 
-// Status may be called from any goroutine.
+// Status says how the destination has been answering. It may be called from any
+// goroutine.
 func (w *Worker) Status() Status {
 	w.mu.Lock()
 	defer w.mu.Unlock()
@@ -161,7 +165,7 @@ func (w *Worker) dispatch(requests chan<- attempt) (wake time.Time) {
 				break
 			}
 			if w.options.MaxRate > 0 {
-				w.nextSlot = now.Add(time.Duration(float64(time.Second) / w.options.MaxRate))
+				w.nextSlot = now.Add(time.Duration(min(float64(time.Second)/w.options.MaxRate, longestGap)))
 			}
 			l.inFlight++
 			w.inFlight++

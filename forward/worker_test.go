@@ -180,3 +180,13 @@ func TestShutdownGrace(t *testing.T) {
 		}
 	})
 }
+
+func TestATinyRateStillCaps(t *testing.T) {
+	run(t, forward.Options{MaxRate: 1e-12}, always(forward.Delivered), func(t *testing.T, r *rig) {
+		r.add(3)
+		pass(time.Hour)
+		if n := len(r.times()); n != 1 {
+			t.Errorf("%d requests", n)
+		}
+	})
+}
