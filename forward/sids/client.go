@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/internal/textfile"
@@ -60,6 +61,13 @@ func NewClient(serverURL string, options Options) (*Client, error) {
 	}
 	if strings.ContainsFunc(options.Token, func(r rune) bool { return r < ' ' || r > '~' }) {
 		return nil, errors.New("the token must be one line of plain ASCII; copy it again")
+	}
+	// Either would fail every request, and look like a server that is down.
+	if strings.ContainsFunc(options.Software, unicode.IsControl) {
+		return nil, errors.New("the software's name must be one line, without control characters")
+	}
+	if options.Timeout < 0 {
+		return nil, errors.New("the timeout is negative; leave it zero for the default")
 	}
 	target.ForceQuery, target.Fragment = false, ""
 	target.RawQuery = strings.ReplaceAll(strings.TrimRight(target.RawQuery, "&"), " ", "%20")

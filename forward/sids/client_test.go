@@ -179,6 +179,11 @@ func TestNewClientRefuses(t *testing.T) {
 			t.Errorf("%q: %v", url, err)
 		}
 	}
+	for want, options := range map[string]sids.Options{"software": {Software: "mine 1.0\n"}, "timeout": {Timeout: -1}} {
+		if _, err := sids.NewClient("http://localhost", options); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%+v: %v", options, err)
+		}
+	}
 }
 
 func TestPointing(t *testing.T) {

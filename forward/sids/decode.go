@@ -41,6 +41,7 @@ type FieldError struct {
 	Problem string // the rest of a sentence, like "is missing"
 }
 
+// Error names the field and its problem.
 func (e *FieldError) Error() string { return "field " + e.Field + " " + e.Problem }
 
 // Decode reads a submission in the convention's spelling, or in any dialect of

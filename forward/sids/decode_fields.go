@@ -182,7 +182,7 @@ func (d *decoder) frequency(text string) string {
 
 // number reads a decimal, perhaps with the exponent that Python gives small ones.
 func number(text string, low, high float64) (float64, bool) {
-	if strings.Trim(text, "0123456789.+-eE") != "" || strings.ContainsAny(text, "xX_") {
+	if strings.Trim(text, "0123456789.+-eE") != "" {
 		return 0, false
 	}
 	value, err := strconv.ParseFloat(text, 64)
