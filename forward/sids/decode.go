@@ -27,7 +27,7 @@ type Submission struct {
 	Port               *int
 	Azimuth, Elevation *float64 // degrees
 	Frequency          *int64   // hertz
-	Version            string   // of the sender's program
+	Software           string   // the field "version": the sender's program
 
 	// Extra has the first 32 unknown fields in order of name, with names cut to
 	// 64 bytes and values to 1,024. If the timestamp came without seconds, Time

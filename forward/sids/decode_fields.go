@@ -46,7 +46,7 @@ func (d *decoder) source(text string) string {
 }
 
 func (d *decoder) version(text string) string {
-	d.out.Version = text
+	d.out.Software = text
 	return tooLong(len(text), maxVersion)
 }
 

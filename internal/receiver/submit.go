@@ -75,7 +75,7 @@ func (s *Server) examine(w http.ResponseWriter, r *http.Request, from client) (s
 	}
 	return store.Frame{
 		NORAD: got.NORAD, Station: got.Callsign, Time: got.Time, Data: got.Data, Latitude: got.Latitude, Longitude: got.Longitude,
-		Port: got.Port, Azimuth: got.Azimuth, Elevation: got.Elevation, Frequency: got.Frequency, Version: got.Version, Extra: got.Extra,
+		Port: got.Port, Azimuth: got.Azimuth, Elevation: got.Elevation, Frequency: got.Frequency, Version: got.Software, Extra: got.Extra,
 	}, nil
 }
 

@@ -81,7 +81,7 @@ func (r *Replay) Read(ctx context.Context, each func(queue.Record) error) error 
 			}
 			record := r.record(f.Name, frame)
 			if foreign {
-				record.Callsign = cmp.Or(frame.Station, "unknown")
+				record.Callsign = cmp.Or(frame.Callsign, "unknown")
 				record.Frequency, record.Pointing, record.Deliveries, record.Held = 0, nil, nil, holdForeign
 				record.Detail = "another station's reception, which needs --as-mine"
 			}
@@ -113,14 +113,14 @@ func (r *Replay) checkTime(t time.Time) error {
 }
 
 func (r *Replay) mine(format capture.Format, frame *capture.Frame) bool {
-	named := strings.EqualFold(frame.Station, r.Rules.Config.Station.Callsign)
+	named := strings.EqualFold(frame.Callsign, r.Rules.Config.Station.Callsign)
 	switch r.Ownership {
 	case AllMine:
 		return true
 	case OnlyNamedMine:
 		return named
 	default:
-		return format != capture.SatNOGSExport && (named || frame.Station == "")
+		return format != capture.SatNOGSExport && (named || frame.Callsign == "")
 	}
 }
 

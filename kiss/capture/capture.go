@@ -45,8 +45,8 @@ type Frame struct {
 	kiss.Frame
 	// Line is where the frame starts, from 1. Binary forms leave it 0 and set Offset.
 	Line int
-	// Station is the callsign of the receiver, if the row names one.
-	Station string
+	// Callsign is that of the receiving station, if the row names one.
+	Callsign string
 	// NORAD is the satellite's catalogue number, if the row names one.
 	NORAD int
 	// Approximate is set if the row says so, or if its time has no seconds.

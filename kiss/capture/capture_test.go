@@ -54,8 +54,8 @@ func (r result) String() string {
 		if !f.Time.IsZero() {
 			text += f.Time.Format(" 2006-01-02 15:04:05.999")
 		}
-		if f.Port != 0 || f.Station != "" || f.NORAD != 0 || f.Approximate {
-			text += fmt.Sprintf(" %d %q %d %t", f.Port, f.Station, f.NORAD, f.Approximate)
+		if f.Port != 0 || f.Callsign != "" || f.NORAD != 0 || f.Approximate {
+			text += fmt.Sprintf(" %d %q %d %t", f.Port, f.Callsign, f.NORAD, f.Approximate)
 		}
 	}
 	for _, err := range r.damage {

@@ -109,8 +109,8 @@ func (b *builder) frame(r *record, needTime bool) (frame Frame, err error) {
 	if frame.NORAD, err = whole(r[fieldNORAD], "NORAD number", 999_999_999); err != nil {
 		return frame, err
 	}
-	if frame.Station = r[fieldStation]; strings.Contains(frame.Station, "-") {
-		frame.Station = gridSuffix.ReplaceAllString(frame.Station, "")
+	if frame.Callsign = r[fieldStation]; strings.Contains(frame.Callsign, "-") {
+		frame.Callsign = gridSuffix.ReplaceAllString(frame.Callsign, "")
 	}
 	switch strings.ToLower(r[fieldApproximate]) {
 	case "", "false", "no", "0", "falsch", "faux", "falso":

@@ -54,7 +54,7 @@ func TestExportsReadBack(t *testing.T) {
 				want.Station, want.NORAD = "", 0
 			}
 			got, err := reader.Next()
-			if err != nil || !bytes.Equal(got.Data, want.Data) || !got.Time.Equal(want.Time) || got.Port != port || got.Station != want.Station || got.NORAD != want.NORAD {
+			if err != nil || !bytes.Equal(got.Data, want.Data) || !got.Time.Equal(want.Time) || got.Port != port || got.Callsign != want.Station || got.NORAD != want.NORAD {
 				t.Fatalf("%s, frame %d: %+v, %v", format, i, got, err)
 			}
 		}
