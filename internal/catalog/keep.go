@@ -9,6 +9,7 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/logging"
+	"github.com/sidsd/sidsd/internal/wait"
 )
 
 const (
@@ -37,7 +38,7 @@ func (c *Catalog) keepFiles(ctx context.Context, log *zap.Logger) {
 		}
 	}
 	defer save() // The next catalog must find what this one has seen.
-	every(ctx, scanInterval, func() {
+	wait.Every(ctx, scanInterval, func() {
 		read, problems := c.scan()
 		for _, path := range read {
 			topic.Event(zap.InfoLevel, "elements: read %s again", path)
@@ -57,7 +58,7 @@ func (c *Catalog) keepDownloads(ctx context.Context, now func() queue.Stamp, log
 	defer good.Close()
 	defer bad.Close()
 	logged := map[*remote]string{}
-	every(ctx, fetchInterval, func() {
+	wait.Every(ctx, fetchInterval, func() {
 		c.fetch(ctx, now, func(r *remote, err error, skipped []error) {
 			if err == nil {
 				delete(logged, r)
@@ -71,15 +72,4 @@ func (c *Catalog) keepDownloads(ctx context.Context, now func() queue.Stamp, log
 			}
 		})
 	})
-}
-
-// every calls do at once, and then after each pause until ctx ends.
-func every(ctx context.Context, pause time.Duration, do func()) {
-	for ctx.Err() == nil {
-		do()
-		select {
-		case <-ctx.Done():
-		case <-time.After(pause):
-		}
-	}
 }

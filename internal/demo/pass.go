@@ -11,6 +11,7 @@ import (
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/station"
 	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/wait"
 )
 
 const (
@@ -71,7 +72,7 @@ func (p *pass) play(ctx context.Context) error {
 		if !owed {
 			return p.audit()
 		}
-		if err := sleep(ctx, pace); err != nil {
+		if err := wait.For(ctx, pace); err != nil {
 			return err
 		}
 	}
@@ -85,7 +86,7 @@ func (p *pass) transmit(ctx context.Context, data string, heard time.Time, state
 		return err
 	}
 	for {
-		if err := sleep(ctx, pace); err != nil {
+		if err := wait.For(ctx, pace); err != nil {
 			return err
 		}
 		record, found, err := p.find(queue.Filter{Since: heard, States: []queue.State{state}})
@@ -130,13 +131,4 @@ func (p *pass) audit() error {
 	}
 	fmt.Fprintf(p.out, "\nAll %d beacons arrived, once each and with the time they were heard. The local APRS frame was not sent.\n", beacons)
 	return nil
-}
-
-func sleep(ctx context.Context, d time.Duration) error {
-	select {
-	case <-time.After(d):
-		return nil
-	case <-ctx.Done():
-		return context.Cause(ctx)
-	}
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/wait"
 	"github.com/sidsd/sidsd/internal/web"
 	"github.com/sidsd/sidsd/kiss"
 	"github.com/sidsd/sidsd/track"
@@ -112,7 +113,7 @@ func (p *pass) playLive(ctx context.Context, pass track.Pass) error {
 		if err := p.send(data, p.clock.Now().Wall); err != nil {
 			return err
 		}
-		if err := sleep(ctx, livePace); err != nil {
+		if err := wait.For(ctx, livePace); err != nil {
 			return err
 		}
 	}

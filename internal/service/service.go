@@ -13,6 +13,7 @@ import (
 
 	"github.com/sidsd/sidsd/internal/logging"
 	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/wait"
 )
 
 const (
@@ -85,7 +86,7 @@ func (n *Notifier) feedWatchdog(ctx context.Context) {
 	}
 	topic := logging.NewTopic(n.log)
 	defer topic.Close()
-	for wasStalled := false; sleep(ctx, limit/4); {
+	for wasStalled := false; wait.For(ctx, limit/4) == nil; {
 		err := n.stalled()
 		if err != nil {
 			topic.State("stalled", zap.ErrorLevel, "%v; systemd will restart sidsd if this lasts", err)
@@ -100,20 +101,10 @@ func (n *Notifier) feedWatchdog(ctx context.Context) {
 }
 
 func (n *Notifier) showStatus(ctx context.Context) {
-	for wait := firstStatus; sleep(ctx, wait); wait = statusInterval {
+	for pause := firstStatus; wait.For(ctx, pause) == nil; pause = statusInterval {
 		// The line may quote a server, and a line break would begin a new command to systemd.
 		if line := textfile.Printable(n.status(), 300); ctx.Err() == nil {
 			n.tell("STATUS=" + line)
 		}
-	}
-}
-
-// sleep reports whether the time passed before ctx ended.
-func sleep(ctx context.Context, span time.Duration) bool {
-	select {
-	case <-time.After(span):
-		return true
-	case <-ctx.Done():
-		return false
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/label"
 	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/wait"
 	"github.com/sidsd/sidsd/track"
 )
 
@@ -26,7 +27,7 @@ type skyWatch struct {
 
 func (s *Station) watchSky(ctx context.Context) {
 	w := skyWatch{station: s, rose: map[int]time.Time{}}
-	every(ctx, time.Second, func() {
+	wait.Every(ctx, time.Second, func() {
 		if !s.clockTrusted() {
 			return
 		}

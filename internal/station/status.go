@@ -8,6 +8,7 @@ import (
 
 	"github.com/sidsd/sidsd/internal/status"
 	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/wait"
 )
 
 // Status reports on the station. It may be called from any goroutine.
@@ -51,7 +52,7 @@ func (s *Station) Status() *status.Report {
 }
 
 func (s *Station) answerStatus(ctx context.Context) {
-	every(ctx, 5*time.Second, func() {
+	wait.Every(ctx, 5*time.Second, func() {
 		if err := status.Serve(ctx, s.dir, s.Status); ctx.Err() == nil {
 			s.topics.chores.State("no socket", zap.WarnLevel, `"sidsd status" cannot reach this daemon for now: %v`, err)
 		}

@@ -5,6 +5,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/wait"
 	"github.com/sidsd/sidsd/kiss/tnc"
 )
 
@@ -30,7 +31,7 @@ func (s *Station) drain(ctx context.Context) {
 	defer cancel()
 	// Storing nothing waits for the last frames' commit. The queue logs a failure.
 	_ = s.queue.Store(nil)
-	every(ctx, 50*time.Millisecond, func() {
+	wait.Every(ctx, 50*time.Millisecond, func() {
 		if !s.owesFrames() {
 			cancel()
 		}

@@ -9,12 +9,13 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/wait"
 )
 
 const pruneInterval = 10 * time.Minute
 
 func (s *Station) prune(ctx context.Context) {
-	every(ctx, pruneInterval, func() {
+	wait.Every(ctx, pruneInterval, func() {
 		limits := s.Config().History
 		var before time.Time
 		if limits.MaxAge > 0 && s.clockTrusted() {

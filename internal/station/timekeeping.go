@@ -12,6 +12,7 @@ import (
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/status"
 	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/wait"
 )
 
 func (s *Station) clockTrusted() bool {
@@ -21,7 +22,7 @@ func (s *Station) clockTrusted() bool {
 // keepTime releases this boot's held frames once the clock can be trusted.
 func (s *Station) keepTime(ctx context.Context) {
 	doubted := false
-	every(ctx, time.Second, func() {
+	wait.Every(ctx, time.Second, func() {
 		s.clock.Remember()
 		if !s.clockTrusted() {
 			doubted = true
