@@ -7,15 +7,14 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/setup"
 	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/view"
 )
 
 const serviceConfig = "/etc/sidsd/config.yaml"
@@ -80,7 +79,7 @@ func (a *app) initialise(command *cobra.Command, o *initOptions) error {
 	}
 	root := os.DirFS("/")
 	interview := setup.Interview{
-		In: command.InOrStdin(), Out: os.Stderr, Echo: !term.IsTerminal(int(os.Stdin.Fd())), Yes: o.yes,
+		In: command.InOrStdin(), Out: os.Stderr, Echo: !isTerminal(os.Stdin), Yes: o.yes,
 		TNCs:    func() []setup.TNC { return setup.FindTNCs(root, os.Getenv("HOME")) },
 		SatYAML: setup.SatYAMLFolders(root),
 	}
@@ -163,16 +162,10 @@ func initSummary(cfg *config.Config, backup string) string {
 	return text.String()
 }
 
-var shellSafe = regexp.MustCompile(`^[\w./:\\-]+$`)
-
 func nextSteps(path string, replaced bool) string {
 	option := ""
 	if found, err := config.Load("", 0); err != nil || anchored(found.Path) != path {
-		word := textfile.Printable(path, 400)
-		if !shellSafe.MatchString(word) {
-			word = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-		}
-		option = " --config " + word
+		option = " --config " + view.ShellWord(textfile.Printable(path, 400))
 	}
 	if path != serviceConfig {
 		return fmt.Sprintf("\nNext, try it out and start it:\n  sidsd check%s\n  sidsd run%[1]s\n", option)

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"fmt"
 	"os"
 	"os/signal"
 	"sync"
@@ -13,8 +12,6 @@ import (
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/service"
 	"github.com/sidsd/sidsd/internal/station"
-	"github.com/sidsd/sidsd/internal/status"
-	"github.com/sidsd/sidsd/internal/view"
 	"github.com/sidsd/sidsd/internal/web"
 )
 
@@ -48,7 +45,7 @@ func (a *app) run(ctx context.Context) error {
 	defer helpers.Wait()
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	systemd := service.New(log, daemon.Stalled, func() string { return statusLine(daemon.Status()) })
+	systemd := service.New(log, daemon.Stalled, func() string { return daemon.Status().Line() })
 	helpers.Go(func() { systemd.Run(ctx) })
 	if cfg.HTTP.Listen != "" {
 		helpers.Go(func() { web.Serve(ctx, cfg.HTTP.Listen, daemon, log) })
@@ -67,26 +64,4 @@ func (a *app) run(ctx context.Context) error {
 		}
 	})
 	return daemon.Run(ctx)
-}
-
-// statusLine is what "systemctl status" shows.
-func statusLine(report *status.Report) string {
-	var connected, waiting int
-	var heard, delivered int64
-	for _, source := range report.Sources {
-		heard += source.Frames
-		if source.Connected {
-			connected++
-		}
-	}
-	for _, destination := range report.Destinations {
-		delivered += destination.Delivered
-		waiting += destination.Waiting
-	}
-	line := fmt.Sprintf("%d of %s connected; %d heard, %d delivered, %d waiting",
-		connected, view.Count(len(report.Sources), "TNC"), heard, delivered, waiting)
-	if len(report.Problems) > 0 {
-		line += fmt.Sprintf(`; %s (see "sidsd status"): %s`, view.Count(len(report.Problems), "problem"), report.Problems[0])
-	}
-	return line
 }

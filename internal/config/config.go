@@ -91,7 +91,7 @@ func parse(path string, data []byte, needs Section, variables bool) (*Config, er
 	c.Sources = readSources(root.tables("sources"))
 	c.Destinations, c.Reporters = readDestinations(root.tables("destinations"))
 	c.Satellites = readSatellites(root.tables("satellites"), c)
-	c.Heard.URL = optional(root.table("heard"), "url", "", parseURL)
+	c.Heard.URL = optional(root.table("heard"), "url", "", ParseURL)
 	log := root.table("log")
 	c.Log.Level = optional(log, "level", "info", oneOf("debug", "info", "warn", "error"))
 	c.Log.Format = optional(log, "format", "text", oneOf("text", "json"))

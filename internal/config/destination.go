@@ -41,7 +41,7 @@ func readDestinations(entries []*table) (destinations []Destination, reporters [
 		}
 		destinations = append(destinations, Destination{
 			Name:        name,
-			URL:         required(t, "url", "write the address that the satellite's operator gives", parseURL),
+			URL:         required(t, "url", "write the address that the satellite's operator gives", ParseURL),
 			Method:      optional(t, "method", "post", oneOf("post", "get")),
 			MaxInFlight: optional(t, "max_in_flight", 4, between(1, 256)),
 			Timeout:     optional(t, "timeout", 30*time.Second, duration(10*time.Millisecond, time.Hour)),
@@ -60,8 +60,9 @@ func readDestinations(entries []*table) (destinations []Destination, reporters [
 	return destinations, reporters
 }
 
-// parseURL repeats neither the text nor net/url's error, which quotes it.
-func parseURL(text string) (string, error) {
+// ParseURL checks an HTTP address. Its error repeats neither the text nor
+// net/url's error, which quotes it.
+func ParseURL(text string) (string, error) {
 	u, err := url.Parse(text)
 	switch {
 	case strings.ContainsAny(text, " \t\n"):

@@ -23,7 +23,7 @@ func readElements(t *table) Elements {
 		Files: list(t, "files", t.resolve),
 		URLs: list(t, "urls", func(text string) (string, error) {
 			text = strings.ReplaceAll(text, strings.ToUpper(NORADPlaceholder), NORADPlaceholder)
-			_, err := parseURL(strings.ReplaceAll(text, NORADPlaceholder, "1"))
+			_, err := ParseURL(strings.ReplaceAll(text, NORADPlaceholder, "1"))
 			return text, err
 		}),
 		Refresh: optional(t, "refresh", 12*time.Hour, duration(MinRefresh, 7*day)),

@@ -59,6 +59,3 @@ func (c *Config) Reporter(name string) (Reporter, bool) {
 	}
 	return c.Reporters[i], true
 }
-
-// ParseURL checks an HTTP address. Its error does not repeat the text.
-func ParseURL(text string) (string, error) { return parseURL(text) }

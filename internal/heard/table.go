@@ -6,6 +6,8 @@ import (
 	"io"
 	"text/tabwriter"
 	"time"
+
+	"github.com/sidsd/sidsd/internal/view"
 )
 
 // WriteTable writes receptions for a terminal.
@@ -18,7 +20,7 @@ func WriteTable(out io.Writer, receptions []Reception) error {
 			when = r.Time.UTC().Format(time.DateTime)
 		}
 		if r.Frequency != 0 {
-			frequency = fmt.Sprintf("%d.%06d MHz", r.Frequency/1e6, r.Frequency%1e6)
+			frequency = view.Megahertz(r.Frequency)
 		}
 		if r.SNR != nil {
 			snr = fmt.Sprintf("%d dB", *r.SNR)

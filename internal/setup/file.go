@@ -6,6 +6,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"github.com/sidsd/sidsd/internal/statefile"
 )
 
 // Inspect says whether a config exists, and finds out that none can be written
@@ -42,13 +44,13 @@ func Write(path string, data []byte, replace bool) (backup string, err error) {
 		old, err := os.ReadFile(path)
 		if err == nil {
 			backup = path + ".bak"
-			err = writeWhole(backup, old, info.Mode().Perm())
+			err = statefile.Replace(backup, old, info.Mode().Perm())
 		}
 		if err != nil {
 			return "", fmt.Errorf("cannot keep a copy of the old config, so it was left as it is: %w", err)
 		}
 	}
-	return backup, writeWhole(path, data, 0o644)
+	return backup, statefile.Replace(path, data, 0o644)
 }
 
 // makeFolder overrides the umask, or the service could not read what root wrote.
@@ -63,17 +65,4 @@ func makeFolder(dir string) error {
 		return err
 	}
 	return os.Chmod(dir, 0o755)
-}
-
-func writeWhole(path string, data []byte, mode fs.FileMode) error {
-	file, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+".*")
-	if err != nil {
-		return err
-	}
-	defer os.Remove(file.Name())
-	_, err = file.Write(data)
-	if err := errors.Join(err, file.Chmod(mode), file.Sync(), file.Close()); err != nil {
-		return err
-	}
-	return os.Rename(file.Name(), path)
 }

@@ -42,14 +42,21 @@ func Touch(path string) error {
 }
 
 // Write replaces a file whole or not at all, and flushes it to the disk.
-func Write(path string, data []byte) error {
+func Write(path string, data []byte) error { return replace(path, data, 0o640, adopt) }
+
+// Replace is Write for a file outside the state folder, which stays its writer's.
+func Replace(path string, data []byte, mode fs.FileMode) error {
+	return replace(path, data, mode, func(string) error { return nil })
+}
+
+func replace(path string, data []byte, mode fs.FileMode, own func(path string) error) error {
 	file, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+".*")
 	if err != nil {
 		return err
 	}
 	defer os.Remove(file.Name())
 	_, err = file.Write(data)
-	if err := errors.Join(err, file.Chmod(0o640), file.Sync(), file.Close(), adopt(file.Name())); err != nil {
+	if err := errors.Join(err, file.Chmod(mode), file.Sync(), file.Close(), own(file.Name())); err != nil {
 		return err
 	}
 	return os.Rename(file.Name(), path)

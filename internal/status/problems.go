@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/sidsd/sidsd/forward"
@@ -69,7 +68,7 @@ func (r *Report) Stranded() (problems []string) {
 		if d.State == Removed || d.Reports != nil && d.Waiting+d.Rejected > 0 {
 			problems = append(problems, fmt.Sprintf(
 				`destination %s is not in the config%s, but is still owed %s; put it back, or run "sidsd queue retry --destination %s --to NEW_NAME" or "sidsd queue drop --destination %[4]s"`,
-				d.Name, choose(d.Reports != nil, " as a SiDS server", ""), view.Count(d.Waiting+d.Rejected, "frame"), shellWord(d.Name)))
+				d.Name, choose(d.Reports != nil, " as a SiDS server", ""), view.Count(d.Waiting+d.Rejected, "frame"), view.ShellWord(d.Name)))
 		}
 	}
 	for _, boot := range slices.Sorted(maps.Keys(r.Clock.HeldByBoot)) {
@@ -85,11 +84,4 @@ func (r *Report) Stranded() (problems []string) {
 		}
 	}
 	return problems
-}
-
-func shellWord(name string) string {
-	if strings.ContainsAny(name, " '\"\\$`&|;<>()*?!#") {
-		return "'" + strings.ReplaceAll(name, "'", `'\''`) + "'"
-	}
-	return name
 }

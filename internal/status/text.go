@@ -122,3 +122,25 @@ func choose(condition bool, yes, no string) string {
 	}
 	return no
 }
+
+// Line sums the report up for "systemctl status".
+func (r *Report) Line() string {
+	var connected, waiting int
+	var heard, delivered int64
+	for _, source := range r.Sources {
+		heard += source.Frames
+		if source.Connected {
+			connected++
+		}
+	}
+	for _, destination := range r.Destinations {
+		delivered += destination.Delivered
+		waiting += destination.Waiting
+	}
+	line := fmt.Sprintf("%d of %s connected; %d heard, %d delivered, %d waiting",
+		connected, view.Count(len(r.Sources), "TNC"), heard, delivered, waiting)
+	if len(r.Problems) > 0 {
+		line += fmt.Sprintf(`; %s (see "sidsd status"): %s`, view.Count(len(r.Problems), "problem"), r.Problems[0])
+	}
+	return line
+}

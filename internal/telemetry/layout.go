@@ -39,7 +39,6 @@ var (
 	U48 = integer(6, false)
 	I8  = integer(1, true)
 	I16 = integer(2, true)
-	I32 = integer(4, true)
 )
 
 // F32 is an IEEE 754 number that is shown with so many decimals.
