@@ -20,7 +20,7 @@ No frame is submitted, and the TNCs of a running daemon are left alone.
 The exit status is 1 if a check fails, and 2 if the config is wrong.`,
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			cfg, _, err := a.load(config.NeedStation | config.NeedSources | config.NeedSatellites | config.NeedDestinations)
+			cfg, _, err := a.load(daemonNeeds | config.NeedDestinations)
 			if err != nil {
 				if a.json { // The config's error matters more than a failure to print it.
 					_ = a.printJSON(check.Result{Check: "config", Status: check.Failed, Detail: err.Error()})
@@ -34,22 +34,10 @@ The exit status is 1 if a check fails, and 2 if the config is wrong.`,
 			if err := command.Context().Err(); err != nil {
 				return err
 			}
-			if err := a.printChecks(results); err != nil || check.Count(results, check.Failed) == 0 {
+			if err := printList(a, results, check.WriteText); err != nil || check.Count(results, check.Failed) == 0 {
 				return err
 			}
 			return exitStatus(exitFailed)
 		},
 	})
-}
-
-func (a *app) printChecks(results []check.Result) error {
-	if !a.json {
-		return check.WriteText(a.out, results)
-	}
-	for _, result := range results {
-		if err := a.printJSON(result); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -90,13 +90,5 @@ func (a *app) printHeard(question heard.Question, answer heard.Answer) error {
 		advise("Nobody has reported %s in the last %s.", question.Callsign, view.Span(question.Since))
 		return nil
 	}
-	if !a.json {
-		return heard.WriteTable(a.out, answer.Receptions)
-	}
-	for _, reception := range answer.Receptions {
-		if err := a.printJSON(reception); err != nil {
-			return err
-		}
-	}
-	return nil
+	return printList(a, answer.Receptions, heard.WriteTable)
 }

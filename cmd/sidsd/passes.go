@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"io"
 	"slices"
 	"time"
 
@@ -156,17 +157,9 @@ func (a *app) printPasses(passes []view.Pass, query *passQuery) error {
 		return pass.AOS.Time
 	}
 	slices.SortStableFunc(passes, func(p, q view.Pass) int { return begins(p).Compare(begins(q)) })
-	switch {
-	case a.json:
-		for _, pass := range passes {
-			if err := a.printJSON(pass); err != nil {
-				return err
-			}
-		}
-		return nil
-	case len(passes) == 0:
+	if len(passes) == 0 && !a.json {
 		return a.printResult(nil, "No pass reaches %g° in the %g h from %s UTC.",
 			query.minElevation, query.hours, query.start.UTC().Format(time.DateTime))
 	}
-	return view.WritePasses(a.out, passes, time.Local)
+	return printList(a, passes, func(out io.Writer, passes []view.Pass) error { return view.WritePasses(out, passes, time.Local) })
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
 	"os"
@@ -65,10 +64,19 @@ func (a *app) jsonFlag(command *cobra.Command) *cobra.Command {
 }
 
 // printJSON writes one line.
-func (a *app) printJSON(value any) error {
-	encoder := json.NewEncoder(a.out)
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(value)
+func (a *app) printJSON(value any) error { return textfile.JSONLines(a.out).Encode(value) }
+
+// printList writes a command's results, a line of JSON each or as a table.
+func printList[T any](a *app, values []T, table func(io.Writer, []T) error) error {
+	if !a.json {
+		return table(a.out, values)
+	}
+	for _, value := range values {
+		if err := a.printJSON(value); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // printResult writes a command's outcome, as a sentence or as JSON.

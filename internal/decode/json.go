@@ -3,12 +3,10 @@ package decode
 import (
 	"bufio"
 	"encoding/json"
-	"fmt"
 	"io"
-	"unicode"
-	"unicode/utf16"
 
 	"github.com/sidsd/sidsd/internal/telemetry"
+	"github.com/sidsd/sidsd/internal/textfile"
 	"github.com/sidsd/sidsd/internal/view"
 )
 
@@ -33,28 +31,8 @@ type jsonWriter struct {
 // NewJSON returns a Writer of one object a line, for each report and file.
 func NewJSON(out io.Writer) Writer {
 	w := jsonWriter{out: bufio.NewWriter(out)}
-	w.encoder = json.NewEncoder(escaper{w.out})
-	w.encoder.SetEscapeHTML(false)
+	w.encoder = textfile.JSONLines(w.out)
 	return w
-}
-
-// An escaper spells out the characters that JSON allows in a string and a
-// terminal would obey, such as U+009B. It is given whole lines.
-type escaper struct{ out *bufio.Writer }
-
-func (e escaper) Write(line []byte) (int, error) {
-	text := e.out.AvailableBuffer()
-	for _, r := range string(line) {
-		if r == '\n' || unicode.IsPrint(r) {
-			text = append(text, string(r)...)
-			continue
-		}
-		for _, unit := range utf16.AppendRune(nil, r) {
-			text = fmt.Appendf(text, `\u%04x`, unit)
-		}
-	}
-	_, err := e.out.Write(text)
-	return len(line), err
 }
 
 func (e *Entry) heardText() string {

@@ -48,6 +48,7 @@ type Writer struct {
 	format Format
 	out    *bufio.Writer
 	table  *csv.Writer
+	lines  *json.Encoder
 	// Untimed counts the frames whose time is in doubt. KISS has them without
 	// a timestamp, and the SatNOGS form leaves them out.
 	Untimed int
@@ -64,6 +65,7 @@ func NewWriter(out io.Writer, format Format) *Writer { return newWriter(out, for
 
 func newWriter(out io.Writer, format Format, columns []string) *Writer {
 	w := &Writer{format: format, out: bufio.NewWriterSize(out, 64<<10)}
+	w.lines = textfile.JSONLines(w.out)
 	if format == CSV {
 		w.table = csv.NewWriter(w.out)
 		_ = w.table.Write(columns) // It goes to the buffer, and Flush reports errors.
@@ -76,7 +78,7 @@ func (w *Writer) Write(r *queue.Record) error {
 	case CSV:
 		return w.table.Write(row(view.NewFrame(r)))
 	case JSONL:
-		return json.NewEncoder(w.out).Encode(view.NewFrame(r))
+		return w.lines.Encode(view.NewFrame(r))
 	default:
 	}
 	heard := r.Time

@@ -1,7 +1,6 @@
 package export
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
 	"strconv"
@@ -61,7 +60,7 @@ func (rw ReceptionWriter) Write(r Reception) error {
 			r.Received.String(), textfile.Cell(r.Version),
 		})
 	case JSONL:
-		return json.NewEncoder(rw.w.out).Encode(r)
+		return rw.w.lines.Encode(r)
 	default:
 	}
 	frame := kiss.Frame{Data: r.Data, Time: r.Time.Time}
