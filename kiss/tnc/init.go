@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/wait"
 	"github.com/sidsd/sidsd/kiss"
 )
 
@@ -30,8 +31,10 @@ func takesCommands(link Link) bool {
 // sendInit writes the lines, unless ctx ends first.
 func sendInit(ctx context.Context, w io.Writer, lines []string) error {
 	for i, line := range lines {
-		if i > 0 && !sleep(ctx, initPause) {
-			return nil
+		if i > 0 {
+			if err := wait.For(ctx, initPause); err != nil {
+				return err
+			}
 		}
 		if _, err := io.WriteString(w, line+"\r"); err != nil {
 			return fmt.Errorf("send the line %q: %w; check the link to the TNC", line, err)

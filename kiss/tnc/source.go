@@ -14,6 +14,7 @@ import (
 
 	"github.com/cenkalti/backoff/v4"
 
+	"github.com/sidsd/sidsd/internal/wait"
 	"github.com/sidsd/sidsd/kiss"
 )
 
@@ -89,17 +90,9 @@ func (s Source) Run(ctx context.Context, h Handler) {
 		if worked {
 			waits.Reset()
 		}
-		sleep(ctx, waits.NextBackOff())
-	}
-}
-
-// sleep reports whether d passed before ctx ended.
-func sleep(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(d):
-		return true
+		if wait.For(ctx, waits.NextBackOff()) != nil {
+			return
+		}
 	}
 }
 

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/wait"
 )
 
 const (
@@ -38,7 +39,7 @@ func watch(ctx context.Context, address string, fail func(error), poll func(*ses
 			return
 		}
 		fail(err)
-		if !pause(ctx, retryInterval) {
+		if wait.For(ctx, retryInterval) != nil {
 			return
 		}
 	}
@@ -58,18 +59,9 @@ func converse(ctx context.Context, address string, poll func(*session) error) er
 		if err := cmp.Or(conn.SetDeadline(time.Now().Add(timeout)), poll(s)); err != nil {
 			return err
 		}
-		if !pause(ctx, pollInterval) {
-			return ctx.Err()
+		if err := wait.For(ctx, pollInterval); err != nil {
+			return err
 		}
-	}
-}
-
-func pause(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-time.After(d):
-		return true
-	case <-ctx.Done():
-		return false
 	}
 }
 
