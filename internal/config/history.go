@@ -51,7 +51,8 @@ func parseSize(text string) (int64, error) {
 
 var (
 	daysForm  = regexp.MustCompile(`^([+-]?)(\d+(?:\.\d+)?)d(\d.*)?$`)
-	unitWords = strings.NewReplacer(" ", "", "days", "d", "day", "d", "hours", "h", "hour", "h", "min", "m", "sec", "s")
+	unitWords = strings.NewReplacer(" ", "", "days", "d", "day", "d", "hours", "h", "hour", "h",
+		"minutes", "m", "minute", "m", "mins", "m", "min", "m", "seconds", "s", "second", "s", "secs", "s", "sec", "s")
 )
 
 // ParseDuration reads Go's form, with days too: "90d", "-3d4h", "2 hours".
