@@ -102,7 +102,7 @@ func TestABusyPortCostsOnlyThePageAndOnlyForAWhile(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer response.Body.Close()
-	if body, _ := io.ReadAll(response.Body); string(body) != "ok\n" {
+	if body, _ := io.ReadAll(response.Body); string(body) != "OK" {
 		t.Errorf("healthz says %q", body)
 	}
 	daemon.stop()

@@ -66,7 +66,7 @@ type Download struct {
 	URL         string    `json:"url"`
 	LastAttempt view.Time `json:"last_attempt,omitzero"`
 	LastSuccess view.Time `json:"last_success,omitzero"`
-	Error       string    `json:"error,omitzero"`
+	LastError   string    `json:"last_error,omitzero"`
 }
 
 // States of a destination besides those of its worker.

@@ -94,7 +94,7 @@ func (r *Report) notes() (notes []string) {
 		}
 	}
 	for _, d := range r.Downloads {
-		note(d.URL, d.Error)
+		note(d.URL, d.LastError)
 	}
 	return notes
 }

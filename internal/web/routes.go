@@ -84,7 +84,7 @@ func (s *site) health(w http.ResponseWriter, _ *http.Request) {
 		return
 	}
 	w.Header().Set("Content-Type", "text/plain; charset=utf-8")
-	_, _ = io.WriteString(w, "ok\n")
+	_, _ = io.WriteString(w, "OK")
 }
 
 func writeJSON(w http.ResponseWriter, value any) {

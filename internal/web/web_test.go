@@ -101,7 +101,7 @@ func TestRoutes(t *testing.T) {
 		{"GET", "[::1]:8437/assets/dom.js", 200, "export function update"},
 		{"GET", "127.0.0.1/api/status", 200, string(report)},
 		{"GET", "[::1]/api/page", 200, `"heard":3`},
-		{"GET", "LOCALHOST/healthz", 200, "ok"},
+		{"GET", "LOCALHOST/healthz", 200, "OK"},
 		{"GET", "localhost/metrics", 200, `sidsd_destination_waiting_frames{destination="operator"} 3`},
 		{"GET", "localhost/assets/none.js", 404, ""},
 		{"POST", "localhost/api/status", 405, ""},

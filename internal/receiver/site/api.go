@@ -52,7 +52,7 @@ type tally struct {
 	Station string    `json:"station,omitzero"`
 	NORAD   int       `json:"norad,omitzero"`
 	Frames  int64     `json:"frames"`
-	Last    view.Time `json:"last"`
+	Last    view.Time `json:"last_frame"`
 }
 
 func (s *site) stats(ctx context.Context, q query) (any, error) { return s.count(ctx, q.filter.NORAD) }

@@ -130,7 +130,7 @@ func TestFields(t *testing.T) {
 	for route, want := range map[string]string{
 		"frames": fmt.Sprintf(`{"frames":[{"id":1,"time":%s,"norad":39446,"station":"DL0TST","latitude":49.78,"longitude":-9.97,"tnc_port":0,`+
 			`"frequency":10489750000,"azimuth":62.5,"elevation":0,"frame":"%X","received":"2020-04-29T15:01:55.383Z","version":"1.2"}],"next":null}`, when, beacon),
-		"stats": `{"frames":1,"station_count":1,"stations":[{"station":"DL0TST","frames":1,"last":` + when + `}],"satellites":[{"norad":39446,"frames":1,"last":` + when + `}]}`,
+		"stats": `{"frames":1,"station_count":1,"stations":[{"station":"DL0TST","frames":1,"last_frame":` + when + `}],"satellites":[{"norad":39446,"frames":1,"last_frame":` + when + `}]}`,
 	} {
 		if got := get(t, base+"api/"+route, 200); got != want+"\n" {
 			t.Errorf("got  %swant %s", got, want)

@@ -37,7 +37,7 @@ function ranking({ stats: { stations, station_count }, now }) {
   return card("stations", "Stations", stations.length < station_count ? `the top ${stations.length} of ${number(station_count)}` : "last heard · packets",
     html("ol.ranking", { tabindex: 0 }, stations.map((s) =>
       html("li", html("span.muted", stations.findIndex((other) => other.frames === s.frames) + 1), html("strong", { title: s.station }, s.station),
-        html("span.muted", ago(s.last, now)), html("span.total", number(s.frames)),
+        html("span.muted", ago(s.last_frame, now)), html("span.total", number(s.frames)),
         svg("svg", { "aria-hidden": "true" }, svg("rect.bar", { width: `${(100 * s.frames) / stations[0].frames}%`, height: 3 }))))));
 }
 
