@@ -41,10 +41,10 @@ as hex. The exit status is 1 if a frame or a file was short, damaged or unreadab
 	flags := command.Flags()
 	flags.StringArrayVar(&f.hex, "hex", nil, "decode these `BYTES`: a frame, KISS, or a whole-orbit file; may be repeated")
 	flags.BoolVar(&f.csv, "csv", false, "print a table with a row for each report and a column for each field")
-	flags.StringSliceVar(&f.fields, "fields", nil, "show only the fields of these `KEYS`, as --json and --csv name them")
+	listVar(flags, &f.fields, "fields", "show only the fields of these `KEYS`, as --json and --csv name them")
 	flags.StringVar(&f.plot, "plot", "", "draw the fields over time in this SVG `FILE`")
 	flags.BoolVar(&f.force, "force", false, "let --plot replace a file that is not one of sidsd's plots")
-	flags.StringVar(&f.files, "files", "", "save Foresail's complete downlinked files in `DIR`")
+	flags.StringVar(&f.files, "files", "", "save Foresail's complete downlinked files in this `FOLDER`")
 	flags.StringVar(&f.calibration, "calibration", "", "convert whole-orbit channels with the coefficients in `FILE`")
 	flags.StringVar(&f.satellite, "satellite", "", "the `NAME` of the satellite whose UoSAT-3 whole-orbit file this is")
 	return command
@@ -61,7 +61,7 @@ func (f *decodeFlags) job() (*decode.Job, error) {
 	}
 	var keys []string
 	for _, key := range f.fields {
-		if key = strings.TrimSpace(key); key != "" && !slices.Contains(keys, key) {
+		if !slices.Contains(keys, key) {
 			keys = append(keys, key)
 		}
 	}

@@ -3,7 +3,6 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/demo"
 )
 
@@ -24,15 +23,4 @@ func (a *app) demoCommand() *cobra.Command {
 	command.Flags().BoolVar(&serve, "serve", false, "keep the station up and show its status page, until Ctrl-C")
 	command.Flags().Var(&listen, "listen", "where to serve the page, or on a free port if that one is taken; implies --serve")
 	return command
-}
-
-type listenAddress string
-
-func (l *listenAddress) String() string { return string(*l) }
-func (*listenAddress) Type() string     { return "address" }
-
-func (l *listenAddress) Set(text string) error {
-	address, err := config.ParseListen(text)
-	*l = listenAddress(address)
-	return err
 }

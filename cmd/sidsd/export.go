@@ -54,7 +54,11 @@ func (a *app) export(command *cobra.Command, job *exportJob, ids []string) error
 	if err != nil {
 		return usageError{err}
 	}
-	if format == export.KISS && job.output == "" && isTerminal(os.Stdout) {
+	if a.json && format != export.JSONL {
+		return usagef("give either --format %s or --json", format)
+	}
+	toStdout := job.output == "" || job.output == "-"
+	if format == export.KISS && toStdout && isTerminal(os.Stdout) {
 		return usagef("KISS is binary and would garble the terminal; give --output FILE")
 	}
 	cfg, filter, err := a.selected(&job.selection, ids)
@@ -68,7 +72,7 @@ func (a *app) export(command *cobra.Command, job *exportJob, ids []string) error
 		count, err = eachRecord(command, cfg, filter, writer.Write)
 		return cmp.Or(err, writer.Flush())
 	}
-	if job.output == "" || job.output == "-" {
+	if toStdout {
 		err = write(a.out)
 	} else {
 		err = writeFile(job.output, job.force, write)

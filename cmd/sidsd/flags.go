@@ -5,6 +5,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/spf13/pflag"
+
 	"github.com/sidsd/sidsd/internal/config"
 )
 
@@ -53,11 +55,68 @@ func (f *durationFlag) String() string {
 	if f.Duration == 0 {
 		return ""
 	}
+	if f.Duration%time.Hour == 0 {
+		return strings.TrimSuffix(f.Duration.String(), "0m0s")
+	}
 	return f.Duration.String()
 }
 
 func (f *durationFlag) Set(text string) (err error) {
 	f.Duration, err = config.ParseDuration(text)
 	f.given = true
+	return err
+}
+
+// nameFlag takes one value. If the value could be empty, as from a variable that
+// was not set, "queue drop" would take the filter for none.
+type nameFlag struct{ value *string }
+
+func (f nameFlag) Type() string   { return "NAME" }
+func (f nameFlag) String() string { return *f.value }
+
+func (f nameFlag) Set(text string) error {
+	switch {
+	case strings.TrimSpace(text) == "":
+		return errors.New("it is empty; give a value or leave it out")
+	case *f.value != "":
+		return errors.New("give it only once")
+	}
+	*f.value = text
+	return nil
+}
+
+// listFlag may be repeated, and takes values with commas between them too.
+type listFlag struct{ values *[]string }
+
+func (f listFlag) Type() string   { return "NAMES" }
+func (f listFlag) String() string { return strings.Join(*f.values, ",") }
+
+func (f listFlag) Set(text string) error {
+	before := len(*f.values)
+	for value := range strings.SplitSeq(text, ",") {
+		if value = strings.TrimSpace(value); value != "" {
+			*f.values = append(*f.values, value)
+		}
+	}
+	if len(*f.values) == before {
+		return errors.New("it is empty; give a value or leave it out")
+	}
+	return nil
+}
+
+// listVar adds a listFlag.
+func listVar(flags *pflag.FlagSet, values *[]string, name, usage string) {
+	flags.Var(listFlag{values}, name, usage+"; repeat it, or use commas")
+}
+
+// listenAddress is HOST:PORT, or a port on loopback.
+type listenAddress string
+
+func (l *listenAddress) String() string { return string(*l) }
+func (*listenAddress) Type() string     { return "ADDRESS" }
+
+func (l *listenAddress) Set(text string) error {
+	address, err := config.ParseListen(text)
+	*l = listenAddress(address)
 	return err
 }

@@ -27,7 +27,7 @@ type passQuery struct {
 }
 
 func (a *app) passesCommand() *cobra.Command {
-	var query passQuery
+	query := passQuery{start: timeFlag{absolute: true}} // Here "2h" would be read as two hours ahead.
 	command := &cobra.Command{
 		Use:   "passes [SATELLITE...]",
 		Short: "List the coming passes of all satellites, or of those named",
@@ -39,10 +39,10 @@ func (a *app) passesCommand() *cobra.Command {
 		},
 	}
 	flags := command.Flags()
-	flags.StringArrayVar(&query.satellites, "satellite", nil, "only the satellite with this `NAME` or NORAD id; may be repeated")
+	listVar(flags, &query.satellites, "satellite", "only this satellite (`NAME_OR_ID`)")
 	flags.Var(&query.start, "start", "begin at this time, in UTC (default: now)")
 	flags.Float64Var(&query.hours, "hours", 24, "look `N` hours ahead")
-	flags.Float64Var(&query.minElevation, "min-elevation", 0, "only passes whose peak reaches `DEG` degrees")
+	flags.Float64Var(&query.minElevation, "min-elevation", 0, "only passes whose peak reaches so many `DEGREES`")
 	return a.jsonFlag(command)
 }
 

@@ -44,7 +44,7 @@ clock was that far behind. Try it with --dry-run first.`,
 	})
 	job.addHeldFlags(command)
 	flags := command.Flags()
-	flags.StringVar(&job.name, "satellite", "", "give the frames to this satellite (`NAME_OR_ID`), whatever the rules say")
+	flags.Var(nameFlag{&job.name}, "satellite", "give the frames to this satellite (`NAME_OR_ID`), whatever the rules say")
 	flags.Var(&job.offset, "offset", "release the frames held for the clock, with this added to their times")
 	flags.BoolVar(&job.dryRun, "dry-run", false, "show what would happen, and change nothing")
 	flags.BoolVarP(&job.yes, "yes", "y", false, "do not ask")

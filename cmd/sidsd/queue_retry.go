@@ -46,7 +46,7 @@ func (a *app) retryCommand() *cobra.Command {
 			return a.printResult(map[string]int{"retried": frames}, "%s will be tried again.", view.Count(frames, "frame"))
 		},
 	}))
-	command.Flags().StringVar(&to, "to", "", "move what --destination is owed to the destination of this `NAME`, as after a rename")
+	command.Flags().Var(nameFlag{&to}, "to", "move what --destination is owed to the destination of this `NAME`, as after a rename")
 	return command
 }
 

@@ -42,14 +42,13 @@ after Ctrl-C or a failure, repeat the command. The exit status is 3 if frames ar
 still waiting, rejected or held.`,
 		Example: `  sidsd replay --dry-run pass.kss
   sidsd replay --start "2026-05-01 10:21" --satellite UWE-3 no-times.kss`,
-		Args: cobra.MinimumNArgs(1),
 		RunE: func(command *cobra.Command, paths []string) error { return a.replay(command.Context(), &f, paths) },
 	})
 	flags := command.Flags()
 	flags.BoolVar(&f.dryRun, "dry-run", false, "show what would be sent where; write and send nothing")
-	flags.StringVar(&f.satellite, "satellite", "", "take every frame to be from this satellite (`NAME_OR_ID`)")
-	flags.StringVar(&f.source, "source", "", "take the frames as heard on the source of this `NAME`, for a match on it")
-	flags.StringSliceVar(&f.to, "to", nil, "send only to the destinations of these `NAMES`")
+	flags.Var(nameFlag{&f.satellite}, "satellite", "take every frame to be from this satellite (`NAME_OR_ID`)")
+	flags.Var(nameFlag{&f.source}, "source", "take the frames as heard on the source of this `NAME`, for a match on it")
+	listVar(flags, &f.to, "to", "send only to the destinations of these `NAMES`")
 	flags.Var(&f.start, "start", "for files with no times: when the first frame was heard, in UTC")
 	flags.Var(&f.interval, "interval", "for files with no times: how far apart the frames are")
 	flags.BoolVar(&f.asMine, "as-mine", false, "send SatNOGS exports and other stations' rows under your callsign: you heard them yourself")
@@ -90,6 +89,9 @@ func (f *replayFlags) plan(cfg *config.Config) (r *replay.Replay, err error) {
 }
 
 func (a *app) replay(ctx context.Context, f *replayFlags, paths []string) error {
+	if len(paths) == 0 {
+		return usagef("give a file to replay, a folder, or - for standard input")
+	}
 	cfg, log, err := a.load(config.NeedStation | config.NeedSatellites)
 	if err != nil {
 		return err

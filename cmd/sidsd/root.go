@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -42,7 +43,29 @@ Try "sidsd demo" first: it needs no config, radio or network.`,
 	}
 	root.PersistentFlags().StringVarP(&a.configPath, "config", "c", "", "read the config from `FILE` (default: ./config.yaml, ~/.config/sidsd/config.yaml or /etc/sidsd/config.yaml)")
 	root.AddCommand(a.demoCommand(), a.initCommand(), a.checkCommand(), a.runCommand(), a.statusCommand(), a.queueCommand(), a.passesCommand(), a.replayCommand(), a.exportCommand(), a.decodeCommand(), a.heardCommand(), a.serveCommand(), a.versionCommand(), a.manualCommand())
+	root.SetVersionTemplate(versionLine() + "\n")
+	tightenBuiltIns(root)
 	return root
+}
+
+// tightenBuiltIns makes cobra's own commands treat an unknown word as a mistake,
+// where they would print help and succeed.
+func tightenBuiltIns(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	root.InitDefaultCompletionCmd()
+	for _, command := range root.Commands() {
+		switch command.Name() {
+		case "help":
+			command.Args = func(_ *cobra.Command, words []string) error {
+				topic, rest, err := root.Find(words)
+				return cmp.Or(err, cobra.NoArgs(topic, rest))
+			}
+		case "completion":
+			command.RunE = func(*cobra.Command, []string) error {
+				return usagef("say which shell: sidsd completion bash, zsh, fish or powershell")
+			}
+		}
+	}
 }
 
 // execute runs a command line. An error that comes before the command itself
@@ -53,6 +76,9 @@ func execute(ctx context.Context, args []string) error {
 	root.SetArgs(args)
 	command, err := root.ExecuteContextC(ctx)
 	if err != nil && !started {
+		if command.Name() == "help" {
+			command = root
+		}
 		return usagef("%w\nsee \"%s --help\"", err, command.CommandPath())
 	}
 	return err

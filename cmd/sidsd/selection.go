@@ -21,9 +21,9 @@ type selection struct {
 // addHeldFlags adds the filters that apply to frames with no satellite.
 func (s *selection) addHeldFlags(command *cobra.Command) {
 	flags := command.Flags()
-	flags.StringVar(&s.held, "held", "", "only frames held for this `REASON`: unidentified, ambiguous or clock")
-	flags.StringVar(&s.boot, "boot", "", "only frames held for the clock in the boot whose `ID` starts so")
-	flags.StringVar(&s.source, "source", "", "only frames from the source or file of this `NAME`")
+	flags.Var(nameFlag{&s.held}, "held", "only frames held for this `REASON`: unidentified, ambiguous or clock")
+	flags.Var(nameFlag{&s.boot}, "boot", "only frames held for the clock in the boot whose `ID` starts so")
+	flags.Var(nameFlag{&s.source}, "source", "only frames from the source or file of this `NAME`")
 	flags.Var(&s.since, "since", "only frames heard from then on: 2026-05-01T10:00:00Z, 2026-05-01, or 2h for two hours ago")
 	flags.Var(&s.until, "until", "only frames heard before then")
 }
@@ -31,9 +31,9 @@ func (s *selection) addHeldFlags(command *cobra.Command) {
 func (s *selection) addFlags(command *cobra.Command) *cobra.Command {
 	s.addHeldFlags(command)
 	flags := command.Flags()
-	flags.StringSliceVar(&s.states, "state", nil, "only frames in these `STATES`: waiting, rejected, held, delivered, stored, or all")
-	flags.StringVar(&s.satellite, "satellite", "", "only frames of this satellite (`NAME_OR_ID`)")
-	flags.StringVar(&s.dest, "destination", "", "only frames for the destination of this `NAME`")
+	listVar(flags, &s.states, "state", "only frames in these `STATES`: waiting, rejected, held, delivered, stored or all")
+	flags.Var(nameFlag{&s.satellite}, "satellite", "only frames of this satellite (`NAME_OR_ID`)")
+	flags.Var(nameFlag{&s.dest}, "destination", "only frames for the destination of this `NAME`")
 	return command
 }
 
@@ -48,6 +48,9 @@ func (s *selection) filter(cfg *config.Config, ids []string, defaults ...queue.S
 	if !slices.Contains([]queue.Hold{"", queue.HoldUnidentified, queue.HoldAmbiguous, queue.HoldClock}, f.Held) {
 		return f, usagef("--held cannot be %q; write unidentified, ambiguous or clock", s.held)
 	}
+	if !f.Until.IsZero() && f.Until.Before(f.Since) {
+		return f, usagef("--until is before --since; swap them")
+	}
 	for _, text := range ids {
 		id, err := strconv.ParseInt(text, 10, 64)
 		if err != nil {
@@ -56,7 +59,7 @@ func (s *selection) filter(cfg *config.Config, ids []string, defaults ...queue.S
 		f.IDs = append(f.IDs, id)
 	}
 	for _, text := range s.states {
-		switch state := queue.State(strings.ToLower(strings.TrimSpace(text))); {
+		switch state := queue.State(strings.ToLower(text)); {
 		case state == "all":
 			f.States = append(f.States, allStates...)
 		case slices.Contains(allStates, state):

@@ -11,6 +11,7 @@ import (
 	"os/signal"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"syscall"
@@ -31,7 +32,7 @@ import (
 type serveFlags struct {
 	options                              receiver.Options
 	listen, database, tokenFile, maxBody string
-	proxies                              []string
+	satellites, proxies                  []string
 	timeout                              durationFlag
 	log                                  config.Log
 }
@@ -58,9 +59,9 @@ gives the requests in progress five seconds, and stops.`,
 	flags.StringVar(&f.database, "database", "", "store frames in this `FILE_OR_POSTGRES_URL` (default: $SIDSD_DATABASE, or ~/.local/state/sidsd/received.db)")
 	flags.StringArrayVar(&f.options.Paths, "path", nil, "take submissions at this `PATH` too; may be repeated")
 	flags.BoolVar(&f.options.Strict, "strict", false, "refuse what the convention's own script refuses")
-	flags.IntSliceVar(&f.options.Satellites, "satellite", nil, "accept only this NORAD `ID`; may be repeated")
+	listVar(flags, &f.satellites, "satellite", "accept only this NORAD `ID`")
 	flags.StringVar(&f.tokenFile, "token-file", "", "require one of the tokens in `FILE`, which has one a line")
-	flags.StringSliceVar(&f.proxies, "trusted-proxy", nil, "believe X-Forwarded-For from this `IP_OR_CIDR`; may be repeated")
+	listVar(flags, &f.proxies, "trusted-proxy", "believe X-Forwarded-For from this `IP_OR_CIDR`")
 	flags.Float64Var(&f.options.Rate, "rate", 200, "allow each client `N` submissions a second, or any number if 0; loopback is exempt unless this is given")
 	flags.IntVar(&f.options.Burst, "burst", 5000, "allow each client `N` submissions at once")
 	flags.StringVar(&f.maxBody, "max-body", "512KiB", "refuse a body over this `SIZE`")
@@ -83,8 +84,6 @@ func (f *serveFlags) check(flags *pflag.FlagSet) (err error) {
 		return usagef("--max-body: give a size of up to 64MiB, like 4096 or 512KiB")
 	case f.timeout.Duration <= 0 || f.timeout.Duration > time.Hour:
 		return usagef("--timeout: give a time of up to an hour, like 30s")
-	case slices.ContainsFunc(o.Satellites, func(id int) bool { return id < 1 }):
-		return usagef("--satellite: give a catalogue number, like 39446")
 	case f.log.Format != "text" && f.log.Format != "json":
 		return usagef("--log-format: give text or json")
 	case !slices.Contains([]string{"debug", "info", "warn", "error"}, f.log.Level):
@@ -93,6 +92,13 @@ func (f *serveFlags) check(flags *pflag.FlagSet) (err error) {
 	o.MaxBody, o.Timeout, o.LimitLoopback = int64(size), f.timeout.Duration, flags.Changed("rate")
 	if f.listen, err = config.ParseListen(f.listen); err != nil {
 		return usagef("--listen: %w", err)
+	}
+	for _, text := range f.satellites {
+		id, err := strconv.Atoi(text)
+		if err != nil || id < 1 {
+			return usagef("--satellite: give a NORAD id, like 39446")
+		}
+		o.Satellites = append(o.Satellites, id)
 	}
 	for _, path := range o.Paths {
 		if err := receiver.CheckPath(path); err != nil {

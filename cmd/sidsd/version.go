@@ -9,18 +9,19 @@ import (
 	"github.com/sidsd/sidsd/internal/version"
 )
 
+const platform = runtime.GOOS + "/" + runtime.GOARCH
+
+func versionLine() string {
+	return fmt.Sprintf("sidsd %s (%s, %s)", version.Number, runtime.Version(), platform)
+}
+
 func (a *app) versionCommand() *cobra.Command {
 	return a.jsonFlag(&cobra.Command{
 		Use:   "version",
 		Short: "Print the version",
 		Args:  cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			platform := runtime.GOOS + "/" + runtime.GOARCH
-			if a.json {
-				return a.printJSON(map[string]string{"version": version.Number, "go": runtime.Version(), "platform": platform})
-			}
-			_, err := fmt.Fprintf(a.out, "sidsd %s (%s, %s)\n", version.Number, runtime.Version(), platform)
-			return err
+			return a.printResult(map[string]string{"version": version.Number, "go": runtime.Version(), "platform": platform}, "%s", versionLine())
 		},
 	})
 }
