@@ -73,6 +73,9 @@ func TestATimeIsNeverMadeUp(t *testing.T) {
 			t.Errorf("sent %v", form)
 		}
 	}
+	if s := site.replay(0, site.write("another.kss", encode(beacon(5))), bare, "--start", "2020-04-29T15:01:10Z", "--interval", "30s"); s.Sent != 1 || s.AlreadySent != 2 {
+		t.Errorf("with one more file: %+v", s)
+	}
 }
 
 func TestDamageCostsOnlyTheDamagedFrame(t *testing.T) {

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -45,7 +46,11 @@ func (job *exportJob) chooseFormat(asJSON bool) (export.Format, error) {
 	if job.format != "" {
 		return export.ParseFormat(job.format)
 	}
-	format, _ := export.ParseFormat(strings.TrimPrefix(filepath.Ext(job.output), ".")) // Any extension will do.
+	extension := strings.ToLower(strings.TrimPrefix(filepath.Ext(job.output), "."))
+	if slices.Contains([]string{"xlsx", "xls", "ods", "gz", "zip"}, extension) {
+		return "", fmt.Errorf("sidsd writes no .%s files; name it .csv, which spreadsheets open", extension)
+	}
+	format, _ := export.ParseFormat(extension) // Any other extension will do.
 	return cmp.Or(format, export.CSV), nil
 }
 

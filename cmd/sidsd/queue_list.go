@@ -29,7 +29,10 @@ func (a *app) listCommand() *cobra.Command {
 				return err
 			})
 			if err == nil && count == 0 {
-				advise("No such frames. --state all includes the delivered ones.")
+				advise("No such frames.")
+				if s.states == nil && len(ids) == 0 {
+					advise("--state all includes the delivered ones.")
+				}
 			}
 			return err
 		},

@@ -53,9 +53,7 @@ func TestReloadOfABadConfigLeavesTheOldOneRunning(t *testing.T) {
 	daemon.awaitLog("the old config stays in use", 1)
 	tnc.send(stamped(0))
 	server.expect(stamped(0))
-	report := site.start("status")
-	<-report.done
-	report.says("is not an HTTP URL")
+	site.run(exitUsage, "status").says("running on its old config", "the last reload failed", "is not an HTTP URL")
 
 	site.configure(reloadConfig, tnc.address, "operator", server.url)
 	site.run(exitFailed, "status").says("the last reload failed", "is not an HTTP URL")

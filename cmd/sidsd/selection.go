@@ -48,8 +48,8 @@ func (s *selection) filter(cfg *config.Config, ids []string, defaults ...queue.S
 	if !slices.Contains([]queue.Hold{"", queue.HoldUnidentified, queue.HoldAmbiguous, queue.HoldClock}, f.Held) {
 		return f, usagef("--held cannot be %q; write unidentified, ambiguous or clock", s.held)
 	}
-	if !f.Until.IsZero() && f.Until.Before(f.Since) {
-		return f, usagef("--until is before --since; swap them")
+	if !f.Until.IsZero() && !f.Until.After(f.Since) {
+		return f, usagef("--until must be after --since; a date alone is the start of that day")
 	}
 	for _, text := range ids {
 		id, err := strconv.ParseInt(text, 10, 64)

@@ -17,29 +17,39 @@ func (a *app) statusCommand() *cobra.Command {
 		Use:   "status",
 		Short: "Show the TNCs, destinations, clock and queue; exit with 1 if something needs you",
 		Args:  cobra.NoArgs,
-		RunE: func(*cobra.Command, []string) error {
-			cfg, _, err := a.load(0)
-			if err != nil {
-				return err
-			}
-			report, err := status.Ask(cfg.StateDir)
-			if errors.Is(err, status.ErrNotRunning) {
-				report, err = restingStatus(cfg), nil
-			}
-			if err != nil {
-				return err
-			}
-			if a.json {
-				err = a.printJSON(report)
-			} else {
-				err = report.WriteText(a.out)
-			}
-			if err == nil && len(report.Problems) > 0 {
-				return exitStatus(exitFailed)
-			}
-			return err
-		},
+		RunE:  func(*cobra.Command, []string) error { return a.status() },
 	})
+}
+
+func (a *app) status() error {
+	cfg, _, err := a.load(0)
+	if broken := new(config.Error); errors.As(err, &broken) && broken.StateDir() != "" {
+		if report, _ := status.Ask(broken.StateDir()); report != nil {
+			advise("The daemon is running on its old config, but the file has mistakes.")
+			return errors.Join(err, a.printStatus(report))
+		}
+	}
+	if err != nil {
+		return err
+	}
+	report, err := status.Ask(cfg.StateDir)
+	if errors.Is(err, status.ErrNotRunning) {
+		report, err = restingStatus(cfg), nil
+	}
+	if err == nil {
+		err = a.printStatus(report)
+	}
+	if err == nil && len(report.Problems) > 0 {
+		return exitStatus(exitFailed)
+	}
+	return err
+}
+
+func (a *app) printStatus(report *status.Report) error {
+	if a.json {
+		return a.printJSON(report)
+	}
+	return report.WriteText(a.out)
 }
 
 // restingStatus is the report for when no daemon answers.

@@ -24,7 +24,7 @@ func TestEveryMistakeOnTheCommandLineExitsWith2(t *testing.T) {
 		{[]string{"passes", "--start", "2h"}, "write a time"},
 		{[]string{"passes", "--satellite", "UWE-3,UWE-9"}, `no satellite "UWE-9"`},
 		{[]string{"export", "--json", "--format", "csv"}, "either"},
-		{[]string{"queue", "list", "--since", "1h", "--until", "2h"}, "swap"},
+		{[]string{"queue", "list", "--since", "1h", "--until", "2h"}, "must be after --since"},
 		{[]string{"serve", "--listen", "127.0.0.1:0", "--satellite", "UWE-3"}, "NORAD id"},
 	} {
 		site.run(exitUsage, c.args...).says(c.says)

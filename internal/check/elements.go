@@ -8,7 +8,7 @@ import (
 	"github.com/sidsd/sidsd/internal/catalog"
 )
 
-const elementsFix = "check the network and the addresses and files under elements"
+const elementsFix = "check the network and elements.urls, or put a newer file under elements.files"
 
 // elements downloads only if the attempt can be recorded, for CelesTrak's sake.
 func (c *Checker) elements(ctx context.Context, canRecord bool) (results []Result) {

@@ -121,12 +121,20 @@ func (c *Config) Satellite(nameOrID string) (Satellite, error) {
 		}
 	}
 	id, err := parseNORAD(nameOrID)
+	bare := strings.NewReplacer("-", "", " ", "", "_", "").Replace
 	var known []string
+	var alike []Satellite // as "uwe3" is to UWE-3
 	for _, s := range c.Satellites {
 		if err == nil && s.NORAD == id {
 			return s, nil
 		}
+		if strings.EqualFold(bare(s.Name), bare(nameOrID)) {
+			alike = append(alike, s)
+		}
 		known = append(known, fmt.Sprintf("%s (%d)", s.Name, s.NORAD))
+	}
+	if len(alike) == 1 {
+		return alike[0], nil
 	}
 	if len(known) == 0 {
 		return Satellite{}, fmt.Errorf("no satellite %s: %s lists none; add it under satellites", quote(nameOrID), c.Path)

@@ -170,7 +170,7 @@ func TestExampleLoadsOnceEdited(t *testing.T) {
 		t.Fatal(err)
 	}
 	check(t, len(c.Elements.URLs), 1)
-	for key, want := range map[string]track.Hertz{"uwe-3": 437385000, "43880": 435600000, "UWE-5": 0} {
+	for key, want := range map[string]track.Hertz{"uwe-3": 437385000, "uwe4": 435600000, "43880": 435600000, "UWE-5": 0} {
 		s, err := c.Satellite(key)
 		check(t, s.Downlink, want)
 		check(t, strings.Contains(fmt.Sprint(err), "UWE-3 (39446), UWE-4 (43880)"), want == 0)

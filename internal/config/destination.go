@@ -68,11 +68,11 @@ func ParseURL(text string) (string, error) {
 	case strings.ContainsAny(text, " \t\n"):
 		return "", errors.New("holds a space; remove it, or write it as %20")
 	case err != nil:
-		return "", errors.New("is not a valid URL; write it like https://example.org/sids, with any special characters in a password percent-encoded")
+		return "", errors.New("is not a valid URL; write it like https://example.org/path, with any special characters in a password percent-encoded")
 	case u.Scheme != "http" && u.Scheme != "https":
 		return "", errors.New("is not an HTTP URL; start it with https:// or http://")
 	case u.Hostname() == "":
-		return "", errors.New("names no host; write it like https://example.org/sids")
+		return "", errors.New("names no host; write it like https://example.org/path")
 	}
 	if port, err := strconv.ParseUint(u.Port(), 10, 16); u.Port() != "" && (err != nil || port == 0) {
 		return "", errors.New("has an impossible port; write one from 1 to 65535")

@@ -3,7 +3,10 @@ package config
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
+
+	"github.com/sidsd/sidsd/internal/textfile"
 )
 
 // SystemStateDir is the state folder of the service.
@@ -28,4 +31,21 @@ func UserStateDir() string {
 		return SystemStateDir
 	}
 	return filepath.Join(home, ".local", "state", "sidsd")
+}
+
+var stateDirLine = regexp.MustCompile(`(?mi)^state_dir:.*$`)
+
+// StateDir finds the state folder of a config that does not load, so that a
+// daemon which still runs on an earlier version can be reached. It returns ""
+// if it cannot tell.
+func (e *Error) StateDir() string {
+	data, err := readAtMost(e.Path, maxSize)
+	if err != nil {
+		return ""
+	}
+	c, err := Parse(e.Path, stateDirLine.Find(textfile.Decode(data)), 0)
+	if err != nil {
+		return ""
+	}
+	return c.StateDir
 }

@@ -43,7 +43,7 @@ type Replay struct {
 	DryRun    bool
 
 	Now      time.Time
-	Start    time.Time // of the first frame without a time; zero if not given
+	Start    time.Time // of the first frame of each file without times; zero if not given
 	Interval time.Duration
 
 	Warn    func(error) // may be given nil
@@ -54,8 +54,10 @@ type Replay struct {
 
 // Read calls each for every frame of the files that Survey accepted.
 func (r *Replay) Read(ctx context.Context, each func(queue.Record) error) error {
-	next := r.Start
 	for _, f := range r.files {
+		// Each file starts anew. If times ran on from file to file, adding one
+		// would move the others' and send them all again.
+		next := r.Start
 		err := f.EachFrame(ctx, func(format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
 			if damage == nil && f.untimed {
 				frame.Time, frame.Approximate, next = next, true, next.Add(r.Interval)

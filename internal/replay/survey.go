@@ -24,7 +24,6 @@ type file struct {
 // Survey reads every input once, and refuses those that cannot be forwarded as
 // they are. It returns the number of frames in the rest.
 func (r *Replay) Survey(ctx context.Context, all []inputs.Input) (frames int, err error) {
-	next := r.Start
 	for _, input := range all {
 		f := file{Input: input}
 		err := input.EachFrame(ctx, func(format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
@@ -39,14 +38,11 @@ func (r *Replay) Survey(ctx context.Context, all []inputs.Input) (frames int, er
 			continue
 		}
 		if f.untimed = f.timed == 0; err == nil {
-			err = r.judge(&f, next)
+			err = r.judge(&f)
 		}
 		if err != nil {
 			r.Summary.Refused = append(r.Summary.Refused, fmt.Sprintf("%s: %v", input.Name, err))
 			continue
-		}
-		if f.untimed {
-			next = next.Add(time.Duration(f.frames) * r.Interval)
 		}
 		r.files, frames = append(r.files, f), frames+f.frames
 	}
@@ -74,7 +70,7 @@ func (r *Replay) note(f *file, format capture.Format, frame *capture.Frame, dama
 }
 
 // judge says why a file that was read to its end cannot be replayed.
-func (r *Replay) judge(f *file, start time.Time) error {
+func (r *Replay) judge(f *file) error {
 	switch {
 	case f.frames == 0 && f.firstFault == nil:
 		return errors.New("it holds no frames")
@@ -82,9 +78,9 @@ func (r *Replay) judge(f *file, start time.Time) error {
 		return fmt.Errorf("none of its frames can be used: %w", f.firstFault)
 	case f.untimed && r.Start.IsZero():
 		return errors.New("it has no times, and none is made up; give the time of its first frame, such as --start 2026-05-01T10:21:00Z")
-	case f.untimed && float64(f.frames-1)*float64(r.Interval) > float64(r.Now.Sub(start)):
+	case f.untimed && float64(f.frames-1)*float64(r.Interval) > float64(r.Now.Sub(r.Start)):
 		return fmt.Errorf("%s, %v apart from %v on, would reach into the future; give an earlier --start or a shorter --interval",
-			view.Count(f.frames, "frame"), r.Interval, view.Time{Time: start})
+			view.Count(f.frames, "frame"), r.Interval, view.Time{Time: r.Start})
 	case f.mine > 0 || r.DryRun:
 		return nil
 	case r.Ownership == OnlyNamedMine:

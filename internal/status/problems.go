@@ -54,7 +54,8 @@ func (r *Report) problems() []string {
 			d.Name, view.Count(d.Rejected, "frame"))
 	}
 	for _, s := range r.Satellites {
-		add(s.needsElements && r.Clock.Trusted && elementAdvice[s.Elements] != "", "satellite %s: %s", s.Name, elementAdvice[s.Elements])
+		certain := r.Clock.Trusted || s.Elements == "missing" // The rest depend on the date.
+		add(s.needsElements && certain && elementAdvice[s.Elements] != "", "satellite %s: %s", s.Name, elementAdvice[s.Elements])
 	}
 	ambiguous := r.Held[queue.HoldAmbiguous]
 	add(ambiguous > 0, `%s could be from more than one satellite; see "sidsd queue list --held ambiguous", then "sidsd queue assign" or "sidsd queue drop"`, view.Count(ambiguous, "frame"))
