@@ -10,8 +10,6 @@ const (
 	maxGroup = 256
 	// maxUnsaved is how far Add may run ahead of a working disk, in bytes.
 	maxUnsaved = 2 << 20
-	// commitSpacing keeps a quick server from costing an fsync for every few answers.
-	commitSpacing = 5 * time.Millisecond
 	// maxBusy is how long another process may hold the database before that
 	// counts as a failure of the disk.
 	maxBusy = 3 * time.Second
@@ -55,18 +53,6 @@ func (q *Queue) Store(records []Record) error {
 		copy(records, stored)
 	}
 	return err
-}
-
-// gathering returns how long to put off a commit that would hold only a few
-// deliveries and follow hard on the last. A new frame is never put off.
-func (q *Queue) gathering() time.Duration {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	if len(q.unsaved) > 0 || len(q.unrecorded) == 0 || len(q.unrecorded) >= maxUnrecorded/2 ||
-		slices.ContainsFunc(q.unrecorded, func(j *job) bool { return j.state != Delivered }) {
-		return 0
-	}
-	return max(0, commitSpacing-time.Since(q.committed))
 }
 
 // save commits one group, or does without the disk, and reports whether more
@@ -122,7 +108,6 @@ func (q *Queue) commit() (more bool, err error) {
 		return false, err
 	}
 
-	q.committed = time.Now()
 	var announce []int
 	q.mu.Lock()
 	for i, e := range g.entries {

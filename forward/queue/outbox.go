@@ -246,9 +246,7 @@ func (j *job) Settle(result forward.Result, wait time.Duration) {
 		o.unrecorded++
 	}
 	j.dirty = true
-	if n := len(q.unrecorded); n <= 1 || n == maxUnrecorded/2 || j.state != Delivered { // Otherwise a commit is on its way.
-		signal(q.wake)
-	}
+	signal(q.wake)
 }
 
 func (o *Outbox) addRetry(j *job) {

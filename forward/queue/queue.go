@@ -88,7 +88,6 @@ type Queue struct {
 	unshare      func() // releases usersLock
 	dataVersion  int64
 	retries      int64
-	committed    time.Time
 	busySince    time.Time
 	lastID       int64 // the highest that an outbox may know
 	repairErr    error
@@ -177,12 +176,8 @@ func (q *Queue) loop() {
 			q.shutDown()
 			return
 		}
-		wait := q.gathering()
-		if wait == 0 {
-			q.save()
-			wait = time.Hour
-		}
-		due.Reset(min(wait, q.refill()))
+		q.save()
+		due.Reset(q.refill())
 	}
 }
 

@@ -78,8 +78,6 @@ func drain(o *Outbox, retry bool, verdict forward.Verdict, wait time.Duration) (
 		synctest.Wait()
 		j := o.Take(retry)
 		if j == nil {
-			time.Sleep(commitSpacing)
-			synctest.Wait()
 			return numbers
 		}
 		numbers = append(numbers, number(j.Frame()))
