@@ -247,7 +247,7 @@ func TestReceiverUnitAllowsEveryCallAndIsKeptInformed(t *testing.T) {
 func startTraced(t *testing.T, site *site, args ...string) *process {
 	// The test's own binary lies in a folder that only its owner may enter.
 	command := site.command()
-	if out, err := exec.Command("cp", command.Path, site.path("sidsd")).CombinedOutput(); err != nil {
+	if out, err := exec.Command(testenv.Program(t, "cp"), command.Path, site.path("sidsd")).CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, out)
 	}
 	// With -D the daemon is the child, and takes the signals.

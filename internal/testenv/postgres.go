@@ -45,7 +45,7 @@ func NewPostgres(t testing.TB) *PostgresServer {
 		s.Stop()
 	})
 	if os.Geteuid() == 0 { // PostgreSQL does not run as root.
-		s.run("chown", "postgres", dir)
+		s.run(Program(t, "chown"), "postgres", dir)
 		s.prefix = []string{Program(t, "setpriv"), "--reuid=postgres", "--regid=postgres", "--init-groups"}
 	}
 	s.run(filepath.Join(s.bin, "initdb"), "-D", "data", "-U", "sidsd", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync")
