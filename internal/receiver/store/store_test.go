@@ -4,6 +4,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"path/filepath"
 	"reflect"
@@ -117,16 +118,14 @@ func TestSQLite(t *testing.T) {
 
 func TestPostgres(t *testing.T) {
 	server := testenv.NewPostgres(t)
-	for name, test := range suite {
+	tests := maps.Clone(suite)
+	tests["outage"] = func(t *testing.T, database string) { survives(t, open(t, database), server.Stop, server.Start) }
+	for name, test := range tests {
 		t.Run(name, func(t *testing.T) {
 			execute(t, direct(t, server.URL), `DROP SCHEMA public CASCADE; CREATE SCHEMA public`)
 			test(t, server.URL)
 		})
 	}
-	t.Run("outage", func(t *testing.T) {
-		s := open(t, server.URL)
-		survives(t, s, server.Stop, server.Start)
-	})
 }
 
 func TestSQLiteFull(t *testing.T) {
