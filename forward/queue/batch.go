@@ -4,7 +4,6 @@ import (
 	"database/sql"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 )
 
@@ -12,14 +11,9 @@ import (
 // this many rows with each.
 const batchSize = 32
 
-// insertRows returns a statement that inserts batchSize rows. FAIL spares SQLite
-// a journal for the statement; the whole transaction is undone in any case.
-func insertRows(table, columns string) string {
-	row := "(?" + strings.Repeat(",?", strings.Count(columns, ",")) + ")"
-	return "INSERT OR FAIL INTO " + table + " (" + columns + ") VALUES " + row + strings.Repeat(","+row, batchSize-1)
-}
-
-var insertFrames = insertRows("frames", writtenColumns)
+// FAIL spares SQLite a journal for the statement; the whole transaction is
+// undone in any case.
+var insertFrames = "INSERT OR FAIL " + intoFrames(batchSize)
 
 // storeAll is store for new records, in order. It reports which were repeats.
 func (c *conn) storeAll(records []Record) (repeats []bool, err error) {

@@ -10,14 +10,19 @@ import (
 )
 
 // frameColumns is the order of Record.appendValues and scanRecord.
-const frameColumns = `id, digest, frames.time, origin, port, replayed, approximate,
+const frameColumns = `id, digest, time, origin, port, replayed, approximate,
 	callsign, latitude, longitude, altitude, norad, satellite, frequency, azimuth, elevation, held, detail,
 	boot, boot_uptime, boot_wall, rig_frequency, rotator_azimuth, rotator_elevation, data`
 
-var (
-	writtenColumns = strings.Replace(frameColumns, "frames.", "", 1) + ", stored, destinations"
-	writeFrame     = `INSERT OR REPLACE INTO frames (` + writtenColumns + `) VALUES (?` + strings.Repeat(", ?", strings.Count(writtenColumns, ",")) + `)`
-)
+const writtenColumns = frameColumns + ", stored, destinations"
+
+// intoFrames ends an INSERT of so many rows of Record.appendValues.
+func intoFrames(rows int) string {
+	row := "(?" + strings.Repeat(",?", strings.Count(writtenColumns, ",")) + ")"
+	return "INTO frames (" + writtenColumns + ") VALUES " + row + strings.Repeat(","+row, rows-1)
+}
+
+var writeFrame = "INSERT OR REPLACE " + intoFrames(1)
 
 func orNull[T comparable](value T) any {
 	var zero T
