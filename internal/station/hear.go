@@ -73,10 +73,6 @@ func (s *Station) logHeard(r *queue.Record, repeat bool) {
 	if r.ID == 0 {
 		line = append(line, " (in memory only)"...)
 	}
-	if s.Config().Log.Format != "json" { // Text has no use for the fields.
-		s.log.Info(string(line))
-		return
-	}
 	s.log.Info(string(line), zap.Int64("id", r.ID), zap.Time("heard", r.Time), zap.String("source", r.Origin),
 		zap.Int("norad", r.NORAD), zap.Int("bytes", len(r.Data)), zap.String("state", string(r.State())))
 }
