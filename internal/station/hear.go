@@ -21,7 +21,7 @@ func (s *Station) hear(from *source, frame kiss.Frame, read time.Time) {
 	if heard.IsZero() {
 		heard = stamp.Wall
 	}
-	rules := s.rules.Load()
+	rules := s.current.Load().rules
 	record := rules.NewRecord(from.settings.Name, frame.Port, bytes.Clone(frame.Data), heard)
 	from.note(&record, read.Add(heard.Sub(stamp.Wall)))
 	if !trusted {

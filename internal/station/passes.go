@@ -31,7 +31,7 @@ func (s *Station) watchSky(ctx context.Context) {
 		if !s.clockTrusted() {
 			return
 		}
-		rules, now := s.rules.Load(), s.clock.Now().Wall
+		rules, now := s.current.Load().rules, s.clock.Now().Wall
 		for i := range rules.Config.Satellites {
 			w.look(rules, &rules.Config.Satellites[i], now)
 		}

@@ -91,8 +91,7 @@ func (s *Station) apply(ctx context.Context, p *plan, chores *sync.WaitGroup) {
 		s.topics.chores.Event(zap.WarnLevel, "elements: %v", warning)
 	}
 	s.stopOrbits()
-	s.rules.Store(p.rules)
-	s.orbits.Store(p.orbits)
+	s.current.Store(p)
 	s.stopOrbits = background(ctx, func(ctx context.Context) { p.orbits.Keep(ctx, s.clock.Now, s.log) })
 	s.applyReporters(ctx, p.reporters)
 	s.applyCouriers(ctx, p.couriers, chores)

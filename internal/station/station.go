@@ -20,7 +20,6 @@ import (
 	"github.com/sidsd/sidsd/internal/catalog"
 	"github.com/sidsd/sidsd/internal/clock"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/label"
 	"github.com/sidsd/sidsd/internal/logging"
 	"github.com/sidsd/sidsd/internal/statefile"
 	"github.com/sidsd/sidsd/internal/version"
@@ -38,10 +37,8 @@ type Station struct {
 	unlock     func() // nil while the disk has no room for the lock
 	queue      *queue.Queue
 	clock      *clock.Keeper
-	rules      atomic.Pointer[label.Rules]
-	orbits     atomic.Pointer[catalog.Catalog]
+	current    atomic.Pointer[plan]
 	reporters  atomic.Pointer[reporters]
-	first      *plan
 	reloads    chan reload
 	stopOrbits func()
 
@@ -65,10 +62,11 @@ func Open(cfg *config.Config, log *zap.Logger, system clock.System) (*Station, e
 	}
 	s.clockHeld.Store(true)
 	s.reporters.Store(&reporters{})
-	var err error
-	if s.first, err = s.plan(cfg); err != nil {
+	first, err := s.plan(cfg)
+	if err != nil {
 		return nil, err
 	}
+	s.current.Store(first)
 	if err := s.lock(); err != nil {
 		return nil, err
 	}
@@ -80,8 +78,6 @@ func Open(cfg *config.Config, log *zap.Logger, system clock.System) (*Station, e
 		s.release()
 		return nil, err
 	}
-	s.rules.Store(s.first.rules)
-	s.orbits.Store(s.first.orbits)
 	return s, nil
 }
 
@@ -114,10 +110,10 @@ func (s *Station) release() {
 func (s *Station) Queue() *queue.Queue { return s.queue }
 
 // Config returns the config in use.
-func (s *Station) Config() *config.Config { return s.rules.Load().Config }
+func (s *Station) Config() *config.Config { return s.current.Load().rules.Config }
 
 // Orbits returns the elements in use.
-func (s *Station) Orbits() *catalog.Catalog { return s.orbits.Load() }
+func (s *Station) Orbits() *catalog.Catalog { return s.current.Load().orbits }
 
 // Run works until ctx ends, or standard input does if it is the only source.
 func (s *Station) Run(ctx context.Context) error {
@@ -125,7 +121,7 @@ func (s *Station) Run(ctx context.Context) error {
 	defer cancel()
 	s.log.Info(fmt.Sprintf("sidsd %s started as %s, with its state in %s", version.Number, s.Config().Station.Callsign, s.dir))
 	var chores sync.WaitGroup
-	s.apply(ctx, s.first, &chores)
+	s.apply(ctx, s.current.Load(), &chores)
 	for _, chore := range []func(context.Context){s.keepTime, s.watchSky, s.prune} {
 		chores.Go(func() { chore(ctx) })
 	}

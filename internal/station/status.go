@@ -15,7 +15,8 @@ import (
 func (s *Station) Status() *status.Report {
 	summary, err := s.queue.Summary()
 	synchronised := s.clock.Synchronised()
-	report := status.New(s.Config(), s.orbits.Load(), s.clock.Now(), synchronised)
+	current := s.current.Load()
+	report := status.New(current.rules.Config, current.orbits, s.clock.Now(), synchronised)
 	// Moments are kept on the monotonic clock, since the other may be set.
 	at := func(moment time.Time) (t view.Time) {
 		if !moment.IsZero() {
