@@ -1,0 +1,53 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/sidsd/sidsd/internal/check"
+	"github.com/sidsd/sidsd/internal/heard"
+	"github.com/sidsd/sidsd/internal/released"
+	"github.com/sidsd/sidsd/internal/replay"
+	"github.com/sidsd/sidsd/internal/status"
+	"github.com/sidsd/sidsd/internal/view"
+)
+
+func TestReleasedCommandsAndFlagsRemain(t *testing.T) {
+	var offered []string
+	var walk func(*cobra.Command)
+	walk = func(command *cobra.Command) {
+		path := command.CommandPath()
+		offered = append(offered, path)
+		if command.Runnable() && command.ValidateArgs([]string{"1"}) == nil {
+			offered = append(offered, path+" ARGUMENT")
+		}
+		command.LocalFlags().VisitAll(func(flag *pflag.Flag) {
+			offered = append(offered, fmt.Sprintf("%s --%s %s, by default %q", path, flag.Name, flag.Value.Type(), flag.DefValue))
+			if flag.Shorthand != "" {
+				offered = append(offered, fmt.Sprintf("%s -%s is --%s", path, flag.Shorthand, flag.Name))
+			}
+		})
+		for _, child := range command.Commands() {
+			walk(child)
+		}
+	}
+	walk(newRoot())
+	released.Check(t, "commands", append(offered, fmt.Sprintf("exit statuses: failed %d, usage %d, unfinished %d", exitFailed, exitUsage, exitUnfinished)))
+}
+
+func TestReleasedJSONFieldsRemain(t *testing.T) {
+	released.Check(t, "json-commands", slices.Concat(
+		released.Fields("check", check.Result{}),
+		released.Fields("heard", heard.Reception{}),
+		released.Fields("passes", view.Pass{}),
+		released.Fields("queue assign", assignment{}.result),
+		released.Fields("queue list", view.Frame{}),
+		released.Fields("replay", replay.Summary{}),
+		released.Fields("replay --dry-run", prospect{}),
+		released.Fields("status", status.Report{}),
+	))
+}
