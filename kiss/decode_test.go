@@ -13,7 +13,7 @@ import (
 	"testing/iotest"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/testenv"
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 	"github.com/sidsd/sidsd/kiss"
 )
 

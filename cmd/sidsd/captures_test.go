@@ -15,9 +15,9 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/dev/testenv"
+	"github.com/sidsd/sidsd/internal/intake/frameview"
 	"github.com/sidsd/sidsd/internal/replay"
-	"github.com/sidsd/sidsd/internal/testenv"
-	"github.com/sidsd/sidsd/internal/view"
 	"github.com/sidsd/sidsd/kiss"
 )
 
@@ -214,7 +214,7 @@ func TestExportThenReplayGivesTheSameFrames(t *testing.T) {
 	site.run(exitUsage, "export", "--output", "out.csv").says("--force")
 	site.run(0, "export", "1").says(",'=cmd().kss,")
 	site.run(0, "export", "--format", "satnogs", "--satellite", "UWE-3").says("15 frames", "2020-04-29 15:01:10|"+hexOf(frames[0])+"\n")
-	if held := jsonLines[view.Frame](site.run(0, "export", "--json", "--state", "held")); len(held) != 1 || held[0].Port != 3 {
+	if held := jsonLines[frameview.Frame](site.run(0, "export", "--json", "--state", "held")); len(held) != 1 || held[0].Port != 3 {
 		t.Errorf("held: %+v", held)
 	}
 }

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sidsd/sidsd/internal/check"
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/setup/check"
 )
 
 func (a *app) checkCommand() *cobra.Command {

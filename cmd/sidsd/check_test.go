@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/check"
-	"github.com/sidsd/sidsd/internal/testenv"
+	"github.com/sidsd/sidsd/internal/dev/testenv"
+	"github.com/sidsd/sidsd/internal/setup/check"
 )
 
 func TestCheckSendsNothing(t *testing.T) {

@@ -8,9 +8,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/status"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/intake/clock"
+	"github.com/sidsd/sidsd/internal/intake/frameview"
+	"github.com/sidsd/sidsd/internal/station/status"
 )
 
 // A fileClock is a system whose clocks are set by the test, through a file.
@@ -39,9 +39,9 @@ func (c fileClock) setting() (s clockSetting) {
 
 func (c fileClock) Synchronised() bool { return c.setting().Synchronised }
 
-func (c fileClock) Now() queue.Stamp {
+func (c fileClock) Now() clock.Stamp {
 	s, now := c.setting(), time.Now()
-	return queue.Stamp{Boot: s.Boot, Uptime: now.Sub(s.Booted), Wall: s.Shows.Add(now.Sub(s.Set))}
+	return clock.Stamp{Boot: s.Boot, Uptime: now.Sub(s.Booted), Wall: s.Shows.Add(now.Sub(s.Set))}
 }
 
 // A pi has a clock that can be wrong. Its true time starts at duringPass.
@@ -149,7 +149,7 @@ func TestATimestampFromTheFutureIsHeld(t *testing.T) {
 	future.Time = time.Now().Add(time.Hour)
 	tnc.send(future, stamped(1))
 	server.expect(stamped(1))
-	if held := jsonLines[view.Frame](site.run(0, "queue", "list", "--json", "--held", "clock")); len(held) != 1 || held[0].Hex != hexOf(future) {
+	if held := jsonLines[frameview.Frame](site.run(0, "queue", "list", "--json", "--held", "clock")); len(held) != 1 || held[0].Hex != hexOf(future) {
 		t.Errorf("held: %+v", held)
 	}
 }

@@ -10,11 +10,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sidsd/sidsd/internal/decode"
-	"github.com/sidsd/sidsd/internal/inputs"
-	"github.com/sidsd/sidsd/internal/plot"
+	"github.com/sidsd/sidsd/internal/replay/inputs"
+	"github.com/sidsd/sidsd/internal/support/display"
+	"github.com/sidsd/sidsd/internal/telemetry/decode"
+	"github.com/sidsd/sidsd/internal/telemetry/plot"
 	"github.com/sidsd/sidsd/internal/telemetry/wod"
-	"github.com/sidsd/sidsd/internal/view"
 )
 
 type decodeFlags struct {
@@ -109,9 +109,9 @@ func (f *decodeFlags) survey(ctx context.Context, job *decode.Job) ([]string, er
 		if err := writeFile(f.plot, f.force || plot.IsPlot(f.plot), drawing.WriteSVG); err != nil {
 			return nil, err
 		}
-		advise("Drew %s in %s, by %s.", view.Count(len(drawing.Series), "field"), f.plot, drawing.Clock)
+		advise("Drew %s in %s, by %s.", display.Count(len(drawing.Series), "field"), f.plot, drawing.Clock)
 		if chart.Untimed > 0 {
-			advise("The plot leaves out %s with no time.", view.Count(chart.Untimed, "value"))
+			advise("The plot leaves out %s with no time.", display.Count(chart.Untimed, "value"))
 		}
 	}
 	if len(f.fields) > 0 {

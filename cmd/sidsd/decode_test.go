@@ -13,8 +13,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 	"github.com/sidsd/sidsd/internal/telemetry/telemetrytest"
-	"github.com/sidsd/sidsd/internal/testenv"
 	"github.com/sidsd/sidsd/kiss"
 )
 

@@ -13,8 +13,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sidsd/sidsd/internal/export"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/replay/export"
+	"github.com/sidsd/sidsd/internal/support/display"
 )
 
 type exportJob struct {
@@ -85,7 +85,7 @@ func (a *app) export(command *cobra.Command, job *exportJob, ids []string) error
 	if err != nil {
 		return err
 	}
-	advise("Exported %s.", view.Count(count, "frame"))
+	advise("Exported %s.", display.Count(count, "frame"))
 	if writer.Untimed > 0 {
 		advise("%d of them are held for the clock, so their times are in doubt: kiss has them without a timestamp, and satnogs leaves them out.", writer.Untimed)
 	}

@@ -12,8 +12,8 @@ import (
 
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/heard"
-	"github.com/sidsd/sidsd/internal/statefile"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/support/display"
+	"github.com/sidsd/sidsd/internal/support/statefile"
 )
 
 // heardCallsign leaves out an SSID, as reports do.
@@ -87,7 +87,7 @@ func (a *app) printHeard(question heard.Question, answer heard.Answer) error {
 		advise("This is the saved answer; PSK Reporter can be asked again in %v.", answer.Wait)
 	}
 	if len(answer.Receptions) == 0 {
-		advise("Nobody has reported %s in the last %s.", question.Callsign, view.Span(question.Since))
+		advise("Nobody has reported %s in the last %s.", question.Callsign, display.Span(question.Since))
 		return nil
 	}
 	return printList(a, answer.Receptions, heard.WriteTable)

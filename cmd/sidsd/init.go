@@ -13,8 +13,7 @@ import (
 
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/setup"
-	"github.com/sidsd/sidsd/internal/textfile"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
 const serviceConfig = "/etc/sidsd/config.yaml"
@@ -129,7 +128,7 @@ func anchored(path string) string {
 func initSummary(cfg *config.Config, backup string) string {
 	var text strings.Builder
 	row := func(label, format string, args ...any) {
-		fmt.Fprintf(&text, "  %-10s %s\n", label, textfile.Printable(fmt.Sprintf(format, args...), 400))
+		fmt.Fprintf(&text, "  %-10s %s\n", label, escape.Printable(fmt.Sprintf(format, args...), 400))
 	}
 	degrees := func(value float64, positive, negative string) string {
 		if value < 0 {
@@ -137,7 +136,7 @@ func initSummary(cfg *config.Config, backup string) string {
 		}
 		return fmt.Sprintf("%.3f%s", value, positive)
 	}
-	fmt.Fprintf(&text, "\nWrote %s\n", textfile.Printable(cfg.Path, 400))
+	fmt.Fprintf(&text, "\nWrote %s\n", escape.Printable(cfg.Path, 400))
 	at := cfg.Station.Position
 	row("Station", "%s at %s %s, %.0f m", cfg.Station.Callsign, degrees(float64(at.Latitude), "N", "S"), degrees(float64(at.Longitude), "E", "W"), float64(at.Altitude))
 	row("TNC", "%s", cfg.Sources[0].Address())
@@ -165,7 +164,7 @@ func initSummary(cfg *config.Config, backup string) string {
 func nextSteps(path string, replaced bool) string {
 	option := ""
 	if found, err := config.Load("", 0); err != nil || anchored(found.Path) != path {
-		option = " --config " + view.ShellWord(textfile.Printable(path, 400))
+		option = " --config " + escape.ShellWord(escape.Printable(path, 400))
 	}
 	if path != serviceConfig {
 		return fmt.Sprintf("\nNext, try it out and start it:\n  sidsd check%s\n  sidsd run%[1]s\n", option)

@@ -12,7 +12,7 @@ import (
 	"syscall"
 
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
 // The exit statuses, besides 0.
@@ -55,7 +55,7 @@ func report(err error) int {
 		err = errors.New("interrupted")
 	}
 	for line := range strings.Lines(err.Error()) {
-		if line = textfile.Printable(line, 2000); line != "" {
+		if line = escape.Printable(line, 2000); line != "" {
 			fmt.Fprintln(os.Stderr, "sidsd:", line)
 		}
 	}

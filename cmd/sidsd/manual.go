@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/sidsd/sidsd/internal/version"
+	"github.com/sidsd/sidsd/internal/support/version"
 )
 
 // manualCommand writes roff itself: cobra's generator would link a Markdown

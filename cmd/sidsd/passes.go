@@ -9,14 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sidsd/sidsd/internal/catalog"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/sky/elements"
+	"github.com/sidsd/sidsd/internal/sky/passes"
 	"github.com/sidsd/sidsd/track"
 )
-
-// losSearch is how far past the window the table follows a pass to its end.
-const losSearch = 24 * time.Hour
 
 // A passQuery is what the command line asks for.
 type passQuery struct {
@@ -58,7 +55,7 @@ func (a *app) listPasses(ctx context.Context, query *passQuery) error {
 	if err != nil {
 		return err
 	}
-	orbits, warnings := catalog.Load(cfg)
+	orbits, warnings := elements.Load(cfg)
 	warnings = append(warnings, orbits.Fetch(ctx, systemClock.Now)...)
 	for _, warning := range warnings {
 		advise("%v", warning)
@@ -67,28 +64,32 @@ func (a *app) listPasses(ctx context.Context, query *passQuery) error {
 		query.start.Time = systemClock.Now().Wall
 	}
 
-	var passes []view.Pass
+	var all []passes.Pass
+	search := passes.Search{
+		Station: cfg.Station.Position, Start: query.start.Time, Length: time.Duration(query.hours * float64(time.Hour)),
+		MinElevation: track.Degrees(query.minElevation), FollowToLOS: !a.json,
+	}
 	computed := false
 	for i := range satellites {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		found, err := query.find(cfg.Station.Position, orbits, &satellites[i], !a.json)
+		found, err := search.Find(orbits, &satellites[i])
 		if err != nil {
 			advise("%s: %v%s", satellites[i].Name, err, elementsAdvice(err))
 		}
 		computed = computed || err == nil || len(found) > 0
-		passes = append(passes, found...)
+		all = append(all, found...)
 	}
 	if !computed {
 		return exitStatus(exitFailed)
 	}
-	return a.printPasses(passes, query)
+	return a.printPasses(all, query)
 }
 
 func (q *passQuery) check() error {
 	// Both are written so that NaN fails too.
-	if limit := catalog.MaxAge.Hours(); !(q.hours > 0 && q.hours <= limit) {
+	if limit := elements.MaxAge.Hours(); !(q.hours > 0 && q.hours <= limit) {
 		return usagef("--hours %g: give more than 0 and at most %g; elements do not predict further", q.hours, limit)
 	}
 	if !(q.minElevation >= 0 && q.minElevation <= 90) {
@@ -114,52 +115,27 @@ func namedSatellites(cfg *config.Config, names []string) (satellites []config.Sa
 	return satellites, nil
 }
 
-// find returns one satellite's passes; with an error, those that came before it.
-func (q *passQuery) find(station track.Station, orbits *catalog.Catalog, satellite *config.Satellite, followToLOS bool) ([]view.Pass, error) {
-	orbit, err := orbits.Orbit(satellite, q.start.Time)
-	if err != nil {
-		return nil, err
-	}
-	end := q.start.Add(time.Duration(q.hours * float64(time.Hour)))
-	passes, err := station.Passes(orbit, q.start.Time, end)
-	var views []view.Pass
-	for _, pass := range passes {
-		if followToLOS && pass.LOS.IsZero() {
-			// The culmination lies in the pass and is its highest point so far.
-			// A failure past the window only leaves the pass as it is.
-			if rest, _ := station.Passes(orbit, pass.Culmination, end.Add(losSearch)); len(rest) > 0 {
-				rest[0].AOS = pass.AOS
-				pass = rest[0]
-			}
-		}
-		if float64(pass.MaxElevation) >= q.minElevation {
-			views = append(views, view.NewPass(satellite, station, orbit, pass))
-		}
-	}
-	return views, err
-}
-
 func elementsAdvice(err error) string {
 	switch {
-	case errors.Is(err, catalog.ErrMissing):
+	case errors.Is(err, elements.ErrMissing):
 		return "; check its norad id, and that elements.urls or elements.files has a source that lists it"
-	case errors.Is(err, catalog.ErrStale):
+	case errors.Is(err, elements.ErrStale):
 		return "; check the date, and that elements.urls or elements.files has a source that is up to date"
 	}
 	return ""
 }
 
-func (a *app) printPasses(passes []view.Pass, query *passQuery) error {
-	begins := func(pass view.Pass) time.Time {
+func (a *app) printPasses(all []passes.Pass, query *passQuery) error {
+	begins := func(pass passes.Pass) time.Time {
 		if pass.AOS == nil {
 			return query.start.Time
 		}
 		return pass.AOS.Time
 	}
-	slices.SortStableFunc(passes, func(p, q view.Pass) int { return begins(p).Compare(begins(q)) })
-	if len(passes) == 0 && !a.json {
+	slices.SortStableFunc(all, func(p, q passes.Pass) int { return begins(p).Compare(begins(q)) })
+	if len(all) == 0 && !a.json {
 		return a.printResult(nil, "No pass reaches %g° in the %g h from %s UTC.",
 			query.minElevation, query.hours, query.start.UTC().Format(time.DateTime))
 	}
-	return printList(a, passes, func(out io.Writer, passes []view.Pass) error { return view.WritePasses(out, passes, time.Local) })
+	return printList(a, all, func(out io.Writer, all []passes.Pass) error { return passes.WriteTable(out, all, time.Local) })
 }

@@ -11,8 +11,9 @@ import (
 	"time"
 	_ "time/tzdata" // The table's test names a zone.
 
-	"github.com/sidsd/sidsd/internal/testenv"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/dev/testenv"
+	"github.com/sidsd/sidsd/internal/sky/passes"
+	"github.com/sidsd/sidsd/internal/support/display"
 )
 
 type skyfieldList struct {
@@ -47,7 +48,7 @@ func TestPassesMatchSkyfield(t *testing.T) {
 		s := newSite(t, "station: {callsign: DL0TST, latitude: %g, longitude: %g, altitude: %g}\nsatellites: [{name: %q, norad: %d}]",
 			list.LatDeg, list.LonDeg, list.AltM, list.Name, list.NORAD)
 		s.write("elements.txt", list.Line1+"\n"+list.Line2+"\n")
-		got := jsonLines[view.Pass](s.run(0, "passes", "--json", "--start", list.Start.Format(time.RFC3339), "--hours", fmt.Sprint(list.End.Sub(list.Start).Hours())))
+		got := jsonLines[passes.Pass](s.run(0, "passes", "--json", "--start", list.Start.Format(time.RFC3339), "--hours", fmt.Sprint(list.End.Sub(list.Start).Hours())))
 		if len(got) != len(list.Passes) {
 			t.Fatalf("%s from %s: %d passes, want %d", list.Name, list.Station, len(got), len(list.Passes))
 		}
@@ -62,7 +63,7 @@ func TestPassesMatchSkyfield(t *testing.T) {
 				}
 				worst[what] = max(worst[what], off)
 			}
-			edge := func(got *view.Time, want *time.Time, azimuth, wantAzimuth *float64) {
+			edge := func(got *display.Time, want *time.Time, azimuth, wantAzimuth *float64) {
 				if (got == nil) != (want == nil) || (azimuth == nil) != (want == nil) {
 					t.Errorf("%s from %s, pass %d: got %v, want %v", list.Name, list.Station, i, got, want)
 				} else if want != nil {
@@ -113,7 +114,7 @@ func TestPassesAreChosenAndShown(t *testing.T) {
 	}
 	t.Log("\n" + s.run(0, "passes", "--start", "2020-04-29 04:00", "--hours", "12").out.String())
 
-	high := jsonLines[view.Pass](s.run(0, "passes", "--json", "--start", "2020-04-29", "--hours", "8", "--min-elevation", "30"))
+	high := jsonLines[passes.Pass](s.run(0, "passes", "--json", "--start", "2020-04-29", "--hours", "8", "--min-elevation", "30"))
 	if len(high) != 1 || high[0].AOS.Format("15:04") != "05:31" || high[0].AOSFrequency <= 437_385_000 || high[0].LOSFrequency >= 437_385_000 {
 		t.Errorf("passes above 30°: %+v", high)
 	}

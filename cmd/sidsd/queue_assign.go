@@ -10,8 +10,9 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/label"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/intake"
+	"github.com/sidsd/sidsd/internal/intake/frameview"
+	"github.com/sidsd/sidsd/internal/support/display"
 )
 
 type assignment struct {
@@ -20,7 +21,7 @@ type assignment struct {
 	offset      durationFlag
 	dryRun, yes bool
 
-	rules     *label.Rules
+	rules     *intake.Rules
 	satellite *config.Satellite
 	warn      func(error)
 	result    struct {
@@ -78,14 +79,14 @@ func (a *app) assign(command *cobra.Command, job *assignment, ids []string) (err
 		show := a.dryRunPrinter()
 		_, err := eachRecord(command, cfg, filter, func(record *queue.Record) error {
 			job.label(record)
-			return show(record, view.Prospect(record))
+			return show(record, frameview.DryRunOutcome(record))
 		})
 		return err
 	}
 	boots := map[string]bool{}
 	chosen, senders, err := survey(command, cfg, filter, func(record *queue.Record) string {
 		boots[record.Stamp.Boot] = true
-		return "from " + cmp.Or(view.Sender(record.Data), "no callsign")
+		return "from " + cmp.Or(frameview.Sender(record.Data), "no callsign")
 	})
 	switch {
 	case err != nil:
@@ -93,15 +94,15 @@ func (a *app) assign(command *cobra.Command, job *assignment, ids []string) (err
 	case job.offset.Duration != 0 && len(boots) > 1:
 		return usagef(`these frames are from %d boots, whose clocks were wrong by different amounts; choose one with --boot, as "sidsd status" shows, or give IDs`, len(boots))
 	case job.satellite != nil && len(chosen) > 0 && !job.yes && isTerminal(os.Stdin) &&
-		!confirm(command, fmt.Sprintf("Send %s (%s) as %s?", view.Count(len(chosen), "held frame"), senders, job.satellite.Name)):
+		!confirm(command, fmt.Sprintf("Send %s (%s) as %s?", display.Count(len(chosen), "held frame"), senders, job.satellite.Name)):
 		return errors.New("nothing was assigned; answer y, or give --yes")
 	}
 	if err := inParts(cfg, filter, chosen, func(q *queue.Queue, part queue.Filter) error { return q.Relabel(part, job.label) }); err != nil {
 		return err
 	}
-	err = a.printResult(job.result, "Assigned %s; %d still held.", view.Count(job.result.Assigned, "frame"), job.result.Held)
+	err = a.printResult(job.result, "Assigned %s; %d still held.", display.Count(job.result.Assigned, "frame"), job.result.Held)
 	if job.waitingForClock > 0 {
-		advise("%s held for the clock: only --offset releases those, and --offset 0 keeps their times.", view.Count(job.waitingForClock, "frame"))
+		advise("%s held for the clock: only --offset releases those, and --offset 0 keeps their times.", display.Count(job.waitingForClock, "frame"))
 	}
 	adviseIfResting(cfg, job.result.Assigned)
 	return err

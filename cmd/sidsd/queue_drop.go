@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/support/display"
 )
 
 func (a *app) dropCommand() *cobra.Command {
@@ -25,7 +25,7 @@ func (a *app) dropCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if len(chosen) > 0 && !yes && !confirm(command, fmt.Sprintf("Drop %s (%s)? This cannot be undone.", view.Count(len(chosen), "frame"), states)) {
+			if len(chosen) > 0 && !yes && !confirm(command, fmt.Sprintf("Drop %s (%s)? This cannot be undone.", display.Count(len(chosen), "frame"), states)) {
 				return errors.New("nothing was dropped; answer y, or give --yes")
 			}
 			frames := 0
@@ -34,7 +34,7 @@ func (a *app) dropCommand() *cobra.Command {
 				frames += n
 				return err
 			})
-			return errors.Join(err, a.printResult(map[string]int{"dropped": frames}, "Dropped %s.", view.Count(frames, "frame")))
+			return errors.Join(err, a.printResult(map[string]int{"dropped": frames}, "Dropped %s.", display.Count(frames, "frame")))
 		},
 	}))
 	command.Flags().BoolVarP(&yes, "yes", "y", false, "do not ask")

@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/intake/frameview"
 )
 
 func (a *app) listCommand() *cobra.Command {
@@ -19,12 +19,12 @@ func (a *app) listCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			heading := fmt.Sprintf("%8s  %s\n", "ID", view.Heading("FATE"))
+			heading := fmt.Sprintf("%8s  %s\n", "ID", frameview.Heading("FATE"))
 			count, err := eachRecord(command, cfg, filter, func(record *queue.Record) error {
 				if a.json {
-					return a.printJSON(view.NewFrame(record))
+					return a.printJSON(frameview.New(record))
 				}
-				_, err := fmt.Fprintf(a.out, "%s%8d  %s\n", heading, record.ID, view.Row(record, view.Fate(record)))
+				_, err := fmt.Fprintf(a.out, "%s%8d  %s\n", heading, record.ID, frameview.Row(record, frameview.Outcome(record)))
 				heading = ""
 				return err
 			})

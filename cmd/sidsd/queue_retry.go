@@ -7,8 +7,8 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/status"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/station/status"
+	"github.com/sidsd/sidsd/internal/support/display"
 )
 
 func (a *app) retryCommand() *cobra.Command {
@@ -43,7 +43,7 @@ func (a *app) retryCommand() *cobra.Command {
 				return err
 			}
 			defer adviseIfResting(cfg, frames)
-			return a.printResult(map[string]int{"retried": frames}, "%s will be tried again.", view.Count(frames, "frame"))
+			return a.printResult(map[string]int{"retried": frames}, "%s will be tried again.", display.Count(frames, "frame"))
 		},
 	}))
 	command.Flags().Var(nameFlag{&to}, "to", "move what --destination is owed to the destination of this `NAME`, as after a rename")

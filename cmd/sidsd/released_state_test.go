@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/released"
+	"github.com/sidsd/sidsd/internal/dev/released"
 	"github.com/sidsd/sidsd/kiss"
 )
 

@@ -8,12 +8,13 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/sidsd/sidsd/internal/check"
+	"github.com/sidsd/sidsd/internal/dev/released"
 	"github.com/sidsd/sidsd/internal/heard"
-	"github.com/sidsd/sidsd/internal/released"
+	"github.com/sidsd/sidsd/internal/intake/frameview"
 	"github.com/sidsd/sidsd/internal/replay"
-	"github.com/sidsd/sidsd/internal/status"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/setup/check"
+	"github.com/sidsd/sidsd/internal/sky/passes"
+	"github.com/sidsd/sidsd/internal/station/status"
 )
 
 func TestReleasedCommandsAndFlagsRemain(t *testing.T) {
@@ -43,11 +44,11 @@ func TestReleasedJSONFieldsRemain(t *testing.T) {
 	released.Check(t, "json-commands", slices.Concat(
 		released.Fields("check", check.Result{}),
 		released.Fields("heard", heard.Reception{}),
-		released.Fields("passes", view.Pass{}),
+		released.Fields("passes", passes.Pass{}),
 		released.Fields("queue assign", assignment{}.result),
-		released.Fields("queue list", view.Frame{}),
+		released.Fields("queue list", frameview.Frame{}),
 		released.Fields("replay", replay.Summary{}),
-		released.Fields("replay --dry-run", prospect{}),
+		released.Fields("replay --dry-run", dryRunFrame{}),
 		released.Fields("status", status.Report{}),
 	))
 }

@@ -14,11 +14,13 @@ import (
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
 
+	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/inputs"
-	"github.com/sidsd/sidsd/internal/label"
+	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/replay"
+	"github.com/sidsd/sidsd/internal/replay/inputs"
+	"github.com/sidsd/sidsd/internal/station/status"
 )
 
 type replayFlags struct {
@@ -102,7 +104,7 @@ func (a *app) replay(ctx context.Context, f *replayFlags, paths []string) error 
 	}
 	files, clean := inputs.Expand(ctx, paths, os.Stdin)
 	defer clean()
-	r.Rules = &label.Rules{Config: cfg} // The survey needs no elements, and should warn of none.
+	r.Rules = &intake.Rules{Config: cfg} // The survey needs no elements, and should warn of none.
 	frames, err := r.Survey(ctx, files)
 	if err != nil {
 		return err
@@ -121,6 +123,12 @@ func (a *app) replay(ctx context.Context, f *replayFlags, paths []string) error 
 	useOwnStateIfNeeded(cfg, true)
 	var done func()
 	r.Rules, r.Warn, done = newRules(cfg, log)
+	r.DaemonState = func(name string) forward.State {
+		if report, err := status.Ask(cfg.StateDir); err == nil && report.Destination(name) != nil {
+			return report.Destination(name).State
+		}
+		return forward.StateIdle
+	}
 	if f.dryRun {
 		err = a.preview(ctx, r)
 	} else {
@@ -163,11 +171,11 @@ func (a *app) preview(ctx context.Context, r *replay.Replay) error {
 	out := bufio.NewWriter(a.out)
 	show := (&app{out: out, json: a.json}).dryRunPrinter()
 	err := r.Read(ctx, func(record queue.Record) error {
-		fate, repeat, err := preview.Fate(&record)
+		outcome, repeat, err := preview.Outcome(&record)
 		if err != nil || repeat {
 			return err
 		}
-		return show(&record, fate)
+		return show(&record, outcome)
 	})
 	return cmp.Or(err, out.Flush())
 }

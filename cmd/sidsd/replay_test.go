@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/testenv"
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 	"github.com/sidsd/sidsd/kiss"
 )
 

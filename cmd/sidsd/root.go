@@ -10,11 +10,11 @@ import (
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
 
-	"github.com/sidsd/sidsd/internal/clock"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/logging"
-	"github.com/sidsd/sidsd/internal/textfile"
-	"github.com/sidsd/sidsd/internal/version"
+	"github.com/sidsd/sidsd/internal/intake/clock"
+	"github.com/sidsd/sidsd/internal/support/escape"
+	"github.com/sidsd/sidsd/internal/support/logging"
+	"github.com/sidsd/sidsd/internal/support/version"
 )
 
 // systemClock is a variable so that tests can run the program on a wrong clock.
@@ -90,7 +90,7 @@ func (a *app) jsonFlag(command *cobra.Command) *cobra.Command {
 }
 
 // printJSON writes one line.
-func (a *app) printJSON(value any) error { return textfile.JSONLines(a.out).Encode(value) }
+func (a *app) printJSON(value any) error { return escape.JSONLines(a.out).Encode(value) }
 
 // printList writes a command's results, a line of JSON each or as a table.
 func printList[T any](a *app, values []T, table func(io.Writer, []T) error) error {
@@ -116,7 +116,7 @@ func (a *app) printResult(value any, format string, args ...any) error {
 
 // advise tells the person something that is not part of the result.
 func advise(format string, args ...any) {
-	fmt.Fprintln(os.Stderr, textfile.Printable(fmt.Sprintf(format, args...), 2000))
+	fmt.Fprintln(os.Stderr, escape.Printable(fmt.Sprintf(format, args...), 2000))
 }
 
 func (a *app) load(needs config.Section) (*config.Config, *zap.Logger, error) {

@@ -7,27 +7,27 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/forward/sids"
-	"github.com/sidsd/sidsd/internal/catalog"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/label"
-	"github.com/sidsd/sidsd/internal/logging"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/intake"
+	"github.com/sidsd/sidsd/internal/intake/frameview"
+	"github.com/sidsd/sidsd/internal/sky/elements"
+	"github.com/sidsd/sidsd/internal/support/logging"
 )
 
 // newRules returns the rules for a command that labels frames, and a way to log
 // their warnings without repeating them.
-func newRules(cfg *config.Config, log *zap.Logger) (rules *label.Rules, warn func(error), done func()) {
+func newRules(cfg *config.Config, log *zap.Logger) (rules *intake.Rules, warn func(error), done func()) {
 	warnings := logging.NewTopic(log)
 	warn = func(err error) {
 		if err != nil {
 			warnings.State(err.Error(), zap.WarnLevel, "%v", err)
 		}
 	}
-	orbits, problems := catalog.Load(cfg)
+	orbits, problems := elements.Load(cfg)
 	for _, problem := range problems {
 		warn(problem)
 	}
-	return &label.Rules{Config: cfg, Orbits: orbits}, warn, warnings.Close
+	return &intake.Rules{Config: cfg, Orbits: orbits}, warn, warnings.Close
 }
 
 // chosenSatellite returns the satellite that a flag names, or nil for none.
@@ -42,26 +42,26 @@ func chosenSatellite(cfg *config.Config, nameOrID string) (*config.Satellite, er
 	return &satellite, nil
 }
 
-// A prospect is a frame of a dry run, as JSON.
-type prospect struct {
-	view.Frame
-	Fate string `json:"fate"`
+// A dryRunFrame is a frame of a dry run, as JSON.
+type dryRunFrame struct {
+	frameview.Frame
+	Outcome string `json:"fate"`
 	// Form is the submission itself, but for the field "version".
 	Form string `json:"sids,omitzero"`
 }
 
 // dryRunPrinter shows what would become of labelled records.
-func (a *app) dryRunPrinter() func(record *queue.Record, fate string) error {
-	heading := view.Heading("FATE") + "\n"
-	return func(record *queue.Record, fate string) error {
+func (a *app) dryRunPrinter() func(record *queue.Record, outcome string) error {
+	heading := frameview.Heading("FATE") + "\n"
+	return func(record *queue.Record, outcome string) error {
 		if a.json {
-			p := prospect{Frame: view.NewFrame(record), Fate: fate}
+			p := dryRunFrame{Frame: frameview.New(record), Outcome: outcome}
 			if len(record.Deliveries) > 0 {
 				p.Form = sids.Encode(record.Frame)
 			}
 			return a.printJSON(p)
 		}
-		_, err := fmt.Fprintln(a.out, heading+view.Row(record, fate))
+		_, err := fmt.Fprintln(a.out, heading+frameview.Row(record, outcome))
 		heading = ""
 		return err
 	}

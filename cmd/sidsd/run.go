@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/service"
 	"github.com/sidsd/sidsd/internal/station"
-	"github.com/sidsd/sidsd/internal/web"
+	"github.com/sidsd/sidsd/internal/station/systemd"
+	"github.com/sidsd/sidsd/internal/station/web"
 )
 
 const daemonNeeds = config.NeedStation | config.NeedSources | config.NeedSatellites
@@ -45,8 +45,8 @@ func (a *app) run(ctx context.Context) error {
 	defer helpers.Wait()
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	systemd := service.New(log, daemon.Stalled, func() string { return daemon.Status().Line() })
-	helpers.Go(func() { systemd.Run(ctx) })
+	notifier := systemd.New(log, daemon.Stalled, func() string { return daemon.Status().Line() })
+	helpers.Go(func() { notifier.Run(ctx) })
 	if cfg.HTTP.Listen != "" {
 		helpers.Go(func() { web.Serve(ctx, cfg.HTTP.Listen, daemon, log) })
 	}
@@ -54,7 +54,7 @@ func (a *app) run(ctx context.Context) error {
 		for {
 			select {
 			case <-hangups:
-				systemd.Reload(func() {
+				notifier.Reload(func() {
 					// The station logs a failure, and shows it in its status.
 					_ = daemon.Reload(ctx, func() (*config.Config, error) { return config.Load(cfg.Path, daemonNeeds) })
 				})

@@ -22,11 +22,11 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/logging"
 	"github.com/sidsd/sidsd/internal/receiver"
 	"github.com/sidsd/sidsd/internal/receiver/store"
-	"github.com/sidsd/sidsd/internal/service"
-	"github.com/sidsd/sidsd/internal/web"
+	"github.com/sidsd/sidsd/internal/station/systemd"
+	"github.com/sidsd/sidsd/internal/station/web"
+	"github.com/sidsd/sidsd/internal/support/logging"
 )
 
 type serveFlags struct {
@@ -148,7 +148,7 @@ func (f *serveFlags) serve(ctx context.Context) (err error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	// No restart mends a database that is away, so that does not count as stalled.
-	helpers.Go(func() { service.New(log, func() error { return nil }, server.Summary).Run(ctx) })
+	helpers.Go(func() { systemd.New(log, func() error { return nil }, server.Summary).Run(ctx) })
 	err = server.Serve(ctx, listener)
 	log.Info("stopped: " + server.Summary())
 	return err

@@ -4,7 +4,7 @@ import (
 	"os"
 
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/statefile"
+	"github.com/sidsd/sidsd/internal/support/statefile"
 )
 
 // useOwnStateIfNeeded lets an ordinary user work with a config that was written

@@ -6,10 +6,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/catalog"
-	"github.com/sidsd/sidsd/internal/clock"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/status"
+	"github.com/sidsd/sidsd/internal/intake/clock"
+	"github.com/sidsd/sidsd/internal/sky/elements"
+	"github.com/sidsd/sidsd/internal/station/status"
 )
 
 func (a *app) statusCommand() *cobra.Command {
@@ -55,7 +55,7 @@ func (a *app) printStatus(report *status.Report) error {
 // restingStatus is the report for when no daemon answers.
 func restingStatus(cfg *config.Config) *status.Report {
 	keeper := clock.NewKeeper(systemClock, cfg.StateDir)
-	orbits, _ := catalog.Load(cfg) // What the warnings lead to is in the report.
+	orbits, _ := elements.Load(cfg) // What the warnings lead to is in the report.
 	report := status.New(cfg, orbits, keeper.Now(), keeper.Synchronised())
 	var summary queue.Summary
 	err := withQueue(cfg, func(q *queue.Queue) (err error) {

@@ -14,7 +14,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/sidsd/sidsd/internal/testenv"
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 )
 
 const forwarderUnit, receiverUnit = "sidsd.service", "sidsd-serve.service"

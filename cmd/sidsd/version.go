@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sidsd/sidsd/internal/version"
+	"github.com/sidsd/sidsd/internal/support/version"
 )
 
 const platform = runtime.GOOS + "/" + runtime.GOARCH

@@ -10,8 +10,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/browsertest"
-	"github.com/sidsd/sidsd/internal/testenv"
+	"github.com/sidsd/sidsd/internal/dev/browsertest"
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 	"github.com/sidsd/sidsd/kiss"
 )
 

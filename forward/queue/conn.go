@@ -11,8 +11,8 @@ import (
 	"modernc.org/sqlite"
 	sqlite3 "modernc.org/sqlite/lib"
 
-	"github.com/sidsd/sidsd/internal/sqliteuri"
-	"github.com/sidsd/sidsd/internal/statefile"
+	"github.com/sidsd/sidsd/internal/support/sqlitefile"
+	"github.com/sidsd/sidsd/internal/support/statefile"
 )
 
 const (
@@ -35,7 +35,7 @@ type conn struct {
 }
 
 func connect(path, mode string) (*conn, error) {
-	db, err := sql.Open("sqlite", sqliteuri.For(path, mode, busyTimeout))
+	db, err := sql.Open("sqlite", sqlitefile.For(path, mode, busyTimeout))
 	if err != nil {
 		return nil, err
 	}

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"os"
 
-	"github.com/sidsd/sidsd/internal/statefile"
+	"github.com/sidsd/sidsd/internal/support/statefile"
 )
 
 func (q *Queue) path() string { return q.file(fileName) }

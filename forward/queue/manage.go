@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/statefile"
+	"github.com/sidsd/sidsd/internal/support/statefile"
 )
 
 const chunkSize = 500

@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/statefile"
+	"github.com/sidsd/sidsd/internal/support/statefile"
 )
 
 const (

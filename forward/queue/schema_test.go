@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/forward"
-	"github.com/sidsd/sidsd/internal/testenv"
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 )
 
 // sample is what each database in testdata holds: every field, and every state.

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/forward"
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
 const maxQuote = 200
@@ -59,7 +59,7 @@ func (c *Client) judge(response *http.Response, body []byte) forward.Result {
 	result := forward.Result{Verdict: verdict, Reason: strings.TrimSpace(fmt.Sprintf("HTTP %d %s", code, http.StatusText(code)))}
 	if len(body) > 0 && !isPage(body) {
 		// Secrets go first, or the cut could leave half of one unrecognised.
-		result.Reason += `: "` + textfile.Printable(c.secrets.Replace(string(body)), maxQuote) + `"`
+		result.Reason += `: "` + escape.Printable(c.secrets.Replace(string(body)), maxQuote) + `"`
 	}
 	if fix != "" {
 		result.Reason += "; " + fix

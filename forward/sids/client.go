@@ -15,7 +15,7 @@ import (
 	"unicode"
 
 	"github.com/sidsd/sidsd/forward"
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
 const (
@@ -110,7 +110,7 @@ func (c *Client) Send(ctx context.Context, frame forward.Frame) forward.Result {
 	defer cancel()
 	result := c.exchange(c.request(frame).WithContext(ctx))
 	if result.Reason != "" {
-		result.Reason = textfile.Printable(c.secrets.Replace(result.Reason), maxReason)
+		result.Reason = escape.Printable(c.secrets.Replace(result.Reason), maxReason)
 	}
 	return result
 }

@@ -18,7 +18,7 @@ import (
 
 	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/sids"
-	"github.com/sidsd/sidsd/internal/testenv"
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 )
 
 // awkwardFrames covers each hemisphere with whole, tiny and random coordinates.

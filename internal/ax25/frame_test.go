@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sidsd/sidsd/internal/testenv"
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 	"github.com/sidsd/sidsd/kiss"
 )
 

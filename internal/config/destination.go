@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/textfile"
 )
 
 // Destination is a SiDS server.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/agnivade/levenshtein"
 
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
 // ErrNotFound is wrapped by Load's error when there is no config file.
@@ -24,7 +24,7 @@ type Error struct {
 func (e *Error) Error() string {
 	prefix := ""
 	if e.Path != "" {
-		prefix = textfile.Printable(e.Path, maxLine) + ": "
+		prefix = escape.Printable(e.Path, maxLine) + ": "
 	}
 	return prefix + strings.Join(e.Problems, "\n"+prefix)
 }
@@ -35,7 +35,7 @@ func (e *Error) Unwrap() error { return e.cause }
 const maxLine = 600
 
 func (e *Error) add(format string, args ...any) {
-	e.Problems = append(e.Problems, textfile.Printable(fmt.Sprintf(format, args...), maxLine))
+	e.Problems = append(e.Problems, escape.Printable(fmt.Sprintf(format, args...), maxLine))
 }
 
 func failure(path string, cause error, format string, args ...any) *Error {
@@ -56,12 +56,12 @@ func quote(text string) string {
 	if i := strings.LastIndexByte(text, '@'); i >= 0 {
 		text = "..." + text[i:]
 	}
-	return `"` + textfile.Printable(text, 60) + `"`
+	return `"` + escape.Printable(text, 60) + `"`
 }
 
 // nearest returns the candidate that is the fewest edits away from word.
 func nearest(word string, candidates []string) (best string) {
-	word = strings.ToLower(textfile.Printable(word, 60))
+	word = strings.ToLower(escape.Printable(word, 60))
 	least := 0
 	for i, candidate := range candidates {
 		lower := strings.ToLower(candidate)

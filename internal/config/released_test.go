@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sidsd/sidsd/internal/released"
+	"github.com/sidsd/sidsd/internal/dev/released"
 )
 
 // settings lists each value in a config under its path. A list of one reads like

@@ -6,7 +6,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/textfile"
 )
 
 // SystemStateDir is the state folder of the service.

@@ -12,7 +12,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/escape"
+	"github.com/sidsd/sidsd/internal/support/textfile"
 )
 
 // Aliases let a small file describe a huge or endless tree.
@@ -201,5 +202,5 @@ func showKey(key string) string {
 	if name, _, found := strings.Cut(key, ":"); found {
 		key = name + ":..."
 	}
-	return textfile.Printable(key, 40)
+	return escape.Printable(key, 40)
 }

@@ -4,7 +4,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/intake/clock"
 )
 
 // A simulatedClock runs at the real rate from whatever time it was last set to.
@@ -21,9 +21,9 @@ func newClock(t time.Time) *simulatedClock {
 
 func (c *simulatedClock) set(t time.Time) { c.offset.Store(t.Add(-time.Since(c.booted)).UnixNano()) }
 
-func (c *simulatedClock) Now() queue.Stamp {
+func (c *simulatedClock) Now() clock.Stamp {
 	uptime := time.Since(c.booted)
-	return queue.Stamp{Boot: "simulated", Uptime: uptime, Wall: time.Unix(0, c.offset.Load()).Add(uptime).UTC()}
+	return clock.Stamp{Boot: "simulated", Uptime: uptime, Wall: time.Unix(0, c.offset.Load()).Add(uptime).UTC()}
 }
 
 func (*simulatedClock) Synchronised() bool { return true }

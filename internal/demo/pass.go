@@ -9,9 +9,10 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/intake/frameview"
 	"github.com/sidsd/sidsd/internal/station"
-	"github.com/sidsd/sidsd/internal/view"
-	"github.com/sidsd/sidsd/internal/wait"
+	"github.com/sidsd/sidsd/internal/support/display"
+	"github.com/sidsd/sidsd/internal/support/wait"
 )
 
 const (
@@ -41,7 +42,7 @@ type pass struct {
 }
 
 func (p *pass) play(ctx context.Context) error {
-	fmt.Fprintln(p.out, view.Heading("FATE"))
+	fmt.Fprintln(p.out, frameview.Heading("FATE"))
 	for i := range beacons {
 		heard := firstBeacon.Add(time.Duration(i) * time.Minute)
 		switch i {
@@ -91,7 +92,7 @@ func (p *pass) transmit(ctx context.Context, data string, heard time.Time, state
 		}
 		record, found, err := p.find(queue.Filter{Since: heard, States: []queue.State{state}})
 		if found {
-			fmt.Fprintln(p.out, view.Row(&record, view.Fate(&record)))
+			fmt.Fprintln(p.out, frameview.Row(&record, frameview.Outcome(&record)))
 		}
 		if found || err != nil {
 			return err
@@ -109,7 +110,7 @@ func (p *pass) find(filter queue.Filter) (record queue.Record, found bool, err e
 // audit prints what the server holds, and checks it against what was sent.
 func (p *pass) audit() error {
 	holdings := p.operator.holdings()
-	fmt.Fprintf(p.out, "\nThe server holds %s, in this order of arrival:\n", view.Count(len(holdings), "frame"))
+	fmt.Fprintf(p.out, "\nThe server holds %s, in this order of arrival:\n", display.Count(len(holdings), "frame"))
 	table := tabwriter.NewWriter(p.out, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "timestamp\tnoradID\tsource\tazimuth\televation\tfDown\tframe")
 	intact := map[string]bool{}
@@ -122,7 +123,7 @@ func (p *pass) audit() error {
 		return err
 	}
 	for i := range beacons {
-		if heard := (view.Time{Time: firstBeacon.Add(time.Duration(i) * time.Minute)}); !intact[heard.String()] {
+		if heard := (display.Time{Time: firstBeacon.Add(time.Duration(i) * time.Minute)}); !intact[heard.String()] {
 			return fmt.Errorf("the beacon of %v did not arrive intact", heard)
 		}
 	}

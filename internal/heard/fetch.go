@@ -9,7 +9,7 @@ import (
 	"net/url"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/version"
+	"github.com/sidsd/sidsd/internal/support/version"
 )
 
 const (

@@ -15,7 +15,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/statefile"
+	"github.com/sidsd/sidsd/internal/support/statefile"
 )
 
 const (

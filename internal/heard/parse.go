@@ -13,20 +13,20 @@ import (
 
 	"golang.org/x/text/encoding/htmlindex"
 
-	"github.com/sidsd/sidsd/internal/textfile"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/support/display"
+	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
 // A Reception is one station's report of hearing another. Its JSON fields are a
 // promise. What the server left out, or garbled, is zero.
 type Reception struct {
-	Time      view.Time `json:"time,omitzero"`
-	Sender    string    `json:"sender"`
-	HeardBy   string    `json:"heard_by"`
-	Locator   string    `json:"locator,omitzero"`   // Of the station that heard.
-	Frequency int64     `json:"frequency,omitzero"` // Hertz.
-	Mode      string    `json:"mode,omitzero"`
-	SNR       *int      `json:"snr,omitzero"` // Decibels.
+	Time      display.Time `json:"time,omitzero"`
+	Sender    string       `json:"sender"`
+	HeardBy   string       `json:"heard_by"`
+	Locator   string       `json:"locator,omitzero"`   // Of the station that heard.
+	Frequency int64        `json:"frequency,omitzero"` // Hertz.
+	Mode      string       `json:"mode,omitzero"`
+	SNR       *int         `json:"snr,omitzero"` // Decibels.
 }
 
 // parse reads the service's XML, and returns the newest reception first.
@@ -75,5 +75,5 @@ func parse(data []byte) ([]Reception, error) {
 }
 
 func printable(text string, limit int) string {
-	return textfile.Printable(strings.TrimSpace(text), limit)
+	return escape.Printable(strings.TrimSpace(text), limit)
 }

@@ -7,7 +7,7 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/support/display"
 )
 
 // WriteTable writes receptions for a terminal.
@@ -20,7 +20,7 @@ func WriteTable(out io.Writer, receptions []Reception) error {
 			when = r.Time.UTC().Format(time.DateTime)
 		}
 		if r.Frequency != 0 {
-			frequency = view.Megahertz(r.Frequency)
+			frequency = display.Megahertz(r.Frequency)
 		}
 		if r.SNR != nil {
 			snr = fmt.Sprintf("%d dB", *r.SNR)

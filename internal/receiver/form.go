@@ -13,7 +13,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
 const (
@@ -83,7 +83,7 @@ func parseFields(encoded string) (url.Values, error) {
 		name, nameErr := url.QueryUnescape(rawName)
 		value, valueErr := url.QueryUnescape(rawValue)
 		if nameErr != nil || valueErr != nil {
-			return nil, fmt.Errorf("field %s has a broken escape; write a percent sign as %%25", textfile.Printable(rawName, 40))
+			return nil, fmt.Errorf("field %s has a broken escape; write a percent sign as %%25", escape.Printable(rawName, 40))
 		}
 		// gr-satellites adds a "?" of its own to a URL that ends in one.
 		form.Add(strings.TrimLeft(name, "?"), value)

@@ -9,7 +9,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
-	"github.com/sidsd/sidsd/internal/version"
+	"github.com/sidsd/sidsd/internal/support/version"
 )
 
 // An outcome is what became of a submission.

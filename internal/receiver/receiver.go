@@ -18,9 +18,9 @@ import (
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 
-	"github.com/sidsd/sidsd/internal/logging"
 	"github.com/sidsd/sidsd/internal/receiver/site"
 	"github.com/sidsd/sidsd/internal/receiver/store"
+	"github.com/sidsd/sidsd/internal/support/logging"
 )
 
 // Path is where submissions are always taken.

@@ -7,7 +7,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/textfile"
 )
 
 // Tokens are kept as digests, so that comparing takes the same time whatever their length.

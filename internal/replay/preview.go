@@ -4,10 +4,10 @@ import (
 	"hash/maphash"
 
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/intake/frameview"
 )
 
-// A Preview is the Ledger of a dry run: it counts the same, and stores nothing.
+// A Preview is a dry run: it counts as a replay does, and stores nothing.
 type Preview struct {
 	Summary *Summary
 	Known   *queue.Snapshot // nil if there is no queue to look at
@@ -24,9 +24,9 @@ type reception struct {
 
 var seed = maphash.MakeSeed()
 
-// Fate says what a replay would do with a record, and sets its deliveries'
+// Outcome says what a replay would do with a record, and sets its deliveries'
 // states to those in the queue.
-func (p *Preview) Fate(record *queue.Record) (fate string, repeat bool, err error) {
+func (p *Preview) Outcome(record *queue.Record) (outcome string, repeat bool, err error) {
 	if p.Known != nil && record.Held != holdForeign {
 		if err := p.Known.Match(record); err != nil {
 			return "", false, err
@@ -41,10 +41,10 @@ func (p *Preview) Fate(record *queue.Record) (fate string, repeat bool, err erro
 	case record.State() == queue.Delivered:
 		return "already sent", false, nil
 	case settled:
-		return view.Fate(record), false, nil
+		return frameview.Outcome(record), false, nil
 	}
 	p.Summary.Sent++
-	return view.Prospect(record), false, nil
+	return frameview.DryRunOutcome(record), false, nil
 }
 
 func (p *Preview) seen(record *queue.Record) bool {

@@ -14,10 +14,11 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/label"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/intake"
+	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/kiss"
 	"github.com/sidsd/sidsd/kiss/capture"
 )
@@ -35,7 +36,7 @@ const (
 
 // A Replay turns captures into labelled records. Survey comes before Read.
 type Replay struct {
-	Rules     *label.Rules
+	Rules     *intake.Rules
 	Satellite *config.Satellite // overrides the rules if not nil
 	Source    string            // stands for the files' names if not empty
 	To        []string          // the destinations that may be used
@@ -45,6 +46,10 @@ type Replay struct {
 	Now      time.Time
 	Start    time.Time // of the first frame of each file without times; zero if not given
 	Interval time.Duration
+
+	// DaemonState says how a daemon on the same queue fares with a destination.
+	// It returns StateIdle if none runs.
+	DaemonState func(destination string) forward.State
 
 	Warn    func(error) // may be given nil
 	Summary Summary
@@ -107,9 +112,9 @@ func (r *Replay) checkTime(t time.Time) error {
 	case t.IsZero():
 		return errors.New("it has no time, though others in the file have")
 	case t.Before(firstSatellite):
-		return fmt.Errorf("its time, %v, is before the first satellite of 1957", view.Time{Time: t})
-	case t.Sub(r.Now) > label.ClockSlack:
-		return fmt.Errorf("its time, %v, is in the future; check that it is in UTC, and this computer's clock", view.Time{Time: t})
+		return fmt.Errorf("its time, %v, is before the first satellite of 1957", display.Time{Time: t})
+	case t.Sub(r.Now) > intake.ClockSlack:
+		return fmt.Errorf("its time, %v, is in the future; check that it is in UTC, and this computer's clock", display.Time{Time: t})
 	}
 	return nil
 }
@@ -134,7 +139,7 @@ func (r *Replay) record(name string, frame *capture.Frame) queue.Record {
 		satellites := r.Rules.Config.Satellites
 		i := slices.IndexFunc(satellites, func(s config.Satellite) bool { return s.NORAD == frame.NORAD || s.ElementsID == frame.NORAD })
 		if i < 0 {
-			label.Hold(&record, queue.HoldUnidentified, fmt.Sprintf("the file says satellite %d, which is not in the config", frame.NORAD))
+			intake.Hold(&record, queue.HoldUnidentified, fmt.Sprintf("the file says satellite %d, which is not in the config", frame.NORAD))
 			return record
 		}
 		satellite = &satellites[i]

@@ -10,8 +10,7 @@ import (
 	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/station"
-	"github.com/sidsd/sidsd/internal/status"
+	"github.com/sidsd/sidsd/internal/delivery"
 )
 
 // patience rides out a hiccup: it covers the first two retries.
@@ -23,7 +22,7 @@ type Progress func(what string, total int) (set func(done int), finish func())
 // A route is one destination, and how the replay's frames are getting on there.
 type route struct {
 	config.Destination
-	courier *station.Courier
+	worker  *delivery.Destination
 	waiting int
 	moved   time.Time
 }
@@ -35,52 +34,52 @@ func (r *Replay) Send(ctx context.Context, q *queue.Queue, frames int, log *zap.
 	var routes []*route
 	for _, name := range r.To {
 		destination, _ := r.Rules.Config.Destination(name) // To comes from the config.
-		courier, err := station.NewCourier(destination, log)
+		worker, err := delivery.New(destination, log)
 		if err != nil {
 			return err
 		}
-		routes = append(routes, &route{Destination: destination, courier: courier})
+		routes = append(routes, &route{Destination: destination, worker: worker})
 	}
 	working, stop := context.WithCancel(ctx)
 	for _, route := range routes {
-		route.courier.Start(working, q)
+		route.worker.Start(working, q)
 	}
-	book := newLedger(q, &r.Summary, r.To)
-	err := r.store(working, book, frames, progress)
+	results := newOutcomes(q, &r.Summary, r.To)
+	err := r.store(working, results, frames, progress)
 	if err == nil {
-		err = r.wait(working, book, routes, progress)
+		err = r.wait(working, results, routes, progress)
 	}
 	stop()
 	for _, route := range routes {
-		route.courier.Stop()
+		route.worker.Stop()
 		q.Outbox(route.Name).Close() // which commits the last answers
 	}
 	if r.Summary.Interrupted = errors.Is(err, context.Canceled); err != nil && !r.Summary.Interrupted {
 		return err
 	}
-	_, err = book.tally()
+	_, err = results.tally()
 	return err
 }
 
-func (r *Replay) store(ctx context.Context, book *ledger, frames int, progress Progress) error {
+func (r *Replay) store(ctx context.Context, results *outcomes, frames int, progress Progress) error {
 	set, finish := progress("Reading", frames)
 	defer finish()
 	err := r.Read(ctx, func(record queue.Record) error {
 		set(r.Summary.Read)
-		return book.add(record)
+		return results.add(record)
 	})
-	if flushErr := book.flush(); flushErr != nil {
+	if flushErr := results.flush(); flushErr != nil {
 		return flushErr
 	}
 	return err
 }
 
-func (r *Replay) wait(ctx context.Context, book *ledger, routes []*route, progress Progress) error {
-	set, finish := progress("Sending", book.followed.size)
+func (r *Replay) wait(ctx context.Context, results *outcomes, routes []*route, progress Progress) error {
+	set, finish := progress("Sending", results.followed.size)
 	defer finish()
 	for {
 		start := time.Now()
-		waiting, err := book.tally()
+		waiting, err := results.tally()
 		if err != nil {
 			return err
 		}
@@ -90,7 +89,7 @@ func (r *Replay) wait(ctx context.Context, book *ledger, routes []*route, progre
 			if now := waiting[route.Name]; now != route.waiting {
 				route.waiting, route.moved = now, time.Now()
 			}
-			hope = hope || route.waiting > 0 && time.Since(route.moved) < route.allowedStall(r.Rules.Config.StateDir)
+			hope = hope || route.waiting > 0 && time.Since(route.moved) < route.allowedStall(r.DaemonState)
 		}
 		if !hope {
 			return nil
@@ -103,12 +102,10 @@ func (r *Replay) wait(ctx context.Context, book *ledger, routes []*route, progre
 	}
 }
 
-func (r *route) allowedStall(stateDir string) time.Duration {
-	state := r.courier.Status().State
+func (r *route) allowedStall(daemonState func(string) forward.State) time.Duration {
+	state := r.worker.Status().State
 	if state == forward.StateIdle && time.Since(r.moved) > patience { // A daemon may be the one that delivers.
-		if report, err := status.Ask(stateDir); err == nil && report.Destination(r.Name) != nil {
-			state = report.Destination(r.Name).State
-		}
+		state = daemonState(r.Name)
 	}
 	switch state {
 	case forward.StateMisconfigured:

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/support/display"
 )
 
 // maxDamage bounds the list of damaged frames. All are counted.
@@ -65,9 +65,9 @@ func (s *Summary) Unfinished() bool { return s.Interrupted || s.Waiting+s.Reject
 func (s *Summary) Counts(dryRun bool) string {
 	var line strings.Builder
 	if dryRun {
-		fmt.Fprintf(&line, "Dry run. %s read: %d would be sent, %d already sent, %d held", view.Count(s.Read, "frame"), s.Sent, s.AlreadySent, s.Held)
+		fmt.Fprintf(&line, "Dry run. %s read: %d would be sent, %d already sent, %d held", display.Count(s.Read, "frame"), s.Sent, s.AlreadySent, s.Held)
 	} else {
-		fmt.Fprintf(&line, "%s read: %d sent, %d already sent, %d waiting, %d rejected, %d held", view.Count(s.Read, "frame"), s.Sent, s.AlreadySent, s.Waiting, s.Rejected, s.Held)
+		fmt.Fprintf(&line, "%s read: %d sent, %d already sent, %d waiting, %d rejected, %d held", display.Count(s.Read, "frame"), s.Sent, s.AlreadySent, s.Waiting, s.Rejected, s.Held)
 	}
 	add := func(n int, format string) {
 		if n > 0 {

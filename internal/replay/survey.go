@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/inputs"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/replay/inputs"
+	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/kiss/capture"
 )
 
@@ -80,7 +80,7 @@ func (r *Replay) judge(f *file) error {
 		return errors.New("it has no times, and none is made up; give the time of its first frame, such as --start 2026-05-01T10:21:00Z")
 	case f.untimed && float64(f.frames-1)*float64(r.Interval) > float64(r.Now.Sub(r.Start)):
 		return fmt.Errorf("%s, %v apart from %v on, would reach into the future; give an earlier --start or a shorter --interval",
-			view.Count(f.frames, "frame"), r.Interval, view.Time{Time: r.Start})
+			display.Count(f.frames, "frame"), r.Interval, display.Time{Time: r.Start})
 	case f.mine > 0 || r.DryRun:
 		return nil
 	case r.Ownership == OnlyNamedMine:

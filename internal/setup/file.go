@@ -7,7 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/sidsd/sidsd/internal/statefile"
+	"github.com/sidsd/sidsd/internal/support/statefile"
 )
 
 // Inspect says whether a config exists, and finds out that none can be written

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
 // Complete fills in a plan that holds the flags' values, and adds the satellites
@@ -26,7 +26,7 @@ func (v *Interview) Complete(ctx context.Context, p *Plan, satellites []string, 
 	placed := p.Grid != "" || p.Latitude != "" && p.Longitude != ""
 	v.Yes = v.Yes || p.Callsign != "" && placed && p.TCP+p.Serial != "" && len(p.Satellites) > 0
 	if replaces != "" {
-		v.say("There is already a config at %s.", textfile.Printable(replaces, 300))
+		v.say("There is already a config at %s.", escape.Printable(replaces, 300))
 		if yes, err := v.confirm(ctx, "Replace it, keeping a copy as .bak?", "no"); err != nil {
 			return err
 		} else if !yes {
@@ -105,7 +105,7 @@ func (v *Interview) source(ctx context.Context, p *Plan) error {
 		}
 	}
 	for i, tnc := range found {
-		v.say("  %d  %s  (%s)", i+1, textfile.Printable(tnc.Address, 200), tnc.Description)
+		v.say("  %d  %s  (%s)", i+1, escape.Printable(tnc.Address, 200), tnc.Description)
 	}
 	q.accept = func(answer string) error {
 		if n, err := strconv.Atoi(answer); err == nil && n >= 1 && n <= len(found) {

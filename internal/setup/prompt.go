@@ -8,7 +8,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
 // An Interview asks for what the flags left open.
@@ -53,7 +53,7 @@ func (v *Interview) ask(ctx context.Context, q question) error {
 		fmt.Fprint(v.Out, prompt, ": ")
 		answer, err := v.read(ctx)
 		if v.Echo || err != nil {
-			v.say("%s", textfile.Printable(answer, 200))
+			v.say("%s", escape.Printable(answer, 200))
 		}
 		switch {
 		case errors.Is(err, io.EOF) && q.flag != "":
@@ -68,7 +68,7 @@ func (v *Interview) ask(ctx context.Context, q question) error {
 		if answer == "" && q.flag != "" {
 			v.say("  This one is needed. Ctrl-C leaves without writing anything.")
 		} else if err := q.accept(answer); err != nil {
-			v.say("  %s", textfile.Printable(err.Error(), 600))
+			v.say("  %s", escape.Printable(err.Error(), 600))
 		} else {
 			return nil
 		}

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
 const (
@@ -42,7 +42,7 @@ func (p *page) list(key string, values []string) {
 }
 
 func (p *page) comment(text string) {
-	p.WriteString("    # " + textfile.Printable(text, 200) + "\n")
+	p.WriteString("    # " + escape.Printable(text, 200) + "\n")
 }
 
 // Render returns the config for a path, and what sidsd makes of it.
@@ -169,7 +169,7 @@ func host(address string) string {
 	if err != nil {
 		return "server"
 	}
-	return textfile.Printable(u.Hostname(), 253)
+	return escape.Printable(u.Hostname(), 253)
 }
 
 func (p *Plan) renderElements(out *page) {

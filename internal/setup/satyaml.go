@@ -12,7 +12,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/escape"
+	"github.com/sidsd/sidsd/internal/support/textfile"
 )
 
 const maxSatYAML = 256 << 10
@@ -58,7 +59,7 @@ func parseSatYAML(data []byte) (Satellite, error) {
 				return Satellite{}, fmt.Errorf("line %d is a Markdown fence, copied along with the file; remove it", i+1)
 			}
 		}
-		return Satellite{}, fmt.Errorf("is not a SatYAML file (%s); compare it with one of gr-satellites' own", textfile.Printable(err.Error(), 200))
+		return Satellite{}, fmt.Errorf("is not a SatYAML file (%s); compare it with one of gr-satellites' own", escape.Printable(err.Error(), 200))
 	}
 	if file.Name == "" || file.NORAD == "" {
 		return Satellite{}, errors.New(`is not a SatYAML file: it needs "name:" and "norad:"`)
@@ -104,7 +105,7 @@ func downlinks(transmitters *yaml.Node) (list []Downlink, err error) {
 		return nil, errors.New("transmitters: is a list; write each one's name and a colon, with no dash")
 	}
 	for i := 0; i+1 < len(transmitters.Content); i += 2 {
-		name := textfile.Printable(transmitters.Content[i].Value, 60)
+		name := escape.Printable(transmitters.Content[i].Value, 60)
 		var transmitter struct{ Frequency string }
 		if err := transmitters.Content[i+1].Decode(&transmitter); err != nil || transmitter.Frequency == "" {
 			return nil, fmt.Errorf("transmitter %q has no frequency; give it one, such as 437.385e+6", name)

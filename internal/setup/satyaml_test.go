@@ -9,7 +9,7 @@ import (
 	"testing"
 	"unicode"
 
-	"github.com/sidsd/sidsd/internal/testenv"
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 )
 
 const sample = `name: New-1

@@ -11,7 +11,7 @@ import (
 	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/logging"
+	"github.com/sidsd/sidsd/internal/support/logging"
 	"github.com/sidsd/sidsd/track"
 	"github.com/sidsd/sidsd/track/hamlib"
 )
@@ -19,8 +19,8 @@ import (
 // freshReading is how far from a frame's time a reading still describes it.
 const freshReading = 2 * time.Second
 
-// A gauge holds an instrument's latest reading, so that a frame never waits for one.
-type gauge[T any] struct{ latest atomic.Pointer[reading[T]] }
+// A lastReading holds an instrument's latest reading, so that a frame never waits for one.
+type lastReading[T any] struct{ latest atomic.Pointer[reading[T]] }
 
 type reading[T any] struct {
 	value T
@@ -29,14 +29,14 @@ type reading[T any] struct {
 }
 
 // near returns the reading for a moment, or the zero value.
-func (g *gauge[T]) near(moment time.Time) (none T) {
+func (g *lastReading[T]) near(moment time.Time) (none T) {
 	if r := g.latest.Load(); r != nil && r.err == nil && moment.Sub(r.at).Abs() <= freshReading {
 		return r.value
 	}
 	return none
 }
 
-func (g *gauge[T]) failure() string {
+func (g *lastReading[T]) failure() string {
 	if r := g.latest.Load(); r != nil && r.err != nil {
 		return r.err.Error()
 	}
@@ -45,8 +45,8 @@ func (g *gauge[T]) failure() string {
 
 // instruments are the rig and the rotator of one source.
 type instruments struct {
-	rig     gauge[track.Hertz]
-	rotator gauge[*forward.Pointing]
+	rig     lastReading[track.Hertz]
+	rotator lastReading[*forward.Pointing]
 }
 
 // watch polls the instruments that a source names, until ctx ends.

@@ -1,13 +1,10 @@
 package station
 
 import (
-	"context"
 	"fmt"
-	"sync"
 	"time"
 
-	"github.com/sidsd/sidsd/forward"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/support/display"
 )
 
 // stallLimit is far beyond the worst pause of an SD card.
@@ -18,50 +15,19 @@ const stallLimit = time.Minute
 // disk do not count.
 func (s *Station) Stalled() error {
 	if idle := time.Since(s.queue.Health().Beat); idle > stallLimit {
-		return fmt.Errorf("the queue has been stuck for %s", view.Span(idle))
+		return fmt.Errorf("the queue has been stuck for %s", display.Span(idle))
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for name, source := range s.sources {
 		if since := source.busy.Load(); since != nil && time.Since(*since) > stallLimit {
-			return fmt.Errorf("source %s has been stuck on one frame for %s", name, view.Span(time.Since(*since)))
+			return fmt.Errorf("source %s has been stuck on one frame for %s", name, display.Span(time.Since(*since)))
 		}
 	}
-	for name, courier := range s.couriers {
-		if since := courier.sender.waitingSince(); !since.IsZero() && time.Since(since) > courier.settings.Timeout+stallLimit {
-			return fmt.Errorf("destination %s has been stuck on a request for %s", name, view.Span(time.Since(since)))
+	for name, destination := range s.destinations {
+		if overdue := destination.Overdue(); overdue > stallLimit {
+			return fmt.Errorf("destination %s has been stuck on a request for %s past its time-out", name, display.Span(overdue))
 		}
 	}
 	return nil
-}
-
-// A watchedSender knows when it last made progress.
-type watchedSender struct {
-	forward.Sender
-
-	mu       sync.Mutex
-	inFlight int
-	moved    time.Time
-}
-
-func (w *watchedSender) Send(ctx context.Context, frame forward.Frame) forward.Result {
-	w.note(+1)
-	defer w.note(-1)
-	return w.Sender.Send(ctx, frame)
-}
-
-func (w *watchedSender) note(change int) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.inFlight, w.moved = w.inFlight+change, time.Now()
-}
-
-// waitingSince returns when a request last began or ended, or zero if none is in flight.
-func (w *watchedSender) waitingSince() time.Time {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	if w.inFlight == 0 {
-		return time.Time{}
-	}
-	return w.moved
 }

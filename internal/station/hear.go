@@ -8,8 +8,9 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/label"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/intake"
+	"github.com/sidsd/sidsd/internal/intake/frameview"
+	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/kiss"
 )
 
@@ -25,8 +26,8 @@ func (s *Station) hear(from *source, frame kiss.Frame, read time.Time) {
 	record := rules.NewRecord(from.settings.Name, frame.Port, bytes.Clone(frame.Data), heard)
 	from.note(&record, read.Add(heard.Sub(stamp.Wall)))
 	if !trusted {
-		record.Stamp = stamp
-		label.Hold(&record, queue.HoldClock, "the system clock was not synchronised")
+		record.Stamp = queue.Stamp(stamp)
+		intake.Hold(&record, queue.HoldClock, "the system clock was not synchronised")
 		defer s.clockHeld.Store(true)
 	} else {
 		s.warn(rules.LabelUnlessFuture(&record, nil, stamp.Wall))
@@ -51,8 +52,8 @@ func (s *Station) logHeard(r *queue.Record, repeat bool) {
 	if r.Satellite != "" {
 		line = append(append(line, r.Satellite...), ", "...)
 	}
-	line = append(line, view.Count(len(r.Data), "byte")...)
-	if sender := view.Sender(r.Data); sender != "" {
+	line = append(line, display.Count(len(r.Data), "byte")...)
+	if sender := frameview.Sender(r.Data); sender != "" {
 		line = append(append(line, " from "...), sender...)
 	}
 	line = append(append(line, " on "...), r.Origin...)
@@ -60,15 +61,15 @@ func (s *Station) logHeard(r *queue.Record, repeat bool) {
 		line = fmt.Appendf(line, ", elevation %.1f°", r.Pointing.Elevation)
 	}
 	if r.Frequency != 0 {
-		line = append(append(line, ", "...), view.Megahertz(r.Frequency)...)
+		line = append(append(line, ", "...), display.Megahertz(r.Frequency)...)
 	}
 	switch {
 	case repeat:
 		line = append(line, ": already stored"...)
 	case len(r.Deliveries) > 0:
-		line = append(append(line, ": queued for "...), view.Destinations(r)...)
+		line = append(append(line, ": queued for "...), frameview.Destinations(r)...)
 	default:
-		line = append(append(line, ": "...), view.Fate(r)...)
+		line = append(append(line, ": "...), frameview.Outcome(r)...)
 	}
 	if r.ID == 0 {
 		line = append(line, " (in memory only)"...)

@@ -9,9 +9,9 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/label"
-	"github.com/sidsd/sidsd/internal/view"
-	"github.com/sidsd/sidsd/internal/wait"
+	"github.com/sidsd/sidsd/internal/intake"
+	"github.com/sidsd/sidsd/internal/support/display"
+	"github.com/sidsd/sidsd/internal/support/wait"
 	"github.com/sidsd/sidsd/track"
 )
 
@@ -38,7 +38,7 @@ func (s *Station) watchSky(ctx context.Context) {
 	})
 }
 
-func (w *skyWatch) look(rules *label.Rules, satellite *config.Satellite, now time.Time) {
+func (w *skyWatch) look(rules *intake.Rules, satellite *config.Satellite, now time.Time) {
 	position := rules.Config.Station.Position
 	var look track.Look
 	orbit, err := rules.Orbits.Orbit(satellite, now)
@@ -49,14 +49,14 @@ func (w *skyWatch) look(rules *label.Rules, satellite *config.Satellite, now tim
 	switch rose, wasUp := w.rose[satellite.NORAD]; {
 	case up && !wasUp:
 		w.rose[satellite.NORAD] = now
-		line := fmt.Sprintf("AOS %s: in the %s", satellite.Name, view.Compass(look.Azimuth))
+		line := fmt.Sprintf("AOS %s: in the %s", satellite.Name, display.Compass(look.Azimuth))
 		if passes, _ := position.Passes(orbit, now, now.Add(24*time.Hour)); len(passes) > 0 { // Its decay is no news here.
 			if line += fmt.Sprintf(", peak %.0f°", passes[0].MaxElevation); !passes[0].LOS.IsZero() {
-				line += ", LOS in " + view.Span(passes[0].LOS.Sub(now))
+				line += ", LOS in " + display.Span(passes[0].LOS.Sub(now))
 			}
 		}
 		if satellite.Downlink != 0 {
-			line += ", " + view.Megahertz(int64(look.Doppler(satellite.Downlink)))
+			line += ", " + display.Megahertz(int64(look.Doppler(satellite.Downlink)))
 		}
 		w.station.log.Info(line, zap.String("event", "aos"), zap.Int("norad", satellite.NORAD))
 	case wasUp && !up:
@@ -76,7 +76,7 @@ func (s *Station) logPass(satellite *config.Satellite, rose, set time.Time) {
 			delivered++
 		}
 	}
-	line := fmt.Sprintf("LOS %s: %s heard, %d delivered", satellite.Name, view.Count(heard, "frame"), delivered)
+	line := fmt.Sprintf("LOS %s: %s heard, %d delivered", satellite.Name, display.Count(heard, "frame"), delivered)
 	if s.queue.Health().Err != nil {
 		line += ", besides any that are only in memory"
 	}

@@ -11,10 +11,13 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/catalog"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/label"
+	"github.com/sidsd/sidsd/internal/delivery"
+	"github.com/sidsd/sidsd/internal/intake"
+	"github.com/sidsd/sidsd/internal/sky/elements"
+	"github.com/sidsd/sidsd/internal/support/wait"
 )
 
 type reload struct {
@@ -35,7 +38,7 @@ func (s *Station) Reload(ctx context.Context, load func() (*config.Config, error
 	}
 }
 
-func (s *Station) reload(ctx context.Context, load func() (*config.Config, error), chores *sync.WaitGroup) error {
+func (s *Station) reload(ctx context.Context, load func() (*config.Config, error), tasks *sync.WaitGroup) error {
 	old := s.Config()
 	cfg, err := load()
 	if err == nil && cfg.StateDir != old.StateDir {
@@ -54,7 +57,7 @@ func (s *Station) reload(ctx context.Context, load func() (*config.Config, error
 		}
 		return err
 	}
-	s.apply(ctx, next, chores)
+	s.apply(ctx, next, tasks)
 	if cfg.Log != old.Log || cfg.HTTP != old.HTTP {
 		s.log.Warn("the changes under log and http take effect at the next restart")
 	}
@@ -64,20 +67,20 @@ func (s *Station) reload(ctx context.Context, load func() (*config.Config, error
 
 // A plan is a config with all the preparation done that can fail.
 type plan struct {
-	rules     *label.Rules
-	orbits    *catalog.Catalog
-	warnings  []error
-	couriers  map[string]*Courier
-	reporters reporters
+	rules        *intake.Rules
+	orbits       *elements.Catalog
+	warnings     []error
+	destinations map[string]*delivery.Destination
+	reporters    reporters
 }
 
 func (s *Station) plan(cfg *config.Config) (*plan, error) {
-	orbits, warnings := catalog.Load(cfg)
-	p := &plan{rules: &label.Rules{Config: cfg, Orbits: orbits}, orbits: orbits, warnings: warnings, couriers: map[string]*Courier{}, reporters: reporters{}}
+	orbits, warnings := elements.Load(cfg)
+	p := &plan{rules: &intake.Rules{Config: cfg, Orbits: orbits}, orbits: orbits, warnings: warnings, destinations: map[string]*delivery.Destination{}, reporters: reporters{}}
 	var mistakes error
-	for _, destination := range cfg.Destinations {
-		courier, err := NewCourier(destination, s.log)
-		p.couriers[destination.Name], mistakes = courier, errors.Join(mistakes, err)
+	for _, settings := range cfg.Destinations {
+		destination, err := delivery.New(settings, s.log)
+		p.destinations[settings.Name], mistakes = destination, errors.Join(mistakes, err)
 	}
 	for _, settings := range cfg.Reporters {
 		reporter, err := newReporter(settings, cfg.Station)
@@ -86,17 +89,17 @@ func (s *Station) plan(cfg *config.Config) (*plan, error) {
 	return p, mistakes
 }
 
-func (s *Station) apply(ctx context.Context, p *plan, chores *sync.WaitGroup) {
+func (s *Station) apply(ctx context.Context, p *plan, tasks *sync.WaitGroup) {
 	for _, warning := range p.warnings {
-		s.topics.chores.Event(zap.WarnLevel, "elements: %v", warning)
+		s.topics.tasks.Event(zap.WarnLevel, "elements: %v", warning)
 	}
 	s.stopOrbits()
 	s.current.Store(p)
-	s.stopOrbits = background(ctx, func(ctx context.Context) { p.orbits.Keep(ctx, s.clock.Now, s.log) })
+	s.stopOrbits = wait.Background(ctx, func(ctx context.Context) { p.orbits.Keep(ctx, s.clock.Now, s.log) })
 	s.applyReporters(ctx, p.reporters)
-	s.applyCouriers(ctx, p.couriers, chores)
+	s.applyDestinations(ctx, p.destinations, tasks)
 	s.applySources(ctx, p.rules.Config.Sources)
-	chores.Go(s.logStranded)
+	tasks.Go(s.logStranded)
 }
 
 func (s *Station) applySources(ctx context.Context, wanted []config.Source) {
@@ -121,32 +124,34 @@ func (s *Station) applySources(ctx context.Context, wanted []config.Source) {
 	s.sources = next
 }
 
-func (s *Station) applyCouriers(ctx context.Context, wanted map[string]*Courier, chores *sync.WaitGroup) {
+func (s *Station) applyDestinations(ctx context.Context, wanted map[string]*delivery.Destination, tasks *sync.WaitGroup) {
 	next := maps.Clone(wanted)
 	var stopping sync.WaitGroup
-	for name, old := range s.couriers {
+	for name, old := range s.destinations {
 		switch successor := wanted[name]; {
 		case successor == nil:
 			stopping.Go(func() {
 				old.Stop()
 				s.queue.Outbox(name).Close()
 			})
-		case successor.settings == old.settings && successor.token == old.token:
+		case successor.SameAs(old):
 			next[name] = old
-			old.nudge()
+			if old.Status().State == forward.StateMisconfigured { // A person who reloads may have mended the other end.
+				old.RetryNow()
+			}
 		default:
 			stopping.Go(old.Stop)
 		}
 	}
 	stopping.Wait()
-	for name, courier := range next {
-		old := s.couriers[name]
-		if courier == old {
+	for name, destination := range next {
+		old := s.destinations[name]
+		if destination == old {
 			continue
 		}
-		courier.Start(ctx, s.queue)
+		destination.Start(ctx, s.queue)
 		if old != nil { // What the old settings could not deliver, the new ones may.
-			chores.Go(func() {
+			tasks.Go(func() {
 				if _, err := s.queue.Retry(queue.Filter{Destination: name}); err != nil && ctx.Err() == nil {
 					s.log.Warn(fmt.Sprintf("destination %s: could not retry its frames at once: %v", name, err))
 				}
@@ -155,13 +160,13 @@ func (s *Station) applyCouriers(ctx context.Context, wanted map[string]*Courier,
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.couriers = next
+	s.destinations = next
 }
 
 func (s *Station) retryNow() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for _, courier := range s.couriers {
-		courier.worker.RetryNow()
+	for _, destination := range s.destinations {
+		destination.RetryNow()
 	}
 }

@@ -15,11 +15,12 @@ import (
 	"github.com/sidsd/sidsd/forward/pskreporter"
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/label"
-	"github.com/sidsd/sidsd/internal/logging"
-	"github.com/sidsd/sidsd/internal/status"
-	"github.com/sidsd/sidsd/internal/version"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/intake"
+	"github.com/sidsd/sidsd/internal/station/status"
+	"github.com/sidsd/sidsd/internal/support/display"
+	"github.com/sidsd/sidsd/internal/support/logging"
+	"github.com/sidsd/sidsd/internal/support/version"
+	"github.com/sidsd/sidsd/internal/support/wait"
 )
 
 // A reporter tells one PSK Reporter destination who was heard.
@@ -58,15 +59,15 @@ func (r *reporter) start(ctx context.Context, name string, log *zap.Logger) {
 			return
 		}
 		r.failingSince.Store(nil)
-		topic.State("sending", zap.InfoLevel, "destination %s: sent %s; PSK Reporter confirms none", name, view.Count(reports, "report"))
+		topic.State("sending", zap.InfoLevel, "destination %s: sent %s; PSK Reporter confirms none", name, display.Count(reports, "report"))
 	}
-	r.stop = background(context.WithoutCancel(ctx), func(ctx context.Context) {
+	r.stop = wait.Background(context.WithoutCancel(ctx), func(ctx context.Context) {
 		defer topic.Close()
 		r.Run(ctx)
 	})
 }
 
-func (r *reporter) describe(into *status.Destination, at func(time.Time) view.Time) {
+func (r *reporter) describe(into *status.Destination, at func(time.Time) display.Time) {
 	now := r.Status()
 	into.State, into.Reports = forward.StateIdle, &status.Reports{Waiting: now.Waiting, Sent: now.Sent, Dropped: now.Dropped}
 	if since := r.failingSince.Load(); since != nil && now.Err != nil {
@@ -99,7 +100,7 @@ func (s *Station) applyReporters(ctx context.Context, wanted reporters) {
 
 // report takes the record of a frame that has just come from a TNC.
 func (s *Station) report(cfg *config.Config, record *queue.Record, now time.Time) {
-	if len(cfg.Reporters) == 0 || record.Held != "" || now.Sub(record.Time).Abs() > label.ClockSlack {
+	if len(cfg.Reporters) == 0 || record.Held != "" || now.Sub(record.Time).Abs() > intake.ClockSlack {
 		return
 	}
 	i := slices.IndexFunc(cfg.Satellites, func(satellite config.Satellite) bool { return satellite.NORAD == record.NORAD })

@@ -11,9 +11,10 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/logging"
-	"github.com/sidsd/sidsd/internal/status"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/station/status"
+	"github.com/sidsd/sidsd/internal/support/display"
+	"github.com/sidsd/sidsd/internal/support/logging"
+	"github.com/sidsd/sidsd/internal/support/wait"
 	"github.com/sidsd/sidsd/kiss"
 	"github.com/sidsd/sidsd/kiss/tnc"
 )
@@ -39,10 +40,10 @@ type source struct {
 func (s *Station) startSource(ctx context.Context, settings config.Source) *source {
 	log := s.log.With(zap.String("source", settings.Name))
 	src := &source{station: s, settings: settings, link: logging.NewTopic(log), damage: logging.NewTopic(log), ended: make(chan error, 1)}
-	src.stop = background(ctx, func(ctx context.Context) {
+	src.stop = wait.Background(ctx, func(ctx context.Context) {
 		defer src.link.Close()
 		defer src.damage.Close()
-		defer background(ctx, func(ctx context.Context) { src.watch(ctx, settings, log) })()
+		defer wait.Background(ctx, func(ctx context.Context) { src.watch(ctx, settings, log) })()
 		NewTNC(settings).Run(ctx, src)
 	})
 	return src
@@ -122,7 +123,7 @@ func (s *source) Frame(frame kiss.Frame, read time.Time) {
 	s.station.hear(s, frame, read)
 }
 
-func (s *source) describe(into *status.Source, at func(time.Time) view.Time) {
+func (s *source) describe(into *status.Source, at func(time.Time) display.Time) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	into.Connected, into.Since, into.LastFrame = s.connected, at(s.since), at(s.lastFrame)

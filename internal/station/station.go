@@ -1,7 +1,7 @@
 // Package station is the daemon: it listens to the TNCs, labels what they hear,
 // stores it, and has it delivered.
 //
-//	source ─ stamp ─ label ─ queue ─ one Courier for each SiDS server
+//	source ─ stamp ─ label ─ queue ─ one worker for each SiDS server
 //	                   └──── one reporter for each PSK Reporter, in memory
 package station
 
@@ -17,12 +17,13 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/catalog"
-	"github.com/sidsd/sidsd/internal/clock"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/logging"
-	"github.com/sidsd/sidsd/internal/statefile"
-	"github.com/sidsd/sidsd/internal/version"
+	"github.com/sidsd/sidsd/internal/delivery"
+	"github.com/sidsd/sidsd/internal/intake/clock"
+	"github.com/sidsd/sidsd/internal/sky/elements"
+	"github.com/sidsd/sidsd/internal/support/logging"
+	"github.com/sidsd/sidsd/internal/support/statefile"
+	"github.com/sidsd/sidsd/internal/support/version"
 )
 
 // memoryLimit holds some 20,000 ordinary frames while the disk fails.
@@ -44,14 +45,14 @@ type Station struct {
 
 	clockHeld atomic.Bool // frames of this boot may be waiting for the clock
 
-	mu        sync.Mutex // for these; only Run's goroutine changes them
-	sources   map[string]*source
-	couriers  map[string]*Courier
-	reloadErr error
+	mu           sync.Mutex // for these; only Run's goroutine changes them
+	sources      map[string]*source
+	destinations map[string]*delivery.Destination
+	reloadErr    error
 }
 
 // topics are the station's own subjects in the log.
-type topics struct{ labels, clock, storage, losses, chores *logging.Topic }
+type topics struct{ labels, clock, storage, losses, tasks *logging.Topic }
 
 // Open takes the state folder and opens the queue. Run must follow.
 func Open(cfg *config.Config, log *zap.Logger, system clock.System) (*Station, error) {
@@ -101,7 +102,7 @@ func (s *Station) release() {
 	if s.unlock != nil {
 		s.unlock()
 	}
-	for _, topic := range []*logging.Topic{s.topics.labels, s.topics.clock, s.topics.storage, s.topics.losses, s.topics.chores} {
+	for _, topic := range []*logging.Topic{s.topics.labels, s.topics.clock, s.topics.storage, s.topics.losses, s.topics.tasks} {
 		topic.Close()
 	}
 }
@@ -113,33 +114,33 @@ func (s *Station) Queue() *queue.Queue { return s.queue }
 func (s *Station) Config() *config.Config { return s.current.Load().rules.Config }
 
 // Orbits returns the elements in use.
-func (s *Station) Orbits() *catalog.Catalog { return s.current.Load().orbits }
+func (s *Station) Orbits() *elements.Catalog { return s.current.Load().orbits }
 
 // Run works until ctx ends, or standard input does if it is the only source.
 func (s *Station) Run(ctx context.Context) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	s.log.Info(fmt.Sprintf("sidsd %s started as %s, with its state in %s", version.Number, s.Config().Station.Callsign, s.dir))
-	var chores sync.WaitGroup
-	s.apply(ctx, s.current.Load(), &chores)
+	var tasks sync.WaitGroup
+	s.apply(ctx, s.current.Load(), &tasks)
 	for _, chore := range []func(context.Context){s.keepTime, s.watchSky, s.prune} {
-		chores.Go(func() { chore(ctx) })
+		tasks.Go(func() { chore(ctx) })
 	}
-	err := s.serve(ctx, &chores)
+	err := s.serve(ctx, &tasks)
 	cancel()
 
 	for _, source := range s.sources {
 		source.stop()
 	}
 	for _, reporter := range *s.reporters.Load() {
-		chores.Go(reporter.stop)
+		tasks.Go(reporter.stop)
 	}
-	for _, courier := range s.couriers {
-		courier.Stop()
+	for _, destination := range s.destinations {
+		destination.Stop()
 	}
 	s.stopOrbits()
-	err = errors.Join(err, s.queue.Close()) // which also ends the chores that use it
-	chores.Wait()
+	err = errors.Join(err, s.queue.Close()) // which also ends the tasks that use it
+	tasks.Wait()
 	s.release()
 	s.log.Info("stopped")
 	return err
@@ -147,14 +148,14 @@ func (s *Station) Run(ctx context.Context) error {
 
 // serve takes reloads until ctx ends, and starts the status socket as soon as
 // the state folder is this station's.
-func (s *Station) serve(ctx context.Context, chores *sync.WaitGroup) error {
+func (s *Station) serve(ctx context.Context, tasks *sync.WaitGroup) error {
 	for answering := false; ; {
 		var retryLock <-chan time.Time
 		if s.unlock == nil {
 			retryLock = time.After(time.Second)
 		} else if !answering {
 			answering = true
-			chores.Go(func() { s.answerStatus(ctx) })
+			tasks.Go(func() { s.answerStatus(ctx) })
 		}
 		select {
 		case <-retryLock:
@@ -165,7 +166,7 @@ func (s *Station) serve(ctx context.Context, chores *sync.WaitGroup) error {
 			s.drain(ctx)
 			return err
 		case request := <-s.reloads:
-			request.done <- s.reload(ctx, request.load, chores)
+			request.done <- s.reload(ctx, request.load, tasks)
 		case <-ctx.Done():
 			return nil
 		}

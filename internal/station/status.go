@@ -6,9 +6,9 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/sidsd/sidsd/internal/status"
-	"github.com/sidsd/sidsd/internal/view"
-	"github.com/sidsd/sidsd/internal/wait"
+	"github.com/sidsd/sidsd/internal/station/status"
+	"github.com/sidsd/sidsd/internal/support/display"
+	"github.com/sidsd/sidsd/internal/support/wait"
 )
 
 // Status reports on the station. It may be called from any goroutine.
@@ -18,7 +18,7 @@ func (s *Station) Status() *status.Report {
 	current := s.current.Load()
 	report := status.New(current.rules.Config, current.orbits, s.clock.Now(), synchronised)
 	// Moments are kept on the monotonic clock, since the other may be set.
-	at := func(moment time.Time) (t view.Time) {
+	at := func(moment time.Time) (t display.Time) {
 		if !moment.IsZero() {
 			t.Time = report.Time.Add(-time.Since(moment))
 		}
@@ -38,8 +38,10 @@ func (s *Station) Status() *status.Report {
 		}
 	}
 	for i := range report.Destinations {
-		if courier := s.couriers[report.Destinations[i].Name]; courier != nil {
-			courier.describe(&report.Destinations[i], at)
+		if destination := s.destinations[report.Destinations[i].Name]; destination != nil {
+			now, into := destination.Status(), &report.Destinations[i]
+			into.State, into.LastError, into.NextTry = now.State, now.LastError, at(now.NextTry)
+			into.Since, into.Delivered, into.Failed = at(now.Since), now.Delivered, now.Failed
 		} else if reporter := (*s.reporters.Load())[report.Destinations[i].Name]; reporter != nil {
 			reporter.describe(&report.Destinations[i], at)
 		}
@@ -55,7 +57,7 @@ func (s *Station) Status() *status.Report {
 func (s *Station) answerStatus(ctx context.Context) {
 	wait.Every(ctx, 5*time.Second, func() {
 		if err := status.Serve(ctx, s.dir, s.Status); ctx.Err() == nil {
-			s.topics.chores.State("no socket", zap.WarnLevel, `"sidsd status" cannot reach this daemon for now: %v`, err)
+			s.topics.tasks.State("no socket", zap.WarnLevel, `"sidsd status" cannot reach this daemon for now: %v`, err)
 		}
 	})
 }

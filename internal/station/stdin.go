@@ -5,7 +5,7 @@ import (
 	"os"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/wait"
+	"github.com/sidsd/sidsd/internal/support/wait"
 	"github.com/sidsd/sidsd/kiss/tnc"
 )
 
@@ -46,7 +46,7 @@ func (s *Station) owesFrames() bool {
 		return true
 	}
 	summary, err := s.queue.Summary()
-	for name := range s.couriers {
+	for name := range s.destinations {
 		if summary.Backlogs[name].Waiting > 0 {
 			return true
 		}

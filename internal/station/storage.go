@@ -8,8 +8,8 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/view"
-	"github.com/sidsd/sidsd/internal/wait"
+	"github.com/sidsd/sidsd/internal/support/display"
+	"github.com/sidsd/sidsd/internal/support/wait"
 )
 
 const pruneInterval = 10 * time.Minute
@@ -23,10 +23,10 @@ func (s *Station) prune(ctx context.Context) {
 		}
 		frames, err := s.queue.Prune(before, limits.MaxSize)
 		if err != nil && ctx.Err() == nil && s.queue.Health().Err == nil {
-			s.topics.chores.Event(zap.WarnLevel, "storage: could not prune the history: %v", err)
+			s.topics.tasks.Event(zap.WarnLevel, "storage: could not prune the history: %v", err)
 		}
 		if frames > 0 {
-			s.log.Info("storage: pruned " + view.Count(frames, "frame") + " from the history")
+			s.log.Info("storage: pruned " + display.Count(frames, "frame") + " from the history")
 		}
 	})
 }
@@ -41,7 +41,7 @@ func (s *Station) logHealth(health queue.Health) {
 	s.topics.storage.State("failing", zap.ErrorLevel, "storage: %v. Frames are forwarded from memory meanwhile, and a restart would lose those", health.Err)
 	if health.InMemory > 0 && health.Lost+health.LostHistory > 0 {
 		s.topics.losses.State(fmt.Sprint(health.Lost, health.LostHistory), zap.ErrorLevel,
-			"storage: the memory is full too: lost %s that were not delivered, and %d of history", view.Count(health.Lost, "frame"), health.LostHistory)
+			"storage: the memory is full too: lost %s that were not delivered, and %d of history", display.Count(health.Lost, "frame"), health.LostHistory)
 	}
 }
 
@@ -53,5 +53,5 @@ func (s *Station) logRepair(repair queue.Repair) {
 // DescribeRepair says what a repair did, and what it cost.
 func DescribeRepair(repair queue.Repair) string {
 	return fmt.Sprintf("the damaged database was moved to %s; recovered %s, %d of them still to be delivered; undelivered frames known to be lost: %d",
-		repair.MovedTo, view.Count(repair.Recovered, "frame"), repair.Owed, repair.Lost)
+		repair.MovedTo, display.Count(repair.Recovered, "frame"), repair.Owed, repair.Lost)
 }

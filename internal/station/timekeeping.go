@@ -8,11 +8,11 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/clock"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/status"
-	"github.com/sidsd/sidsd/internal/view"
-	"github.com/sidsd/sidsd/internal/wait"
+	"github.com/sidsd/sidsd/internal/intake/clock"
+	"github.com/sidsd/sidsd/internal/station/status"
+	"github.com/sidsd/sidsd/internal/support/display"
+	"github.com/sidsd/sidsd/internal/support/wait"
 )
 
 func (s *Station) clockTrusted() bool {
@@ -43,15 +43,15 @@ func (s *Station) releaseHeld(ctx context.Context) (done bool) {
 	now, rules := s.clock.Now(), s.current.Load().rules
 	released, shift := 0, time.Duration(0)
 	err := s.queue.Relabel(queue.Filter{Held: queue.HoldClock, Boot: now.Boot}, func(record *queue.Record) {
-		corrected := clock.Correct(record.Time, record.Stamp, now)
+		corrected := clock.Correct(record.Time, clock.Stamp(record.Stamp), now)
 		released, shift = released+1, corrected.Sub(record.Time)
 		record.Time, record.Stamp = corrected, queue.Stamp{}
 		s.warn(rules.LabelUnlessFuture(record, nil, now.Wall))
 	})
 	if err != nil && ctx.Err() == nil {
-		s.topics.chores.Event(zap.WarnLevel, "clock: could not release the held frames yet: %v", err)
+		s.topics.tasks.Event(zap.WarnLevel, "clock: could not release the held frames yet: %v", err)
 	} else if released > 0 {
-		s.log.Info(fmt.Sprintf("clock: released %s, the last with its time corrected by %v", view.Count(released, "held frame"), shift))
+		s.log.Info(fmt.Sprintf("clock: released %s, the last with its time corrected by %v", display.Count(released, "held frame"), shift))
 	}
 	return err == nil && s.queue.Health().Err == nil
 }

@@ -11,7 +11,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
 // ErrForeign is a decoder's answer to a frame that is not its satellite's.
@@ -81,7 +81,7 @@ func (f Field) Text() string {
 	case time.Time:
 		return value.UTC().Format(time.RFC3339Nano)
 	case string:
-		return textfile.Printable(value, len(value))
+		return escape.Printable(value, len(value))
 	}
 	return fmt.Sprint(f.Value)
 }

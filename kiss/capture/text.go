@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/textfile"
 	"github.com/sidsd/sidsd/kiss"
 )
 

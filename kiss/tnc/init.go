@@ -9,7 +9,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/wait"
+	"github.com/sidsd/sidsd/internal/support/wait"
 	"github.com/sidsd/sidsd/kiss"
 )
 

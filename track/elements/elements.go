@@ -7,7 +7,8 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/escape"
+	"github.com/sidsd/sidsd/internal/support/textfile"
 	"github.com/sidsd/sidsd/track/sgp4"
 )
 
@@ -68,7 +69,7 @@ func Parse(data []byte) (sets []Set, skipped []error) {
 	}
 	if len(found.sets) == 0 && len(found.skipped) == 0 {
 		found.skip(fmt.Errorf("no element sets in the text that begins %q; check the address and the catalogue number, or give a TLE or OMM file",
-			textfile.Printable(content, 40)))
+			escape.Printable(content, 40)))
 	}
 	return found.sets, found.skipped
 }

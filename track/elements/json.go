@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
 // Python writes these though JSON has no such values.
@@ -50,7 +50,7 @@ func (r *results) readJSON(text string) {
 			r.skip(fmt.Errorf("record %d: %w", count+1, ErrTruncated))
 			return
 		} else if err != nil {
-			r.skip(fmt.Errorf("record %d: reading stops at broken JSON (%s); %s", count+1, textfile.Printable(err.Error(), 100), useOriginal))
+			r.skip(fmt.Errorf("record %d: reading stops at broken JSON (%s); %s", count+1, escape.Printable(err.Error(), 100), useOriginal))
 			return
 		}
 	}
@@ -68,7 +68,7 @@ func jsonSet(value any, number int) (Set, error) {
 	case rec.values["TLE1"] != "" || rec.values["TLE2"] != "":
 		return rec.satnogs()
 	case rec.name() == "" && !slices.ContainsFunc(requiredKeys, func(key string) bool { return rec.values[key] != "" }):
-		return Set{}, rec.named(fmt.Errorf("no element set in %q; check the address", textfile.Printable(fmt.Sprint(value), 80)))
+		return Set{}, rec.named(fmt.Errorf("no element set in %q; check the address", escape.Printable(fmt.Sprint(value), 80)))
 	}
 	return rec.omm()
 }

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/escape"
 	"github.com/sidsd/sidsd/track/sgp4"
 )
 
@@ -66,14 +66,14 @@ func (r *record) fail(err error) {
 }
 
 func (r *record) refuse(key, reason string) {
-	r.fail(fmt.Errorf("%s %q %s", key, textfile.Printable(r.values[key], 40), reason))
+	r.fail(fmt.Errorf("%s %q %s", key, escape.Printable(r.values[key], 40), reason))
 }
 
 // name prefers AMSAT's, which is the one that operators use.
 func (r *record) name() string {
 	for _, key := range []string{"AMSAT_NAME", "OBJECT_NAME", "TLE0"} {
 		if name := r.values[key]; name != "" {
-			return textfile.Printable(strings.TrimPrefix(name, "0 "), maxNameLength)
+			return escape.Printable(strings.TrimPrefix(name, "0 "), maxNameLength)
 		}
 	}
 	return ""

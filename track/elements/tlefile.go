@@ -5,7 +5,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
 // line is a line of a file, without the space around it.
@@ -39,7 +39,7 @@ func (r *results) readTLE(text string) {
 		case current.is('1') && i+1 < whole && lines[i+1].is('2'):
 			i++
 			set, err := parseTLE(current, lines[i])
-			set.Name = textfile.Printable(name, maxNameLength)
+			set.Name = escape.Printable(name, maxNameLength)
 			r.add(set, err)
 		case current.is('1'):
 			r.skip(current.errorf("a set's first line has no second after it; copy both lines"))

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
 // readXML reads the leaves of each omm element, wherever they are nested.
@@ -32,7 +32,7 @@ func (r *results) readXML(text string) {
 			case atEnd, strings.Contains(err.Error(), "unexpected EOF"): // encoding/xml has no value for it.
 				r.skip(fmt.Errorf("line %d: %w", at, ErrTruncated))
 			default:
-				r.skip(fmt.Errorf("reading stops at broken XML (%s); %s", textfile.Printable(err.Error(), 100), useOriginal))
+				r.skip(fmt.Errorf("reading stops at broken XML (%s); %s", escape.Printable(err.Error(), 100), useOriginal))
 			}
 			return
 		}

@@ -13,8 +13,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/textfile"
-	"github.com/sidsd/sidsd/internal/wait"
+	"github.com/sidsd/sidsd/internal/support/escape"
+	"github.com/sidsd/sidsd/internal/support/wait"
 )
 
 const (
@@ -102,7 +102,7 @@ func readAnswer(lines *bufio.Scanner, names []string) ([]float64, error) {
 			continue
 		}
 		if code != "0" {
-			return nil, fmt.Errorf("it answered with Hamlib's error %s; check that the device is switched on and connected", textfile.Printable(code, 20))
+			return nil, fmt.Errorf("it answered with Hamlib's error %s; check that the device is switched on and connected", escape.Printable(code, 20))
 		}
 		values := make([]float64, len(names))
 		for i, name := range names {

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/testenv"
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 	"github.com/sidsd/sidsd/track/elements"
 	"github.com/sidsd/sidsd/track/sgp4"
 )

@@ -4,17 +4,17 @@ import (
 	"context"
 	"errors"
 
-	"github.com/sidsd/sidsd/internal/export"
 	"github.com/sidsd/sidsd/internal/receiver/store"
-	"github.com/sidsd/sidsd/internal/view"
+	"github.com/sidsd/sidsd/internal/replay/export"
+	"github.com/sidsd/sidsd/internal/support/display"
 )
 
 // public is the only way from a stored frame to a client.
 func public(f *store.Frame) export.Reception {
 	return export.Reception{
-		ID: f.ID, Time: view.Time{Time: f.Time}, NORAD: f.NORAD, Station: f.Station, Latitude: f.Latitude, Longitude: f.Longitude,
+		ID: f.ID, Time: display.Time{Time: f.Time}, NORAD: f.NORAD, Station: f.Station, Latitude: f.Latitude, Longitude: f.Longitude,
 		Port: f.Port, Frequency: f.Frequency, Azimuth: f.Azimuth, Elevation: f.Elevation,
-		Data: f.Data, Received: view.Time{Time: f.Received}, Version: f.Version,
+		Data: f.Data, Received: display.Time{Time: f.Received}, Version: f.Version,
 	}
 }
 
@@ -49,10 +49,10 @@ type statistics struct {
 
 // A tally is the count of one station or one satellite.
 type tally struct {
-	Station string    `json:"station,omitzero"`
-	NORAD   int       `json:"norad,omitzero"`
-	Frames  int64     `json:"frames"`
-	Last    view.Time `json:"last_frame"`
+	Station string       `json:"station,omitzero"`
+	NORAD   int          `json:"norad,omitzero"`
+	Frames  int64        `json:"frames"`
+	Last    display.Time `json:"last_frame"`
 }
 
 func (s *site) stats(ctx context.Context, q query) (any, error) { return s.count(ctx, q.filter.NORAD) }
@@ -64,10 +64,10 @@ func (s *site) count(ctx context.Context, norad int) (statistics, error) {
 	}
 	out := statistics{Frames: stats.Frames, StationCount: stats.StationCount, Stations: []tally{}, Satellites: []tally{}}
 	for _, c := range stats.Stations {
-		out.Stations = append(out.Stations, tally{Station: c.Station, Frames: c.Frames, Last: view.Time{Time: c.Last}})
+		out.Stations = append(out.Stations, tally{Station: c.Station, Frames: c.Frames, Last: display.Time{Time: c.Last}})
 	}
 	for _, c := range stats.Satellites {
-		out.Satellites = append(out.Satellites, tally{NORAD: c.NORAD, Frames: c.Frames, Last: view.Time{Time: c.Last}})
+		out.Satellites = append(out.Satellites, tally{NORAD: c.NORAD, Frames: c.Frames, Last: display.Time{Time: c.Last}})
 	}
 	return out, nil
 }

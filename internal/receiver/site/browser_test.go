@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/browsertest"
+	"github.com/sidsd/sidsd/internal/dev/browsertest"
 	"github.com/sidsd/sidsd/internal/receiver/store"
 )
 

@@ -8,8 +8,8 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/sidsd/sidsd/internal/export"
 	"github.com/sidsd/sidsd/internal/receiver/store"
+	"github.com/sidsd/sidsd/internal/replay/export"
 )
 
 const (

@@ -4,10 +4,10 @@ import (
 	"context"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/export"
 	"github.com/sidsd/sidsd/internal/receiver/store"
-	"github.com/sidsd/sidsd/internal/view"
-	"github.com/sidsd/sidsd/internal/web"
+	"github.com/sidsd/sidsd/internal/replay/export"
+	"github.com/sidsd/sidsd/internal/support/display"
+	"github.com/sidsd/sidsd/internal/telemetry/contents"
 )
 
 const (
@@ -17,7 +17,7 @@ const (
 
 // pageData is all that the page shows.
 type pageData struct {
-	Now      view.Time    `json:"now"`
+	Now      display.Time `json:"now"`
 	Stats    statistics   `json:"stats"`
 	Choices  []tally      `json:"choices"` // the satellites, whichever is chosen
 	Timeline *timeline    `json:"timeline"`
@@ -26,7 +26,7 @@ type pageData struct {
 
 type shownFrame struct {
 	export.Reception
-	web.Contents
+	contents.Contents
 }
 
 func (s *site) page(ctx context.Context, q query) (any, error) {
@@ -35,9 +35,9 @@ func (s *site) page(ctx context.Context, q query) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	page := pageData{Now: view.Time{Time: time.Now()}, Frames: []shownFrame{}}
+	page := pageData{Now: display.Time{Time: time.Now()}, Frames: []shownFrame{}}
 	for i := range frames {
-		page.Frames = append(page.Frames, shownFrame{public(&frames[i]), web.ReadContents(frames[i].Data)})
+		page.Frames = append(page.Frames, shownFrame{public(&frames[i]), contents.Read(frames[i].Data)})
 	}
 	if page.Stats, err = s.count(ctx, q.filter.NORAD); err != nil {
 		return nil, err
@@ -55,9 +55,9 @@ func (s *site) page(ctx context.Context, q query) (any, error) {
 
 // A timeline is the frames heard in each of a row of equal periods.
 type timeline struct {
-	From      view.Time `json:"from"`
-	StepHours int       `json:"step_hours"`
-	Frames    []int64   `json:"frames"`
+	From      display.Time `json:"from"`
+	StepHours int          `json:"step_hours"`
+	Frames    []int64      `json:"frames"`
 }
 
 // The widest is two years, so one frame from an unset clock cannot flatten the chart.
@@ -100,7 +100,7 @@ func (s *site) timeline(ctx context.Context, norad int, now time.Time) (*timelin
 	if err != nil {
 		return nil, err
 	}
-	line := &timeline{From: view.Time{Time: from}, StepHours: int(step / time.Hour), Frames: make([]int64, bars)}
+	line := &timeline{From: display.Time{Time: from}, StepHours: int(step / time.Hour), Frames: make([]int64, bars)}
 	for _, bucket := range buckets {
 		if i := int(bucket.Start.Sub(from) / step); i >= 0 && i < bars {
 			line.Frames[i] += bucket.Frames

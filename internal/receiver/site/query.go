@@ -12,9 +12,9 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/sidsd/sidsd/internal/export"
 	"github.com/sidsd/sidsd/internal/receiver/store"
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/replay/export"
+	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
 const (
@@ -42,7 +42,7 @@ type refusal struct {
 func (r *refusal) Error() string { return r.Message }
 
 func refuse(parameter, reason string) error {
-	parameter = textfile.Printable(parameter, 40)
+	parameter = escape.Printable(parameter, 40)
 	return &refusal{Message: parameter + ": " + reason, Parameter: parameter}
 }
 

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sidsd/sidsd/internal/released"
+	"github.com/sidsd/sidsd/internal/dev/released"
 )
 
 func TestReleasedJSONFieldsRemain(t *testing.T) {

@@ -13,7 +13,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/internal/receiver/store"
-	"github.com/sidsd/sidsd/internal/web"
+	"github.com/sidsd/sidsd/internal/support/page"
 )
 
 //go:embed assets
@@ -40,18 +40,13 @@ func New(db *store.Store, log *zap.Logger) http.Handler { return newHandler(db, 
 func newHandler(db archive, log *zap.Logger) http.Handler {
 	s := &site{db: db, log: log, exports: make(chan struct{}, maxExports)}
 	mux := http.NewServeMux()
-	for route, name := range map[string]string{"{$}": "index.html", "assets/site.css": "site.css", "assets/site.js": "site.js", "assets/chart.js": "chart.js"} {
-		mux.HandleFunc("GET /"+route, func(w http.ResponseWriter, r *http.Request) { web.ServeFile(w, r, assets, "assets/"+name) })
-	}
-	for _, name := range []string{"base.css", "status.css", "contents.js", "dom.js", "icon.svg"} {
-		mux.HandleFunc("GET /assets/"+name, func(w http.ResponseWriter, r *http.Request) { web.ServeAsset(w, r, name) })
-	}
+	page.Handle(mux, assets)
 	mux.Handle("GET /api/frames", s.api(s.frames, "norad", "station", "since", "until", "order", "limit", "cursor"))
 	mux.Handle("GET /api/stats", s.api(s.stats, "norad"))
 	mux.Handle("GET /api/page", s.api(s.page, "norad"))
 	mux.HandleFunc("GET /api/export", s.export)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		web.Confine(w.Header())
+		page.Confine(w.Header())
 		mux.ServeHTTP(w, r)
 	})
 }

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/testenv"
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 )
 
 func benchBoth(b *testing.B, bench func(b *testing.B, database string)) {

@@ -12,8 +12,8 @@ import (
 	"modernc.org/sqlite"
 	sqlite3 "modernc.org/sqlite/lib"
 
-	"github.com/sidsd/sidsd/internal/sqliteuri"
-	"github.com/sidsd/sidsd/internal/statefile"
+	"github.com/sidsd/sidsd/internal/support/sqlitefile"
+	"github.com/sidsd/sidsd/internal/support/statefile"
 )
 
 const (
@@ -41,11 +41,11 @@ func openSQLite(ctx context.Context, path string) (*sqliteEngine, error) {
 	if err := statefile.Touch(path); err != nil {
 		return nil, err
 	}
-	reader, err := sql.Open("sqlite", sqliteuri.For(path, "ro", busyTimeout))
+	reader, err := sql.Open("sqlite", sqlitefile.For(path, "ro", busyTimeout))
 	if err != nil {
 		return nil, err
 	}
-	writer, err := sql.Open("sqlite", sqliteuri.For(path, "rw", busyTimeout)+writerOptions)
+	writer, err := sql.Open("sqlite", sqlitefile.For(path, "rw", busyTimeout)+writerOptions)
 	if err != nil {
 		return nil, errors.Join(err, reader.Close())
 	}

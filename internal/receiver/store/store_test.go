@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/testenv"
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 )
 
 var epoch = time.Date(2024, 5, 1, 0, 0, 0, 0, time.UTC)

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 	"github.com/sidsd/sidsd/internal/telemetry"
-	"github.com/sidsd/sidsd/internal/testenv"
 )
 
 // A Vector is some bytes, and what they mean.

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
 var (
@@ -47,7 +47,7 @@ func ParseCalibration(data []byte) (*Calibration, error) {
 		if err != nil {
 			return nil, err
 		}
-		lines[id], c.channels[id] = r.line, channel{textfile.Printable(r.cells["name"], 80), formula}
+		lines[id], c.channels[id] = r.line, channel{escape.Printable(r.cells["name"], 80), formula}
 	}
 	return c, nil
 }
@@ -108,5 +108,5 @@ func (r row) formula(m marks) (*formula, error) {
 	if values[1] == 0 && values[2] == 0 {
 		return nil, r.errorf("b", "would give the same value for every count; fill in b or c, or leave unit, a, b and c empty to give only a name")
 	}
-	return &formula{textfile.Printable(r.cells["unit"], 20), values[0], values[1], values[2]}, nil
+	return &formula{escape.Printable(r.cells["unit"], 20), values[0], values[1], values[2]}, nil
 }

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/support/escape"
 	tm "github.com/sidsd/sidsd/internal/telemetry"
-	"github.com/sidsd/sidsd/internal/textfile"
 )
 
 // The most that is believed of data which has no magic number.
@@ -67,7 +67,7 @@ func ReadFileAs(satellite string, r io.Reader, each func(tm.Report) error) (note
 	if err != nil {
 		return "", err
 	}
-	given := textfile.Printable(strings.TrimSpace(satellite), 255)
+	given := escape.Printable(strings.TrimSpace(satellite), 255)
 	satellite, evidence := h.identify(given, wrapper.source)
 	if err := each(h.report(satellite, evidence)); err != nil {
 		return "", err

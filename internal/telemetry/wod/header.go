@@ -10,8 +10,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/support/escape"
 	tm "github.com/sidsd/sidsd/internal/telemetry"
-	"github.com/sidsd/sidsd/internal/textfile"
 )
 
 var le = binary.LittleEndian
@@ -53,7 +53,7 @@ func startsWith(r *bufio.Reader, magic []byte) bool {
 
 func text(padded []byte) string {
 	padded, _, _ = bytes.Cut(padded, []byte{0})
-	return textfile.Printable(string(bytes.TrimSpace(padded)), 255)
+	return escape.Printable(string(bytes.TrimSpace(padded)), 255)
 }
 
 // readUoSAT3 reads: start u32, end u32, period u16, count u8, channels u8.

@@ -8,7 +8,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/sidsd/sidsd/internal/textfile"
+	"github.com/sidsd/sidsd/internal/support/escape"
+	"github.com/sidsd/sidsd/internal/support/textfile"
 )
 
 const headerRow = "satellite,channel,name,unit,a,b,c"
@@ -25,7 +26,7 @@ func (r row) errorf(heading, format string, args ...any) error {
 	return fmt.Errorf("line %d: %s %s %s", r.line, heading, quote(r.cells[heading]), fmt.Sprintf(format, args...))
 }
 
-func quote(cell string) string { return `"` + textfile.Printable(cell, 60) + `"` }
+func quote(cell string) string { return `"` + escape.Printable(cell, 60) + `"` }
 
 // readTable skips comments, empty rows, pasted Markdown fences, and a title above the header row.
 func readTable(data []byte) (rows []row, err error) {

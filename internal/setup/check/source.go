@@ -1,0 +1,137 @@
+package check
+
+import (
+	"context"
+	"errors"
+	"net"
+	"os"
+	"path/filepath"
+
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/station"
+	"github.com/sidsd/sidsd/internal/station/status"
+	"github.com/sidsd/sidsd/internal/support/display"
+	"github.com/sidsd/sidsd/internal/support/statefile"
+	"github.com/sidsd/sidsd/track"
+	"github.com/sidsd/sidsd/track/hamlib"
+)
+
+// A daemon has a report if it runs, an error if it may, and neither if it does not.
+type daemon struct {
+	report *status.Report
+	err    error
+}
+
+var errSilent = errors.New("the daemon runs but does not answer; look at its log, or restart it")
+
+func (c *Checker) askDaemon(ctx context.Context) daemon {
+	ctx, cancel := context.WithTimeout(ctx, c.Timeout)
+	defer cancel()
+	answer := make(chan daemon, 1)
+	go func() { // Ends with Ask's own, longer time-out.
+		report, err := status.Ask(c.Config.StateDir)
+		answer <- daemon{report, err}
+	}()
+	select {
+	case <-ctx.Done():
+		return daemon{err: errSilent}
+	case d := <-answer:
+		if !errors.Is(d.err, status.ErrNotRunning) {
+			return d
+		}
+	}
+	// A daemon that could not make its socket still holds its lock.
+	lock := filepath.Join(c.Config.StateDir, "run.lock")
+	if _, err := os.Stat(lock); err == nil {
+		if unlock, err := statefile.Share(lock); err == nil {
+			unlock()
+		} else if errors.Is(err, statefile.ErrLocked) {
+			return daemon{err: errSilent}
+		}
+	}
+	return daemon{}
+}
+
+func (c *Checker) source(ctx context.Context, s config.Source, d daemon) Result {
+	r := Result{Check: "source", Name: s.Name}
+	absent, fix := Failed, "start the modem, and compare the address with its settings (KISSPORT or AGWPORT in direwolf.conf)"
+	if s.Serial != "" {
+		fix = `plug the TNC in, and look for its name with "ls /dev/serial/by-id"`
+	}
+	if s.Intermittent {
+		absent = Warning
+	}
+	switch {
+	case d.err != nil:
+		return r.because(Failed, "not tried, as a daemon may be using it: "+d.err.Error(), "restart the daemon")
+	case d.report != nil:
+		for _, live := range d.report.Sources {
+			switch {
+			case live.Name != s.Name || live.Address != s.Address():
+			case live.Connected:
+				return r.is(OK, "the running daemon is connected to %s, and has heard %s", live.Address, display.Count(int(live.Frames), "frame"))
+			case live.LastError != "":
+				return r.because(absent, "the running daemon says: "+live.LastError, fix)
+			default:
+				return r.is(Warning, "the running daemon is waiting for %s", live.Address).fix("%s", fix)
+			}
+		}
+		return r.is(Warning, "not tried: the running daemon has an older config, without this source").fix(`"sudo systemctl reload sidsd" or restart it, then check again`)
+	case s.Stdin:
+		return r.is(Skipped, "standard input can be tried only by running")
+	case s.Listen != "":
+		listener, err := new(net.ListenConfig).Listen(ctx, "tcp", s.Listen)
+		if err != nil {
+			return r.is(Failed, "%v", err).fix("choose a port that no other program uses, on an address of this computer")
+		}
+		defer listener.Close()
+		return r.is(OK, "%s is free for a modem to connect to", s.Listen)
+	case s.Serial != "" && c.Service.blocked(s.Serial, mayRead|mayWrite) != "":
+		r = r.is(Failed, "the %s user cannot open %s", c.Service.Name, s.Serial)
+		if group := sharingGroup(s.Serial); group != "" {
+			return r.fix("sudo usermod -aG %s %s", group, c.Service.Name)
+		}
+		return r.fix("give the device to the dialout group with mode 0660; for Direwolf, use tcp in place of its pseudo-terminal")
+	}
+	ctx, cancel := context.WithTimeout(ctx, c.Timeout)
+	defer cancel()
+	s.Init = nil // A TNC that is already in KISS mode could transmit them.
+	link, err := station.NewTNC(s).Link.Open(ctx)
+	if err != nil {
+		return r.because(absent, err.Error(), fix)
+	}
+	defer link.Close()
+	return r.is(OK, "%s can be opened", s.Address())
+}
+
+func (c *Checker) rig(ctx context.Context, s config.Source) Result {
+	return c.instrument(ctx, Result{Check: "rigctld", Name: s.Name}, s.Rigctld, func(ctx context.Context, tell func(error, string, ...any)) {
+		hamlib.WatchRig(ctx, s.Rigctld, func(hertz track.Hertz, err error) { tell(err, "the rig is on %.6f MHz", float64(hertz)/1e6) })
+	})
+}
+
+func (c *Checker) rotator(ctx context.Context, s config.Source) Result {
+	return c.instrument(ctx, Result{Check: "rotctld", Name: s.Name}, s.Rotctld, func(ctx context.Context, tell func(error, string, ...any)) {
+		hamlib.WatchRotator(ctx, s.Rotctld, func(azimuth, elevation track.Degrees, err error) {
+			tell(err, "the antenna is at azimuth %.0f, elevation %.0f", float64(azimuth), float64(elevation))
+		})
+	})
+}
+
+// instrument watches until the first reading or failure.
+func (c *Checker) instrument(ctx context.Context, r Result, address string, watch func(context.Context, func(error, string, ...any))) Result {
+	ctx, cancel := context.WithTimeout(ctx, c.Timeout)
+	defer cancel()
+	fix := "start " + r.Check + " at " + address + ", or take that line out of the config"
+	result := r.is(Failed, "no answer from %s", address).fix("%s", fix)
+	watch(ctx, func(err error, format string, args ...any) {
+		if ctx.Err() != nil {
+			return
+		}
+		cancel()
+		if result = r.is(OK, format, args...); err != nil {
+			result = r.because(Failed, err.Error(), fix)
+		}
+	})
+	return result
+}

@@ -1,0 +1,171 @@
+package elements
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sidsd/sidsd/internal/intake/clock"
+	"github.com/sidsd/sidsd/internal/support/escape"
+	"github.com/sidsd/sidsd/internal/support/statefile"
+)
+
+// maxFailures ends a host's round. CelesTrak blocks an address after 50.
+const maxFailures = 20
+
+// Fetch downloads the URLs that are due and takes them in, unless another
+// process is doing so. Its problems are only warnings: old sets stay in use.
+func (c *Catalog) Fetch(ctx context.Context, now func() clock.Stamp) []error {
+	var problems []error
+	c.fetch(ctx, now, func(r *remote, err error, skipped []error) {
+		if err != nil {
+			problems = append(problems, fmt.Errorf("%s: %w", r.name, err))
+		}
+		problems = append(problems, skipped...)
+	})
+	problems = append(problems, c.takeIn()...)
+	return problems
+}
+
+// takeIn reads what has changed on the disk, and saves the new sets.
+func (c *Catalog) takeIn() []error {
+	_, problems := c.scan()
+	if err := c.savePast(); err != nil {
+		problems = append(problems, err)
+	}
+	return problems
+}
+
+// A round is one look at every URL, under the lock.
+type round struct {
+	*Catalog
+	now      func() clock.Stamp
+	report   func(r *remote, err error, skipped []error)
+	failures map[string]int    // by host
+	left     map[string]record // by host: the attempt after which it is left alone
+}
+
+// fetch calls report for each URL that was asked, or could not be.
+func (c *Catalog) fetch(ctx context.Context, now func() clock.Stamp, report func(r *remote, err error, skipped []error)) {
+	if len(c.remotes) == 0 {
+		return
+	}
+	c.showRecords()
+	ro := round{Catalog: c, now: now, report: report, failures: map[string]int{}, left: map[string]record{}}
+	unlock, err := c.lock("url.lock")
+	if errors.Is(err, statefile.ErrLocked) {
+		return
+	}
+	if err != nil {
+		for _, r := range c.remotes {
+			ro.cannotRecord(r, err)
+		}
+		return
+	}
+	defer unlock()
+	// The longest unasked goes first, or one that is always refused would keep
+	// the rest of its host waiting for ever.
+	for _, r := range slices.SortedStableFunc(slices.Values(c.remotes), func(a, b *remote) int {
+		return a.status.Load().LastAttempt.Compare(b.status.Load().LastAttempt)
+	}) {
+		if ctx.Err() != nil {
+			return
+		}
+		if err := ro.visit(ctx, r); err != nil {
+			ro.cannotRecord(r, err)
+		}
+	}
+}
+
+func (ro *round) cannotRecord(r *remote, err error) {
+	err = fmt.Errorf("not asked, because attempts cannot be recorded: %w", err)
+	status := *r.status.Load()
+	status.Error = err.Error()
+	r.status.Store(&status)
+	ro.report(r, err, nil)
+}
+
+func (r *remote) save(rec record) error {
+	rec.Format = format
+	err := writeJSON(r.recordPath, rec)
+	if err == nil {
+		r.show(rec)
+	}
+	return err
+}
+
+// visit asks for a URL if it is due. Its error is about the record.
+func (ro *round) visit(ctx context.Context, r *remote) error {
+	var rec record
+	err := readJSON(r.recordPath, &rec)
+	now, host := ro.now(), strings.ToLower(r.url.Host)
+	switch {
+	case errors.Is(err, errDamaged): // It may have told of a request a moment ago.
+		return r.save(record{Since: now, Error: "the record of the last attempt was damaged, so the next waits 2 hours"})
+	case err != nil:
+		return err
+	case !rec.due(now, ro.refresh):
+		if rec.followClock(now) {
+			return r.save(rec)
+		}
+		return nil
+	}
+	rec.Since, rec.Doubted = now, clock.Stamp{}
+	if last, ok := ro.left[host]; ok {
+		rec.Unreached, rec.Error = last.Unreached, "put off after another request to this host failed: "+last.Error
+		return r.save(rec)
+	}
+	// This is what stays if the process dies during the request.
+	rec.LastAttempt, rec.Unreached, rec.Error = now.Wall, false, "the last attempt has not finished"
+	rec.Format = format
+	if err := writeJSON(r.recordPath, rec); err != nil {
+		return err
+	}
+
+	result := ro.download(ctx, r, rec)
+	if result.err == nil {
+		rec.LastSuccess, rec.Error, rec.ETag, rec.LastModified = now.Wall, "", result.etag, result.lastModified
+	} else {
+		rec.Error, rec.Unreached = escape.Printable(r.redact(result.err.Error()), 400), result.unreached
+		result.err = errors.New(rec.Error)
+		if ro.failures[host]++; result.leaveHost || ro.failures[host] >= maxFailures {
+			ro.left[host] = rec
+		}
+	}
+	if err := r.save(rec); err != nil {
+		result.skipped = append(result.skipped, err)
+		r.show(rec)
+	}
+	if ctx.Err() == nil {
+		ro.report(r, result.err, capped(r.name, result.skipped))
+	}
+	return nil
+}
+
+// download asks, and puts a good answer in the cache and in use.
+func (ro *round) download(ctx context.Context, r *remote, rec record) outcome {
+	if !ro.readCache(r) { // "Not modified" would leave nothing to use.
+		rec.ETag, rec.LastModified = "", ""
+	}
+	result := r.request(ctx, rec.ETag, rec.LastModified)
+	if result.err != nil || result.body == nil {
+		return result
+	}
+	// The old download may have the only set of a satellite that the new one
+	// lacks. The caller's own savePast reports a failure.
+	_ = ro.savePast()
+	result.err = write(r.cache.path, result.body)
+	ro.readCache(r)
+	return result
+}
+
+// readCache takes in a URL's last download, and reports whether there is one.
+func (c *Catalog) readCache(r *remote) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	sets, _ := r.cache.poll() // Skipped records were named when they came.
+	c.add(sets)
+	return r.cache.good
+}

@@ -1,0 +1,75 @@
+package elements
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/sidsd/sidsd/internal/intake/clock"
+	"github.com/sidsd/sidsd/internal/support/logging"
+	"github.com/sidsd/sidsd/internal/support/wait"
+)
+
+const (
+	scanInterval  = 3 * time.Second
+	fetchInterval = 30 * time.Second
+	saveRetry     = 5 * time.Minute
+)
+
+// Keep downloads URLs when they are due, picks up changed files and saves past
+// sets, until ctx ends.
+func (c *Catalog) Keep(ctx context.Context, now func() clock.Stamp, log *zap.Logger) {
+	var downloads sync.WaitGroup
+	downloads.Go(func() { c.keepDownloads(ctx, now, log) })
+	c.keepFiles(ctx, log)
+	downloads.Wait()
+}
+
+func (c *Catalog) keepFiles(ctx context.Context, log *zap.Logger) {
+	topic := logging.NewTopic(log)
+	defer topic.Close()
+	var nextSave time.Time
+	save := func() {
+		if err := c.savePast(); err != nil {
+			topic.State(err.Error(), zap.WarnLevel, "elements: %v", err)
+			nextSave = time.Now().Add(saveRetry)
+		}
+	}
+	defer save() // The next catalog must find what this one has seen.
+	wait.Every(ctx, scanInterval, func() {
+		read, problems := c.scan()
+		for _, path := range read {
+			topic.Event(zap.InfoLevel, "elements: read %s again", path)
+		}
+		for _, err := range problems {
+			topic.Event(zap.WarnLevel, "elements: %v", err)
+		}
+		if !time.Now().Before(nextSave) {
+			save()
+		}
+	})
+}
+
+func (c *Catalog) keepDownloads(ctx context.Context, now func() clock.Stamp, log *zap.Logger) {
+	// Many successes must not crowd out a failure.
+	good, bad := logging.NewTopic(log), logging.NewTopic(log)
+	defer good.Close()
+	defer bad.Close()
+	logged := map[*remote]string{}
+	wait.Every(ctx, fetchInterval, func() {
+		c.fetch(ctx, now, func(r *remote, err error, skipped []error) {
+			if err == nil {
+				delete(logged, r)
+				good.Event(zap.InfoLevel, "elements: up to date with %s", r.name)
+			} else if logged[r] != err.Error() {
+				logged[r] = err.Error()
+				bad.Event(zap.WarnLevel, "elements: %s: %v; any old elements stay in use", r.name, err)
+			}
+			for _, err := range skipped {
+				good.Event(zap.WarnLevel, "elements: %v", err)
+			}
+		})
+	})
+}

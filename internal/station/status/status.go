@@ -1,0 +1,193 @@
+// Package status describes a station at one moment, and decides what about it
+// needs a person.
+package status
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/sidsd/sidsd/forward"
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/intake/clock"
+	"github.com/sidsd/sidsd/internal/sky/elements"
+	"github.com/sidsd/sidsd/internal/support/display"
+	"github.com/sidsd/sidsd/internal/support/version"
+)
+
+// A Report is what "sidsd status" shows. Its JSON fields are a promise.
+type Report struct {
+	Time    display.Time `json:"time"`
+	Version string       `json:"version"`
+	Station string       `json:"station"`
+	Running bool         `json:"running"`
+	Started display.Time `json:"started,omitzero"`
+
+	Sources      []Source           `json:"sources"`
+	Destinations []Destination      `json:"destinations"`
+	Satellites   []Satellite        `json:"satellites"`
+	Downloads    []Download         `json:"downloads,omitempty"`
+	Clock        Clock              `json:"clock"`
+	Held         map[queue.Hold]int `json:"held"`
+	Storage      Storage            `json:"storage"`
+	ReloadError  string             `json:"reload_error,omitzero"`
+
+	// Problems need a person. Each says what to do.
+	Problems []string `json:"problems"`
+}
+
+// A Source is a TNC. Its counts run from the daemon's start.
+type Source struct {
+	Name         string       `json:"name"`
+	Address      string       `json:"address"`
+	Intermittent bool         `json:"intermittent,omitzero"`
+	Connected    bool         `json:"connected"`
+	Since        display.Time `json:"since,omitzero"`
+	LastError    string       `json:"last_error,omitzero"`
+	LastFrame    display.Time `json:"last_frame,omitzero"`
+	Frames       int64        `json:"frames"`
+	Damaged      int64        `json:"damaged"`
+	RigError     string       `json:"rig_error,omitzero"`
+	RotatorError string       `json:"rotator_error,omitzero"`
+}
+
+// A Satellite has the condition of its elements: fresh, stale, expired, missing
+// or decayed.
+type Satellite struct {
+	Name     string       `json:"name"`
+	NORAD    int          `json:"norad"`
+	Elements string       `json:"elements"`
+	Epoch    display.Time `json:"epoch,omitzero"`
+
+	needsElements bool
+}
+
+// A Download is a URL that elements come from.
+type Download struct {
+	URL         string       `json:"url"`
+	LastAttempt display.Time `json:"last_attempt,omitzero"`
+	LastSuccess display.Time `json:"last_success,omitzero"`
+	LastError   string       `json:"last_error,omitzero"`
+}
+
+// States of a destination besides those of its worker.
+const (
+	Stopped forward.State = "stopped" // the daemon is not running
+	Removed forward.State = "removed" // it is owed frames, and is not in the config
+	// Unconfirmed is the best that can be said of PSK Reporter: reports have left, and UDP gives no answer.
+	Unconfirmed forward.State = "unconfirmed"
+)
+
+// A Destination is a server. Delivered and Failed count attempts from the
+// daemon's start; Waiting and Rejected count the frames in the queue.
+type Destination struct {
+	Name      string        `json:"name"`
+	State     forward.State `json:"state"`
+	Since     display.Time  `json:"since,omitzero"`
+	Waiting   int           `json:"waiting"`
+	Rejected  int           `json:"rejected"`
+	Oldest    display.Time  `json:"oldest,omitzero"`
+	LastError string        `json:"last_error,omitzero"`
+	NextTry   display.Time  `json:"next_try,omitzero"`
+	Delivered int64         `json:"delivered"`
+	Failed    int64         `json:"failed"`
+	Reports   *Reports      `json:"reports,omitzero"` // Only for PSK Reporter.
+}
+
+// Reports counts what was meant for PSK Reporter, from the daemon's start. None
+// counts as delivered, since the service acknowledges nothing.
+type Reports struct {
+	Waiting int   `json:"waiting"`
+	Sent    int64 `json:"sent"`
+	Dropped int64 `json:"dropped"`
+}
+
+// Clock says whether the station's time is believed.
+type Clock struct {
+	Mode    string `json:"mode"`
+	Trusted bool   `json:"trusted"`
+	Boot    string `json:"boot"`
+	// HeldByBoot counts the frames that wait for the clock. Those under ""
+	// carried a timestamp from the future.
+	HeldByBoot map[string]int `json:"held_by_boot,omitempty"`
+}
+
+// Storage is the condition of the queue's disk.
+type Storage struct {
+	Folder      string   `json:"folder"`
+	Bytes       int64    `json:"bytes"`
+	Error       string   `json:"error,omitzero"`
+	InMemory    int      `json:"in_memory"`
+	Lost        int      `json:"lost"`
+	LostHistory int      `json:"lost_history"`
+	MovedAway   []string `json:"moved_away,omitempty"`
+}
+
+// New returns the report of a station that is not running, with nothing from
+// its queue yet.
+func New(cfg *config.Config, orbits *elements.Catalog, now clock.Stamp, synchronised bool) *Report {
+	r := &Report{
+		Time: display.Time{Time: now.Wall}, Version: version.Number, Station: cfg.Station.Callsign,
+		Sources: []Source{}, Satellites: []Satellite{}, Destinations: []Destination{}, Held: map[queue.Hold]int{},
+		Clock:   Clock{Mode: cfg.Clock, Trusted: synchronised || cfg.Clock == config.ClockTrust, Boot: now.Boot},
+		Storage: Storage{Folder: cfg.StateDir},
+	}
+	for _, source := range cfg.Sources {
+		r.Sources = append(r.Sources, Source{Name: source.Name, Address: source.Address(), Intermittent: source.Intermittent})
+	}
+	for _, destination := range cfg.Destinations {
+		r.Destinations = append(r.Destinations, Destination{Name: destination.Name, State: Stopped})
+	}
+	for _, reporter := range cfg.Reporters {
+		r.Destinations = append(r.Destinations, Destination{Name: reporter.Name, State: Stopped, Reports: &Reports{}})
+	}
+	// A station that names no elements has chosen to do without.
+	tracks := len(cfg.Elements.Files)+len(cfg.Elements.URLs) > 0
+	for i := range cfg.Satellites {
+		satellite := &cfg.Satellites[i]
+		condition := orbits.Condition(satellite, now.Wall)
+		r.Satellites = append(r.Satellites, Satellite{
+			Name: satellite.Name, NORAD: satellite.NORAD, Elements: condition.State, Epoch: display.Time{Time: condition.Epoch},
+			needsElements: tracks || satellite.Match.Empty(),
+		})
+	}
+	for _, d := range orbits.Downloads() {
+		r.Downloads = append(r.Downloads, Download{d.URL, display.Time{Time: d.LastAttempt}, display.Time{Time: d.LastSuccess}, d.Error})
+	}
+	return r
+}
+
+// Destination returns the entry with a name, or nil.
+func (r *Report) Destination(name string) *Destination {
+	if i := slices.IndexFunc(r.Destinations, func(d Destination) bool { return d.Name == name }); i >= 0 {
+		return &r.Destinations[i]
+	}
+	return nil
+}
+
+// Finish adds what the queue holds, or why that could not be read, and works
+// out the problems.
+func (r *Report) Finish(summary queue.Summary, err error) {
+	if err != nil && r.Storage.Error == "" {
+		r.Storage.Error = err.Error()
+	}
+	maps.Copy(r.Held, summary.Held)
+	r.Clock.HeldByBoot = summary.ClockHeld
+	r.Storage.Bytes, r.Storage.MovedAway = summary.Bytes, summary.MovedAway
+	for i := range r.Sources {
+		if source := &r.Sources[i]; source.LastFrame.IsZero() {
+			source.LastFrame.Time = summary.LastHeard[source.Name]
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(summary.Backlogs)) {
+		if r.Destination(name) == nil {
+			r.Destinations = append(r.Destinations, Destination{Name: name, State: Removed})
+		}
+		d, backlog := r.Destination(name), summary.Backlogs[name]
+		d.Waiting, d.Rejected, d.Oldest.Time = backlog.Waiting, backlog.Rejected, backlog.Oldest
+		if d.LastError == "" {
+			d.LastError = backlog.LastError
+		}
+	}
+	r.Problems = r.problems()
+}

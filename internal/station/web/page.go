@@ -1,0 +1,64 @@
+package web
+
+import (
+	"time"
+
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/intake/frameview"
+	"github.com/sidsd/sidsd/internal/sky/passes"
+	"github.com/sidsd/sidsd/internal/station/status"
+	"github.com/sidsd/sidsd/internal/support/display"
+	"github.com/sidsd/sidsd/internal/telemetry/contents"
+)
+
+const (
+	recentFrames = 20
+	nextPasses   = 6
+)
+
+// A pageData is all that the browser shows. Its JSON is no promise.
+type pageData struct {
+	Now       display.Time   `json:"now"` // later than the report's time, if that was cached
+	Simulated bool           `json:"simulated"`
+	Status    *status.Report `json:"status"`
+	Next      []passes.Pass  `json:"next"`
+	activity
+}
+
+// activity is the part of a page that comes from stored frames.
+type activity struct {
+	Plot   *plot   `json:"plot"`
+	Frames []frame `json:"frames"`
+	Error  string  `json:"error,omitzero"`
+}
+
+type frame struct {
+	frameview.Frame
+	contents.Contents
+}
+
+func (s *site) page() pageData {
+	report, age := s.agedReport()
+	now := report.Time.Add(age)
+	cfg, orbits := s.station.Config(), s.station.Orbits()
+	passes, _ := s.schedules.get(
+		func(old *schedule) bool { return old.holds(cfg, orbits, now) },
+		func() *schedule { return newSchedule(cfg, orbits, now) })
+	heard, _ := s.activity.get(nil, func() activity { return readActivity(s.station.Queue(), passes, now) })
+	return pageData{Now: display.Time{Time: now}, Simulated: s.simulated, Status: report, Next: passes.next(now, nextPasses), activity: heard}
+}
+
+func readActivity(q *queue.Queue, passes *schedule, now time.Time) activity {
+	a := activity{Frames: []frame{}}
+	records, err := q.Recent(recentFrames)
+	for i := range records {
+		a.Frames = append(a.Frames, frame{frameview.New(&records[i]), contents.Read(records[i].Data)})
+	}
+	if err == nil {
+		a.Plot, err = choosePlot(q, passes, records, now)
+	}
+	if err != nil {
+		a.Error = err.Error()
+	}
+	return a
+}

@@ -1,0 +1,92 @@
+// Package web serves a station's read-only status page, its report as JSON, its
+// metrics and a health check. It does no work between requests.
+package web
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net"
+	"net/http"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/sky/elements"
+	"github.com/sidsd/sidsd/internal/station/status"
+)
+
+// A Station is what the page shows. Its methods are called from any goroutine.
+type Station interface {
+	Status() *status.Report
+	Stalled() error
+	Queue() *queue.Queue
+	Config() *config.Config
+	Orbits() *elements.Catalog
+}
+
+const retryListen = 2 * time.Second
+
+// Serve answers on address until ctx ends. Frames matter more than the page, so
+// an address that cannot be had is logged once and tried again.
+func Serve(ctx context.Context, address string, station Station, log *zap.Logger) {
+	for complained := false; ; {
+		listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
+		if err == nil {
+			complained = false
+			log.Info("the status page is at " + URL(listener))
+			err = serve(ctx, listener, &site{station: station}, log)
+		}
+		if ctx.Err() != nil {
+			return
+		}
+		if !complained {
+			complained = true
+			log.Warn(fmt.Sprintf("no status page for now: %v; %s. Frames are forwarded all the same", err, remedy(err)))
+		}
+		select {
+		case <-time.After(retryListen):
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// ServeSimulated answers on listener until ctx ends, with a page that says that
+// nothing on it was really heard.
+func ServeSimulated(ctx context.Context, listener net.Listener, station Station) error {
+	return serve(ctx, listener, &site{station: station, simulated: true}, zap.NewNop())
+}
+
+// URL returns where a browser on this computer finds a listener.
+func URL(listener net.Listener) string {
+	if address, ok := listener.Addr().(*net.TCPAddr); ok && address.IP.IsUnspecified() {
+		return fmt.Sprintf("http://localhost:%d/", address.Port)
+	}
+	return "http://" + listener.Addr().String() + "/"
+}
+
+func remedy(err error) string {
+	if errors.Is(err, fs.ErrPermission) {
+		return "set http.listen to a port above 1023"
+	}
+	return "stop the program that has that port, or set http.listen to a free port of this computer"
+}
+
+func serve(ctx context.Context, listener net.Listener, s *site, log *zap.Logger) error {
+	address, ok := listener.Addr().(*net.TCPAddr)
+	errorLog, _ := zap.NewStdLogAt(log, zap.DebugLevel) // It fails only for an unknown level.
+	server := &http.Server{
+		Handler: guard(s.routes(), ok && address.IP.IsLoopback()), ErrorLog: errorLog,
+		ReadTimeout: 10 * time.Second, WriteTimeout: time.Minute, IdleTimeout: time.Minute, MaxHeaderBytes: 32 << 10,
+	}
+	defer server.Close()
+	defer context.AfterFunc(ctx, func() { _ = server.Close() })()
+	if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+		return err
+	}
+	return nil
+}
