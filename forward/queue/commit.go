@@ -3,6 +3,8 @@ package queue
 import (
 	"slices"
 	"time"
+
+	"github.com/sidsd/sidsd/internal/support/sqlitefile"
 )
 
 const (
@@ -67,7 +69,7 @@ func (q *Queue) save() (more bool) {
 		if q.busySince.IsZero() {
 			q.busySince = time.Now()
 		}
-		if isBusy(err) && time.Since(q.busySince) < maxBusy {
+		if sqlitefile.IsBusy(err) && time.Since(q.busySince) < maxBusy {
 			signal(q.wake)
 			return true
 		}

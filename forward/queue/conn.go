@@ -5,11 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"os"
 	"time"
-
-	"modernc.org/sqlite"
-	sqlite3 "modernc.org/sqlite/lib"
 
 	"github.com/sidsd/sidsd/internal/support/sqlitefile"
 	"github.com/sidsd/sidsd/internal/support/statefile"
@@ -35,7 +31,7 @@ type conn struct {
 }
 
 func connect(path, mode string) (*conn, error) {
-	db, err := sql.Open("sqlite", sqlitefile.For(path, mode, busyTimeout))
+	db, err := sql.Open("sqlite", sqlitefile.URI(path, mode, busyTimeout))
 	if err != nil {
 		return nil, err
 	}
@@ -85,10 +81,10 @@ func (c *conn) shapeIfNew() error {
 	return c.script(fmt.Sprintf(`PRAGMA page_size = %d; PRAGMA auto_vacuum = INCREMENTAL`, pageSize))
 }
 
-// refuseNewerLog checks the schema through a read-only connection where there is
-// a write-ahead log, which a writer would fold into the database as it closed.
+// refuseNewerLog checks the schema of a database that has a write-ahead log. A
+// writer would touch it, so the connection is read-only.
 func refuseNewerLog(path string) error {
-	if log, _ := os.Stat(path + "-wal"); log == nil {
+	if !sqlitefile.HasLog(path) {
 		return nil
 	}
 	c, err := connect(path, "ro")
@@ -174,25 +170,5 @@ func (c *conn) rows(query string, args []any, each func(*sql.Rows) error) error 
 }
 
 func (c *conn) transact(work func() error) error {
-	if err := c.run(`BEGIN IMMEDIATE`); err != nil {
-		return err
-	}
-	err := work()
-	if err == nil {
-		err = c.run(`COMMIT`)
-	}
-	if err != nil {
-		_ = c.run(`ROLLBACK`) // After some errors SQLite has rolled back already.
-	}
-	return err
+	return sqlitefile.Transact(func(statement string) error { return c.run(statement) }, work)
 }
-
-func resultCode(err error) int {
-	var sqliteErr *sqlite.Error
-	if errors.As(err, &sqliteErr) {
-		return sqliteErr.Code() & 0xFF
-	}
-	return sqlite3.SQLITE_OK
-}
-
-func isBusy(err error) bool { return resultCode(err) == sqlite3.SQLITE_BUSY }

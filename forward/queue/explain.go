@@ -6,6 +6,8 @@ import (
 	"syscall"
 
 	sqlite3 "modernc.org/sqlite/lib"
+
+	"github.com/sidsd/sidsd/internal/support/sqlitefile"
 )
 
 // A storageError is an error of the disk or the database, with its remedy.
@@ -25,7 +27,7 @@ func (q *Queue) explain(err error) error {
 	}
 	q.noteDamage(err)
 	var fix string
-	switch code := resultCode(err); {
+	switch code := sqlitefile.Code(err); {
 	case isDamage(err):
 		fix = "; it will be moved aside and rebuilt, by the daemon or else by the next command"
 	case code == sqlite3.SQLITE_FULL, errors.Is(err, syscall.ENOSPC):

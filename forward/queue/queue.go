@@ -15,6 +15,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/sidsd/sidsd/internal/support/sqlitefile"
 )
 
 const (
@@ -23,8 +25,8 @@ const (
 	// pollInterval is how soon the work of other processes is noticed, and how
 	// often a failing disk is tried.
 	pollInterval = time.Second
-	// patience is how long a call waits for other processes' transactions.
-	patience = 30 * time.Second
+	// maxWaitForOthers is how long a call waits for other processes' transactions.
+	maxWaitForOthers = 30 * time.Second
 )
 
 var errClosed = errors.New("the queue is closed")
@@ -103,7 +105,7 @@ func Open(dir string, options Options) (*Queue, error) {
 		outboxes: map[string]*Outbox{},
 	}
 	q.room.L, q.health.Beat = &q.mu, time.Now()
-	err := patiently(q.connect)
+	err := sqlitefile.RetryWhileBusy(maxWaitForOthers, q.connect)
 	if isDamage(err) && options.MemoryLimit == 0 { // Otherwise the loop repairs, and takes frames meanwhile.
 		err = q.connect()
 	}
@@ -223,7 +225,7 @@ func (q *Queue) write(work func(*conn) error) error {
 	// SQLite's lock has no queue. Without a gap, a series of long transactions
 	// would keep a daemon from committing.
 	defer func(start time.Time) { time.Sleep(min(time.Since(start)/4, 100*time.Millisecond)) }(time.Now())
-	return q.explain(patiently(func() error {
+	return q.explain(sqlitefile.RetryWhileBusy(maxWaitForOthers, func() error {
 		return q.call(func() error {
 			q.flush()
 			if q.writer == nil {
@@ -240,7 +242,7 @@ func (q *Queue) write(work func(*conn) error) error {
 
 // read runs work on a connection of its own, so that it delays no commit.
 func (q *Queue) read(work func(*conn) error) error {
-	return q.explain(patiently(func() (err error) {
+	return q.explain(sqlitefile.RetryWhileBusy(maxWaitForOthers, func() (err error) {
 		if !q.reading.TryRLock() {
 			return errors.New("it is being repaired; try again in a while")
 		}
@@ -264,12 +266,4 @@ func (q *Queue) read(work func(*conn) error) error {
 		}
 		return work(reader)
 	}))
-}
-
-func patiently(try func() error) error {
-	for start := time.Now(); ; time.Sleep(10 * time.Millisecond) {
-		if err := try(); !isBusy(err) || time.Since(start) > patience {
-			return err
-		}
-	}
 }

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/support/sqlitefile"
 	"github.com/sidsd/sidsd/internal/support/statefile"
 )
 
@@ -127,7 +128,7 @@ func (q *Queue) refill() time.Duration {
 	next := time.Hour
 	for _, o := range outboxes {
 		if q.writer != nil && !q.damaged.Load() {
-			if err := o.refill(q.writer); err != nil && !isBusy(err) {
+			if err := o.refill(q.writer); err != nil && !sqlitefile.IsBusy(err) {
 				q.fail(err)
 			}
 		}

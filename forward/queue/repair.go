@@ -12,6 +12,7 @@ import (
 
 	sqlite3 "modernc.org/sqlite/lib"
 
+	"github.com/sidsd/sidsd/internal/support/sqlitefile"
 	"github.com/sidsd/sidsd/internal/support/statefile"
 )
 
@@ -43,7 +44,7 @@ type Repair struct {
 }
 
 func isDamage(err error) bool {
-	code := resultCode(err)
+	code := sqlitefile.Code(err)
 	return code == sqlite3.SQLITE_CORRUPT || code == sqlite3.SQLITE_NOTADB || errors.Is(err, errDamaged)
 }
 

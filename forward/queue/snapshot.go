@@ -4,6 +4,8 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+
+	"github.com/sidsd/sidsd/internal/support/sqlitefile"
 )
 
 // A Snapshot looks into a queue and changes nothing in its folder, not even a
@@ -18,7 +20,7 @@ func OpenSnapshot(dir string) (*Snapshot, error) {
 		return nil, err
 	}
 	mode := "ro"
-	if _, err := os.Stat(path + "-wal"); err != nil {
+	if !sqlitefile.HasLog(path) {
 		mode += "&immutable=1" // Nobody has it open, and SQLite would make a log.
 	}
 	c, err := connect(path, mode)

@@ -3,25 +3,25 @@ package sids
 import (
 	"cmp"
 	"context"
-	"encoding/base64"
 	"errors"
 	"io"
 	"net"
 	"net/http"
 	"net/url"
-	"slices"
 	"strings"
 	"time"
 	"unicode"
 
 	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/internal/support/escape"
+	"github.com/sidsd/sidsd/internal/support/secret"
 )
 
 const (
 	maxReply       = 64 << 10
 	maxURL         = 2000 // what servers and proxies can be relied on to take
 	maxReason      = 400
+	shortestKey    = 8 // of the query values that are masked
 	defaultTimeout = 30 * time.Second
 )
 
@@ -73,7 +73,7 @@ func NewClient(serverURL string, options Options) (*Client, error) {
 	target.RawQuery = strings.ReplaceAll(strings.TrimRight(target.RawQuery, "&"), " ", "%20")
 	options.Timeout = cmp.Or(options.Timeout, defaultTimeout)
 
-	c := &Client{url: *target, options: options, header: http.Header{}, secrets: hideSecrets(target, options.Token)}
+	c := &Client{url: *target, options: options, header: http.Header{}, secrets: secret.NewMask(target, shortestKey, options.Token)}
 	if options.Software != "" {
 		c.header.Set("User-Agent", options.Software)
 		c.version = "&version=" + url.QueryEscape(options.Software)
@@ -147,33 +147,4 @@ func (c *Client) exchange(request *http.Request) forward.Result {
 		return c.unreachable(err)
 	}
 	return c.judge(response, body)
-}
-
-// hideSecrets masks what a server or an error might echo of the credentials.
-func hideSecrets(target *url.URL, token string) *strings.Replacer {
-	const shortestKey = 8 // shorter query values are more likely words
-	password, _ := target.User.Password()
-	secrets := []string{token, password}
-	if target.User != nil {
-		secrets = append(secrets, base64.StdEncoding.EncodeToString([]byte(target.User.Username()+":"+password)))
-	}
-	for pair := range strings.SplitSeq(target.RawQuery, "&") {
-		_, spelt, _ := strings.Cut(pair, "=")
-		value, err := url.QueryUnescape(spelt)
-		if err != nil {
-			value = spelt
-		}
-		if len(value) >= shortestKey {
-			secrets = append(secrets, value, spelt)
-		}
-	}
-	// The longest goes first, in case it begins with another.
-	slices.SortFunc(secrets, func(a, b string) int { return len(b) - len(a) })
-	var pairs []string
-	for _, secret := range secrets {
-		if secret != "" {
-			pairs = append(pairs, secret, "[secret]", url.QueryEscape(secret), "[secret]")
-		}
-	}
-	return strings.NewReplacer(pairs...)
 }

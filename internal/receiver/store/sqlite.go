@@ -4,12 +4,10 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"os"
 	"path/filepath"
 	"strings"
 	"time"
 
-	"modernc.org/sqlite"
 	sqlite3 "modernc.org/sqlite/lib"
 
 	"github.com/sidsd/sidsd/internal/support/sqlitefile"
@@ -41,11 +39,11 @@ func openSQLite(ctx context.Context, path string) (*sqliteEngine, error) {
 	if err := statefile.Touch(path); err != nil {
 		return nil, err
 	}
-	reader, err := sql.Open("sqlite", sqlitefile.For(path, "ro", busyTimeout))
+	reader, err := sql.Open("sqlite", sqlitefile.URI(path, "ro", busyTimeout))
 	if err != nil {
 		return nil, err
 	}
-	writer, err := sql.Open("sqlite", sqlitefile.For(path, "rw", busyTimeout)+writerOptions)
+	writer, err := sql.Open("sqlite", sqlitefile.URI(path, "rw", busyTimeout)+writerOptions)
 	if err != nil {
 		return nil, errors.Join(err, reader.Close())
 	}
@@ -55,11 +53,8 @@ func openSQLite(ctx context.Context, path string) (*sqliteEngine, error) {
 	e := &sqliteEngine{writer: writer, reader: reader}
 
 	// SQLite does not wait for its lock when two connections turn to WAL at once.
-	deadline := time.Now().Add(patience)
-	for err = e.prepare(ctx, path); resultCode(err) == sqlite3.SQLITE_BUSY && time.Now().Before(deadline); err = e.prepare(ctx, path) {
-		time.Sleep(10 * time.Millisecond)
-	}
-	if resultCode(err) == sqlite3.SQLITE_NOTADB {
+	err = sqlitefile.RetryWhileBusy(patience, func() error { return e.prepare(ctx, path) })
+	if sqlitefile.Code(err) == sqlite3.SQLITE_NOTADB {
 		err = errForeign
 	}
 	if err != nil {
@@ -69,10 +64,8 @@ func openSQLite(ctx context.Context, path string) (*sqliteEngine, error) {
 }
 
 func (e *sqliteEngine) prepare(ctx context.Context, path string) error {
-	// As it closed, a writer would fold the log into a database that we refuse.
-	// Where there is no log, a reader would leave an empty one behind.
-	inspector := e.writer
-	if _, err := os.Stat(path + "-wal"); err == nil {
+	inspector := e.writer // A database that we refuse must stay as it is.
+	if sqlitefile.HasLog(path) {
 		inspector = e.reader
 	}
 	if _, err := sqliteCatalog.version(ctx, inspector); err != nil {
@@ -94,16 +87,13 @@ func (e *sqliteEngine) transact(_ context.Context, work func(execEach) error) er
 		return err
 	}
 	defer conn.Close()
-	if _, err = conn.ExecContext(ctx, `BEGIN IMMEDIATE`); err == nil {
-		err = work(func(statement string, rows [][]any) ([]bool, error) { return execSQLite(ctx, conn, statement, rows) })
+	run := func(statement string) error {
+		_, err := conn.ExecContext(ctx, statement)
+		return err
 	}
-	if err == nil {
-		_, err = conn.ExecContext(ctx, `COMMIT`)
-	}
-	if err != nil {
-		_, _ = conn.ExecContext(ctx, `ROLLBACK`) // After some errors SQLite has rolled back already.
-	}
-	return err
+	return sqlitefile.Transact(run, func() error {
+		return work(func(statement string, rows [][]any) ([]bool, error) { return execSQLite(ctx, conn, statement, rows) })
+	})
 }
 
 func execSQLite(ctx context.Context, conn *sql.Conn, statement string, rows [][]any) ([]bool, error) {
@@ -128,7 +118,7 @@ func execSQLite(ctx context.Context, conn *sql.Conn, statement string, rows [][]
 }
 
 func (*sqliteEngine) blamesRow(err error) bool {
-	code := resultCode(err)
+	code := sqlitefile.Code(err)
 	return code == sqlite3.SQLITE_CONSTRAINT || code == sqlite3.SQLITE_TOOBIG
 }
 
@@ -139,11 +129,3 @@ func (e *sqliteEngine) readers() *sql.DB           { return e.reader }
 
 // close ends with the writer, which as the last connection folds the log in.
 func (e *sqliteEngine) close() error { return errors.Join(e.reader.Close(), e.writer.Close()) }
-
-func resultCode(err error) int {
-	var sqliteErr *sqlite.Error
-	if errors.As(err, &sqliteErr) {
-		return sqliteErr.Code() & 0xFF
-	}
-	return sqlite3.SQLITE_OK
-}

@@ -128,7 +128,7 @@ func (ro *round) visit(ctx context.Context, r *remote) error {
 	if result.err == nil {
 		rec.LastSuccess, rec.Error, rec.ETag, rec.LastModified = now.Wall, "", result.etag, result.lastModified
 	} else {
-		rec.Error, rec.Unreached = escape.Printable(r.redact(result.err.Error()), 400), result.unreached
+		rec.Error, rec.Unreached = escape.Printable(r.secrets.Replace(result.err.Error()), 400), result.unreached
 		result.err = errors.New(rec.Error)
 		if ro.failures[host]++; result.leaveHost || ro.failures[host] >= maxFailures {
 			ro.left[host] = rec

@@ -5,14 +5,17 @@ import (
 	"fmt"
 	"net/url"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 	"sync/atomic"
 	"time"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/support/secret"
 )
+
+// shortestKey is the length from which a query value is masked in a server's words.
+const shortestKey = 4
 
 // Download is how one URL has fared.
 type Download struct {
@@ -33,8 +36,8 @@ func (c *Catalog) Downloads() []Download {
 // A remote is one URL.
 type remote struct {
 	url        *url.URL
-	name       string   // fit to be shown
-	secrets    []string // what name leaves out
+	name       string            // fit to be shown
+	secrets    *strings.Replacer // hides what name leaves out
 	recordPath string
 	cache      *file
 	status     atomic.Pointer[Download]
@@ -51,7 +54,7 @@ func newRemotes(dir string, patterns []string, ids []int) (remotes []*remote) {
 		hash := sha256.Sum256([]byte(address))
 		stem := filepath.Join(dir, fmt.Sprintf("url-%x", hash[:8]))
 		r := &remote{url: u, recordPath: stem + ".json", cache: &file{path: stem + ".txt", cached: true}}
-		r.name, r.secrets = mask(u)
+		r.name, r.secrets = secret.ShowURL(u), secret.NewMask(u, shortestKey)
 		remotes = append(remotes, r)
 	}
 	for _, pattern := range patterns {
@@ -79,41 +82,4 @@ func (c *Catalog) showRecords() {
 		}
 		r.show(rec)
 	}
-}
-
-const masked = "xxxxx"
-
-var publicKeys = []string{"catnr", "group", "format", "norad_cat_id"}
-
-func mask(u *url.URL) (name string, secrets []string) {
-	if password, ok := u.User.Password(); ok {
-		secrets = append(secrets, password)
-	}
-	pairs := strings.Split(u.RawQuery, "&")
-	for i, pair := range pairs {
-		key, value, ok := strings.Cut(pair, "=")
-		switch {
-		case pair == "" || slices.Contains(publicKeys, strings.ToLower(key)):
-			continue
-		case ok:
-			pairs[i] = key + "=" + masked
-		default:
-			pairs[i], value = masked, pair
-		}
-		plain, _ := url.QueryUnescape(value) // empty if it is malformed
-		secrets = append(secrets, value, plain)
-	}
-	shown := url.URL{Scheme: u.Scheme, Host: u.Host, Path: u.Path, RawPath: u.RawPath, RawQuery: strings.Join(pairs, "&")}
-	return shown.String(), secrets
-}
-
-// redact is for a server's words, which may repeat the request. Masking a value
-// of a letter or two would only garble them.
-func (r *remote) redact(text string) string {
-	for _, secret := range r.secrets {
-		if len(secret) >= 4 {
-			text = strings.ReplaceAll(text, secret, masked)
-		}
-	}
-	return text
 }

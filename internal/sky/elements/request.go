@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/support/escape"
+	"github.com/sidsd/sidsd/internal/support/secret"
 	"github.com/sidsd/sidsd/internal/support/textfile"
 	"github.com/sidsd/sidsd/internal/support/version"
 	formats "github.com/sidsd/sidsd/track/elements"
@@ -71,8 +72,7 @@ func (r *remote) request(ctx context.Context, etag, lastModified string) outcome
 	case code == http.StatusNotModified && etag+lastModified != "":
 		return outcome{etag: etag, lastModified: lastModified}
 	case code/100 == 3 && err == nil:
-		name, _ := mask(location)
-		return outcome{err: fmt.Errorf("it has moved to %s; put the new address in elements.urls", name)}
+		return outcome{err: fmt.Errorf("it has moved to %s; put the new address in elements.urls", secret.ShowURL(location))}
 	case code == http.StatusForbidden || code == http.StatusTooManyRequests:
 		return outcome{err: fmt.Errorf("%s; check that no other program here asks it too often", answered), leaveHost: true}
 	case code/100 == 4:
@@ -123,5 +123,5 @@ func (r *remote) check(body []byte) (skipped []error, err error) {
 	case start == "":
 		return nil, errors.New("the answer is empty")
 	}
-	return nil, fmt.Errorf("no usable elements in the answer %q; check the address and the satellite's number", escape.Printable(r.redact(start), 60))
+	return nil, fmt.Errorf("no usable elements in the answer %q; check the address and the satellite's number", escape.Printable(r.secrets.Replace(start), 60))
 }
