@@ -77,21 +77,21 @@ func (c *conn) insertBatch(records []Record, now time.Time) error {
 	if err != nil {
 		return err
 	}
-	type errand struct {
+	type batchKey struct {
 		destination string
 		due         int64
 	}
-	errands := map[errand]pairs{}
+	batches := map[batchKey]pairs{}
 	for i := range records {
 		r := &records[i]
 		r.ID = last - int64(len(records)-1-i) // AUTOINCREMENT numbers one statement's rows in a run.
 		for n, delivery := range r.Deliveries {
 			r.Deliveries[n] = Delivery{Destination: delivery.Destination, State: Waiting}
-			key := errand{delivery.Destination, r.firstDue()}
-			errands[key] = errands[key].add(r.ID, r.Time.UnixMilli())
+			key := batchKey{delivery.Destination, r.firstDue()}
+			batches[key] = batches[key].add(r.ID, r.Time.UnixMilli())
 		}
 	}
-	for key, frames := range errands {
+	for key, frames := range batches {
 		err := c.run(`INSERT OR IGNORE INTO deliveries (frame, destination, time, state, due)
 			SELECT CAST(key AS INTEGER), ?, value, 'waiting', ? FROM json_each(?)`, key.destination, key.due, frames.json())
 		if err != nil {
@@ -116,7 +116,7 @@ func (c *conn) recordAll(jobs []*job, states []progress) error {
 		outcomes[key] = outcomes[key].add(j.id, j.frame.Time.UnixMilli())
 	}
 	for o, frames := range outcomes {
-		// The time guards against an ID that a repair has given to another frame.
+		// A repair can reuse an ID, so the time must match too.
 		err := c.run(`UPDATE OR FAIL deliveries SET state = ?, due = nullif(?, -1), attempts = ?, rejections = ?, last_error = ?
 			FROM json_each(?) WHERE frame = CAST(key AS INTEGER) AND +destination = ? AND time = value AND +state != 'delivered'`,
 			string(o.state), o.due, int64(o.attempts), int64(o.rejections), o.lastError, frames.json(), o.destination)

@@ -30,7 +30,7 @@ func (q *Queue) Add(record Record) {
 	record.ID = 0
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	for !q.stopped && q.bytes > q.allowance() {
+	for !q.stopped && q.bytes > q.unsavedLimit() {
 		q.room.Wait()
 	}
 	q.unsaved = append(q.unsaved, &entry{record: record})
@@ -57,7 +57,7 @@ func (q *Queue) Store(records []Record) error {
 	return err
 }
 
-// save commits one group, or does without the disk, and reports whether more
+// save commits one group, or offers it from memory if the disk fails, and reports whether more
 // is ready to be committed.
 func (q *Queue) save() (more bool) {
 	if q.Health().Err == nil {
@@ -75,7 +75,7 @@ func (q *Queue) save() (more bool) {
 		}
 		q.fail(err)
 	}
-	q.makeDo()
+	q.offerFromMemory()
 	return false
 }
 

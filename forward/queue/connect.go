@@ -99,7 +99,7 @@ func (q *Queue) share() (err error) {
 	return err
 }
 
-func (q *Queue) leave() {
+func (q *Queue) releaseShare() {
 	if q.unshare != nil {
 		q.unshare()
 		q.unshare = nil

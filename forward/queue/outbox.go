@@ -44,9 +44,9 @@ type Outbox struct {
 
 	// Retries are timed by a clock that nobody can set. It starts above every
 	// due time on the disk, which is why a restart tries at once.
-	started time.Time
-	epoch   int64
-	based   bool
+	started  time.Time
+	epoch    int64
+	clockSet bool
 }
 
 // progress is the part of a delivery that an attempt changes.

@@ -1,10 +1,3 @@
-// Package queue keeps frames in SQLite until every destination has them, and
-// as history afterwards.
-//
-// A frame and its deliveries are committed together before any is offered to a
-// worker, and all that arrives during one commit shares the next. Several
-// processes may open one folder: a lock for each destination lets only one of
-// them deliver to it, so that nothing is sent twice.
 package queue
 
 import (
@@ -116,7 +109,7 @@ func Open(dir string, options Options) (*Queue, error) {
 	}
 	if err != nil {
 		if options.MemoryLimit == 0 || errors.Is(err, ErrNewer) || errors.Is(err, fs.ErrPermission) {
-			q.leave()
+			q.releaseShare()
 			return nil, q.explain(err)
 		}
 		q.fail(err)
@@ -198,7 +191,7 @@ func (q *Queue) shutDown() {
 	q.room.Broadcast()
 	q.mu.Unlock()
 	q.disconnect()
-	q.leave()
+	q.releaseShare()
 }
 
 func signal(c chan struct{}) {

@@ -158,7 +158,8 @@ func (o *Outbox) untilDue() time.Duration {
 	return next
 }
 
-// owed lets SQLite use the index of deliveries that are not finished.
+// owed is the condition for a delivery that is waiting or rejected. SQLite uses
+// the index deliveries_owed only if a query spells it this way.
 const owed = `state != 'delivered'`
 
 func (o *Outbox) refill(c *conn) error {
@@ -196,7 +197,7 @@ func (o *Outbox) refill(c *conn) error {
 // setClock moves the outbox's clock past the due times of earlier runs.
 func (o *Outbox) setClock(c *conn) error {
 	o.q.mu.Lock()
-	needed := o.unlock != nil && !o.based
+	needed := o.unlock != nil && !o.clockSet
 	o.q.mu.Unlock()
 	if !needed {
 		return nil
@@ -207,7 +208,7 @@ func (o *Outbox) setClock(c *conn) error {
 	}
 	o.q.mu.Lock()
 	defer o.q.mu.Unlock()
-	o.epoch, o.based, o.nextDue = max(o.epoch, latest.Int64), true, dueRetry
+	o.epoch, o.clockSet, o.nextDue = max(o.epoch, latest.Int64), true, dueRetry
 	return nil
 }
 

@@ -80,7 +80,7 @@ func (q *Queue) repair() error {
 	q.reading.Lock()
 	defer q.reading.Unlock()
 	q.disconnect()
-	q.leave()
+	q.releaseShare()
 	unlock, err := statefile.Lock(q.file(usersLock))
 	if errors.Is(err, statefile.ErrLocked) {
 		return fmt.Errorf("%w, and is in use by another sidsd; a running daemon repairs it once the others have ended", errDamaged)
@@ -115,8 +115,8 @@ func (q *Queue) rebuild() (err error) {
 	if err != nil {
 		return err
 	}
-	repair, err := c.salvage(q.path(), q.makeDo) // Forwarding goes on meanwhile.
-	if err == nil {                              // Another process may be the one that finishes, and reports.
+	repair, err := c.salvage(q.path(), q.offerFromMemory) // Forwarding goes on meanwhile.
+	if err == nil {                                       // Another process may be the one that finishes, and reports.
 		err = c.run(`INSERT INTO counters VALUES ('repair time', ?), ('repair recovered', ?), ('repair owed', ?), ('repair lost', ?)`,
 			time.Now().UnixMilli(), repair.Recovered, repair.Owed, repair.Lost)
 	}

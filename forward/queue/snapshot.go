@@ -42,7 +42,7 @@ func (s *Snapshot) Match(r *Record) error {
 	}
 	if err == nil {
 		r.ID = twin
-		_, err = s.c.agree(r, twinHeld)
+		_, err = s.c.copyTwinState(r, twinHeld)
 	}
 	return err
 }

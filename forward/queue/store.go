@@ -25,16 +25,17 @@ func (c *conn) store(r *Record, now time.Time) (repeat bool, err error) {
 	if twinHeld && r.Held == "" {
 		return false, c.insert(r, now)
 	}
-	lacking, err := c.agree(r, twinHeld)
+	lacking, err := c.copyTwinState(r, twinHeld)
 	for _, delivery := range lacking {
-		err = errors.Join(err, c.owe(r, delivery), c.noteDestinations(r.ID))
+		err = errors.Join(err, c.addDelivery(r, delivery), c.noteDestinations(r.ID))
 	}
 	return true, err
 }
 
 var errNoTwin = sql.ErrNoRows
 
-// twin finds another record of the same reception.
+// twin finds another record of the same reception: the same bytes at the same
+// millisecond, with the same satellite or none.
 func (c *conn) twin(r *Record) (id int64, held bool, err error) {
 	err = c.row(`SELECT id, held IS NOT NULL FROM frames
 		WHERE time = ?1 AND digest = ?2 AND data = ?3 AND id != ?4 AND (?5 = 0 OR norad IN (0, ?5)) ORDER BY norad DESC LIMIT 1`,
@@ -47,14 +48,14 @@ func (c *conn) insert(r *Record, now time.Time) (err error) {
 		return err
 	}
 	for i := range r.Deliveries {
-		if err := c.owe(r, &r.Deliveries[i]); err != nil {
+		if err := c.addDelivery(r, &r.Deliveries[i]); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (c *conn) owe(r *Record, delivery *Delivery) error {
+func (c *conn) addDelivery(r *Record, delivery *Delivery) error {
 	*delivery = Delivery{Destination: delivery.Destination, State: Waiting}
 	return c.run(`INSERT OR REPLACE INTO deliveries (frame, destination, time, state, due) VALUES (?, ?, ?, 'waiting', ?)`,
 		r.ID, delivery.Destination, r.Time.UnixMilli(), r.firstDue())
@@ -67,9 +68,9 @@ func (r *Record) firstDue() int64 {
 	return dueLive
 }
 
-// agree gives a repeat the standing of its stored twin, and returns the
+// copyTwinState gives a repeat the label and deliveries of its stored twin, and returns the
 // deliveries that the twin lacks.
-func (c *conn) agree(r *Record, twinHeld bool) (lacking []*Delivery, err error) {
+func (c *conn) copyTwinState(r *Record, twinHeld bool) (lacking []*Delivery, err error) {
 	known, err := c.deliveries(r.ID)
 	if err != nil {
 		return nil, err

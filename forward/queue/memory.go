@@ -6,8 +6,8 @@ import (
 	"time"
 )
 
-// allowance is how many bytes may wait for the disk before Add does too.
-func (q *Queue) allowance() int {
+// unsavedLimit is how many bytes may wait for the disk before Add does too.
+func (q *Queue) unsavedLimit() int {
 	if q.health.Err != nil {
 		return q.memoryLimit()
 	}
@@ -65,9 +65,9 @@ func (q *Queue) waitedForDisk() bool {
 	return len(q.unsaved) > 0 && q.unsaved[0].announced
 }
 
-// makeDo offers new entries to the outboxes straight from memory, and keeps
+// offerFromMemory offers new entries to the outboxes straight from memory, and keeps
 // that memory within its limit.
-func (q *Queue) makeDo() {
+func (q *Queue) offerFromMemory() {
 	q.mu.Lock()
 	q.health.Beat = time.Now() // A long repair is no stall.
 	first := len(q.unsaved)

@@ -1,0 +1,41 @@
+// Package queue keeps frames in SQLite until every destination has them, and
+// as history afterwards.
+//
+// A frame and its deliveries are committed together before any is offered to a
+// worker, and all that arrives during one commit shares the next. Several
+// processes may open one folder: a lock for each destination lets only one of
+// them deliver to it, so that nothing is sent twice.
+//
+// # States
+//
+// A frame is held, stored, or has one delivery for each destination. These
+// states are on the disk:
+//
+//	           Add, Store
+//	  ┌────────────┼────────────────┐
+//	  ▼            ▼                ▼
+//	held ──────► waiting ◄─┐      stored (no destination)
+//	    Relabel   │  │     │ Retry
+//	              │  ▼     │
+//	              │ rejected ◄─┐ tried again for a day
+//	              ▼  │     └───┘
+//	         delivered
+//
+// A delivery that is waiting or rejected is called owed. While this process
+// works on one it is a job in that destination's [Outbox], and is leased, which
+// keeps it from being read from the disk a second time:
+//
+//	             just committed             never tried
+//	Add ─► unsaved ────────► fresh ─1 s─► [disk] ────► backlog
+//	                           │           ▲  │ due        │
+//	                           │           │  └─► retries  │
+//	                           │           │        │      │
+//	                           └───────────┼─► in flight ◄─┘   Take
+//	                                       │        │          Settle
+//	                                       └─ unrecorded (dirty)
+//	                                   committed
+//
+// While the disk fails, unsaved frames are offered from memory as jobs with no
+// ID, and a settled job stays among the retries until it can be recorded. If
+// that memory fills, the oldest frames and their jobs are evicted.
+package queue
