@@ -1,4 +1,4 @@
-package main
+package e2e
 
 import (
 	"encoding/json"
@@ -8,41 +8,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/intake/clock"
+	"github.com/sidsd/sidsd/internal/dev/fileclock"
 	"github.com/sidsd/sidsd/internal/intake/frameview"
 	"github.com/sidsd/sidsd/internal/station/status"
 )
-
-// A fileClock is a system whose clocks are set by the test, through a file.
-type fileClock string
-
-type clockSetting struct {
-	Boot         string
-	Booted, Set  time.Time // by the real clock
-	Shows        time.Time // at the moment Set
-	Synchronised bool
-}
-
-func init() {
-	if path := os.Getenv("SIDSD_TEST_CLOCK"); path != "" {
-		systemClock = fileClock(path)
-	}
-}
-
-func (c fileClock) setting() (s clockSetting) {
-	text, err := os.ReadFile(string(c))
-	if err != nil || json.Unmarshal(text, &s) != nil {
-		panic("unreadable test clock")
-	}
-	return s
-}
-
-func (c fileClock) Synchronised() bool { return c.setting().Synchronised }
-
-func (c fileClock) Now() clock.Stamp {
-	s, now := c.setting(), time.Now()
-	return clock.Stamp{Boot: s.Boot, Uptime: now.Sub(s.Booted), Wall: s.Shows.Add(now.Sub(s.Set))}
-}
 
 // A pi has a clock that can be wrong. Its true time starts at duringPass.
 type pi struct {
@@ -53,7 +22,7 @@ type pi struct {
 func (p pi) trueTime() time.Time { return duringPass.Add(time.Since(p.start)) }
 
 func (p pi) setClock(boot string, wrongBy time.Duration, synchronised bool) {
-	text, _ := json.Marshal(clockSetting{boot, p.start, p.start, duringPass.Add(wrongBy), synchronised})
+	text, _ := json.Marshal(fileclock.Setting{Boot: boot, Booted: p.start, Set: p.start, Shows: duringPass.Add(wrongBy), Synchronised: synchronised})
 	if err := os.Rename(p.path(p.write("clock.new", string(text))), p.path("clock")); err != nil {
 		p.t.Fatal(err)
 	}

@@ -1,4 +1,4 @@
-package main
+package e2e
 
 import (
 	"fmt"
@@ -6,30 +6,12 @@ import (
 	"math/rand/v2"
 	"net/http"
 	"os"
-	"os/signal"
-	"runtime"
 	"strings"
 	"syscall"
 	"testing"
 
 	"github.com/sidsd/sidsd/kiss"
 )
-
-// With this set, the program answers SIGUSR1 with its number of goroutines.
-const tellGoroutines = "SIDSD_TEST_TELL_GOROUTINES"
-
-func init() {
-	if os.Getenv(tellGoroutines) == "" {
-		return
-	}
-	asked := make(chan os.Signal, 1)
-	signal.Notify(asked, syscall.SIGUSR1)
-	go func() {
-		for range asked {
-			fmt.Println(runtime.NumGoroutine())
-		}
-	}()
-}
 
 func (p *process) goroutinesAndDescriptors() (goroutines, descriptors int) {
 	p.t.Helper()
@@ -99,7 +81,7 @@ func TestAThousandReconnectionsLeakNothing(t *testing.T) {
 		return false
 	})
 	site := newSite(t, "sources: [%s]\ndestinations: [{name: operator, url: %q}]", strings.Join(sources, ", "), server.url)
-	site.env = []string{tellGoroutines + "=1", "GOGC=off"} // The collector would close leaked sockets.
+	site.env = []string{"SIDSD_TEST_TELL_GOROUTINES=1", "GOGC=off"} // The collector would close leaked sockets.
 	daemon := site.start("run")
 
 	var sent []kiss.Frame

@@ -1,4 +1,4 @@
-package main
+package e2e
 
 import (
 	"bytes"
@@ -15,17 +15,6 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 )
-
-// The tests run the whole program as its own process: this binary, started
-// with asProgram set, is sidsd.
-const asProgram = "SIDSD_TEST_AS_PROGRAM"
-
-func TestMain(m *testing.M) {
-	if os.Getenv(asProgram) != "" {
-		main()
-	}
-	os.Exit(m.Run())
-}
 
 // UWE-3's elements of 2020-04-12, from CelesTrak, and a time at which it stood
 // 34 degrees above the station of baseConfig.
@@ -106,13 +95,9 @@ func (s *site) records(filter queue.Filter) (records []queue.Record) {
 }
 
 func (s *site) command(args ...string) *exec.Cmd {
-	self, err := os.Executable()
-	if err != nil {
-		s.t.Fatal(err)
-	}
-	command := exec.Command(self, args...)
+	command := exec.Command(program(s.t), args...)
 	command.Dir = s.dir
-	command.Env = append([]string{asProgram + "=1", "HOME=" + s.dir, "PATH=" + os.Getenv("PATH"), "GORACE=atexit_sleep_ms=0"}, s.env...)
+	command.Env = append([]string{"HOME=" + s.dir, "PATH=" + os.Getenv("PATH"), "GORACE=atexit_sleep_ms=0"}, s.env...)
 	return command
 }
 

@@ -1,4 +1,4 @@
-package main
+package e2e
 
 import (
 	"os"
@@ -36,11 +36,5 @@ func TestInitNeverOverwritesUnasked(t *testing.T) {
 	s.run(0, append(args, "--force")...).says("config.yaml.bak")
 	if kept, _ := os.ReadFile(s.path("config.yaml.bak")); string(kept) != string(before) {
 		t.Errorf("kept %q", kept)
-	}
-}
-
-func TestInitAsRootWritesTheServicesConfig(t *testing.T) {
-	if path, err := initPath("", 0); err != nil || path != "/etc/sidsd/config.yaml" {
-		t.Errorf("got %s, %v", path, err)
 	}
 }

@@ -1,0 +1,2 @@
+// Package dev holds what only developers run: the benchmark and the tests' helpers.
+package dev
