@@ -38,7 +38,8 @@ func (a Address) String() string {
 type quality int
 
 const (
-	garbled   quality = iota // blank, or with bytes that are not characters
+	garbled   quality = iota // it has bytes that are not characters
+	blank                    // it is all padding
 	printable                // characters, but not only letters and digits
 	regular
 )
@@ -47,13 +48,16 @@ const (
 // shifted left by shift bits. Bytes that are not characters become '?'.
 func parseAddress(field []byte, shift int) (Address, quality) {
 	var text [callSize]byte
-	readable := true
+	best := regular
 	for i, b := range field[:callSize] {
+		if shift == 1 && i == callSize-1 && b&lastBit != 0 { // The last-address bit, a byte early.
+			b, best = b&^lastBit, min(best, printable)
+		}
 		switch c := b >> shift; {
-		case b == 0: // some satellites pad with NUL
+		case b == 0, b == ' ': // Some satellites pad with NUL, or forget to shift their spaces.
 			text[i] = ' '
 		case c<<shift != b, c < ' ', c > '~':
-			text[i], readable = '?', false
+			text[i], best = '?', garbled
 		default:
 			text[i] = c
 		}
@@ -63,13 +67,12 @@ func parseAddress(field []byte, shift int) (Address, quality) {
 		SSID: int(field[callSize] >> 1 & maxSSID),
 	}
 	switch {
-	case !readable || address.Call == "":
-		return address, garbled
+	case address.Call == "":
+		return address, blank
 	case !isAlphanumeric(address.Call):
-		return address, printable
-	default:
-		return address, regular
+		return address, min(best, printable)
 	}
+	return address, best
 }
 
 func isAlphanumeric(text string) bool {

@@ -2,7 +2,9 @@ package ax25
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/hex"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -56,10 +58,23 @@ var (
 		{"punctuated source", cq + address("SAT_1", 0x61) + "\x03\xF0", "SAT_1>CQ 03 f0 "},
 		{"no PID", cq + sat + "\x03", "SAT>CQ 03 00 "},
 		{"short", cq + sat, ""},
+		{"both blank", address("", 0x60) + address("", 0x61) + "\x03\xF0", ""},
 		{"blank source", cq + address("", 0x61) + "\x03\xF0", ""},
 		{"control character in source", cq + address("A\x1B", 0x61) + "\x03\xF0", ""},
-		{"path cut short", cq + satNotLast + sat, ""},
-		{"nine digipeaters", cq + strings.Repeat(satNotLast, 9) + sat + "\x03\xF0", ""},
+		{"blank path", cq + satNotLast + address("", 0x60) + address("", 0x61) + "\x03\xF0A", "SAT>CQ 03 f0 41"},
+		{"NUL path", cq + satNotLast + address("AISAT", 0xE0) + string(make([]byte, 7)) + "\x03\xF0A", "SAT>CQ,AISAT* 03 f0 41"},
+		{"blank destination", address("", 0x60) + sat + "\x03\xCC", "SAT> 03 cc "},
+		{"NUL padding and lower case", cq + "\xE6\xC2\xE8\x00\x00\x00\x61\x03\xF0", "sat>CQ 03 f0 "},
+		{"unshifted padding", cq + "\xA6\x82\xA8   \x61\x03\xF0", "SAT>CQ 03 f0 "},
+		{"last bit on the source, before a path", cq + sat + address("DB0XYZ", 0xE1) + "\x03\xF0", "SAT>CQ,DB0XYZ* 03 f0 "},
+		{"last bit on every address", address("CQ", 0x61) + sat + address("A", 0xE1) + address("B", 0x61) + "\x03\xF0", "SAT>CQ,A*,B 03 f0 "},
+		{"last bit in the callsign", cq + "\xA6\x82\xA8\x40\x40\x41\x60\x03\xF0", "SAT>CQ 03 f0 "},
+		{"garbled hop", cq + satNotLast + "\x01\x02\xFF\x04\x05\x06\xE0" + address("WIDE2", 0x61) + "\x03\xF0A", "SAT>CQ,WIDE2 03 f0 41"},
+		{"unshifted, with a path", "CQ    \x00SAT   \x00WIDE1 \x01\x03\xF0", "SAT>CQ,WIDE1 03 f0 "},
+		{"I frame that holds a beacon's bytes", cq + sat + "\x10\xF0abcde\x03\xF0", "SAT>CQ 10 f0 616263646503f0"},
+		{"no last bit, and no UI", cq + satNotLast + "\x00\xF0\x01\x02\x03\x04\x06\x08", "SAT>CQ 00 00 00f0010203040608"},
+		{"path cut short", cq + satNotLast + sat, "SAT>CQ 00 00 a682a8404040e1"},
+		{"nine digipeaters", cq + strings.Repeat(satNotLast, 9) + sat + "\x03\xF0", "SAT>CQ" + strings.Repeat(",SAT", 8) + " 00 00 a682a8404040e103f0"},
 		{"text", "HELLOWORLDTHISISTEXT", ""},
 		{"zeros", string(make([]byte, 40)), ""},
 	}
@@ -73,6 +88,40 @@ func TestParse(t *testing.T) {
 		}
 		if got != c.want {
 			t.Errorf("%s: got %q, want %q", c.name, got, c.want)
+		}
+	}
+}
+
+func TestNoPathLosesAReadableSender(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 5))
+	for range 100_000 {
+		data := []byte(cq + address("SAT", byte(random.Uint32())&0xE1))
+		for range random.IntN(10) {
+			hop := []byte(address([]string{"", "WIDE1", "a-b"}[random.IntN(3)], byte(random.Uint32())))
+			hop[random.IntN(7)] ^= byte(random.Uint32()) * byte(random.IntN(2))
+			data = append(data, hop[:7-random.IntN(8)/7]...)
+		}
+		data = append(data, []string{"\x03\xF0x", "\x00", "\xFF\xFF"}[random.IntN(3)]...)
+		if f, err := Parse(data); err != nil || f.Source.String() != "SAT" {
+			t.Fatalf("%x: %s, %v", data, monitor(f), err)
+		}
+	}
+}
+
+func TestRealSatellitesSendersAreRead(t *testing.T) {
+	text, err := os.ReadFile(testenv.Shared(t, "data/frames/frames.jsonl"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for line := range bytes.Lines(text) {
+		var row struct{ Satellite, Sender, Hex string }
+		if err := json.Unmarshal(line, &row); err != nil {
+			t.Fatal(err)
+		}
+		// The list gives no sender for unshifted callsigns.
+		row.Sender = cmp.Or(row.Sender, map[string]string{"QBEE": "ON01SE", "SNUGLITE": "DS0DH"}[row.Satellite])
+		if f, _ := Parse([]byte(unhex(row.Hex))); f.Source.Call != row.Sender {
+			t.Errorf("%s: the sender is %q, want %q", row.Satellite, f.Source.Call, row.Sender)
 		}
 	}
 }

@@ -23,7 +23,9 @@ func (f Frame) Route() string {
 func (f Frame) Monitor() string {
 	var line strings.Builder
 	line.WriteString(f.Route())
-	if !isUI(f.Control) {
+	if f.BadPath {
+		line.WriteString(" <bad path>")
+	} else if !isUI(f.Control) {
 		fmt.Fprintf(&line, " <%s>", describeControl(f.Control))
 	}
 	line.WriteByte(':')

@@ -2,12 +2,11 @@ package ax25
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 )
 
-// Pattern picks out the frames of one station. The zero Pattern matches none.
+// Pattern picks out the addresses of one station. The zero Pattern matches none.
 type Pattern struct {
 	call    string
 	ssid    int
@@ -40,14 +39,7 @@ func (p Pattern) String() string {
 	return p.call + "-" + strconv.Itoa(p.ssid)
 }
 
-// Matches reports whether the station sent f, as its source or as a digipeater
-// marked as used. A frame that only asks to be repeated is somebody's uplink.
-func (p Pattern) Matches(f Frame) bool {
-	return p.names(f.Source) || slices.ContainsFunc(f.Path, func(a Address) bool {
-		return a.Used && p.names(a)
-	})
-}
-
-func (p Pattern) names(a Address) bool {
+// Matches reports whether the pattern names an address.
+func (p Pattern) Matches(a Address) bool {
 	return p.call != "" && strings.EqualFold(a.Call, p.call) && (!p.hasSSID || a.SSID == p.ssid)
 }

@@ -1,27 +1,36 @@
 package ax25
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 )
 
 func TestMatches(t *testing.T) {
-	frame := Frame{
-		Destination: Address{Call: "CQ"},
-		Source:      Address{Call: "DP0UWG", SSID: 7},
-		Path:        []Address{{Call: "RS0ISS", SSID: 4, Used: true}, {Call: "ARISS"}},
-	}
-	for text, want := range map[string]bool{
-		"dp0uwg": true, "DP0UWG-7": true, "DP0UWG-0": false, "DP0UW": false,
-		"RS0ISS": true, "RS0ISS-4": true, "RS0ISS-3": false, "ARISS": false, "CQ": false,
-	} {
+	for text, want := range map[string]bool{"dp0uwg": true, "DP0UWG-7": true, "DP0UWG-0": false, "DP0UW": false} {
 		p, err := ParsePattern(" " + text + " ")
-		if err != nil || p.Matches(frame) != want || p.String() != strings.ToUpper(text) {
+		if err != nil || p.Matches(Address{Call: "Dp0uwG", SSID: 7}) != want || p.String() != strings.ToUpper(text) {
 			t.Errorf("%q: pattern %q, error %v, want match %v", text, p, err, want)
 		}
 	}
-	if (Pattern{}).Matches(Frame{}) {
-		t.Error("the zero Pattern matches the zero Frame")
+	if (Pattern{}).Matches(Address{}) {
+		t.Error("the zero Pattern matches the zero Address")
+	}
+}
+
+func TestRepeaters(t *testing.T) {
+	for path, want := range map[string]string{
+		"RS0ISS WIDE2": "[]", "RS0ISS* WIDE2": "[RS0ISS]", "A55BTN* ARISS*": "[A55BTN]", "ariss*": "[ariss]",
+		"RS0ISS* DB0XYZ* WIDE2*": "[RS0ISS DB0XYZ]", "WIDE1* RS0ISS*": "[WIDE1 RS0ISS]",
+	} {
+		var frame Frame
+		for hop := range strings.FieldsSeq(path) {
+			call, used := strings.CutSuffix(hop, "*")
+			frame.Path = append(frame.Path, Address{Call: call, Used: used})
+		}
+		if got := fmt.Sprint(frame.Repeaters()); got != want {
+			t.Errorf("%s: %s, want %s", path, got, want)
+		}
 	}
 }
 

@@ -52,7 +52,9 @@ func (r *Rules) identify(record *queue.Record) *config.Satellite {
 }
 
 func matches(match *config.Match, record *queue.Record, header *ax25.Frame) bool {
-	called := func(p ax25.Pattern) bool { return header != nil && p.Matches(*header) }
+	called := func(p ax25.Pattern) bool {
+		return header != nil && (p.Matches(header.Source) || slices.ContainsFunc(header.Repeaters(), p.Matches))
+	}
 	begins := func(prefix []byte) bool { return bytes.HasPrefix(record.Data, prefix) }
 	return (len(match.Callsigns) == 0 || slices.ContainsFunc(match.Callsigns, called)) &&
 		(len(match.Prefixes) == 0 || slices.ContainsFunc(match.Prefixes, begins)) &&
