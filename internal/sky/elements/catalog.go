@@ -1,8 +1,10 @@
 // Package elements keeps the orbital elements of the configured satellites: it
 // reads files, downloads URLs, and remembers past sets for replays.
 //
-// Sets are only ever added, so no bad file or download can take one away. The
-// folder "elements" in the state folder holds:
+// A file says which of its sets are right: one that is taken out is not used any
+// more, except as history once a later one has replaced it. A file or download
+// that cannot be read takes nothing away. The folder "elements" in the state
+// folder holds:
 //
 //	satellite-ID.json  a satellite's past sets
 //	url-HASH.json      when a URL was last asked, and what came of it
@@ -12,6 +14,7 @@ package elements
 import (
 	"errors"
 	"maps"
+	"math"
 	"path/filepath"
 	"slices"
 	"sort"
@@ -21,7 +24,6 @@ import (
 
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/track"
-	formats "github.com/sidsd/sidsd/track/elements"
 	"github.com/sidsd/sidsd/track/sgp4"
 )
 
@@ -41,9 +43,15 @@ type orbit struct {
 	propagator *sgp4.Propagator
 }
 
-// A snapshot has the orbits of every configured elements id, oldest first. It
-// never changes once published.
-type snapshot map[int][]orbit
+// inUse has one satellite's orbits, oldest first.
+type inUse struct {
+	current []orbit // what files have now, and what URLs have given
+	former  []orbit // what files had, for times that no current set is fresh for
+}
+
+// A snapshot has an entry for every configured elements id. It never changes
+// once published.
+type snapshot map[int]inUse
 
 // A Catalog is safe for concurrent use.
 type Catalog struct {
@@ -52,30 +60,20 @@ type Catalog struct {
 	remotes []*remote
 	orbits  atomic.Pointer[snapshot]
 
-	mu      sync.Mutex // Never held during a request.
-	files   []*file
-	unsaved map[int]bool // ids with sets that their file of past sets may lack
+	mu    sync.Mutex // Never held during a request.
+	files []*file
+	past  map[int]*past // by elements id
 }
 
 // Load reads the past sets, the cached downloads and the config's element
 // files. It contacts nobody and writes nothing. Its problems are only warnings,
 // since frames go without a prediction too.
 func Load(cfg *config.Config) (*Catalog, []error) {
-	c := &Catalog{dir: filepath.Join(cfg.StateDir, "elements"), refresh: max(cfg.Elements.Refresh, config.MinRefresh), unsaved: map[int]bool{}}
-	orbits := snapshot{}
+	c := &Catalog{dir: filepath.Join(cfg.StateDir, "elements"), refresh: max(cfg.Elements.Refresh, config.MinRefresh), past: map[int]*past{}}
 	for _, satellite := range cfg.Satellites {
-		orbits[satellite.ElementsID] = nil
+		c.past[satellite.ElementsID] = &past{}
 	}
-	ids := slices.Sorted(maps.Keys(orbits))
-	var problems []error
-	for _, id := range ids {
-		past, err := c.readPast(id)
-		if errors.Is(err, errNewerFormat) || errors.Is(err, errDamaged) {
-			problems = append(problems, err)
-		}
-		orbits[id], _ = merge(nil, past)
-	}
-	c.orbits.Store(&orbits)
+	ids := slices.Sorted(maps.Keys(c.past))
 	c.remotes = newRemotes(c.dir, cfg.Elements.URLs, ids)
 	for _, r := range c.remotes {
 		c.files = append(c.files, r.cache)
@@ -85,75 +83,106 @@ func Load(cfg *config.Config) (*Catalog, []error) {
 		c.files = append(c.files, &file{path: path})
 	}
 	_, warnings := c.scan()
+	var problems []error
+	for _, id := range ids {
+		if err := c.readPast(id); errors.Is(err, errNewerFormat) || errors.Is(err, errDamaged) {
+			problems = append(problems, err)
+		}
+	}
+	c.publish()
 	return c, append(problems, warnings...)
 }
 
-// add takes in the sets of configured satellites. The caller holds c.mu.
-func (c *Catalog) add(sets []formats.Set) {
-	orbits := maps.Clone(*c.orbits.Load())
-	found := map[int][]sgp4.Elements{}
-	for _, set := range sets {
-		for _, id := range [...]int{set.NORAD, set.Alias} {
-			if _, wanted := orbits[id]; wanted && id != 0 {
-				found[id] = append(found[id], set.Elements)
-			}
+// inFiles returns the sets that the user's files have for an id, and whether all
+// those files could be read. The caller holds c.mu.
+func (c *Catalog) inFiles(id int) (orbits []orbit, allRead bool) {
+	allRead = true
+	for _, f := range c.files {
+		if !f.cached {
+			orbits, allRead = merge(orbits, f.orbits[id]), allRead && f.good
 		}
 	}
-	for id, sets := range found {
-		if merged, changed := merge(orbits[id], sets); changed {
-			orbits[id], c.unsaved[id] = merged, true
+	return orbits, allRead
+}
+
+// publish works out which sets are in use. The caller holds c.mu.
+func (c *Catalog) publish() {
+	orbits := snapshot{}
+	for id, past := range c.past {
+		inFiles, allRead := c.inFiles(id)
+		past.learn(inFiles)
+		use := inUse{current: merge(past.downloaded, inFiles)}
+		// With no set in files that were all read, its sets were taken out, not replaced.
+		if len(inFiles) > 0 || !allRead {
+			use.former = past.fromFiles
 		}
+		orbits[id] = use
 	}
 	c.orbits.Store(&orbits)
 }
 
-// merge returns a copy of old with sets added. Of two sets with one epoch the
-// later given wins, so that a mistake in a file can be corrected.
-func merge(old []orbit, sets []sgp4.Elements) (orbits []orbit, changed bool) {
-	orbits = slices.Clone(old)
+// newOrbits leaves out the sets that cannot be propagated.
+func newOrbits(sets []sgp4.Elements) []orbit {
+	var orbits []orbit
 	for _, set := range sets {
 		set.Epoch = set.Epoch.UTC() // for ==
-		i, found := slices.BinarySearchFunc(orbits, set.Epoch, func(o orbit, t time.Time) int { return o.Epoch.Compare(t) })
-		if found && orbits[i].Elements == set {
-			continue
-		}
-		propagator, err := sgp4.New(set)
-		if err != nil {
-			continue
-		}
-		changed = true
-		if found {
-			orbits[i] = orbit{set, propagator}
-		} else {
-			orbits = slices.Insert(orbits, i, orbit{set, propagator})
+		if propagator, err := sgp4.New(set); err == nil {
+			orbits = append(orbits, orbit{set, propagator})
 		}
 	}
-	return orbits, changed
+	return merge(nil, orbits)
+}
+
+// merge returns the orbits of both, oldest first. Of two sets with one epoch the
+// later given wins, so that a mistake can be corrected.
+func merge(old, added []orbit) []orbit {
+	all := slices.Concat(old, added)
+	slices.SortStableFunc(all, func(a, b orbit) int { return a.Epoch.Compare(b.Epoch) })
+	merged := all[:0]
+	for _, o := range all {
+		switch last := len(merged) - 1; {
+		case last < 0 || !merged[last].Epoch.Equal(o.Epoch):
+			merged = append(merged, o)
+		case merged[last].Elements != o.Elements:
+			merged[last] = o
+		}
+	}
+	return merged
 }
 
 func (c *Catalog) nearest(satellite *config.Satellite, t time.Time) *orbit {
-	orbits := (*c.orbits.Load())[satellite.ElementsID]
+	use := (*c.orbits.Load())[satellite.ElementsID]
+	best, distance := nearest(use.current, t)
+	if distance > freshAge {
+		if former, nearer := nearest(use.former, t); nearer < distance {
+			return former
+		}
+	}
+	return best
+}
+
+func nearest(orbits []orbit, t time.Time) (*orbit, time.Duration) {
 	if len(orbits) == 0 {
-		return nil
+		return nil, math.MaxInt64
 	}
 	i := sort.Search(len(orbits)-1, func(i int) bool { return !orbits[i].Epoch.Before(t) })
 	if i > 0 && t.Sub(orbits[i-1].Epoch) < orbits[i].Epoch.Sub(t) {
 		i--
 	}
-	return &orbits[i]
+	return &orbits[i], t.Sub(orbits[i].Epoch).Abs()
 }
 
 // Orbit returns a satellite's orbit from the set whose epoch is nearest to t.
 // It neither waits nor allocates, and the same set gives the same pointer.
 func (c *Catalog) Orbit(satellite *config.Satellite, t time.Time) (track.Orbit, error) {
-	nearest := c.nearest(satellite, t)
+	set := c.nearest(satellite, t)
 	switch {
-	case nearest == nil:
+	case set == nil:
 		return nil, ErrMissing
-	case t.Sub(nearest.Epoch).Abs() > MaxAge:
+	case t.Sub(set.Epoch).Abs() > MaxAge:
 		return nil, ErrStale
 	}
-	return nearest.propagator, nil
+	return set.propagator, nil
 }
 
 // Condition says how good a satellite's elements are at some time.
@@ -166,12 +195,12 @@ type Condition struct {
 
 // Condition describes the set whose epoch is nearest to t.
 func (c *Catalog) Condition(satellite *config.Satellite, t time.Time) Condition {
-	nearest := c.nearest(satellite, t)
-	if nearest == nil {
+	set := c.nearest(satellite, t)
+	if set == nil {
 		return Condition{State: "missing"}
 	}
-	state, age := "fresh", t.Sub(nearest.Epoch).Abs()
-	switch _, err := nearest.propagator.At(t); {
+	state, age := "fresh", t.Sub(set.Epoch).Abs()
+	switch _, err := set.propagator.At(t); {
 	case age > MaxAge: // Too old to say that the satellite is down, too.
 		state = "expired"
 	case err != nil:
@@ -179,5 +208,5 @@ func (c *Catalog) Condition(satellite *config.Satellite, t time.Time) Condition 
 	case age > freshAge:
 		state = "stale"
 	}
-	return Condition{State: state, Epoch: nearest.Epoch}
+	return Condition{State: state, Epoch: set.Epoch}
 }

@@ -2,8 +2,11 @@ package elements
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"strings"
@@ -17,6 +20,7 @@ import (
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/intake/clock"
 	formats "github.com/sidsd/sidsd/track/elements"
+	"github.com/sidsd/sidsd/track/sgp4"
 )
 
 const day = 24 * time.Hour
@@ -98,10 +102,10 @@ func TestNearestSetAndItsCondition(t *testing.T) {
 }
 
 func TestAliasAndDecay(t *testing.T) {
-	c := newFixture(t).load()
-	sets, _ := formats.Parse([]byte(tle(7530, 100)))
-	sets[0].Alias, sets[0].MeanMotion, sets[0].Eccentricity, sets[0].BStar = 39446, 16.3, 0.001, 0.005
-	c.add(sets)
+	f := newFixture(t)
+	lines := strings.Split(strings.NewReplacer("14.78519887", "16.30000000", "0070334", "0010000", "29448-4", "50000-2").Replace(tle(7530, 100)), "\n")
+	f.setFile(fmt.Sprintf(`[{"norad_cat_id": 39446, "tle1": %q, "tle2": %q}]`, lines[0], lines[1]))
+	c := f.load()
 	if got := c.Condition(uwe3, on(120)).State; got != "decayed" {
 		t.Error(got)
 	}
@@ -154,6 +158,78 @@ func TestKeepFollowsAFile(t *testing.T) {
 	})
 }
 
+func TestASetThatIsTakenOutIsNotUsed(t *testing.T) {
+	for name, c := range map[string]struct {
+		before, after string
+		at, want      int // days; 0 for no set
+	}{
+		"corrected by an earlier set":  {tle(39446, 110), tle(39446, 100), 110, 100},
+		"corrected by a later set":     {tle(39446, 100), tle(39446, 105), 100, 105},
+		"one of two":                   {tle(39446, 100) + tle(39446, 102), tle(39446, 102), 100, 102},
+		"with no successor":            {tle(39446, 100) + tle(7530, 100), tle(7530, 100), 100, 0},
+		"emptied":                      {tle(39446, 100), "# none\n", 100, 0},
+		"replaced long after, so kept": {tle(39446, 100), tle(39446, 120), 101, 100},
+		"spoilt, so kept":              {tle(39446, 100), "<html>", 100, 100},
+	} {
+		f := newFixture(t)
+		f.setFile(c.before)
+		running := f.load()
+		running.Fetch(t.Context(), f.now)
+		f.setFile(c.after + "\n")
+		restarted := f.load()
+		running.Fetch(t.Context(), f.now)
+		for _, catalog := range []*Catalog{running, restarted, f.load()} {
+			got := catalog.Condition(uwe3, on(c.at))
+			if c.want == 0 && got.State != "missing" || c.want != 0 && !got.Epoch.Equal(on(c.want)) {
+				t.Errorf("%s: %v, want the set of day %d", name, got, c.want)
+			}
+		}
+	}
+}
+
+func TestACorrectedSetDoesNotComeBackAsHistory(t *testing.T) {
+	f := newFixture(t)
+	for _, dayOfYear := range []int{110, 100, 200} {
+		f.setFile(tle(39446, dayOfYear))
+		f.load().Fetch(t.Context(), f.now)
+	}
+	f.expectEpoch(f.load(), 110, 100)
+	f.cfg.Elements.Files = nil
+	if got := f.load().Condition(uwe3, on(200)); got.State != "missing" {
+		t.Errorf("with the file out of the config: %v", got)
+	}
+}
+
+func TestSetsOfTheFirstFormatAreSortedByOrigin(t *testing.T) {
+	for urls, want := range []int{100, 110} { // Without a URL, the set of day 110 can only have come from the file.
+		f := newFixture(t)
+		f.cfg.Elements.URLs = []string{"http://127.0.0.1:1/"}[:urls]
+		sets, _ := formats.Parse([]byte(tle(39446, 10) + tle(39446, 110)))
+		text, _ := json.Marshal(pastFile{Format: 1, Sets: []sgp4.Elements{sets[0].Elements, sets[1].Elements}})
+		f.write(f.load().pastPath(39446), string(text))
+		f.setFile(tle(39446, 100))
+		if err := f.load().savePast(); err != nil {
+			t.Fatal(err)
+		}
+		f.expectEpoch(f.load(), 110, want)
+		f.expectEpoch(f.load(), 10, 10)
+	}
+}
+
+func TestADownloadThatIsTakenBackIsNotUsed(t *testing.T) {
+	f, days := newFixture(t), make(chan int, 1)
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, tle(39446, <-days)) }))
+	defer server.Close()
+	f.cfg.Elements.URLs = []string{server.URL}
+	for _, dayOfYear := range []int{99, 110, 100} {
+		days <- dayOfYear
+		f.stamp.Uptime += day
+		f.load().Fetch(t.Context(), f.now)
+	}
+	f.expectEpoch(f.load(), 110, 100)
+	f.expectEpoch(f.load(), 99, 99)
+}
+
 func TestPastSetsAreThinned(t *testing.T) {
 	f := newFixture(t)
 	var archive strings.Builder
@@ -162,9 +238,9 @@ func TestPastSetsAreThinned(t *testing.T) {
 	}
 	f.setFile(archive.String())
 	f.load().Fetch(context.Background(), f.now)
-	f.cfg.Elements.Files = nil
+	f.setFile("nonsense")
 	c := f.load()
-	if n := len((*c.orbits.Load())[39446]); n > recentSets+101 {
+	if n := len((*c.orbits.Load())[39446].former); n > recentSets+101 {
 		t.Errorf("%d sets were kept", n)
 	}
 	for d := 1; d <= 360; d++ {

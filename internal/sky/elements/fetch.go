@@ -88,7 +88,7 @@ func (ro *round) cannotRecord(r *remote, err error) {
 }
 
 func (r *remote) save(rec record) error {
-	rec.Format = format
+	rec.Format = recordFormat
 	err := writeJSON(r.recordPath, rec)
 	if err == nil {
 		r.show(rec)
@@ -99,7 +99,7 @@ func (r *remote) save(rec record) error {
 // visit asks for a URL if it is due. Its error is about the record.
 func (ro *round) visit(ctx context.Context, r *remote) error {
 	var rec record
-	err := readJSON(r.recordPath, &rec)
+	err := readJSON(r.recordPath, recordFormat, &rec)
 	now, host := ro.now(), strings.ToLower(r.url.Host)
 	switch {
 	case errors.Is(err, errDamaged): // It may have told of a request a moment ago.
@@ -119,7 +119,7 @@ func (ro *round) visit(ctx context.Context, r *remote) error {
 	}
 	// This is what stays if the process dies during the request.
 	rec.LastAttempt, rec.Unreached, rec.Error = now.Wall, false, "the last attempt has not finished"
-	rec.Format = format
+	rec.Format = recordFormat
 	if err := writeJSON(r.recordPath, rec); err != nil {
 		return err
 	}
@@ -165,7 +165,6 @@ func (ro *round) download(ctx context.Context, r *remote, rec record) outcome {
 func (c *Catalog) readCache(r *remote) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	sets, _ := r.cache.poll() // Skipped records were named when they came.
-	c.add(sets)
+	_, _ = c.update(r.cache) // Skipped records were named when they came.
 	return r.cache.good
 }

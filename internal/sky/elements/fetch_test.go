@@ -223,7 +223,7 @@ func TestDamagedRecordCountsAsAnAttempt(t *testing.T) {
 }
 
 func TestNewerFormatsAreLeftAlone(t *testing.T) {
-	const future = `{"Format":2,"Sets":"?"}`
+	const future = `{"Format":3,"Sets":"?"}`
 	s := newServed(t, answer(200, tle(39446, 110)))
 	s.setFile(tle(39446, 100))
 	paths := []string{s.load().remotes[0].recordPath, s.load().pastPath(39446)}

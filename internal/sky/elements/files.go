@@ -1,13 +1,18 @@
 package elements
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 
 	formats "github.com/sidsd/sidsd/track/elements"
+
+	"github.com/sidsd/sidsd/internal/support/textfile"
+	"github.com/sidsd/sidsd/track/sgp4"
 )
 
 const (
@@ -22,24 +27,22 @@ type file struct {
 	path   string
 	cached bool // It is a download, so its faults are not the user's to mend.
 
-	seen    fs.FileInfo // when it was last read
-	trouble string      // why it could not be, as last reported
-	good    bool        // whether it held any set
+	seen    fs.FileInfo     // when it was last read
+	trouble string          // why it could not be, as last reported
+	good    bool            // whether it held sets, or was plainly empty
+	orbits  map[int][]orbit // the configured satellites' sets, when it was last good
 }
 
 // scan takes in the files that changed, and returns the paths of the user's own
-// that held sets. It reports each problem once.
+// that were good. It reports each problem once.
 func (c *Catalog) scan() (read []string, problems []error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for _, f := range c.files {
-		sets, warnings := f.poll()
-		if len(sets) > 0 {
-			c.add(sets)
-		}
+		changed, warnings := c.update(f)
 		if !f.cached {
 			problems = append(problems, warnings...)
-			if len(sets) > 0 {
+			if changed {
 				read = append(read, f.path)
 			}
 		}
@@ -47,10 +50,39 @@ func (c *Catalog) scan() (read []string, problems []error) {
 	return read, problems
 }
 
-func (f *file) poll() ([]formats.Set, []error) {
+// update puts a file's sets in use if it has changed. The caller holds c.mu.
+func (c *Catalog) update(f *file) (changed bool, warnings []error) {
+	sets, changed, warnings := f.poll()
+	if !changed {
+		return false, warnings
+	}
+	found := map[int][]sgp4.Elements{}
+	for _, set := range sets {
+		for _, id := range [...]int{set.NORAD, set.Alias} {
+			if c.past[id] != nil && id != 0 {
+				found[id] = append(found[id], set.Elements)
+			}
+		}
+	}
+	before := f.orbits
+	f.orbits = map[int][]orbit{}
+	for id, sets := range found {
+		now := newOrbits(sets)
+		// A set that was there before keeps its propagator.
+		f.orbits[id] = slices.DeleteFunc(merge(before[id], now), func(o orbit) bool { return !hasSet(now, o) })
+		if f.cached {
+			c.past[id].download(before[id], f.orbits[id])
+		}
+	}
+	c.publish()
+	return true, warnings
+}
+
+// poll returns a file's sets if it has changed and is good.
+func (f *file) poll() (sets []formats.Set, changed bool, warnings []error) {
 	info, err := os.Stat(f.path)
 	if err == nil && f.seen != nil && os.SameFile(info, f.seen) && info.Size() == f.seen.Size() && info.ModTime().Equal(f.seen.ModTime()) {
-		return nil, nil
+		return nil, false, nil
 	}
 	var data []byte
 	if err == nil {
@@ -59,14 +91,24 @@ func (f *file) poll() ([]formats.Set, []error) {
 	if err != nil {
 		f.seen, f.good = nil, false
 		if err.Error() == f.trouble {
-			return nil, nil
+			return nil, false, nil
 		}
 		f.trouble = err.Error()
-		return nil, []error{fmt.Errorf("%w; download the file, or take it out of elements.files", err)}
+		return nil, false, []error{fmt.Errorf("%w; download the file, or take it out of elements.files", err)}
 	}
 	sets, skipped := formats.Parse(data)
-	f.seen, f.trouble, f.good = info, "", len(sets) > 0
-	return sets, capped(f.path, skipped)
+	f.seen, f.trouble, f.good = info, "", len(sets) > 0 || !f.cached && isEmptied(data)
+	return sets, f.good, capped(f.path, skipped)
+}
+
+// isEmptied reports whether a file has nothing left but comments.
+func isEmptied(data []byte) bool {
+	for line := range bytes.Lines(textfile.Decode(data)) {
+		if line = bytes.TrimSpace(line); len(line) > 0 && line[0] != '#' && string(line) != "[]" {
+			return false
+		}
+	}
+	return true
 }
 
 func readFile(path string, info fs.FileInfo) ([]byte, error) {

@@ -10,6 +10,8 @@ import (
 // unreachedWait follows an attempt that the server cannot have noticed.
 const unreachedWait = 5 * time.Minute
 
+const recordFormat = 1
+
 // A record is what every process knows about a URL.
 type record struct {
 	Format int

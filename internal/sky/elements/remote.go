@@ -77,7 +77,7 @@ func (r *remote) show(rec record) {
 func (c *Catalog) showRecords() {
 	for _, r := range c.remotes {
 		var rec record
-		if err := readJSON(r.recordPath, &rec); err != nil {
+		if err := readJSON(r.recordPath, recordFormat, &rec); err != nil {
 			rec = record{Error: err.Error()}
 		}
 		r.show(rec)

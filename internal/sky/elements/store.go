@@ -11,16 +11,14 @@ import (
 	"github.com/sidsd/sidsd/internal/support/statefile"
 )
 
-// format is the number in each JSON file that this release writes.
-const format = 1
-
 var (
 	errNewerFormat = errors.New("was written by a newer sidsd, and is left alone; upgrade sidsd, or delete the file")
 	errDamaged     = errors.New("is damaged, and will be started afresh")
 )
 
-// readJSON leaves value as it is if there is no file.
-func readJSON(path string, value any) error {
+// readJSON reads a file of any format up to newest. It leaves value as it is if
+// there is no file.
+func readJSON(path string, newest int64, value any) error {
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
@@ -31,9 +29,9 @@ func readJSON(path string, value any) error {
 	var header struct{ Format int64 }
 	err = json.Unmarshal(data, &header)
 	switch {
-	case header.Format > format:
+	case header.Format > newest:
 		return fmt.Errorf("%s %w", path, errNewerFormat)
-	case err != nil || header.Format != format || json.Unmarshal(data, value) != nil:
+	case err != nil || header.Format < 1 || json.Unmarshal(data, value) != nil:
 		return fmt.Errorf("%s %w", path, errDamaged)
 	}
 	return nil
