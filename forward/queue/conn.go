@@ -27,7 +27,8 @@ type conn struct {
 	db         *sql.DB
 	conn       *sql.Conn
 	statements map[string]*sql.Stmt
-	args       []any // kept for the next batch
+	args       []any  // kept for the next batch
+	columns    string // frameColumns, as this database can give them
 }
 
 func connect(path, mode string) (*conn, error) {
@@ -39,7 +40,7 @@ func connect(path, mode string) (*conn, error) {
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
-	return &conn{db: db, conn: single, statements: map[string]*sql.Stmt{}}, nil
+	return &conn{db: db, conn: single, statements: map[string]*sql.Stmt{}, columns: frameColumns}, nil
 }
 
 // openDatabase connects for writing, and creates or migrates the schema.

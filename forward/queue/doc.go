@@ -15,7 +15,7 @@
 //	  ┌────────────┼────────────────┐
 //	  ▼            ▼                ▼
 //	held ──────► waiting ◄─┐      stored (no destination)
-//	    Relabel   │  │     │ Retry
+//	    Relabel   │  │     │ Retry, Renumber
 //	              │  ▼     │
 //	              │ rejected ◄─┐ tried again for a day
 //	              ▼  │     └───┘

@@ -117,7 +117,7 @@ func (q *Queue) Recent(n int) ([]Record, error) {
 // page reads the first frames that meet a condition, with their deliveries.
 func (c *conn) page(condition string, args []any) (page []Record, err error) {
 	bytes := 0
-	err = c.rows(`SELECT `+frameColumns+` FROM frames WHERE `+condition, args, func(rows *sql.Rows) error {
+	err = c.rows(`SELECT `+c.columns+` FROM frames WHERE `+condition, args, func(rows *sql.Rows) error {
 		var record Record
 		if err := scanRecord(rows, &record); err != nil {
 			return err

@@ -63,7 +63,8 @@ func TestFiltersAndSummary(t *testing.T) {
 		want := Summary{
 			Backlogs: map[string]Backlog{"a": {1, 1, at(2), "because"}, "b": {1, 0, at(3), ""}},
 			Held:     map[Hold]int{HoldUnidentified: 1, HoldClock: 1}, ClockHeld: map[string]int{"boot-1": 1},
-			LastHeard: map[string]time.Time{"tnc": at(6), "file": at(7)}, Bytes: max(got.Bytes, pageSize),
+			LastHeard: map[string]time.Time{"tnc": at(6), "file": at(7)}, Bytes: max(got.Bytes, pageSize), Warnings: map[string]string{},
+			LastHeld: map[Hold][]Record{HoldUnidentified: list(t, q, Filter{IDs: []int64{5}}), HoldClock: list(t, q, Filter{IDs: []int64{6}})},
 		}
 		if !reflect.DeepEqual(got, want) {
 			t.Errorf("got %+v, want %+v", got, want)

@@ -131,6 +131,6 @@ func (q *Queue) evict() {
 }
 
 func (e *entry) owed() bool {
-	return e.record.Held == HoldClock || len(e.jobs) < len(e.record.Deliveries) ||
+	return e.record.needsPerson() || len(e.jobs) < len(e.record.Deliveries) ||
 		slices.ContainsFunc(e.jobs, func(j *job) bool { return j.state != Delivered })
 }

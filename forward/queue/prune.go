@@ -7,12 +7,12 @@ import (
 )
 
 // history is the condition for a frame that nobody waits for.
-const history = `coalesce(held, '') != 'clock' AND NOT EXISTS (SELECT 1 FROM deliveries WHERE frame = id AND ` + owed + `)`
+const history = `coalesce(held, 'unidentified') = 'unidentified' AND NOT EXISTS (SELECT 1 FROM deliveries WHERE frame = id AND ` + owed + `)`
 
 // Prune deletes the history that was stored before a time, and then the oldest
 // history until the database is no larger than maxBytes. A zero time or size is
-// no limit. A frame that is owed to a destination, or that waits for the clock,
-// is never history. Prune returns the number of frames deleted.
+// no limit. A frame that is owed to a destination, or that is held and not
+// merely unidentified, is never history. Prune returns the number of frames deleted.
 func (q *Queue) Prune(before time.Time, maxBytes int64) (frames int, err error) {
 	var size, lastOld int64
 	err = q.read(func(c *conn) (err error) {

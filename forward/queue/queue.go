@@ -48,7 +48,7 @@ type Health struct {
 	Err      error // why nothing can be written; nil if all is well
 	InMemory int   // frames that wait for the disk
 	// Frames that overflowed the memory since Open. Lost ones were still owed
-	// to a destination or waiting for the clock; the others were only history.
+	// to a destination, or held and not merely unidentified. The rest were history.
 	Lost, LostHistory int
 	// Beat is when the queue last looked for work, which it does every second.
 	Beat time.Time

@@ -100,6 +100,7 @@ func TestEveryFieldSurvivesReopening(t *testing.T) {
 	want.Port, want.Frequency, want.Rig, want.Altitude = 12, 10_489_750_000, 437_000_000, 310
 	want.Pointing, want.Rotator = &forward.Pointing{Azimuth: 0, Elevation: -1.5}, &forward.Pointing{Azimuth: 3, Elevation: 4}
 	want.Replayed, want.Approximate, want.Data = true, true, bytes.Repeat([]byte{0, 0xC0}, 32<<10)
+	want.Evidence = "clock=modem"
 	want.Stamp = Stamp{Boot: "b", Uptime: time.Hour, Wall: epoch}
 	stored := []Record{want}
 	q := open(t, dir, Options{})

@@ -19,7 +19,7 @@ type Record struct {
 	Approximate bool    // Time is an estimate
 
 	// Held says why the frame goes nowhere, and Detail says so in a sentence.
-	// A held frame has no deliveries.
+	// A held frame has no deliveries. On another frame, Detail is a warning.
 	Held   Hold
 	Detail string
 
@@ -27,6 +27,9 @@ type Record struct {
 	Stamp   Stamp
 	Rig     int64             // the receiver's frequency in hertz; 0 if not read
 	Rotator *forward.Pointing // nil if not read
+	// Evidence is whatever else is known of the frame, in a form that the program
+	// which labels it chooses. It is empty in a frame that schema 1 stored.
+	Evidence string
 
 	// Deliveries has an entry for each destination. To add a record, only
 	// their Destination need be set.
@@ -49,7 +52,12 @@ const (
 	HoldUnidentified Hold = "unidentified" // no satellite fits
 	HoldAmbiguous    Hold = "ambiguous"    // several do
 	HoldClock        Hold = "clock"        // its time is in doubt
+	HoldImplausible  Hold = "implausible"  // one fits, but other evidence is against it
 )
+
+// needsPerson reports whether a frame is held for a reason that someone has yet
+// to look into. The condition "history" says the same in SQL.
+func (r *Record) needsPerson() bool { return r.Held != "" && r.Held != HoldUnidentified }
 
 // State is where a frame stands.
 type State string
@@ -105,5 +113,5 @@ func (r *Record) digest() int64 {
 // size is roughly the memory that a record takes on its way through the queue.
 func (r *Record) size() int {
 	const overhead, perDelivery = 400, 200
-	return overhead + len(r.Data) + perDelivery*len(r.Deliveries)
+	return overhead + len(r.Data) + len(r.Detail) + len(r.Evidence) + perDelivery*len(r.Deliveries)
 }

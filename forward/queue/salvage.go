@@ -10,9 +10,12 @@ import (
 	"github.com/sidsd/sidsd/forward/queue/internal/salvage"
 )
 
-// Rows are told apart by their width, so a migration that adds a column must
-// keep these older widths readable.
-const frameWidth, deliveryWidth = 27, 8
+// Rows are told apart by their width. A migration leaves old rows as narrow as
+// they were, so a frame has any width from schema 1's to today's.
+const (
+	firstFrameWidth, frameWidth = 27, 28
+	deliveryWidth               = 8
+)
 
 // salvage fills an empty database from a damaged one, and calls meanwhile often.
 func (c *conn) salvage(path string, meanwhile func()) (repair Repair, err error) {
@@ -50,7 +53,8 @@ func (c *conn) salvage(path string, meanwhile func()) (repair Repair, err error)
 func (c *conn) restore(row salvage.Row) error {
 	v := row.Values
 	switch {
-	case row.Table && len(v) == frameWidth && intactFrame(v):
+	case row.Table && len(v) >= firstFrameWidth && len(v) <= frameWidth && intactFrame(v):
+		v = append(slices.Clip(v), make([]any, frameWidth-len(v))...)
 		v[0] = row.ID
 		return c.run(`INSERT OR IGNORE INTO frames VALUES (?`+strings.Repeat(", ?", frameWidth-1)+`)`, v...)
 	case !row.Table && len(v) == deliveryWidth && plausibleDelivery(v):
@@ -82,10 +86,10 @@ func fits(values []any, letters string) bool {
 }
 
 func intactFrame(v []any) bool {
-	if !fits(v, "IiiisiiisrrrisIRRSSSIIIRRsb") {
+	if !fits(v, "IiiisiiisrrrisIRRSSSIIIRRsbS") {
 		return false
 	}
-	record := Record{Frame: forward.Frame{Time: time.UnixMilli(v[2].(int64)), Data: v[frameWidth-1].([]byte)}}
+	record := Record{Frame: forward.Frame{Time: time.UnixMilli(v[2].(int64)), Data: v[firstFrameWidth-1].([]byte)}}
 	return record.digest() == v[1]
 }
 

@@ -13,7 +13,7 @@ const applicationID = 0x53694453 // "SiDS"
 // migrations[n] takes schema n to schema n+1. Released entries never change.
 //
 // Times are Unix milliseconds. The digest comes first and the data last, so
-// that damage to a row cannot miss both.
+// that damage to a row cannot miss both. Only the evidence follows the data.
 //
 // deliveries.due orders the work. 0 is a live frame that was never tried, 1 a
 // replayed one, and NULL one that is finished or left for a person. Anything
@@ -65,6 +65,16 @@ CREATE TABLE deliveries (
 CREATE INDEX deliveries_owed ON deliveries (destination, due, time, frame, state) WHERE state != 'delivered';
 
 CREATE TABLE counters (name TEXT PRIMARY KEY, value INTEGER NOT NULL) WITHOUT ROWID;
+`, `
+ALTER TABLE frames ADD COLUMN evidence TEXT;
+
+-- Each id that a satellite's name has had, so that Renumber need not read the backlog to find none.
+CREATE TABLE labels (satellite TEXT NOT NULL, norad INTEGER NOT NULL, PRIMARY KEY (satellite, norad)) WITHOUT ROWID;
+INSERT OR IGNORE INTO labels SELECT satellite, norad
+	FROM deliveries INDEXED BY deliveries_owed CROSS JOIN frames ON id = frame WHERE state != 'delivered';
+CREATE TRIGGER note_label AFTER INSERT ON frames
+	WHEN NOT EXISTS (SELECT 1 FROM labels WHERE satellite = new.satellite AND norad = new.norad)
+	BEGIN INSERT INTO labels VALUES (new.satellite, new.norad); END;
 `}
 
 const (

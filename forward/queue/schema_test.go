@@ -14,7 +14,7 @@ import (
 )
 
 // sample is what each database in testdata holds: every field, and every state.
-func sample() []Record {
+func sample(version int) []Record {
 	all := []Record{record(1, "a", "b"), record(2, "a"), record(3, "a"), record(4), held(5, HoldUnidentified), held(6, HoldClock)}
 	all[0].Port, all[0].Altitude, all[0].Frequency = 12, 310, 10_489_750_000
 	all[0].Pointing = &forward.Pointing{Azimuth: 86.01, Elevation: 33.8}
@@ -23,6 +23,9 @@ func sample() []Record {
 	all[2].Deliveries, all[2].Replayed = []Delivery{{"a", Waiting, 1, "because"}}, true
 	all[4].Detail, all[4].Rig, all[4].Rotator = "no satellite matches", 437_391_230, &forward.Pointing{Azimuth: 357, Elevation: 2.5}
 	all[5].Stamp = Stamp{Boot: "3f2a91c4", Uptime: time.Hour, Wall: epoch}
+	if version >= 2 {
+		all[0].Evidence, all[0].Detail, all[4].Held = "clock=modem", "a warning", HoldImplausible
+	}
 	for i := range all {
 		all[i].ID = int64(i + 1)
 	}
@@ -46,7 +49,7 @@ func TestADatabaseOfEachSchemaOpensWhole(t *testing.T) {
 			must(t, err)
 			must(t, os.WriteFile(filepath.Join(dir, fileName), database, 0o600))
 			q := open(t, dir, Options{})
-			if got := list(t, q, Filter{}); !reflect.DeepEqual(got, sample()) {
+			if got := list(t, q, Filter{}); !reflect.DeepEqual(got, sample(version)) {
 				t.Errorf("schema %d: got %+v", version, got)
 			}
 			must(t, q.Store([]Record{record(1, "a")})) // known, so not sent again
@@ -60,7 +63,7 @@ func TestADatabaseOfEachSchemaOpensWhole(t *testing.T) {
 func writeSample(t *testing.T) {
 	dir := t.TempDir()
 	q := open(t, dir, Options{})
-	must(t, q.Store(sample()))
+	must(t, q.Store(sample(len(migrations))))
 	outbox := q.Outbox("a")
 	synctest.Wait()
 	outbox.Take(false).Settle(forward.Result{Verdict: forward.Delivered, Reason: "because"}, 0)

@@ -4,7 +4,10 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"strings"
+	"time"
 
+	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/internal/support/sqlitefile"
 )
 
@@ -27,22 +30,45 @@ func OpenSnapshot(dir string) (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, err := c.version(); err != nil {
+	version, err := c.version()
+	if err != nil {
 		c.close()
 		return nil, err
+	}
+	if version < 2 { // Nothing has migrated it yet.
+		c.columns = strings.Replace(frameColumns, "evidence", "NULL AS evidence", 1)
 	}
 	return &Snapshot{c}, nil
 }
 
+// Find returns the stored frames with these bytes that were heard at a time,
+// whatever their satellite, those with one first. If the time may have been cut
+// or rounded to some precision, and no frame has exactly that time, it returns
+// those whose time would have come out so.
+func (s *Snapshot) Find(data []byte, heard time.Time, precision time.Duration) ([]Record, error) {
+	const order = ` ORDER BY held IS NOT NULL, id`
+	exact := Record{Frame: forward.Frame{Time: heard, Data: data}}
+	at, step := heard.UnixMilli(), precision.Milliseconds()
+	// Most frames are new, and the index alone says so.
+	ids, err := s.c.ids(`time = ? AND digest = ? AND data = ?`, []any{at, exact.digest(), data})
+	if err == nil && ids == nil && step > 1 {
+		ids, err = s.c.ids(`time >= ?1 - ?2 / 2 AND time < ?1 + ?2 AND time % ?2 != 0 AND data = ?3`, []any{at, step, data})
+	}
+	if err != nil || ids == nil {
+		return nil, err
+	}
+	return s.c.page(`id IN (SELECT value FROM json_each(?))`+order, []any{asJSON(ids)})
+}
+
 // Match sets a record's deliveries as [Queue.Store] would.
 func (s *Snapshot) Match(r *Record) error {
-	twin, twinHeld, err := s.c.twin(r)
-	if errors.Is(err, errNoTwin) || err == nil && twinHeld {
+	twin, err := s.c.twin(r)
+	if errors.Is(err, errNoTwin) || err == nil && twin.Held != "" {
 		return nil
 	}
 	if err == nil {
-		r.ID = twin
-		_, err = s.c.copyTwinState(r, twinHeld)
+		r.ID = twin.ID
+		_, err = s.c.copyTwinState(r, false)
 	}
 	return err
 }

@@ -8,10 +8,10 @@ import (
 )
 
 // store writes a record unless its reception is known, and sets its ID and the
-// state of its deliveries. A held twin is replaced if the record is not held,
-// and a twin gains the destinations that it lacks.
+// state of its deliveries. A held twin is replaced unless the record is merely
+// unidentified and tells nothing new, and a twin gains the destinations that it lacks.
 func (c *conn) store(r *Record, now time.Time) (repeat bool, err error) {
-	twin, twinHeld, err := c.twin(r)
+	twin, err := c.twin(r)
 	if errors.Is(err, errNoTwin) {
 		return false, c.insert(r, now)
 	}
@@ -21,11 +21,11 @@ func (c *conn) store(r *Record, now time.Time) (repeat bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	r.ID = twin
-	if twinHeld && r.Held == "" {
-		return false, c.insert(r, now)
+	r.ID = twin.ID
+	if twin.Held != "" && (r.Held != HoldUnidentified || twin.Held == r.Held && twin.Evidence != r.Evidence) {
+		return r.Held != "", c.insert(r, now)
 	}
-	lacking, err := c.copyTwinState(r, twinHeld)
+	lacking, err := c.copyTwinState(r, twin.Held != "")
 	for _, delivery := range lacking {
 		err = errors.Join(err, c.addDelivery(r, delivery), c.noteDestinations(r.ID))
 	}
@@ -36,11 +36,12 @@ var errNoTwin = sql.ErrNoRows
 
 // twin finds another record of the same reception: the same bytes at the same
 // millisecond, with the same satellite or none.
-func (c *conn) twin(r *Record) (id int64, held bool, err error) {
-	err = c.row(`SELECT id, held IS NOT NULL FROM frames
+// It returns only its ID, Held and Evidence.
+func (c *conn) twin(r *Record) (twin Record, err error) {
+	err = c.row(`SELECT id, coalesce(held, ''), coalesce(evidence, '') FROM (SELECT `+c.columns+` FROM frames)
 		WHERE time = ?1 AND digest = ?2 AND data = ?3 AND id != ?4 AND (?5 = 0 OR norad IN (0, ?5)) ORDER BY norad DESC LIMIT 1`,
-		[]any{r.Time.UnixMilli(), r.digest(), r.Data, r.ID, int64(r.NORAD)}, &id, &held)
-	return id, held, err
+		[]any{r.Time.UnixMilli(), r.digest(), r.Data, r.ID, int64(r.NORAD)}, &twin.ID, &twin.Held, &twin.Evidence)
+	return twin, err
 }
 
 func (c *conn) insert(r *Record, now time.Time) (err error) {

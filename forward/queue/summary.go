@@ -14,6 +14,12 @@ type Summary struct {
 	Held     map[Hold]int
 	// ClockHeld splits the frames that wait for the clock by their Stamp.Boot.
 	ClockHeld map[string]int
+	// LastHeld has the twenty frames that were stored last for each reason, the
+	// latest first.
+	LastHeld map[Hold][]Record
+	// Warnings has, by satellite, the Detail of its latest frame, if that has one,
+	// is among the recent frames, and was stored within a day.
+	Warnings map[string]string
 	// LastHeard has, by origin, the time of the latest among the recent live frames.
 	LastHeard map[string]time.Time
 	Bytes     int64    // the size of the database
@@ -29,7 +35,10 @@ type Backlog struct {
 
 // Summary takes time in proportion to the frames that are owed or held.
 func (q *Queue) Summary() (Summary, error) {
-	s := Summary{Backlogs: map[string]Backlog{}, Held: map[Hold]int{}, ClockHeld: map[string]int{}, LastHeard: map[string]time.Time{}}
+	s := Summary{
+		Backlogs: map[string]Backlog{}, Held: map[Hold]int{}, ClockHeld: map[string]int{}, LastHeard: map[string]time.Time{},
+		LastHeld: map[Hold][]Record{}, Warnings: map[string]string{},
+	}
 	files, _ := os.ReadDir(q.dir) // The database's own error is the better one.
 	for _, file := range files {
 		if match, _ := filepath.Match(asidePrefix+"*.db", file.Name()); match {
@@ -53,10 +62,34 @@ func (q *Queue) Summary() (Summary, error) {
 				func(reason string, n int64) { s.Held[Hold(reason)] = int(n) }),
 			each(`SELECT coalesce(boot, ''), count(*) FROM frames WHERE held = 'clock' GROUP BY 1`,
 				func(boot string, n int64) { s.ClockHeld[boot] = int(n) }),
-			each(`SELECT origin, max(time) FROM frames WHERE id > (SELECT max(id) FROM frames) - 2000 AND NOT replayed GROUP BY origin`,
-				func(origin string, ms int64) { s.LastHeard[origin] = time.UnixMilli(ms).UTC() }))
+			each(`SELECT origin, max(time) FROM frames WHERE `+recent+` AND NOT replayed GROUP BY origin`,
+				func(origin string, ms int64) { s.LastHeard[origin] = time.UnixMilli(ms).UTC() }),
+			c.lastHeld(&s),
+			c.warnings(s.Warnings))
 	})
 	return s, err
+}
+
+const recent = `id > (SELECT max(id) FROM frames) - 2000`
+
+func (c *conn) lastHeld(s *Summary) (err error) {
+	for reason := range s.Held {
+		if s.LastHeld[reason], err = c.page(`held = ? ORDER BY id DESC LIMIT 20`, []any{string(reason)}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *conn) warnings(into map[string]string) error {
+	return c.rows(`SELECT satellite, detail FROM frames WHERE detail IS NOT NULL AND stored > ?
+			AND id IN (SELECT max(id) FROM frames WHERE `+recent+` AND held IS NULL GROUP BY satellite)`,
+		[]any{time.Now().Add(-24 * time.Hour).UnixMilli()}, func(rows *sql.Rows) error {
+			var satellite, warning string
+			err := rows.Scan(&satellite, &warning)
+			into[satellite] = warning
+			return err
+		})
 }
 
 func (c *conn) backlogs(into map[string]Backlog) error {
