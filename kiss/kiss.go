@@ -43,4 +43,7 @@ type Frame struct {
 	Time time.Time
 	// Offset is the position in the stream of the frame's opening delimiter.
 	Offset int64
+	// Pause is the longest that a live link was silent inside the frame, after
+	// its first byte. A Decoder has no clock, and leaves it zero; package tnc sets it.
+	Pause time.Duration
 }

@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/sidsd/sidsd/kiss"
 )
@@ -175,6 +176,6 @@ func unwrap(done *block) (frame Frame, err error) {
 		return frame, errNotWrapped
 	}
 	when, err := parseTime(done.stamp, unsettled)
-	frame.Time, frame.Approximate, frame.Offset = when.Time, when.coarse, 0
+	frame.Time, frame.Precision, frame.Approximate, frame.Offset = when.Time, when.precision, when.precision == time.Minute, 0
 	return frame, err
 }

@@ -8,6 +8,7 @@ package capture
 import (
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/sidsd/sidsd/kiss"
 )
@@ -51,7 +52,20 @@ type Frame struct {
 	NORAD int
 	// Approximate is set if the row says so, or if its time has no seconds.
 	Approximate bool
+	// Zoneless is set if neither the time nor the form says which zone it is in.
+	// Time then takes it for UTC.
+	Zoneless bool
+	// Precision is the step in which a time in text is written, such as a second.
+	// It is zero if that is a millisecond or finer.
+	Precision time.Duration
+	// Position is the receiving station's, if the row gives one.
+	Position *Position
+	// Evidence is the row's field of that name, as sidsd's exports have it.
+	Evidence string
 }
+
+// A Position is in degrees, north and east positive.
+type Position struct{ Latitude, Longitude float64 }
 
 // DamageError reports one frame that was skipped. Reading can go on after it.
 type DamageError struct {

@@ -46,6 +46,7 @@ func findTable(sample []string) (*table, error) {
 		return nil, errLocalTime
 	}
 	best.satnogs = zoneless && best.satnogsColumns(body)
+	best.utc = best.satnogs && best.separator == "|" || namesUTC(best.header, best.columns)
 	if best.satnogs && best.header == nil && best.columns[fieldStation] < 0 {
 		best.columns[fieldStation] = best.columns[fieldFrame] + 2
 	}

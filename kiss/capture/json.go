@@ -10,11 +10,12 @@ import (
 
 var errJSON = errors.New(`not a JSON object with the hex in "frame"; put one whole object on each line`)
 
-func jsonRecord(line string) (record, error) {
+// jsonRecord also reports whether the key of the time says UTC.
+func jsonRecord(line string) (r record, utc bool, err error) {
 	var object map[string]json.RawMessage
 	line = strings.TrimSuffix(line, ",")
 	if !strings.HasPrefix(strings.TrimSpace(line), "{") || json.Unmarshal([]byte(line), &object) != nil {
-		return record{}, errJSON
+		return record{}, false, errJSON
 	}
 	given := slices.Sorted(maps.Keys(object))
 	keys := make([]string, len(given))
@@ -23,9 +24,8 @@ func jsonRecord(line string) (record, error) {
 	}
 	columns := locate(keys)
 	if columns[fieldFrame] < 0 {
-		return record{}, errJSON
+		return record{}, false, errJSON
 	}
-	var r record
 	for f, column := range columns {
 		if column < 0 {
 			continue
@@ -33,18 +33,18 @@ func jsonRecord(line string) (record, error) {
 		// Numbers and booleans keep their spelling, and null stays empty.
 		if raw := object[given[column]]; json.Unmarshal(raw, &r[f]) != nil {
 			if field(f) == fieldFrame {
-				return record{}, errJSON
+				return record{}, false, errJSON
 			}
 			r[f] = string(raw)
 		}
 		r[f] = strings.TrimSpace(r[f])
 	}
-	return r, nil
+	return r, namesUTC(keys, columns), nil
 }
 
 func looksLikeJSON(sample []string) bool {
 	return slices.ContainsFunc(sample, func(line string) bool {
-		r, err := jsonRecord(line)
+		r, _, err := jsonRecord(line)
 		if err == nil {
 			_, err = appendHex(nil, r[fieldFrame])
 		}
@@ -55,7 +55,7 @@ func looksLikeJSON(sample []string) bool {
 func newJSON(sample []string) func(string) (Frame, error) {
 	var times []string
 	for _, line := range sample {
-		if r, err := jsonRecord(line); err == nil {
+		if r, _, err := jsonRecord(line); err == nil {
 			times = append(times, r.time())
 		}
 	}
@@ -65,10 +65,11 @@ func newJSON(sample []string) func(string) (Frame, error) {
 		if started = started || strings.ContainsAny(line, "{}"); !started || line == "]" {
 			return Frame{}, errHeading
 		}
-		r, err := jsonRecord(line)
+		r, utc, err := jsonRecord(line)
 		if err != nil {
 			return Frame{}, err
 		}
+		b.utc = utc
 		return b.frame(&r, false)
 	}
 }

@@ -148,6 +148,6 @@ func newNetwork(data []byte, stamp string, cut error) (*Reader, error) {
 		if cut != nil {
 			return Frame{}, &DamageError{Err: cut}
 		}
-		return Frame{Frame: kiss.Frame{Data: data, Time: when}}, nil
+		return Frame{Frame: kiss.Frame{Data: data, Time: when}, Precision: time.Second}, nil
 	}}, nil
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 	"unicode"
 )
 
@@ -21,6 +22,9 @@ const (
 	fieldNORAD
 	fieldApproximate
 	fieldHeld
+	fieldLatitude
+	fieldLongitude
+	fieldEvidence
 	fieldLength
 	fieldCount
 )
@@ -35,6 +39,9 @@ var names = [fieldCount][]string{
 	fieldNORAD:       {"norad", "noradid", "noradcatid"},
 	fieldApproximate: {"approximate"},
 	fieldHeld:        {"held"},
+	fieldLatitude:    {"latitude", "stationlatitude"},
+	fieldLongitude:   {"longitude", "stationlongitude"},
+	fieldEvidence:    {"evidence"},
 }
 
 var (
@@ -87,6 +94,7 @@ func (r *record) time() string {
 // A builder turns records into frames, with one buffer for all of them.
 type builder struct {
 	order order
+	utc   bool // The form, or the name of the column, says that times are in UTC.
 	data  []byte
 }
 
@@ -119,6 +127,10 @@ func (b *builder) frame(r *record, needTime bool) (frame Frame, err error) {
 	default:
 		return frame, fmt.Errorf("approximate is %.24q; write true or false", r[fieldApproximate])
 	}
+	if frame.Position, err = position(r[fieldLatitude], r[fieldLongitude]); err != nil {
+		return frame, err
+	}
+	frame.Evidence = r[fieldEvidence]
 	text := r.time()
 	if strings.EqualFold(r[fieldHeld], "clock") || text == "" && !needTime {
 		return frame, nil
@@ -127,8 +139,16 @@ func (b *builder) frame(r *record, needTime bool) (frame Frame, err error) {
 	if err == nil && when.IsZero() {
 		err = badTime(text) // It would pass for no time at all.
 	}
-	frame.Time, frame.Approximate = when.Time, frame.Approximate || when.coarse
+	frame.Time, frame.Approximate = when.Time, frame.Approximate || when.precision == time.Minute
+	frame.Zoneless, frame.Precision = !when.zoned && !b.utc, when.precision
 	return frame, err
+}
+
+// namesUTC reports whether the key of the time or of the date says UTC.
+func namesUTC(keys []string, columns [fieldCount]int) bool {
+	return slices.ContainsFunc([]int{columns[fieldTime], columns[fieldDate]}, func(column int) bool {
+		return column >= 0 && column < len(keys) && strings.HasSuffix(keys[column], "utc")
+	})
 }
 
 func whole(text, what string, most int) (int, error) {

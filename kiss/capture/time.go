@@ -22,7 +22,22 @@ const (
 
 type moment struct {
 	time.Time
-	zoned, coarse bool
+	zoned     bool
+	precision time.Duration // as in Frame
+}
+
+// precisionOf goes by the digits that follow the seconds.
+func precisionOf(fraction string) time.Duration {
+	return [...]time.Duration{time.Second, 100 * time.Millisecond, 10 * time.Millisecond, 0}[min(len(fraction), 3)]
+}
+
+// fractionOf returns those digits of a time that starts like 2018-10-22 01:59:41.
+func fractionOf(text string) string {
+	rest := text[min(len(time.DateTime), len(text)):]
+	if rest == "" || rest[0] != '.' && rest[0] != ',' {
+		return ""
+	}
+	return rest[1 : len(rest)-len(strings.TrimLeft(rest[1:], "0123456789"))]
 }
 
 var (
@@ -77,10 +92,10 @@ func badTime(text string) error {
 func parseTime(text string, o order) (moment, error) {
 	// The two common layouts, without the cost of the patterns.
 	if t, err := time.Parse(time.DateTime, text); err == nil {
-		return moment{Time: t}, nil
+		return moment{Time: t, precision: precisionOf(fractionOf(text))}, nil
 	}
 	if t, err := time.Parse(time.RFC3339, text); err == nil {
-		return moment{Time: t.UTC(), zoned: true}, nil
+		return moment{Time: t.UTC(), zoned: true, precision: precisionOf(fractionOf(text))}, nil
 	}
 	m := timeParts(text)
 	if m == nil {
@@ -88,7 +103,7 @@ func parseTime(text string, o order) (moment, error) {
 			return moment{}, badTime(text)
 		}
 		seconds, _ := strconv.ParseInt(m[1], 10, 64)
-		return moment{Time: time.Unix(seconds, int64(nanoseconds(m[2]+m[3]))).UTC(), zoned: true}, nil
+		return moment{Time: time.Unix(seconds, int64(nanoseconds(m[2]+m[3]))).UTC(), zoned: true, precision: precisionOf(m[2] + m[3])}, nil
 	}
 	year, month, day, err := date(text, m, o)
 	if err != nil {
@@ -111,7 +126,11 @@ func parseTime(text string, o order) (moment, error) {
 	if !ok {
 		return moment{}, fmt.Errorf("the time zone of %.40q is unclear; write UTC, or an offset such as +02:00", text)
 	}
-	return moment{Time: t.Add(-east), zoned: m[10] != "", coarse: m[7] == ""}, nil
+	when := moment{Time: t.Add(-east), zoned: m[10] != "", precision: precisionOf(m[8])}
+	if m[7] == "" {
+		when.precision = time.Minute
+	}
+	return when, nil
 }
 
 func date(text string, m []string, o order) (year, month, day int, err error) {

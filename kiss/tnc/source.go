@@ -159,7 +159,8 @@ type receiver interface {
 func (s Source) receive(r io.Reader, h receiver) (heard bool, err error) {
 	timed := &timedReader{reader: r}
 	var next func() (kiss.Frame, error)
-	if _, ok := r.(agwConn); ok {
+	_, isAGWPE := r.(agwConn)
+	if isAGWPE {
 		next = newAGWDecoder(timed).Next
 	} else {
 		decoder := kiss.NewDecoder(timed)
@@ -173,6 +174,9 @@ func (s Source) receive(r io.Reader, h receiver) (heard bool, err error) {
 			h.Damaged(&kiss.DamageError{Offset: frame.Offset, Err: errEcho})
 		case err == nil:
 			heard = true
+			if frame.Offset == timed.pausedFrame && !isAGWPE {
+				frame.Pause = timed.pause
+			}
 			h.Frame(frame, timed.last)
 		case errors.As(err, &damage):
 			h.Damaged(err)
@@ -180,17 +184,4 @@ func (s Source) receive(r io.Reader, h receiver) (heard bool, err error) {
 			return heard, err
 		}
 	}
-}
-
-// timedReader notes when each Read returns, so that a slow handler does not
-// make the later frames of a burst seem late.
-type timedReader struct {
-	reader io.Reader
-	last   time.Time
-}
-
-func (r *timedReader) Read(p []byte) (int, error) {
-	n, err := r.reader.Read(p)
-	r.last = time.Now()
-	return n, err
 }
