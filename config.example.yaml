@@ -16,6 +16,7 @@ station:
 sources:
   - name: direwolf
     tcp: 127.0.0.1:8001   # Direwolf's KISSPORT
+    # band: 70cm          # what this receiver hears: 2m, 70cm, or a range like 430-440 MHz
     # rigctld: 127.0.0.1:4532   # send the rig's frequency in place of the predicted one
     # rotctld: 127.0.0.1:4533   # and the rotator's direction
   # - name: tnc
@@ -34,6 +35,11 @@ satellites:
     match:
       callsign: [DP0UWH]
     # forward_to: [satnogs]   # default: every destination with a url; [] only stores
+  # - name: ISS
+  #   norad: 25544
+  #   downlink: [437.825 MHz, 145.825 MHz]   # the source's band or rig says which
+  #   match:
+  #     callsign: [RS0ISS, NA1SS]
 
 # SatNOGS DB is a public database. Send it only what you really received, and
 # remove it before you try things out with sample frames.
@@ -68,7 +74,7 @@ elements:
 clock: auto
 
 # Delivered and unidentified frames are kept this long. Frames that are still owed
-# to a destination are always kept.
+# to a destination, or held for another reason, are always kept.
 history:
   max_age: 90d
   max_size: 1 GiB

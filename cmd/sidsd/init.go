@@ -141,11 +141,14 @@ func initSummary(cfg *config.Config, backup string) string {
 	row("Station", "%s at %s %s, %.0f m", cfg.Station.Callsign, degrees(float64(at.Latitude), "N", "S"), degrees(float64(at.Longitude), "E", "W"), float64(at.Altitude))
 	row("TNC", "%s", cfg.Sources[0].Address())
 	for _, s := range cfg.Satellites {
-		frequency := ""
-		if s.Downlink != 0 {
-			frequency = fmt.Sprintf(" on %v MHz", float64(s.Downlink)/1e6)
+		frequency, joint := "", " on"
+		for _, downlink := range s.Downlinks {
+			frequency, joint = frequency+fmt.Sprintf("%s %v MHz", joint, float64(downlink)/1e6), " or"
 		}
 		row("Satellite", "%s (%d)%s, sent to %s", s.Name, s.NORAD, frequency, cmp.Or(strings.Join(s.ForwardTo, " and "), "nobody"))
+		if len(s.Downlinks) > 1 {
+			row("", "For Doppler, set the TNC's band in the config, or keep only the downlink that you hear.")
+		}
 		if s.Match.Empty() {
 			row("", "No callsign: every frame heard while it is up will be taken as its.")
 		}

@@ -17,14 +17,14 @@ import (
 
 type assignment struct {
 	selection
-	name        string
-	offset      durationFlag
-	dryRun, yes bool
+	name                     string
+	offset                   durationFlag
+	arrivalTime, dryRun, yes bool
 
-	rules     *intake.Rules
-	satellite *config.Satellite
-	warn      func(error)
-	result    struct {
+	rules   *intake.Rules
+	choices intake.Assignment
+	warn    func(string)
+	result  struct {
 		Assigned int `json:"assigned"`
 		Held     int `json:"held"`
 	}
@@ -38,15 +38,17 @@ func (a *app) assignCommand() *cobra.Command {
 		Short: "Give held frames a satellite, or run the current rules over them again",
 		Long: `Give held frames a satellite, or run the current rules over them again.
 
-Frames that are held because of the clock are released only by --offset, which is
-added to their times: --offset 0 if the times are right, --offset 3d2h if the
-clock was that far behind. Try it with --dry-run first.`,
+Frames that are held because of the clock are released only with a time. --offset
+is added to theirs: --offset 0 if it is right, --offset 3d2h if the clock was that
+far behind. --arrival-time replaces a modem's timestamp. Both also work on
+implausible frames, given by ID or with --held. Try it with --dry-run first.`,
 		RunE: func(command *cobra.Command, ids []string) error { return a.assign(command, &job, ids) },
 	})
 	job.addHeldFlags(command)
 	flags := command.Flags()
 	flags.Var(nameFlag{&job.name}, "satellite", "give the frames to this satellite (`NAME_OR_ID`), whatever the rules say")
 	flags.Var(&job.offset, "offset", "release the frames held for the clock, with this added to their times")
+	flags.BoolVar(&job.arrivalTime, "arrival-time", false, "release frames with the time at which sidsd read them, in place of the modem's timestamp")
 	flags.BoolVar(&job.dryRun, "dry-run", false, "show what would happen, and change nothing")
 	flags.BoolVarP(&job.yes, "yes", "y", false, "do not ask")
 	return command
@@ -63,12 +65,10 @@ func (a *app) assign(command *cobra.Command, job *assignment, ids []string) (err
 		return err
 	}
 	filter.States = []queue.State{queue.Held}
-	if job.offset.given {
-		if filter.Held = cmp.Or(filter.Held, queue.HoldClock); filter.Held != queue.HoldClock {
-			return usagef("--offset is only for frames held for the clock")
-		}
+	if err := job.chooseTime(&filter); err != nil {
+		return err
 	}
-	if job.satellite, err = chosenSatellite(cfg, job.name); err != nil {
+	if job.choices.Satellite, err = chosenSatellite(cfg, job.name); err != nil {
 		return err
 	}
 	var done func()
@@ -93,8 +93,8 @@ func (a *app) assign(command *cobra.Command, job *assignment, ids []string) (err
 		return err
 	case job.offset.Duration != 0 && len(boots) > 1:
 		return usagef(`these frames are from %d boots, whose clocks were wrong by different amounts; choose one with --boot, as "sidsd status" shows, or give IDs`, len(boots))
-	case job.satellite != nil && len(chosen) > 0 && !job.yes && isTerminal(os.Stdin) &&
-		!confirm(command, fmt.Sprintf("Send %s (%s) as %s?", display.Count(len(chosen), "held frame"), senders, job.satellite.Name)):
+	case job.choices.Satellite != nil && len(chosen) > 0 && !job.yes && isTerminal(os.Stdin) &&
+		!confirm(command, fmt.Sprintf("Send %s (%s) as %s?", display.Count(len(chosen), "held frame"), senders, job.choices.Satellite.Name)):
 		return errors.New("nothing was assigned; answer y, or give --yes")
 	}
 	if err := inParts(cfg, filter, chosen, func(q *queue.Queue, part queue.Filter) error { return q.Relabel(part, job.label) }); err != nil {
@@ -102,26 +102,42 @@ func (a *app) assign(command *cobra.Command, job *assignment, ids []string) (err
 	}
 	err = a.printResult(job.result, "Assigned %s; %d still held.", display.Count(job.result.Assigned, "frame"), job.result.Held)
 	if job.waitingForClock > 0 {
-		advise("%s held for the clock: only --offset releases those, and --offset 0 keeps their times.", display.Count(job.waitingForClock, "frame"))
+		advise("%s held for the clock: only --offset or --arrival-time releases those, and --offset 0 keeps their times.", display.Count(job.waitingForClock, "frame"))
 	}
 	adviseIfResting(cfg, job.result.Assigned)
 	return err
 }
 
-func (job *assignment) label(record *queue.Record) {
+// chooseTime takes in the flags that correct times, and narrows the filter to
+// the frames that they are meant for.
+func (job *assignment) chooseTime(filter *queue.Filter) error {
+	job.choices.ArrivalTime, job.choices.Now = job.arrivalTime, systemClock.Now().Wall
+	if job.offset.given {
+		job.choices.Offset = &job.offset.Duration
+	}
 	switch {
-	case record.Held != queue.HoldClock:
-		job.warn(job.rules.Label(record, job.satellite))
-	case job.offset.given:
-		moved := *record
-		moved.Time = moved.Time.Add(job.offset.Duration)
-		job.warn(job.rules.LabelUnlessFuture(&moved, job.satellite, systemClock.Now().Wall))
-		if moved.Held == queue.HoldClock { // Left as it was, so that another offset can be tried.
-			job.warn(errors.New("with that offset some frames would be from the future, so they stay held"))
-		} else {
-			*record = moved
-		}
-	default:
+	case !job.correctsTime():
+	case job.offset.given && job.arrivalTime:
+		return usagef("give either --offset or --arrival-time")
+	case filter.Held == "" && filter.IDs == nil:
+		filter.Held = queue.HoldClock
+	case filter.Held != "" && !timeMayBeWrong(filter.Held):
+		return usagef("--offset and --arrival-time are only for frames held for the clock, or as implausible")
+	}
+	return nil
+}
+
+func (job *assignment) correctsTime() bool { return job.offset.given || job.arrivalTime }
+
+func timeMayBeWrong(reason queue.Hold) bool {
+	return reason == queue.HoldClock || reason == queue.HoldImplausible
+}
+
+func (job *assignment) label(record *queue.Record) {
+	if !job.correctsTime() || timeMayBeWrong(record.Held) {
+		job.warn(job.rules.Assign(record, job.choices))
+	}
+	if record.Held == queue.HoldClock && !job.correctsTime() {
 		job.waitingForClock++
 	}
 	if record.Held == "" {

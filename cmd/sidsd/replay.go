@@ -49,7 +49,7 @@ still waiting, rejected or held.`,
 	flags := command.Flags()
 	flags.BoolVar(&f.dryRun, "dry-run", false, "show what would be sent where; write and send nothing")
 	flags.Var(nameFlag{&f.satellite}, "satellite", "take every frame to be from this satellite (`NAME_OR_ID`)")
-	flags.Var(nameFlag{&f.source}, "source", "take the frames as heard on the source of this `NAME`, for a match on it")
+	flags.Var(nameFlag{&f.source}, "source", "take the frames as heard on the source of this `NAME`, for its band and a match on it")
 	listVar(flags, &f.to, "to", "send only to the destinations of these `NAMES`")
 	flags.Var(&f.start, "start", "for files with no times: when the first frame was heard, in UTC")
 	flags.Var(&f.interval, "interval", "for files with no times: how far apart the frames are")
@@ -76,11 +76,6 @@ func (f *replayFlags) plan(cfg *config.Config) (r *replay.Replay, err error) {
 	for _, destination := range cfg.Destinations {
 		if f.to == nil || slices.ContainsFunc(f.to, func(name string) bool { return destinationName(cfg, name) == destination.Name }) {
 			r.To = append(r.To, destination.Name)
-		}
-	}
-	for _, satellite := range cfg.Satellites {
-		if strings.EqualFold(satellite.Match.Source, f.source) {
-			r.Source = satellite.Match.Source
 		}
 	}
 	if err := r.CheckStart(); err != nil {
@@ -164,7 +159,7 @@ func (a *app) preview(ctx context.Context, r *replay.Replay) error {
 	switch known, err := queue.OpenSnapshot(r.Rules.Config.StateDir); {
 	case err == nil:
 		defer known.Close()
-		preview.Known = known
+		preview.Known, r.Known = known, known
 	case !errors.Is(err, fs.ErrNotExist):
 		advise("The queue cannot be read (%v), so frames that were already sent are not marked.", err)
 	}
@@ -185,5 +180,9 @@ func send(ctx context.Context, r *replay.Replay, frames int, log *zap.Logger) er
 	if err != nil {
 		return err
 	}
-	return errors.Join(r.Send(ctx, q, frames, log, newProgress), q.Close())
+	if r.Known, err = queue.OpenSnapshot(r.Rules.Config.StateDir); err == nil {
+		err = r.Send(ctx, q, frames, log, newProgress)
+		r.Known.Close()
+	}
+	return errors.Join(err, q.Close())
 }

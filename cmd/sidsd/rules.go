@@ -16,16 +16,16 @@ import (
 
 // newRules returns the rules for a command that labels frames, and a way to log
 // their warnings without repeating them.
-func newRules(cfg *config.Config, log *zap.Logger) (rules *intake.Rules, warn func(error), done func()) {
+func newRules(cfg *config.Config, log *zap.Logger) (rules *intake.Rules, warn func(string), done func()) {
 	warnings := logging.NewTopic(log)
-	warn = func(err error) {
-		if err != nil {
-			warnings.State(err.Error(), zap.WarnLevel, "%v", err)
+	warn = func(warning string) {
+		if warning != "" {
+			warnings.State(warning, zap.WarnLevel, "%s", warning)
 		}
 	}
 	orbits, problems := elements.Load(cfg)
 	for _, problem := range problems {
-		warn(problem)
+		warn(problem.Error())
 	}
 	return &intake.Rules{Config: cfg, Orbits: orbits}, warn, warnings.Close
 }

@@ -21,7 +21,7 @@ type selection struct {
 // addHeldFlags adds the filters that apply to frames with no satellite.
 func (s *selection) addHeldFlags(command *cobra.Command) {
 	flags := command.Flags()
-	flags.Var(nameFlag{&s.held}, "held", "only frames held for this `REASON`: unidentified, ambiguous or clock")
+	flags.Var(nameFlag{&s.held}, "held", "only frames held for this `REASON`: unidentified, ambiguous, implausible or clock")
 	flags.Var(nameFlag{&s.boot}, "boot", "only frames held for the clock in the boot whose `ID` starts so")
 	flags.Var(nameFlag{&s.source}, "source", "only frames from the source or file of this `NAME`")
 	flags.Var(&s.since, "since", "only frames heard from then on: 2026-05-01T10:00:00Z, 2026-05-01, or 2h for two hours ago")
@@ -45,8 +45,8 @@ func (s *selection) filter(cfg *config.Config, ids []string, defaults ...queue.S
 		Held: queue.Hold(strings.ToLower(s.held)), Boot: s.boot, Origin: s.source, Destination: destinationName(cfg, s.dest),
 		Since: s.since.Time, Until: s.until.Time,
 	}
-	if !slices.Contains([]queue.Hold{"", queue.HoldUnidentified, queue.HoldAmbiguous, queue.HoldClock}, f.Held) {
-		return f, usagef("--held cannot be %q; write unidentified, ambiguous or clock", s.held)
+	if !slices.Contains([]queue.Hold{"", queue.HoldUnidentified, queue.HoldAmbiguous, queue.HoldImplausible, queue.HoldClock}, f.Held) {
+		return f, usagef("--held cannot be %q; write unidentified, ambiguous, implausible or clock", s.held)
 	}
 	if !f.Until.IsZero() && !f.Until.After(f.Since) {
 		return f, usagef("--until must be after --since; a date alone is the start of that day")

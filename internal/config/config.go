@@ -112,6 +112,26 @@ func parse(path string, data []byte, needs Section, variables bool) (*Config, er
 	return c, nil
 }
 
+// Source finds a source by its name, in any case. It returns nil if there is none.
+func (c *Config) Source(name string) *Source {
+	for i := range c.Sources {
+		if strings.EqualFold(c.Sources[i].Name, name) {
+			return &c.Sources[i]
+		}
+	}
+	return nil
+}
+
+// SatelliteWithID finds a satellite by its NORAD id. It returns nil if there is none.
+func (c *Config) SatelliteWithID(norad int) *Satellite {
+	for i := range c.Satellites {
+		if c.Satellites[i].NORAD == norad {
+			return &c.Satellites[i]
+		}
+	}
+	return nil
+}
+
 // Satellite finds a satellite by its name, in any case, or by its NORAD id.
 func (c *Config) Satellite(nameOrID string) (Satellite, error) {
 	nameOrID = strings.TrimSpace(nameOrID)

@@ -13,13 +13,22 @@ import (
 
 // Satellite says how to recognise a satellite's frames, and where they go.
 type Satellite struct {
-	Name       string
-	NORAD      int         // The id that is sent.
-	ElementsID int         // The id that its elements carry.
-	Downlink   track.Hertz // 0 if unknown.
-	Match      Match
-	ForwardTo  []string // Names in Config.Destinations, as spelt there; empty to store only.
-	ReportTo   []string // Names in Config.Reporters, as spelt there.
+	Name          string
+	NORAD         int           // The id that is sent.
+	ElementsID    int           // The id that its elements carry.
+	Downlinks     []track.Hertz // The usual one first; empty if unknown.
+	IgnoreHorizon bool          // The sky is no evidence for or against it.
+	Match         Match
+	ForwardTo     []string // Names in Config.Destinations, as spelt there; empty to store only.
+	ReportTo      []string // Names in Config.Reporters, as spelt there.
+}
+
+// UsualDownlink is the one that is shown with passes, or 0 if none is known.
+func (s *Satellite) UsualDownlink() track.Hertz {
+	if len(s.Downlinks) == 0 {
+		return 0
+	}
+	return s.Downlinks[0]
 }
 
 // Match holds the conditions that a frame must all meet. It is the zero value
@@ -31,9 +40,12 @@ type Match struct {
 	TNCPort   *int
 }
 
+// ByContent reports whether a frame's own bytes are among the conditions.
+func (m Match) ByContent() bool { return len(m.Callsigns)+len(m.Prefixes) > 0 }
+
 // Empty reports whether there is no condition.
 func (m Match) Empty() bool {
-	return len(m.Callsigns)+len(m.Prefixes) == 0 && m.Source == "" && m.TNCPort == nil
+	return !m.ByContent() && m.Source == "" && m.TNCPort == nil
 }
 
 var parseNORAD = between(1, 999_999_999)
@@ -57,17 +69,33 @@ func readSatellites(entries []*table, c *Config) (satellites []Satellite) {
 			ids.check(t, "norad", strconv.Itoa(s.NORAD), "list each satellite once")
 		}
 		s.ElementsID = optional(t, "elements_id", s.NORAD, parseNORAD)
-		s.Downlink = optional(t, "downlink", 0, parseFrequency)
+		s.Downlinks = readDownlinks(t)
+		s.IgnoreHorizon = optional(t, "horizon", "use", oneOf("use", "ignore")) == "ignore"
 		if t.get("match") != nil {
 			s.Match = readMatch(t.table("match"), sources)
 		}
 		s.ForwardTo, s.ReportTo = readForwardTo(t, destinations, reporters)
-		if len(s.ReportTo) > 0 && s.Downlink == 0 {
+		if len(s.ReportTo) > 0 && len(s.Downlinks) == 0 {
 			t.missing("downlink", `a report to PSK Reporter needs the frequency, so write it like "437.385 MHz"`)
 		}
 		satellites = append(satellites, s)
 	}
 	return satellites
+}
+
+func readDownlinks(t *table) (downlinks []track.Hertz) {
+	if _, isList := t.get("downlink").([]any); !isList {
+		if only := optional(t, "downlink", 0, parseFrequency); only != 0 {
+			return []track.Hertz{only}
+		}
+		return nil
+	}
+	for _, downlink := range list(t, "downlink", parseFrequency) {
+		if !slices.Contains(downlinks, downlink) {
+			downlinks = append(downlinks, downlink)
+		}
+	}
+	return downlinks
 }
 
 func readForwardTo(t *table, destinations, reporters []string) (forwardTo, reportTo []string) {

@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"github.com/sidsd/sidsd/kiss/tnc"
+	"github.com/sidsd/sidsd/track"
 )
 
 // Source is a TNC. Exactly one of TCP, Serial, AGWPE, Listen and Stdin is set.
@@ -24,7 +25,9 @@ type Source struct {
 	Init     []string // Lines to send on connecting.
 	Checksum string   // "smack", "bpq", or empty for none.
 
-	Rigctld, Rotctld string // host:port, or empty.
+	Rigctld, Rotctld string      // host:port, or empty.
+	RigOffset        track.Hertz // The sky's frequency less the dial's.
+	Band             Band        // What its receiver hears.
 
 	Intermittent bool // Its absence is normal, as for a modem that runs for one pass.
 }
@@ -54,6 +57,8 @@ func readSources(entries []*table) (sources []Source) {
 
 			Rigctld:      optional(t, "rigctld", "", parseHostPort),
 			Rotctld:      optional(t, "rotctld", "", parseHostPort),
+			RigOffset:    optional(t, "rig_offset", 0, parseRigOffset),
+			Band:         optional(t, "band", Band{}, parseBand),
 			Intermittent: optional(t, "intermittent", false, parseBool),
 		}
 		if source.Checksum == "none" {

@@ -130,18 +130,23 @@ var hertzPer = map[string]float64{"": 1, "hz": 1, "khz": 1e3, "mhz": 1e6, "ghz":
 // is 10489750), and below the lowest satellite band in use.
 const lowestDownlink, highestDownlink = 14e6, 300e9
 
-func parseFrequency(text string) (track.Hertz, error) {
-	const fix = `write it like 437385000 or "437.385 MHz"`
+// splitFrequency reads a number, and a unit that is in hertzPer.
+func splitFrequency(text string) (value float64, unit string, ok bool) {
 	number, unit := splitUnit(text)
-	if groupedForm.MatchString(number) {
+	if groupedForm.MatchString(strings.TrimLeft(number, "+-")) {
 		number = strings.NewReplacer(",", "", ".", "", " ", "", "_", "", "'", "").Replace(number)
 	}
-	value, ok := decimal(number)
-	scale, known := hertzPer[unit]
-	if !ok || !known {
+	value, ok = decimal(number)
+	return value, unit, ok && hertzPer[unit] != 0
+}
+
+func parseFrequency(text string) (track.Hertz, error) {
+	const fix = `write it like 437385000 or "437.385 MHz"`
+	value, unit, ok := splitFrequency(text)
+	if !ok {
 		return 0, fmt.Errorf("%s is not a frequency; %s", quote(text), fix)
 	}
-	hertz := math.Round(value * scale)
+	hertz := math.Round(value * hertzPer[unit])
 	if hertz >= lowestDownlink && hertz <= highestDownlink {
 		return track.Hertz(hertz), nil
 	}

@@ -24,7 +24,7 @@ var wording = []string{"detail", "fate", "last_error", "problems", "error"}
 
 // releasedSite is a copy of a station that a release ran, and was killed in. Its
 // clock stands a minute later in the same boot, so that no download is due.
-func releasedSite(t *testing.T) (*site, *fakeTNC, *fakeServer) {
+func releasedSite(t *testing.T) (*site, *fakeServer) {
 	t.Helper()
 	s, tnc, server := &site{t: t, dir: t.TempDir()}, newTNC(t), newServer(t)
 	if err := os.CopyFS(s.dir, os.DirFS(released.Path(t, firstRelease))); err != nil {
@@ -36,12 +36,12 @@ func releasedSite(t *testing.T) (*site, *fakeTNC, *fakeServer) {
 	}
 	s.write("config.yaml", strings.NewReplacer("TNC_ADDRESS", tnc.address, "SERVER_URL", server.url).Replace(string(config)))
 	pi{s, time.Now().Add(-time.Minute)}.setClock("second", 0, false)
-	return s, tnc, server
+	return s, server
 }
 
 func TestAReleasedStateFolderOpensWholeAndAnswersAsItDid(t *testing.T) {
 	t.Parallel()
-	s, _, server := releasedSite(t)
+	s, server := releasedSite(t)
 	var offered []string
 	ask := func(status int, command string, varying ...string) {
 		t.Helper()

@@ -43,7 +43,9 @@ func TestHamlibReadingsReplaceThePrediction(t *testing.T) {
 
 	tnc, server := newTNC(t), newServer(t)
 	site := newSite(t, "sources: [{name: tnc, tcp: %q, rigctld: %q, rotctld: %q}]\ndestinations: [{name: operator, url: %q}]", tnc.address, rig, rotator, server.url)
-	pi{site, time.Now()}.setClock("boot", 0, true)
+	// The dummy rotator is slow, so the test takes a pass that rises where it starts.
+	const risingInTheNorth = -9*time.Hour - 29*time.Minute - 30*time.Second
+	pi{site, time.Now()}.setClock("boot", risingInTheNorth, true)
 	daemon := site.start("run")
 	daemon.awaitLog("tnc: reading", 2)
 	sent := 0
@@ -55,6 +57,11 @@ func TestHamlibReadingsReplaceThePrediction(t *testing.T) {
 	if form := hear(beacon(0)); form.Get("fDown") != "437391230" || form.Get("azimuth") != "357.00" || form.Get("elevation") != "2.50" {
 		t.Errorf("with Hamlib: %v", form)
 	}
+	pi{site, time.Now()}.setClock("boot", 0, true)
+	if form := hear(beacon(3)); !strings.HasPrefix(form.Get("elevation"), "3") {
+		t.Errorf("with the rotator far from the satellite: %v", form)
+	}
+	daemon.awaitLog("over 20° from UWE-3", 1)
 	old := beacon(1)
 	old.Time = duringPass.Add(-time.Minute)
 	if form := hear(old); form.Get("fDown") != "437391163" || form.Get("elevation") != "26.34" {

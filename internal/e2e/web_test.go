@@ -49,6 +49,13 @@ func TestThePageFollowsTheStationAndShowsMarkupAsText(t *testing.T) {
 	page.Await(`!window.ran && !document.querySelector("main img, main b, main script")`)
 	page.CheckLayouts("rejected")
 
+	tnc.send(routed("DP0UWG>CQ,DB0XYZ*"))
+	page.AwaitText(".frame", "In doubt")
+	page.Eval(`document.querySelector(".frame summary").click(); true`)
+	page.AwaitText(".frame .facts", "DB0XYZ repeated it last")
+	page.AwaitText(".frame .facts", "sidsd queue assign 2 --satellite NAME")
+	page.CheckLayouts("held")
+
 	// More frames than the page lists must not take away the one being read.
 	selected := page.Eval(`getSelection().selectAllChildren(first.querySelector(".bytes")); getSelection().toString()`)
 	server.setFault(nil)

@@ -2,6 +2,7 @@ package intake
 
 import (
 	"bytes"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -10,97 +11,154 @@ import (
 	"github.com/sidsd/sidsd/internal/config"
 )
 
-// evidence is what a satellite's match goes by, the strongest first.
-type evidence int
+// A ground is what ties a frame to a satellite, the weakest first.
+type ground int
 
 const (
-	byContent evidence = iota // callsign or prefix
-	byOrigin                  // source or TNC port alone
-	bySky                     // no match: being above the horizon
+	byNothing ground = iota
+	byRelay          // it names the satellite, but another station repeated it after that
+	bySky            // the satellite has no match, and is up
+	byOrigin         // the source or the TNC port
+	byClaim          // a file's NORAD id
+	byPath           // the satellite, or an alias, repeated it last
+	bySender         // the satellite's own callsign or prefix
 )
 
-func evidenceOf(match *config.Match) evidence {
+// identify finds the one satellite that the rules or a claim point to.
+func (h *hearing) identify() (*config.Satellite, ground, *hold) {
+	var found [bySender + 1][]*config.Satellite
+	for i := range h.Config.Satellites {
+		satellite := &h.Config.Satellites[i]
+		if by := h.groundFor(satellite); by != byNothing {
+			found[by] = append(found[by], satellite)
+		}
+	}
+	named := slices.Concat(found[bySender], found[byPath])
+	if len(named) == 0 && len(found[byRelay]) > 0 {
+		return nil, byRelay, implausible("it names %s, but %s repeated it last, so that is the station that was heard",
+			names(found[byRelay]), h.repeaters[len(h.repeaters)-1])
+	}
+	if h.Claimed != 0 {
+		return h.checkClaim(named)
+	}
+	for _, candidates := range [...][]*config.Satellite{named, found[byOrigin], found[bySky]} {
+		if len(candidates) == 0 {
+			continue
+		}
+		satellite := h.choose(candidates)
+		if satellite == nil {
+			return nil, byNothing, &hold{reason: queue.HoldAmbiguous, detail: "it could be from " + names(candidates)}
+		}
+		by := slices.IndexFunc(found[:], func(list []*config.Satellite) bool { return slices.Contains(list, satellite) })
+		return satellite, ground(by), nil
+	}
+	return nil, byNothing, &hold{reason: queue.HoldUnidentified, detail: "no satellite matches"}
+}
+
+// checkClaim gives a frame to the satellite that is claimed for it, or to none.
+func (h *hearing) checkClaim(named []*config.Satellite) (*config.Satellite, ground, *hold) {
+	satellite, held := h.configured(h.Claimed)
+	if held != nil {
+		return nil, byNothing, held
+	}
+	by := h.content(&satellite.Match)
 	switch {
-	case len(match.Callsigns)+len(match.Prefixes) > 0:
-		return byContent
+	case h.Formerly != 0 && satellite.Match.ByContent() && by < byPath:
+		return nil, by, implausible("it was %s's under the id %d, but does not match the satellite that has that name now", satellite.Name, h.Formerly)
+	case len(named) > 0 && !slices.Contains(named, satellite):
+		return nil, by, implausible("it is said to be from %s, but its content is that of %s", satellite.Name, names(named))
+	}
+	return satellite, max(by, byClaim), nil
+}
+
+// configured finds a satellite by the id that is sent. Several may share their
+// elements, so an elements id is no identity.
+func (h *hearing) configured(norad int) (*config.Satellite, *hold) {
+	if satellite := h.Config.SatelliteWithID(norad); satellite != nil {
+		return satellite, nil
+	}
+	return nil, &hold{reason: queue.HoldUnidentified, detail: fmt.Sprintf("the file says satellite %d, which is not in the config", norad)}
+}
+
+func (h *hearing) groundFor(satellite *config.Satellite) ground {
+	switch match := &satellite.Match; {
+	case match.Source != "" && !strings.EqualFold(match.Source, h.Source), match.TNCPort != nil && *match.TNCPort != h.Port:
+		return byNothing
+	case match.ByContent():
+		return h.content(match)
 	case !match.Empty():
 		return byOrigin
+	case h.mayHear(satellite) && h.height(satellite) == up:
+		return bySky
 	}
-	return bySky
+	return byNothing
 }
 
-// identify returns the sender of a frame, or holds the frame and returns nil.
-func (r *Rules) identify(record *queue.Record) *config.Satellite {
-	var header *ax25.Frame
-	if parsed, err := ax25.Parse(record.Data); err == nil {
-		header = &parsed
+// content goes by a match's callsigns and prefixes alone.
+func (h *hearing) content(match *config.Match) ground {
+	begins := func(prefix []byte) bool { return bytes.HasPrefix(h.Data, prefix) }
+	listed := func(address ax25.Address) bool {
+		return slices.ContainsFunc(match.Callsigns, func(p ax25.Pattern) bool { return p.Matches(address) })
 	}
-	for step := byContent; step <= bySky; step++ {
-		var candidates []*config.Satellite
-		for i := range r.Config.Satellites {
-			satellite := &r.Config.Satellites[i]
-			if evidenceOf(&satellite.Match) == step && matches(&satellite.Match, record, header) && (step != bySky || r.up(record, satellite)) {
-				candidates = append(candidates, satellite)
-			}
-		}
-		if len(candidates) > 0 {
-			return r.choose(record, candidates)
-		}
+	switch {
+	case !match.ByContent(), len(match.Prefixes) > 0 && !slices.ContainsFunc(match.Prefixes, begins):
+		return byNothing
+	case len(match.Callsigns) == 0:
+		return h.route(true, listed)
+	case h.header == nil:
+		return byNothing
 	}
-	Hold(record, queue.HoldUnidentified, "no satellite matches")
-	return nil
+	return h.route(listed(h.header.Source), listed)
 }
 
-func matches(match *config.Match, record *queue.Record, header *ax25.Frame) bool {
-	called := func(p ax25.Pattern) bool {
-		return header != nil && (p.Matches(header.Source) || slices.ContainsFunc(header.Repeaters(), p.Matches))
+// route weighs a frame's path, given whether the satellite is its first sender
+// and which addresses are the satellite's.
+func (h *hearing) route(sent bool, listed func(ax25.Address) bool) ground {
+	if !sent && !slices.ContainsFunc(h.repeaters, listed) {
+		return byNothing
 	}
-	begins := func(prefix []byte) bool { return bytes.HasPrefix(record.Data, prefix) }
-	return (len(match.Callsigns) == 0 || slices.ContainsFunc(match.Callsigns, called)) &&
-		(len(match.Prefixes) == 0 || slices.ContainsFunc(match.Prefixes, begins)) &&
-		(match.Source == "" || match.Source == record.Origin) &&
-		(match.TNCPort == nil || *match.TNCPort == record.Port)
+	if len(h.repeaters) == 0 {
+		return bySender
+	}
+	switch last := h.repeaters[len(h.repeaters)-1]; {
+	case sent && strings.EqualFold(last.Call, h.header.Source.Call):
+		return bySender
+	case listed(last), last.IsAlias(): // An alias alone does not say who repeated it.
+		return byPath
+	}
+	return byRelay
 }
 
-func (r *Rules) up(record *queue.Record, satellite *config.Satellite) bool {
-	look, err := r.look(record, satellite)
-	return err == nil && look.Elevation >= 0
-}
-
-// choose narrows the candidates down by the horizon, and then by the rig. One
-// whose position is unknown is never ruled out by the horizon.
-func (r *Rules) choose(record *queue.Record, candidates []*config.Satellite) *config.Satellite {
+// choose narrows the candidates down by the horizon, the rig and the source's
+// band, in turn. It returns nil unless the evidence singles one out.
+func (h *hearing) choose(candidates []*config.Satellite) *config.Satellite {
 	if len(candidates) == 1 {
 		return candidates[0]
 	}
-	left := slices.DeleteFunc(slices.Clone(candidates), func(satellite *config.Satellite) bool {
-		look, err := r.look(record, satellite)
-		return err == nil && look.Elevation < 0
-	})
-	if len(left) == 1 && r.up(record, left[0]) {
+	left := slices.DeleteFunc(slices.Clone(candidates), func(s *config.Satellite) bool { return h.height(s) == low || h.height(s) == down })
+	if len(left) == 1 && h.height(left[0]) == up {
 		return left[0]
 	}
-	if record.Rig != 0 {
-		left = slices.DeleteFunc(left, func(satellite *config.Satellite) bool { return !tunedTo(record.Rig, satellite) })
-		if len(left) == 1 && left[0].Downlink != 0 {
-			return left[0]
+	if h.tuned == 0 && h.band == (config.Band{}) {
+		return nil
+	}
+	// One whose frequency is unknown can be neither ruled out nor singled out.
+	left = slices.DeleteFunc(left, func(s *config.Satellite) bool {
+		if h.tuned != 0 {
+			return len(s.Downlinks) > 0 && h.tunedDownlink(s, closely) == 0
 		}
+		return !h.mayHear(s)
+	})
+	if len(left) == 1 && len(left[0].Downlinks) > 0 {
+		return left[0]
 	}
-	names := make([]string, len(candidates))
-	for i, satellite := range candidates {
-		names[i] = satellite.Name
-	}
-	Hold(record, queue.HoldAmbiguous, "it could be from "+strings.Join(names, " or "))
 	return nil
 }
 
-// tunedTo reports whether a rig on this frequency may be hearing the satellite,
-// whether or not it follows the Doppler shift.
-func tunedTo(rig int64, satellite *config.Satellite) bool {
-	const (
-		widestShift = 38_000 // a low orbit shifts the carrier by up to one part in this many
-		mistuning   = 3_000  // hertz
-	)
-	downlink := int64(satellite.Downlink)
-	return downlink == 0 || max(rig-downlink, downlink-rig) <= downlink/widestShift+mistuning
+func names(satellites []*config.Satellite) string {
+	list := make([]string, len(satellites))
+	for i, satellite := range satellites {
+		list[i] = satellite.Name
+	}
+	return strings.Join(list, " or ")
 }

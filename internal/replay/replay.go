@@ -4,13 +4,10 @@
 package replay
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 
@@ -51,7 +48,10 @@ type Replay struct {
 	// It returns StateIdle if none runs.
 	DaemonState func(destination string) forward.State
 
-	Warn    func(error) // may be given nil
+	// Known is the queue that the frames go into; nil if there is none to look at.
+	Known *queue.Snapshot
+
+	Warn    func(string) // may be given an empty one
 	Summary Summary
 
 	files []file
@@ -64,13 +64,12 @@ func (r *Replay) Read(ctx context.Context, each func(queue.Record) error) error 
 		// would move the others' and send them all again.
 		next := r.Start
 		err := f.EachFrame(ctx, func(format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
-			if damage == nil && f.untimed {
-				frame.Time, frame.Approximate, next = next, true, next.Add(r.Interval)
-			}
+			var o intake.Observation
 			if damage == nil {
-				if err := r.checkTime(frame.Time); err != nil {
-					damage = &capture.DamageError{Line: frame.Line, Offset: frame.Offset, Err: err}
+				if f.untimed {
+					frame.Time, frame.Approximate, next = next, true, next.Add(r.Interval)
 				}
+				o, damage = r.observe(f.Name, frame)
 			}
 			switch {
 			case damage != nil && errors.Is(damage, kiss.ErrEmpty):
@@ -86,10 +85,14 @@ func (r *Replay) Read(ctx context.Context, each func(queue.Record) error) error 
 				r.Summary.Foreign++
 				return nil
 			}
-			record := r.record(f.Name, frame)
+			record, err := r.record(o, frame)
+			if err != nil {
+				return err
+			}
 			if foreign {
 				record.Callsign = cmp.Or(frame.Callsign, "unknown")
 				record.Frequency, record.Pointing, record.Deliveries, record.Held = 0, nil, nil, holdForeign
+				record.ID = 0
 				record.Detail = "another station's reception, which needs --as-mine"
 			}
 			return each(record)
@@ -129,22 +132,4 @@ func (r *Replay) mine(format capture.Format, frame *capture.Frame) bool {
 	default:
 		return format != capture.SatNOGSExport && (named || frame.Callsign == "")
 	}
-}
-
-func (r *Replay) record(name string, frame *capture.Frame) queue.Record {
-	record := r.Rules.NewRecord(cmp.Or(r.Source, filepath.Base(name)), frame.Port, bytes.Clone(frame.Data), frame.Time)
-	record.Replayed, record.Approximate = true, frame.Approximate
-	satellite := r.Satellite
-	if satellite == nil && frame.NORAD != 0 { // The file knows better than the rules.
-		satellites := r.Rules.Config.Satellites
-		i := slices.IndexFunc(satellites, func(s config.Satellite) bool { return s.NORAD == frame.NORAD || s.ElementsID == frame.NORAD })
-		if i < 0 {
-			intake.Hold(&record, queue.HoldUnidentified, fmt.Sprintf("the file says satellite %d, which is not in the config", frame.NORAD))
-			return record
-		}
-		satellite = &satellites[i]
-	}
-	r.Warn(r.Rules.Label(&record, satellite))
-	record.Deliveries = slices.DeleteFunc(record.Deliveries, func(d queue.Delivery) bool { return !slices.Contains(r.To, d.Destination) })
-	return record
 }

@@ -31,6 +31,9 @@ type route struct {
 // when each has had its answer, when the destinations that are still owed some
 // have stopped taking them, or when ctx ends.
 func (r *Replay) Send(ctx context.Context, q *queue.Queue, frames int, log *zap.Logger, progress Progress) error {
+	if _, err := r.Rules.Renumber(q); err != nil { // What waits in the queue goes too.
+		return err
+	}
 	var routes []*route
 	for _, name := range r.To {
 		destination, _ := r.Rules.Config.Destination(name) // To comes from the config.

@@ -89,6 +89,10 @@ func (s *Summary) Advice(dryRun bool) (lines []string) {
 			lines = append(lines, fmt.Sprintf(format, args...))
 		}
 	}
+	whyHeld := `"sidsd queue list --state held"`
+	if dryRun {
+		whyHeld = "each one's line"
+	}
 	for _, damage := range s.Damage {
 		add(true, "Damaged: %s", damage)
 	}
@@ -96,7 +100,7 @@ func (s *Summary) Advice(dryRun bool) (lines []string) {
 	add(s.Interrupted, "Interrupted. The same command goes on from here.")
 	add(s.Waiting > 0, `The waiting frames stay queued. They go when "sidsd run" reaches the server, or when you repeat this command.`)
 	add(s.Rejected > 0, `"sidsd queue list --state rejected" shows what the server said. Repeat this command to try them again.`)
-	add(s.Held > 0, "Held frames fit no satellite in the config, or more than one. Add a match, or give --satellite if all are from one, and repeat this command.")
+	add(s.Held > 0, "Held frames fit no satellite, fit several, or have evidence against them; %s says which. Mend the config, or give --satellite if all are from one, and repeat this command.", whyHeld)
 	add(s.Stored > 0, "Frames are only stored if their satellite has no destination: see forward_to in the config, and --to.")
 	add(s.Foreign > 0, "Other stations' receptions are not sent under your callsign. %s.", ownershipAdvice)
 	add(dryRun && s.Sent > 0, "To send them, repeat this command without --dry-run.")

@@ -59,13 +59,14 @@ func (r *Replay) note(f *file, format capture.Format, frame *capture.Frame, dama
 	if r.mine(format, frame) {
 		f.mine++
 	}
-	if frame.Time.IsZero() {
+	o, damage := r.observe(f.Name, frame)
+	if o.Time.IsZero() {
 		return
 	}
-	if f.timed++; r.checkTime(frame.Time) == nil {
+	if f.timed++; damage == nil {
 		f.goodTimes++
 	} else if f.timed == 1 {
-		f.firstFault = &capture.DamageError{Line: frame.Line, Offset: frame.Offset, Err: r.checkTime(frame.Time)}
+		f.firstFault = damage
 	}
 }
 

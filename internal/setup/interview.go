@@ -154,7 +154,7 @@ func (v *Interview) satellites(ctx context.Context, p *Plan, known *library) err
 
 // describe asks what a SatYAML file leaves open.
 func (v *Interview) describe(ctx context.Context, s *Satellite) error {
-	if len(s.Downlinks) > 1 {
+	if len(s.Downlinks) > 1 && !s.Switches {
 		v.say("\n%s sends on several frequencies:", s.Name)
 		for i, d := range s.Downlinks {
 			v.say("  %d  %s  (%s)", i+1, d.Frequency, d.Name)

@@ -31,7 +31,8 @@ type Satellite struct {
 	Name      string
 	Aliases   []string
 	NORAD     int
-	Downlinks []Downlink // The first is written.
+	Downlinks []Downlink // The first is written, unless it Switches.
+	Switches  bool       // It moves between its downlinks, so all are written.
 	Callsigns []string
 	Prefix    string
 	Servers   []string // Its operator's SiDS URLs.

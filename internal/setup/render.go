@@ -62,6 +62,7 @@ func (p *Plan) Render(path string) ([]byte, *config.Config, error) {
 	} else {
 		out.line("    tcp: %s   # the modem's KISS port", p.TCP)
 	}
+	out.line("    # band: 70cm   # what this receiver hears: 2m, 70cm, or a range like 430-440 MHz")
 	out.line("    # rigctld: 127.0.0.1:4532   # send the rig's frequency in place of the predicted one")
 	out.line("    # rotctld: 127.0.0.1:4533   # and the rotator's direction")
 
@@ -97,13 +98,7 @@ func (s Satellite) render(out *page, servers []server) {
 		out.comment("satellite has its catalogue number, look it up in SatNOGS DB and put it here.")
 	}
 	out.line("    norad: %s", strconv.Itoa(s.NORAD))
-	for i, d := range s.Downlinks {
-		if i == 0 {
-			out.line("    downlink: %s", d.Frequency)
-		} else {
-			out.comment("It also sends on " + d.Frequency + ": " + d.Name)
-		}
-	}
+	s.renderDownlinks(out)
 	if s.Note != "" {
 		out.comment(s.Note)
 	}
@@ -126,6 +121,21 @@ func (s Satellite) render(out *page, servers []server) {
 		}
 		out.comment("An operator's server gets only its own satellite. [] stores without sending.")
 		out.list("    forward_to", to)
+	}
+}
+
+func (s Satellite) renderDownlinks(out *page) {
+	var frequencies []string
+	for _, d := range s.Downlinks {
+		frequencies = append(frequencies, d.Frequency)
+	}
+	if s.Switches {
+		out.list("    downlink", frequencies)
+	} else if len(frequencies) > 0 {
+		out.line("    downlink: %s", frequencies[0])
+		for _, d := range s.Downlinks[1:] {
+			out.comment("It also sends on " + d.Frequency + ": " + d.Name)
+		}
 	}
 }
 

@@ -22,8 +22,8 @@ func builtIn() []Satellite {
 			Prefix: "66 4F 48 32 46 31 53", Note: "Its frames are not AX.25: they start with the byte 66 and the letters OH2F1S.",
 		},
 		{
-			Name: "ISS", Aliases: []string{"ARISS", "Zarya"}, NORAD: 25544, Downlinks: []Downlink{{Frequency: "145.825 MHz"}},
-			Callsigns: []string{"RS0ISS", "NA1SS", "ARISS"}, Note: "The packet digipeater.",
+			Name: "ISS", Aliases: []string{"ARISS", "Zarya"}, NORAD: 25544, Downlinks: []Downlink{{Frequency: "437.825 MHz"}, {Frequency: "145.825 MHz"}}, Switches: true,
+			Callsigns: []string{"RS0ISS", "NA1SS", "ARISS"}, Note: "The packet digipeater. It moves between the two, so Doppler needs the source's band or rig.",
 		},
 	}
 }

@@ -114,7 +114,7 @@ func downlinks(transmitters *yaml.Node) (list []Downlink, err error) {
 		if err != nil {
 			return nil, fmt.Errorf("transmitter %q: %w", name, err)
 		}
-		frequency := strconv.FormatFloat(float64(cfg.Satellites[0].Downlink)/1e6, 'f', -1, 64) + " MHz"
+		frequency := strconv.FormatFloat(float64(cfg.Satellites[0].UsualDownlink())/1e6, 'f', -1, 64) + " MHz"
 		if !slices.ContainsFunc(list, func(d Downlink) bool { return d.Frequency == frequency }) {
 			list = append(list, Downlink{name, frequency})
 		}

@@ -9,8 +9,8 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/forward"
-	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/support/logging"
 	"github.com/sidsd/sidsd/track"
 	"github.com/sidsd/sidsd/track/hamlib"
@@ -84,7 +84,7 @@ func (i *instruments) watch(ctx context.Context, settings config.Source, log *za
 	})
 }
 
-// note gives a record the readings of the moment at which it was heard.
-func (i *instruments) note(record *queue.Record, heard time.Time) {
-	record.Rig, record.Rotator = int64(i.rig.near(heard)), i.rotator.near(heard)
+// note gives an observation the readings of the moment at which it was heard.
+func (i *instruments) note(o *intake.Observation, heard time.Time) {
+	o.Rig, o.Rotator = i.rig.near(heard), i.rotator.near(heard)
 }

@@ -16,29 +16,42 @@ import (
 
 // hear takes one frame from a TNC to the queue. It waits for no network.
 func (s *Station) hear(from *source, frame kiss.Frame, read time.Time) {
+	s.hearing.RLock()
+	defer s.hearing.RUnlock()
 	trusted := s.clockTrusted() // first, because only a later reading is sure to be right
 	stamp := s.clock.At(read)
-	heard := frame.Time
-	if heard.IsZero() {
-		heard = stamp.Wall
-	}
 	rules := s.current.Load().rules
-	record := rules.NewRecord(from.settings.Name, frame.Port, bytes.Clone(frame.Data), heard)
-	from.note(&record, read.Add(heard.Sub(stamp.Wall)))
-	if !trusted {
-		record.Stamp = queue.Stamp(stamp)
-		intake.Hold(&record, queue.HoldClock, "the system clock was not synchronised")
-		defer s.clockHeld.Store(true)
-	} else {
-		s.warn(rules.LabelUnlessFuture(&record, nil, stamp.Wall))
+
+	o := rules.Observe(from.settings.Name, frame.Port, bytes.Clone(frame.Data))
+	o.Time, o.TimedBy = stamp.Wall, intake.ByStation
+	if !frame.Time.IsZero() {
+		o.Time, o.TimedBy, o.Arrival = frame.Time, intake.ByModem, stamp.Wall
 	}
-	s.report(rules.Config, &record, stamp.Wall)
-	s.queue.Add(record)
+	if !trusted {
+		o.Doubted, o.Stamp = true, stamp
+		defer s.clockHeld.Store(true)
+	}
+	if from.settings.Serial != "" { // A network may stall anywhere, and loses no bytes when it does.
+		o.Pause = frame.Pause
+	}
+	from.note(&o, read.Add(o.Time.Sub(stamp.Wall)))
+
+	decision := rules.Decide(o)
+	s.warn(decision.Warning)
+	s.report(rules.Config, &decision, stamp.Wall)
+	s.queue.Add(decision.Record)
 }
 
-func (s *Station) warn(warning error) {
-	if warning != nil {
-		s.topics.labels.State(warning.Error(), zap.WarnLevel, "%v", warning)
+// awaitHearings returns when each frame that was being judged has been added to
+// the queue. Later ones see the rules and the clock as they are now.
+func (s *Station) awaitHearings() {
+	s.hearing.Lock()
+	defer s.hearing.Unlock()
+}
+
+func (s *Station) warn(warning string) {
+	if warning != "" {
+		s.topics.labels.State(warning, zap.WarnLevel, "%s", warning)
 	}
 }
 

@@ -55,8 +55,8 @@ func (w *skyWatch) look(rules *intake.Rules, satellite *config.Satellite, now ti
 				line += ", LOS in " + display.Span(passes[0].LOS.Sub(now))
 			}
 		}
-		if satellite.Downlink != 0 {
-			line += ", " + display.Megahertz(int64(look.Doppler(satellite.Downlink)))
+		if satellite.UsualDownlink() != 0 {
+			line += ", " + display.Megahertz(int64(look.Doppler(satellite.UsualDownlink())))
 		}
 		w.station.log.Info(line, zap.String("event", "aos"), zap.Int("norad", satellite.NORAD))
 	case wasUp && !up:

@@ -96,6 +96,8 @@ func (s *Station) apply(ctx context.Context, p *plan, tasks *sync.WaitGroup) {
 	s.stopOrbits()
 	s.current.Store(p)
 	s.stopOrbits = wait.Background(ctx, func(ctx context.Context) { p.orbits.Keep(ctx, s.clock.Now, s.log) })
+	s.awaitHearings()
+	s.renumber() // before a destination starts, or retries
 	s.applyReporters(ctx, p.reporters)
 	s.applyDestinations(ctx, p.destinations, tasks)
 	s.applySources(ctx, p.rules.Config.Sources)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"maps"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -13,7 +12,6 @@ import (
 
 	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/pskreporter"
-	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/station/status"
@@ -98,21 +96,21 @@ func (s *Station) applyReporters(ctx context.Context, wanted reporters) {
 	stopping.Wait()
 }
 
-// report takes the record of a frame that has just come from a TNC.
-func (s *Station) report(cfg *config.Config, record *queue.Record, now time.Time) {
-	if len(cfg.Reporters) == 0 || record.Held != "" || now.Sub(record.Time).Abs() > intake.ClockSlack {
+// report takes the decision on a frame that has just come from a TNC.
+func (s *Station) report(cfg *config.Config, d *intake.Decision, now time.Time) {
+	if d.Satellite == nil || len(d.Satellite.ReportTo) == 0 || now.Sub(d.Record.Time).Abs() > intake.ClockSlack {
 		return
 	}
-	i := slices.IndexFunc(cfg.Satellites, func(satellite config.Satellite) bool { return satellite.NORAD == record.NORAD })
-	callsign, relayed := sender(record.Data)
-	if i < 0 || callsign == "" {
+	callsign, relayed := sender(d.Record.Data)
+	if callsign == "" || d.Downlink == 0 { // A report must give the frequency. The decision's warning says how to settle it.
 		return
 	}
-	satellite := &cfg.Satellites[i]
-	for _, name := range satellite.ReportTo {
+	for _, name := range d.Satellite.ReportTo {
 		settings, _ := cfg.Reporter(name)
 		if r := (*s.reporters.Load())[name]; r != nil && (settings.Relayed || !relayed) {
-			s.warn(r.Add(pskreporter.Report{Callsign: callsign, Frequency: int64(satellite.Downlink), Mode: "PKT", Time: record.Time}))
+			if err := r.Add(pskreporter.Report{Callsign: callsign, Frequency: int64(d.Downlink), Mode: "PKT", Time: d.Record.Time}); err != nil {
+				s.warn(err.Error())
+			}
 		}
 	}
 }

@@ -1,7 +1,7 @@
 // Package station is the daemon: it listens to the TNCs, labels what they hear,
 // stores it, and has it delivered.
 //
-//	source ─ stamp ─ label ─ queue ─ one worker for each SiDS server
+//	source ─ stamp ─ intake ─ queue ─ one worker for each SiDS server
 //	                   └──── one reporter for each PSK Reporter, in memory
 package station
 
@@ -43,7 +43,9 @@ type Station struct {
 	reloads    chan reload
 	stopOrbits func()
 
-	clockHeld atomic.Bool // frames of this boot may be waiting for the clock
+	hearing   sync.RWMutex // held for reading while a frame is on its way to the queue
+	clockHeld atomic.Bool  // frames of this boot may be waiting for the clock
+	oldIDs    atomic.Bool  // frames may be waiting under ids that the config has corrected
 
 	mu           sync.Mutex // for these; only Run's goroutine changes them
 	sources      map[string]*source
@@ -123,7 +125,7 @@ func (s *Station) Run(ctx context.Context) error {
 	s.log.Info(fmt.Sprintf("sidsd %s started as %s, with its state in %s", version.Number, s.Config().Station.Callsign, s.dir))
 	var tasks sync.WaitGroup
 	s.apply(ctx, s.current.Load(), &tasks)
-	for _, chore := range []func(context.Context){s.keepTime, s.watchSky, s.prune} {
+	for _, chore := range []func(context.Context){s.keepTime, s.watchSky, s.prune, s.retryRenumber} {
 		tasks.Go(func() { chore(ctx) })
 	}
 	err := s.serve(ctx, &tasks)

@@ -31,6 +31,24 @@ func (s *Station) prune(ctx context.Context) {
 	})
 }
 
+// renumber gives waiting frames the ids that the config has for them now. If the
+// disk fails, it is tried again each second.
+func (s *Station) renumber() {
+	frames, err := s.current.Load().rules.Renumber(s.queue)
+	s.oldIDs.Store(err != nil || s.queue.Health().Err != nil)
+	if frames > 0 {
+		s.log.Info(fmt.Sprintf("judged %s again, whose satellite has a new norad id in the config", display.Count(frames, "waiting frame")))
+	}
+}
+
+func (s *Station) retryRenumber(ctx context.Context) {
+	wait.Every(ctx, time.Second, func() {
+		if s.oldIDs.Load() && s.queue.Health().Err == nil {
+			s.renumber()
+		}
+	})
+}
+
 func (s *Station) logHealth(health queue.Health) {
 	if health.Err == nil {
 		s.topics.losses.Close()

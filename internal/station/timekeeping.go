@@ -9,7 +9,7 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/intake/clock"
+	"github.com/sidsd/sidsd/internal/intake/frameview"
 	"github.com/sidsd/sidsd/internal/station/status"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/wait"
@@ -43,10 +43,12 @@ func (s *Station) releaseHeld(ctx context.Context) (done bool) {
 	now, rules := s.clock.Now(), s.current.Load().rules
 	released, shift := 0, time.Duration(0)
 	err := s.queue.Relabel(queue.Filter{Held: queue.HoldClock, Boot: now.Boot}, func(record *queue.Record) {
-		corrected := clock.Correct(record.Time, clock.Stamp(record.Stamp), now)
-		released, shift = released+1, corrected.Sub(record.Time)
-		record.Time, record.Stamp = corrected, queue.Stamp{}
-		s.warn(rules.LabelUnlessFuture(record, nil, now.Wall))
+		before := record.Time
+		s.warn(rules.ReleaseFromClock(record, now))
+		released, shift = released+1, record.Time.Sub(before)
+		if record.Held != "" && record.Held != queue.HoldUnidentified {
+			s.topics.labels.Event(zap.WarnLevel, "clock: frame %d is still %s", record.ID, frameview.Outcome(record))
+		}
 	})
 	if err != nil && ctx.Err() == nil {
 		s.topics.tasks.Event(zap.WarnLevel, "clock: could not release the held frames yet: %v", err)

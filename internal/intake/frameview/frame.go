@@ -10,6 +10,7 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/ax25"
+	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/escape"
 )
@@ -34,8 +35,11 @@ type Frame struct {
 	State       queue.State  `json:"state"`
 	Held        queue.Hold   `json:"held,omitzero"`
 	Detail      string       `json:"detail,omitzero"`
+	Release     string       `json:"release,omitzero"` // how a person sends a held frame
+	Warning     string       `json:"warning,omitzero"`
 	Boot        string       `json:"boot,omitzero"`
 	Deliveries  []Delivery   `json:"deliveries,omitempty"`
+	Evidence    string       `json:"evidence"`
 }
 
 // A Delivery is a frame's standing with one destination, as JSON.
@@ -52,7 +56,12 @@ func New(r *queue.Record) Frame {
 		ID: r.ID, Time: display.Time{Time: r.Time}, Approximate: r.Approximate, NORAD: r.NORAD, Satellite: r.Satellite,
 		Station: r.Callsign, Latitude: r.Latitude, Longitude: r.Longitude,
 		Source: r.Origin, Replayed: r.Replayed, Port: r.Port, Frequency: r.Frequency,
-		Hex: fmt.Sprintf("%X", r.Data), State: r.State(), Held: r.Held, Detail: r.Detail, Boot: r.Stamp.Boot,
+		Hex: fmt.Sprintf("%X", r.Data), State: r.State(), Held: r.Held, Boot: r.Stamp.Boot, Evidence: intake.Evidence(r),
+	}
+	if r.Held == "" {
+		frame.Warning = r.Detail
+	} else {
+		frame.Detail, frame.Release = r.Detail, Release(r)
 	}
 	if p := r.Pointing; p != nil {
 		frame.Azimuth, frame.Elevation = new(display.Hundredths(math.Mod(display.Hundredths(p.Azimuth)+360, 360))), new(display.Hundredths(p.Elevation))
@@ -94,7 +103,11 @@ func DryRunOutcome(r *queue.Record) string {
 func Outcome(r *queue.Record) string {
 	switch r.State() {
 	case queue.Held:
-		return escape.Printable(fmt.Sprintf("held (%s): %s", r.Held, r.Detail), 300)
+		held := escape.Printable(fmt.Sprintf("held (%s): %s", r.Held, r.Detail), 400)
+		if release := Release(r); release != "" {
+			held += ". To release it: " + release
+		}
+		return held
 	case queue.Stored:
 		return "stored only: its satellite has no destination"
 	default:

@@ -58,7 +58,7 @@ type Writer struct {
 }
 
 var columns = []string{"time", "frame", "tnc_port", "norad", "satellite", "station", "latitude", "longitude",
-	"source", "frequency", "azimuth", "elevation", "approximate", "state", "held"}
+	"source", "frequency", "azimuth", "elevation", "approximate", "state", "held", "evidence"}
 
 // NewWriter returns a writer of one format.
 func NewWriter(out io.Writer, format Format) *Writer { return newWriter(out, format, columns) }
@@ -119,7 +119,7 @@ func row(f frameview.Frame) []string {
 	return []string{
 		f.Time.String(), f.Hex, strconv.Itoa(f.Port), whole(int64(f.NORAD)), escape.Cell(f.Satellite), escape.Cell(f.Station),
 		number(&f.Latitude), number(&f.Longitude), escape.Cell(f.Source), whole(f.Frequency), number(f.Azimuth), number(f.Elevation),
-		strconv.FormatBool(f.Approximate), string(f.State), string(f.Held),
+		strconv.FormatBool(f.Approximate), string(f.State), string(f.Held), f.Evidence,
 	}
 }
 

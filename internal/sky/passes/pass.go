@@ -45,7 +45,7 @@ func New(satellite *config.Satellite, station track.Station, orbit track.Orbit, 
 		if err != nil {
 			return &display.Time{Time: t}, nil, 0
 		}
-		return &display.Time{Time: t}, new(math.Mod(display.Hundredths(float64(look.Azimuth)), 360)), int64(look.Doppler(satellite.Downlink))
+		return &display.Time{Time: t}, new(math.Mod(display.Hundredths(float64(look.Azimuth)), 360)), int64(look.Doppler(satellite.UsualDownlink()))
 	}
 	p := Pass{
 		NORAD: satellite.NORAD, Name: satellite.Name,

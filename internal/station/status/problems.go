@@ -57,7 +57,12 @@ func (r *Report) problems() []string {
 	for _, s := range r.Satellites {
 		certain := r.Clock.Trusted || s.Elements == "missing" // The rest depend on the date.
 		add(s.needsElements && certain && elementAdvice[s.Elements] != "", "satellite %s: %s", s.Name, elementAdvice[s.Elements])
+		add(s.Warning != "", "%s", s.Warning)
+		add(s.unmatchable, `satellite %s: with "horizon: ignore" and no match, no frame can be found to be its; give it a match`, s.Name)
 	}
+	implausible := r.Held[queue.HoldImplausible]
+	add(implausible > 0, `%s held as implausible, because the evidence is against the satellite that fits; see "sidsd queue list --held implausible", then "sidsd queue assign" or "sidsd queue drop"`,
+		display.Count(implausible, "frame"))
 	ambiguous := r.Held[queue.HoldAmbiguous]
 	add(ambiguous > 0, `%s could be from more than one satellite; see "sidsd queue list --held ambiguous", then "sidsd queue assign" or "sidsd queue drop"`, display.Count(ambiguous, "frame"))
 	return append(problems, r.Stranded()...)
@@ -79,7 +84,7 @@ func (r *Report) Stranded() (problems []string) {
 		case r.Clock.Boot:
 		case "":
 			problems = append(problems, fmt.Sprintf(
-				`%s came with a timestamp from the future; set the modem's clock, see "sidsd queue list --held clock", and release them with "sidsd queue assign --offset DURATION"`, frames))
+				`%s came with a time that cannot be right, as from the future or from before 2000; set the clock that gave it, see "sidsd queue list --held clock", and release them with "sidsd queue assign --arrival-time" or "--offset DURATION"`, frames))
 		default:
 			problems = append(problems, fmt.Sprintf(
 				`%s heard in an earlier boot whose clock was never synchronised; see "sidsd queue list --boot %.8s", then release them with "sidsd queue assign --boot %.8[2]s --offset 0", or with the offset that corrects their times`, frames, boot))

@@ -29,8 +29,10 @@ type Report struct {
 	Downloads    []Download         `json:"downloads,omitempty"`
 	Clock        Clock              `json:"clock"`
 	Held         map[queue.Hold]int `json:"held"`
-	Storage      Storage            `json:"storage"`
-	ReloadError  string             `json:"reload_error,omitzero"`
+	// LastHeld has a recent frame for each of the latest causes of holding one.
+	LastHeld    []HeldFrame `json:"last_held,omitempty"`
+	Storage     Storage     `json:"storage"`
+	ReloadError string      `json:"reload_error,omitzero"`
 
 	// Problems need a person. Each says what to do.
 	Problems []string `json:"problems"`
@@ -59,7 +61,10 @@ type Satellite struct {
 	Elements string       `json:"elements"`
 	Epoch    display.Time `json:"epoch,omitzero"`
 
-	needsElements bool
+	// Warning is set if its latest frame was heard with it below the horizon.
+	Warning string `json:"warning,omitzero"`
+
+	needsElements, unmatchable bool
 }
 
 // A Download is a URL that elements come from.
@@ -108,7 +113,7 @@ type Clock struct {
 	Trusted bool   `json:"trusted"`
 	Boot    string `json:"boot"`
 	// HeldByBoot counts the frames that wait for the clock. Those under ""
-	// carried a timestamp from the future.
+	// have a time that no later setting of this computer's clock can correct.
 	HeldByBoot map[string]int `json:"held_by_boot,omitempty"`
 }
 
@@ -148,7 +153,8 @@ func New(cfg *config.Config, orbits *elements.Catalog, now clock.Stamp, synchron
 		condition := orbits.Condition(satellite, now.Wall)
 		r.Satellites = append(r.Satellites, Satellite{
 			Name: satellite.Name, NORAD: satellite.NORAD, Elements: condition.State, Epoch: display.Time{Time: condition.Epoch},
-			needsElements: tracks || satellite.Match.Empty(),
+			needsElements: (tracks || satellite.Match.Empty()) && !satellite.IgnoreHorizon,
+			unmatchable:   satellite.Match.Empty() && satellite.IgnoreHorizon && len(cfg.Sources) > 0,
 		})
 	}
 	for _, d := range orbits.Downloads() {
@@ -172,7 +178,10 @@ func (r *Report) Finish(summary queue.Summary, err error) {
 		r.Storage.Error = err.Error()
 	}
 	maps.Copy(r.Held, summary.Held)
-	r.Clock.HeldByBoot = summary.ClockHeld
+	r.Clock.HeldByBoot, r.LastHeld = summary.ClockHeld, lastHeld(summary.LastHeld)
+	for i := range r.Satellites {
+		r.Satellites[i].Warning = summary.Warnings[r.Satellites[i].Name]
+	}
 	r.Storage.Bytes, r.Storage.MovedAway = summary.Bytes, summary.MovedAway
 	for i := range r.Sources {
 		if source := &r.Sources[i]; source.LastFrame.IsZero() {

@@ -77,12 +77,15 @@ func (r *Report) WriteText(out io.Writer) error {
 	return table.Flush()
 }
 
-// notes are failures that cost no frame, and what the tables cannot say.
+// notes are what the tables cannot say: why frames are held, and failures that cost none.
 func (r *Report) notes() (notes []string) {
 	note := func(subject, failure string) {
 		if failure != "" {
 			notes = append(notes, "Note: "+subject+": "+failure)
 		}
+	}
+	for _, frame := range r.LastHeld {
+		note(fmt.Sprintf("frame %d is held (%s)", frame.ID, frame.Held), frame.Detail+". To release it: "+frame.Release)
 	}
 	for _, s := range r.Sources {
 		note("rigctld of "+s.Name, s.RigError)

@@ -41,7 +41,7 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	m.gauge("storage_bytes", "Size of the database.", float64(r.Storage.Bytes))
 	m.gauge("storage_memory_frames", "Frames that are only in memory.", float64(r.Storage.InMemory))
 	m.counter("storage_lost_frames_total", "Frames lost undelivered while the disk was failing.", int64(r.Storage.Lost))
-	for _, reason := range []queue.Hold{queue.HoldUnidentified, queue.HoldAmbiguous, queue.HoldClock} {
+	for _, reason := range []queue.Hold{queue.HoldUnidentified, queue.HoldAmbiguous, queue.HoldClock, queue.HoldImplausible} {
 		m.with("reason", string(reason)).gauge("held_frames", "Frames that are not forwarded.", float64(r.Held[reason]))
 	}
 	for _, s := range r.Sources {

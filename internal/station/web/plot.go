@@ -94,11 +94,11 @@ func (s *schedule) draw(p pass, heard []point, now time.Time) *plot {
 			return points
 		}
 		return append(points, point{
-			Time: display.Time{Time: t}, Frequency: look.Doppler(p.satellite.Downlink),
+			Time: display.Time{Time: t}, Frequency: look.Doppler(p.satellite.UsualDownlink()),
 			Azimuth: display.Hundredths(float64(look.Azimuth)), Elevation: display.Hundredths(float64(look.Elevation)),
 		})
 	}
-	drawn := &plot{Pass: s.view(p), Downlink: p.satellite.Downlink, Track: []point{}, Marks: []point{}, Heard: len(heard), More: len(heard) == mostRead}
+	drawn := &plot{Pass: s.view(p), Downlink: p.satellite.UsualDownlink(), Track: []point{}, Marks: []point{}, Heard: len(heard), More: len(heard) == mostRead}
 	from, to := p.span(now)
 	for i := range time.Duration(trackSteps + 1) {
 		drawn.Track = locate(drawn.Track, from.Add(to.Sub(from)*i/trackSteps))

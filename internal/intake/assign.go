@@ -1,0 +1,85 @@
+package intake
+
+import (
+	"time"
+
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/intake/clock"
+)
+
+// An Assignment is what a person adds to the evidence of held frames. With none
+// of its choices made, it runs the current rules over them.
+type Assignment struct {
+	Satellite   *config.Satellite // sent them, whatever the rules say
+	Offset      *time.Duration    // corrects their times; 0 says that they are right
+	ArrivalTime bool              // when they were read counts, and not a modem's timestamp
+	Now         time.Time
+}
+
+// Assign judges a held record again. If a new time does not release it, the
+// record stays as it was, so that another can be tried, and the warning says why.
+func (r *Rules) Assign(record *queue.Record, a Assignment) (warning string) {
+	o := Stored(record)
+	moved := a.Offset != nil || a.ArrivalTime
+	switch {
+	case a.ArrivalTime && o.TimedBy != ByModem:
+		return "only a frame that a modem stamped has a time of arrival to use"
+	case a.ArrivalTime:
+		o.Time, o.TimedBy, o.Arrival = o.Arrival, ByStation, time.Time{}
+	case a.Offset != nil:
+		o.Time, o.TimedBy, o.Arrival = o.Time.Add(*a.Offset), ByPerson, a.Now
+		o.Doubted, o.Stamp = false, clock.Stamp{}
+	}
+	if a.Satellite != nil {
+		o.Chosen = a.Satellite.NORAD
+	}
+	d := r.Decide(o)
+	switch {
+	case moved && d.blamesTime:
+		return "at that time a frame stays held: " + d.Record.Detail
+	case d.Record.Held != queue.HoldClock: // A choice of satellite is not kept for later.
+		d.replace(record)
+	}
+	return d.Warning
+}
+
+// ReleaseFromClock judges a record again that was held for the clock in this
+// boot, now that the clock is right, with its times corrected.
+func (r *Rules) ReleaseFromClock(record *queue.Record, now clock.Stamp) (warning string) {
+	o := Stored(record)
+	o.Time = clock.Correct(o.Time, o.Stamp, now)
+	if o.TimedBy != ByStation {
+		o.Arrival = clock.Correct(o.Stamp.Wall, o.Stamp, now)
+	}
+	o.Doubted, o.Stamp = false, clock.Stamp{}
+	d := r.Decide(o)
+	d.replace(record)
+	return d.Warning
+}
+
+// Renumber judges the frames again that wait under an id which the config has
+// since corrected, and returns how many there were.
+func (r *Rules) Renumber(q *queue.Queue) (frames int, err error) {
+	ids := map[string]int{}
+	for _, satellite := range r.Config.Satellites {
+		ids[satellite.Name] = satellite.NORAD
+	}
+	return q.Renumber(ids, func(record *queue.Record) {
+		satellite, _ := r.Config.Satellite(record.Satellite) // The name is one of those in ids.
+		o := Stored(record)
+		if o.Chosen != 0 {
+			o.Chosen = satellite.NORAD
+		} else if o.Claimed == 0 || o.Formerly != 0 {
+			o.Formerly = record.NORAD
+		}
+		o.Claimed = satellite.NORAD
+		d := r.Decide(o)
+		d.replace(record)
+	})
+}
+
+func (d *Decision) replace(record *queue.Record) {
+	d.Record.ID = record.ID
+	*record = d.Record
+}

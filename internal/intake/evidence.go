@@ -1,0 +1,135 @@
+package intake
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/sidsd/sidsd/forward"
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/track"
+)
+
+// What a record has no field for is kept in its Evidence, in the form of a URL's
+// query, which has no comma or quote to upset a table:
+//
+//	clock=modem&arrival=1588172470251&claimed=43880
+//
+// Times are Unix milliseconds. An export's evidence also has what its other
+// columns lack. The keys are a stored format: a new one needs a new queue schema.
+
+// Evidence returns what an export needs, beside its columns, for a replay to
+// judge a frame as it was judged here.
+func Evidence(r *queue.Record) string {
+	o := Stored(r)
+	return o.evidence(true) + timeIfHeld(r)
+}
+
+// timeIfHeld is needed because readers leave out the time of a row that is held for the clock.
+func timeIfHeld(r *queue.Record) string {
+	if r.Held != queue.HoldClock {
+		return ""
+	}
+	return "&time=" + strconv.FormatInt(r.Time.UnixMilli(), 10)
+}
+
+func (o *Observation) evidence(forExport bool) string {
+	text := append(make([]byte, 0, 64), "clock="+o.TimedBy...)
+	add := func(key string, value int64) {
+		if value != 0 {
+			text = strconv.AppendInt(append(append(append(text, '&'), key...), '='), value, 10)
+		}
+	}
+	flag := func(key string, set bool) {
+		if set {
+			add(key, 1)
+		}
+	}
+	if !o.Arrival.IsZero() {
+		add("arrival", o.Arrival.UnixMilli())
+	}
+	flag("doubted", o.Doubted)
+	flag("unreadable", o.unreadable)
+	add("pause", o.Pause.Milliseconds())
+	add("chosen", int64(o.Chosen))
+	add("claimed", int64(o.Claimed))
+	add("formerly", int64(o.Formerly))
+	if !forExport {
+		flag("position_in_file", o.PositionInFile)
+		return string(text)
+	}
+	add("rig", int64(o.Rig))
+	decimal := func(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) }
+	if p := o.Rotator; p != nil {
+		text = append(text, "&rotator="+decimal(p.Azimuth)+"/"+decimal(p.Elevation)...)
+	}
+	return string(text) + "&altitude=" + decimal(float64(o.Position.Altitude)) + "&source=" + url.QueryEscape(o.Source)
+}
+
+// AddEvidence takes in a record's or an export's evidence.
+func (o *Observation) AddEvidence(text string) error {
+	values, err := url.ParseQuery(text)
+	for key := range values {
+		err = errors.Join(err, o.addEvidence(key, values.Get(key)))
+	}
+	if err != nil {
+		return fmt.Errorf("%.40q is not evidence as this release writes it; restore that field from the original export, or upgrade sidsd", text)
+	}
+	return nil
+}
+
+var errEvidence = errors.New("unknown evidence")
+
+func (o *Observation) addEvidence(key, value string) (err error) {
+	whole := func(bits int) (n int64) {
+		n, err = strconv.ParseInt(value, 10, bits)
+		return n
+	}
+	decimal := func(text string) float64 {
+		x, failure := strconv.ParseFloat(text, 64)
+		if failure != nil || !(math.Abs(x) < 1e6) { // written so that NaN fails too
+			err = errEvidence
+		}
+		return x
+	}
+	switch key {
+	case "clock":
+		if !slices.Contains([]Timer{ByStation, ByModem, ByUTCFile, ByZoneless, ByPerson, ByUnknown}, Timer(value)) {
+			return errEvidence
+		}
+		o.TimedBy = Timer(value)
+	case "time":
+		o.Time = time.UnixMilli(whole(49)).UTC()
+	case "arrival":
+		o.Arrival = time.UnixMilli(whole(49)).UTC()
+	case "doubted":
+		o.Doubted = true
+	case "position_in_file":
+		o.PositionInFile = true
+	case "pause":
+		o.Pause = time.Duration(whole(40)) * time.Millisecond
+	case "chosen":
+		o.Chosen = int(whole(32))
+	case "claimed":
+		o.Claimed = int(whole(32))
+	case "formerly":
+		o.Formerly = int(whole(32))
+	case "rig":
+		o.Rig = track.Hertz(whole(48))
+	case "rotator":
+		azimuth, elevation, _ := strings.Cut(value, "/")
+		o.Rotator = &forward.Pointing{Azimuth: decimal(azimuth), Elevation: decimal(elevation)}
+	case "altitude":
+		o.Position.Altitude = track.Metres(decimal(value))
+	case "source":
+		o.Source = value
+	default: // "unreadable" among them, so that damage is not forgotten
+		return errEvidence
+	}
+	return err
+}

@@ -1,0 +1,107 @@
+package intake
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/sidsd/sidsd/forward"
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/intake/clock"
+	"github.com/sidsd/sidsd/track"
+)
+
+// An Observation is all that is known of one frame. It is stored whole, so the
+// frame can be judged again, by later rules, just as if it had been heard then.
+type Observation struct {
+	Data     []byte
+	Source   string // the name of the source or the file
+	Port     int
+	Replayed bool
+	Pause    time.Duration // the longest silence inside it, on a serial line
+
+	Time        time.Time
+	TimedBy     Timer
+	Approximate bool      // Time is an estimate
+	Arrival     time.Time // by the station's clock, if another gave Time; zero if not known
+	// Doubted is set while the station's clock is not known to have been right.
+	// If Stamp is set too, the times can be corrected later in that boot.
+	Doubted bool
+	Stamp   clock.Stamp
+
+	Station        string // its callsign
+	Position       track.Station
+	PositionInFile bool // a row gave it, and not the config
+
+	// NORAD ids; 0 for none.
+	Chosen   int // by a person, whatever the evidence
+	Claimed  int // by a file, or by a correction of the config
+	Formerly int // what the rules gave it before such a correction
+
+	Rig     track.Hertz       // the dial's frequency; 0 if not read
+	Rotator *forward.Pointing // nil if not read
+
+	unreadable bool // its stored evidence is damaged
+}
+
+// A Timer is whoever gave a frame its time.
+type Timer string
+
+// The timers.
+const (
+	ByStation  Timer = "station"  // this computer's clock
+	ByModem    Timer = "modem"    // a KISS timestamp on a live link
+	ByUTCFile  Timer = "utc"      // a file whose zone is known
+	ByZoneless Timer = "zoneless" // a file that names no zone
+	ByPerson   Timer = "person"   // an offset to a time that was in doubt
+	ByUnknown  Timer = "unknown"  // queue schema 1 did not say
+)
+
+// Observe starts an observation with what the config knows: who heard it, and where.
+func (r *Rules) Observe(source string, port int, data []byte) Observation {
+	return Observation{Data: data, Source: source, Port: port, Station: r.Config.Station.Callsign, Position: r.Config.Station.Position}
+}
+
+// record stores the observation in a record that has no label yet.
+func (o *Observation) record() queue.Record {
+	return queue.Record{
+		Frame: forward.Frame{
+			Time: o.Time, Data: o.Data, Port: o.Port, Replayed: o.Replayed,
+			Callsign: o.Station, Latitude: float64(o.Position.Latitude), Longitude: float64(o.Position.Longitude),
+		},
+		Altitude: float64(o.Position.Altitude), Origin: o.Source, Approximate: o.Approximate,
+		Stamp: queue.Stamp(o.Stamp), Rig: int64(o.Rig), Rotator: o.Rotator, Evidence: o.evidence(false),
+	}
+}
+
+// Stored returns the observation that a record holds.
+func Stored(r *queue.Record) Observation {
+	o := Observation{
+		Data: r.Data, Source: r.Origin, Port: r.Port, Replayed: r.Replayed,
+		Time: r.Time, TimedBy: ByUnknown, Approximate: r.Approximate, Stamp: clock.Stamp(r.Stamp),
+		Station:  r.Callsign,
+		Position: track.Station{Latitude: track.Degrees(r.Latitude), Longitude: track.Degrees(r.Longitude), Altitude: track.Metres(r.Altitude)},
+		Rig:      track.Hertz(r.Rig), Rotator: r.Rotator,
+	}
+	if r.Evidence == "" { // Schema 1 kept these two only in the reason for holding the frame.
+		o.Doubted = r.Held == queue.HoldClock
+		_, _ = fmt.Sscanf(r.Detail, "the file says satellite %d", &o.Claimed)
+	}
+	o.unreadable = o.AddEvidence(r.Evidence) != nil
+	return o
+}
+
+// Merge adds what a file says to the stored observation of the same reception.
+// Most forms of file lose evidence, and one that has must not free the frame.
+// sourceNamed says that the file's Source is more than the name of the file.
+func (o *Observation) Merge(file Observation, sourceNamed bool) {
+	o.Chosen, o.Claimed, o.Port = cmp.Or(file.Chosen, o.Chosen), cmp.Or(file.Claimed, o.Claimed), cmp.Or(o.Port, file.Port)
+	o.Rig, o.Rotator, o.Pause = cmp.Or(o.Rig, file.Rig), cmp.Or(o.Rotator, file.Rotator), max(o.Pause, file.Pause)
+	// The first replay of this same file took its position from the config, which may have been mended since.
+	if file.PositionInFile || o.Replayed && o.Source == file.Source && !o.PositionInFile {
+		o.Position, o.PositionInFile = file.Position, file.PositionInFile
+	}
+	if sourceNamed {
+		o.Source = file.Source
+	}
+}

@@ -1,0 +1,75 @@
+package intake
+
+import (
+	"time"
+
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/track"
+)
+
+const (
+	// Refraction and old elements explain a signal from a little below the horizon.
+	lowestElevation track.Degrees = -5
+	// approximately is how wrong an approximate time may be: about one pass.
+	approximately = 15 * time.Minute
+)
+
+// A height is what the sky says of a satellite.
+type height int
+
+const (
+	unknown height = iota // it has no usable elements, or the sky is switched off as evidence
+	down                  // too low to be heard
+	low                   // below the horizon, but perhaps heard
+	up
+)
+
+func (h *hearing) height(satellite *config.Satellite) height {
+	if satellite.IgnoreHorizon {
+		return unknown
+	}
+	if !h.Approximate {
+		return h.heightAt(satellite, h.Time)
+	}
+	for shift := -approximately; shift <= approximately; shift += time.Minute {
+		if h.heightAt(satellite, h.Time.Add(shift)) != down {
+			return unknown
+		}
+	}
+	return down
+}
+
+func (h *hearing) heightAt(satellite *config.Satellite, t time.Time) height {
+	switch look, err := h.look(satellite, t); {
+	case err != nil:
+		return unknown
+	case look.Elevation < lowestElevation:
+		return down
+	case look.Elevation < 0:
+		return low
+	}
+	return up
+}
+
+// look goes by the observation's position, not the config's: the station may
+// have moved since the frame was heard. The rules ask for one look several times.
+func (h *hearing) look(satellite *config.Satellite, t time.Time) (track.Look, error) {
+	if last := &h.lastLook; last.satellite == satellite && last.time.Equal(t) {
+		return last.look, nil
+	}
+	orbit, err := h.Orbits.Orbit(satellite, t)
+	if err != nil {
+		return track.Look{}, err
+	}
+	look, err := h.Position.Look(orbit, t)
+	if err == nil {
+		h.lastLook = savedLook{satellite, t, look}
+	}
+	return look, err
+}
+
+type savedLook struct {
+	satellite *config.Satellite
+	time      time.Time
+	look      track.Look
+}

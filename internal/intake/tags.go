@@ -1,0 +1,65 @@
+package intake
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/sidsd/sidsd/forward"
+	"github.com/sidsd/sidsd/track"
+)
+
+// widestMiss is more than a rotator lags, and than most antennas' half beam.
+const widestMiss = 20 // degrees
+
+// tag gives a labelled frame its frequency and direction, and says why any is
+// left out or replaced.
+func (h *hearing) tag(d *Decision) (warnings []string) {
+	satellite, record := d.Satellite, &d.Record
+	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
+
+	var predicted *track.Look
+	switch look, err := h.look(satellite, h.Time); {
+	case h.height(satellite) == down:
+		warn("%s was heard while predicted to be below the horizon, so its frames go without Doppler and direction; check the station's position, the elements and the clock", satellite.Name)
+		record.Detail = warnings[0] // which keeps it in the status
+	case h.Approximate:
+	case err != nil && !satellite.IgnoreHorizon:
+		warn("%s: %v, so its frames go without Doppler and direction; check the config's elements", satellite.Name, err)
+	case err == nil && look.Elevation >= lowestElevation:
+		predicted = &look
+	}
+
+	switch d.Downlink = h.downlink(satellite); {
+	case h.Rig != 0 && h.rigHeardIt(satellite):
+		record.Frequency = int64(h.tuned)
+	case h.Rig != 0:
+		warn("%s was heard while the rig was on %s, so its frames go without fDown; check which VFO is current, the satellite's downlink and the source's rig_offset", satellite.Name, megahertz(h.tuned))
+	case !h.mayHear(satellite):
+		warn("%s has no downlink in the band of source %s, so its frames go without fDown; check both in the config", satellite.Name, h.Source)
+	case d.Downlink == 0 && len(satellite.Downlinks) > 1:
+		warn("%s has several downlinks, so its frames go without fDown; give the source a band that holds only the one it hears, or a rigctld", satellite.Name)
+	case d.Downlink != 0 && predicted != nil:
+		record.Frequency = int64(predicted.Doppler(d.Downlink))
+	}
+
+	if record.Pointing = h.Rotator; predicted == nil {
+		return warnings
+	}
+	direction := &forward.Pointing{Azimuth: float64(predicted.Azimuth), Elevation: float64(predicted.Elevation)}
+	switch {
+	case h.Rotator == nil:
+		record.Pointing = direction
+	case !satellite.IgnoreHorizon && angleBetween(*h.Rotator, *direction) > widestMiss:
+		record.Pointing = direction
+		warn("the rotator of source %s was over %d° from %s, so the predicted direction goes; check the rotator and what it follows", h.Source, widestMiss, satellite.Name)
+	}
+	return warnings
+}
+
+// angleBetween also holds for a rotator that is flipped, with an elevation over 90°.
+func angleBetween(a, b forward.Pointing) (degrees float64) {
+	const radians = math.Pi / 180
+	sinA, cosA := math.Sincos(a.Elevation * radians)
+	sinB, cosB := math.Sincos(b.Elevation * radians)
+	return math.Acos(max(-1, min(1, sinA*sinB+cosA*cosB*math.Cos((a.Azimuth-b.Azimuth)*radians)))) / radians
+}

@@ -1,0 +1,91 @@
+package intake
+
+import (
+	"time"
+
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/support/display"
+)
+
+const (
+	// shortestFrame is longer than a modem's own reports, such as an RNode's error codes.
+	shortestFrame = 4
+	// longestPause is more than a TNC ever rests inside a frame.
+	longestPause = 2 * time.Second
+)
+
+// A clock that was never set starts in 1970, and no station has run since 2000.
+var earliestLive = time.Date(2000, time.January, 1, 0, 0, 0, 0, time.UTC)
+
+// weighTime holds a frame whose time cannot be sent, whoever sent the frame.
+func (h *hearing) weighTime() *hold {
+	var detail string
+	live := h.TimedBy == ByStation || h.TimedBy == ByModem || !h.Replayed
+	switch {
+	case h.Doubted && h.TimedBy == ByUnknown && h.Stamp.Boot == "":
+		detail = "its time is in doubt"
+	case h.Doubted:
+		detail = "the system clock was not synchronised"
+	case !h.Arrival.IsZero() && h.Time.Sub(h.Arrival) > ClockSlack:
+		detail = "its time is from the future; " + h.timeAdvice()
+	case live && h.Time.Before(earliestLive):
+		detail = "its time is before 2000; " + h.timeAdvice()
+	default:
+		return nil
+	}
+	return &hold{reason: queue.HoldClock, detail: detail, blamesTime: true}
+}
+
+// timeAdvice says whose clock to look at.
+func (h *hearing) timeAdvice() string {
+	switch h.TimedBy {
+	case ByStation:
+		return "check this computer's clock"
+	case ByModem:
+		return "check the clock of the modem that stamped it"
+	case ByZoneless:
+		return "the file names no time zone, so check that its times are in UTC"
+	case ByPerson:
+		return "check the offset that was added to its time"
+	default:
+		return "check the clock that timed it"
+	}
+}
+
+var weakGrounds = map[ground]string{
+	byOrigin: "only the source or port points to it",
+	byClaim:  "only a NORAD id that was given for the frame points to it",
+	byPath:   "the frame is one that was repeated",
+}
+
+// weigh looks for evidence against a satellite that the rules have found.
+func (h *hearing) weigh(satellite *config.Satellite, by ground) *hold {
+	switch {
+	case h.Pause > longestPause:
+		return implausible("the serial line fell silent for %s inside it, so it is probably cut short; check the TNC's cable and power", display.Span(h.Pause))
+	case len(h.Data) < shortestFrame && by != bySender:
+		return implausible("it has only %s, so it is more likely the modem's own report than a frame of %s", display.Count(len(h.Data), "byte"), satellite.Name)
+	case by == bySky && h.tuned != 0 && len(satellite.Downlinks) > 0 && h.tunedDownlink(satellite, roughly) == 0:
+		return implausible("%s was up, but the rig was on %s, where it does not send; check its downlink and the source's rig_offset", satellite.Name, megahertz(h.tuned))
+	case h.height(satellite) != down:
+		return nil
+	}
+
+	timeIsSure := h.TimedBy == ByStation || h.TimedBy == ByUTCFile
+	if by == bySender && timeIsSure { // Then the position or the elements are wrong, and the tags are left out.
+		return nil
+	}
+	look, _ := h.look(satellite, h.Time) // It has worked, or the satellite would not be down.
+	held := implausible("%s was %.0f° below the horizon", satellite.Name, -look.Elevation)
+	if by != bySender {
+		held.detail += ", and " + weakGrounds[by]
+	}
+	if timeIsSure {
+		held.detail += "; if it was up, check the station's position and the elements"
+	} else {
+		held.detail += "; " + h.timeAdvice() + ", then the station's position and the elements"
+	}
+	held.blamesTime = true
+	return held
+}
