@@ -175,6 +175,9 @@ func TestAnObservationGetsOneResultByEveryWayIn(t *testing.T) {
 	rules := newRules(t, station+satellites)
 	moved := newRules(t, strings.Replace(station, "49.7813, longitude: 9.9738, altitude: 310", "-33.9, longitude: 151.2", 1)+satellites)
 	for seed := range uint64(2) {
+		if seed > 0 && testing.Short() {
+			break
+		}
 		heard := observations(rules, seed)
 		live := newFolder(t, rules, heard)
 		want := live.results()

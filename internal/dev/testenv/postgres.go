@@ -30,6 +30,7 @@ type PostgresServer struct {
 // NewPostgres is like Postgres, for a test that needs an outage.
 func NewPostgres(t testing.TB) *PostgresServer {
 	t.Helper()
+	Slow(t)
 	found, _ := filepath.Glob("/usr/lib/postgresql/*/bin/initdb")
 	if len(found) == 0 {
 		Lacks(t, "Debian's postgresql, which .ci/run installs")

@@ -11,9 +11,18 @@ import (
 	"testing"
 )
 
-// Program returns the path of an installed program.
+// Slow skips a test under "go test -short", which is meant to take seconds.
+func Slow(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("left out by -short")
+	}
+}
+
+// Program returns the path of an installed program. A test that needs one is slow.
 func Program(t testing.TB, name string) string {
 	t.Helper()
+	Slow(t)
 	path, err := exec.LookPath(name)
 	if err != nil {
 		Lacks(t, "the program %s, which .ci/run installs from Debian", name)
