@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"strings"
 	"sync"
+	"time"
 
 	"go.uber.org/zap"
 
@@ -40,14 +41,7 @@ func (s *Station) Reload(ctx context.Context, load func() (*config.Config, error
 
 func (s *Station) reload(ctx context.Context, load func() (*config.Config, error), tasks *sync.WaitGroup) error {
 	old := s.Config()
-	cfg, err := load()
-	if err == nil && cfg.StateDir != old.StateDir {
-		err = errors.New("state_dir can only be changed by a restart")
-	}
-	var next *plan
-	if err == nil {
-		next, err = s.plan(cfg)
-	}
+	next, err := s.prepare(ctx, load)
 	s.mu.Lock()
 	s.reloadErr = err
 	s.mu.Unlock()
@@ -58,11 +52,38 @@ func (s *Station) reload(ctx context.Context, load func() (*config.Config, error
 		return err
 	}
 	s.apply(ctx, next, tasks)
+	cfg := next.rules.Config
 	if cfg.Log != old.Log || cfg.HTTP != old.HTTP {
 		s.log.Warn("the changes under log and http take effect at the next restart")
 	}
 	s.log.Info("reloaded " + cfg.Path)
 	return nil
+}
+
+// prepare reads the new config and the files that it names. One may be a pipe, or
+// on a share that has gone, so the reading is left behind if it takes too long.
+func (s *Station) prepare(ctx context.Context, load func() (*config.Config, error)) (*plan, error) {
+	const limit = 20 * time.Second
+	var next *plan
+	done := make(chan error, 1)
+	go func() {
+		cfg, err := load()
+		if err == nil && cfg.StateDir != s.dir {
+			err = errors.New("state_dir can only be changed by a restart")
+		}
+		if err == nil {
+			next, err = s.plan(cfg)
+		}
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return next, err
+	case <-time.After(limit):
+		return nil, fmt.Errorf("the config, or a file that it names, could not be read within %v; check that they are plain files on a working disk", limit)
+	case <-ctx.Done():
+		return nil, errors.New("sidsd is stopping")
+	}
 }
 
 // A plan is a config with all the preparation done that can fail.

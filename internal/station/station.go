@@ -31,6 +31,9 @@ const memoryLimit = 16 << 20
 
 // A Station is a daemon that has its state folder to itself.
 type Station struct {
+	// DroppedLogLines, if it is set before Run, counts them for the status.
+	DroppedLogLines func() int64
+
 	log        *zap.Logger
 	topics     topics
 	started    time.Time

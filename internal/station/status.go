@@ -25,6 +25,12 @@ func (s *Station) Status() *status.Report {
 		return t
 	}
 	report.Running, report.Started = true, at(s.started)
+	if stalled := s.Stalled(); stalled != nil {
+		report.Stalled = stalled.Error()
+	}
+	if s.DroppedLogLines != nil {
+		report.DroppedLogLines = s.DroppedLogLines()
+	}
 	health := s.queue.Health()
 	report.Storage.InMemory, report.Storage.Lost, report.Storage.LostHistory = health.InMemory, health.Lost, health.LostHistory
 	if health.Err != nil {

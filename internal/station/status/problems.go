@@ -35,6 +35,7 @@ func (r *Report) problems() []string {
 	silent := !r.Running && len(r.Sources) > 0
 	add(silent && r.Storage.Error == "", `the daemon is not running; start it with "sudo systemctl start sidsd" or "sidsd run"`)
 	add(silent && r.Storage.Error != "", "the daemon is not running, or cannot answer through this state folder; its log tells which")
+	add(r.Stalled != "", "%s; restart sidsd, and look at the disk with dmesg", r.Stalled)
 	add(r.ReloadError != "", "the last reload failed, and the old config is in use: %s", r.ReloadError)
 	add(r.Storage.Error != "", "storage: %s", r.Storage.Error)
 	add(r.Storage.Lost > 0, "storage: %s lost undelivered while the disk was failing; restart sidsd to clear this notice", display.Count(r.Storage.Lost, "frame"))

@@ -30,9 +30,11 @@ type Report struct {
 	Clock        Clock              `json:"clock"`
 	Held         map[queue.Hold]int `json:"held"`
 	// LastHeld has a recent frame for each of the latest causes of holding one.
-	LastHeld    []HeldFrame `json:"last_held,omitempty"`
-	Storage     Storage     `json:"storage"`
-	ReloadError string      `json:"reload_error,omitzero"`
+	LastHeld        []HeldFrame `json:"last_held,omitempty"`
+	Storage         Storage     `json:"storage"`
+	Stalled         string      `json:"stalled,omitzero"` // which part of the daemon is stuck
+	DroppedLogLines int64       `json:"dropped_log_lines,omitzero"`
+	ReloadError     string      `json:"reload_error,omitzero"`
 
 	// Problems need a person. Each says what to do.
 	Problems []string `json:"problems"`

@@ -84,6 +84,9 @@ func (r *Report) notes() (notes []string) {
 			notes = append(notes, "Note: "+subject+": "+failure)
 		}
 	}
+	if r.DroppedLogLines > 0 {
+		note("log", display.Count(int(r.DroppedLogLines), "line")+" dropped, because nothing was reading it")
+	}
 	for _, frame := range r.LastHeld {
 		note(fmt.Sprintf("frame %d is held (%s)", frame.ID, frame.Held), frame.Detail+". To release it: "+frame.Release)
 	}

@@ -4,6 +4,8 @@ package systemd
 
 import (
 	"context"
+	"io"
+	"net"
 	"os"
 	"sync"
 	"time"
@@ -35,13 +37,23 @@ type Notifier struct {
 // "systemctl status" shows; it is called twice a minute, and may be slow.
 func New(log *zap.Logger, stalled func() error, status func() string) *Notifier {
 	n := &Notifier{log: log, stalled: stalled, status: status}
-	if os.Getenv("NOTIFY_SOCKET") != "" {
-		n.send = func(state string) error {
-			_, err := daemon.SdNotify(false, state)
-			return err
-		}
+	if socket := os.Getenv("NOTIFY_SOCKET"); socket != "" {
+		n.send = func(state string) error { return notify(socket, state) }
 	}
 	return n
+}
+
+// notify is the library's SdNotify with a time limit. A socket that is not read
+// fills up, and that must not hold up a reload or a shutdown.
+func notify(socket, state string) error {
+	conn, err := net.Dial("unixgram", socket)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	_ = conn.SetWriteDeadline(time.Now().Add(time.Second))
+	_, err = io.WriteString(conn, state)
+	return err
 }
 
 // Run says that the daemon is ready, reports on it until ctx ends, and then

@@ -5,6 +5,7 @@
 package logging
 
 import (
+	"fmt"
 	"io"
 	"strings"
 	"time"
@@ -23,6 +24,10 @@ const timeLayout = "2006-01-02T15:04:05.000Z"
 // begin with their priority, and text leaves the time and level to the journal.
 func New(out io.Writer, settings config.Log) *zap.Logger {
 	journal := isJournal(out)
+	buffer, buffered := out.(*Buffer)
+	if buffered {
+		journal = isJournal(buffer.out)
+	}
 	level, err := zapcore.ParseLevel(settings.Level)
 	if err != nil {
 		level = zapcore.InfoLevel
@@ -44,7 +49,15 @@ func New(out io.Writer, settings config.Log) *zap.Logger {
 		core = zapcore.NewCore(encoder, sink, level)
 	}
 	// A log that cannot be written has nowhere to say so.
-	return zap.New(core, zap.ErrorOutput(zapcore.AddSync(io.Discard)))
+	log := zap.New(core, zap.ErrorOutput(zapcore.AddSync(io.Discard)))
+	if buffered {
+		buffer.mu.Lock()
+		defer buffer.mu.Unlock()
+		buffer.report = func(lines int64) {
+			log.Error(fmt.Sprintf("log: %d lines were dropped, because nothing was reading them; no frame was lost by that", lines), zap.Int64("dropped", lines))
+		}
+	}
+	return log
 }
 
 type textCore struct {
