@@ -20,13 +20,13 @@ import (
 func (a *app) queueCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "queue",
-		Short: "List, retry, assign or drop stored frames, whether or not the daemon runs",
+		Short: "List, retry, assign, drop or resend stored frames, whether or not the daemon runs",
 		Args:  cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			return usagef("say what to do: sidsd queue list, retry, assign or drop")
+			return usagef("say what to do: sidsd queue list, retry, assign or drop, or resend")
 		},
 	}
-	command.AddCommand(a.listCommand(), a.retryCommand(), a.assignCommand(), a.dropCommand())
+	command.AddCommand(a.listCommand(), a.retryCommand(), a.assignCommand(), a.dropCommand(), a.resendCommand())
 	return command
 }
 
@@ -95,16 +95,19 @@ func survey(command *cobra.Command, cfg *config.Config, filter queue.Filter, kin
 	return ids, strings.Join(parts, ", "), err
 }
 
-// inParts narrows a filter to surveyed IDs, some thousands at a time.
-func inParts(cfg *config.Config, filter queue.Filter, ids []int64, work func(*queue.Queue, queue.Filter) error) error {
-	return withQueue(cfg, func(q *queue.Queue) error {
+// inParts narrows a filter to surveyed IDs, some thousands at a time, and adds up
+// the frames that work changed.
+func inParts(cfg *config.Config, filter queue.Filter, ids []int64, work func(*queue.Queue, queue.Filter) (int, error)) (frames int, err error) {
+	err = withQueue(cfg, func(q *queue.Queue) error {
 		for filter.IDs = range slices.Chunk(ids, 2000) {
-			if err := work(q, filter); err != nil {
+			n, err := work(q, filter)
+			if frames += n; err != nil {
 				return err
 			}
 		}
 		return nil
 	})
+	return frames, err
 }
 
 // confirm asks a question. No answer, or an interruption, is a no.

@@ -97,7 +97,8 @@ func (a *app) assign(command *cobra.Command, job *assignment, ids []string) (err
 		!confirm(command, fmt.Sprintf("Send %s (%s) as %s?", display.Count(len(chosen), "held frame"), senders, job.choices.Satellite.Name)):
 		return errors.New("nothing was assigned; answer y, or give --yes")
 	}
-	if err := inParts(cfg, filter, chosen, func(q *queue.Queue, part queue.Filter) error { return q.Relabel(part, job.label) }); err != nil {
+	relabel := func(q *queue.Queue, part queue.Filter) (int, error) { return 0, q.Relabel(part, job.label) } // which counts for itself
+	if _, err := inParts(cfg, filter, chosen, relabel); err != nil {
 		return err
 	}
 	err = a.printResult(job.result, "Assigned %s; %d still held.", display.Count(job.result.Assigned, "frame"), job.result.Held)

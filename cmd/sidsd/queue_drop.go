@@ -25,16 +25,18 @@ func (a *app) dropCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if len(chosen) > 0 && !yes && !confirm(command, fmt.Sprintf("Drop %s (%s)? This cannot be undone.", display.Count(len(chosen), "frame"), states)) {
+			what := func(frames int) string {
+				if filter.Destination == "" {
+					return display.Count(frames, "frame")
+				}
+				return display.Count(frames, "frame") + " from what goes to " + filter.Destination + ", but not from the history"
+			}
+			question := fmt.Sprintf("Drop %s (%s)? This cannot be undone.", what(len(chosen)), states)
+			if len(chosen) > 0 && !yes && !confirm(command, question) {
 				return errors.New("nothing was dropped; answer y, or give --yes")
 			}
-			frames := 0
-			err = inParts(cfg, filter, chosen, func(q *queue.Queue, part queue.Filter) error {
-				n, err := q.Drop(part)
-				frames += n
-				return err
-			})
-			return errors.Join(err, a.printResult(map[string]int{"dropped": frames}, "Dropped %s.", display.Count(frames, "frame")))
+			frames, err := inParts(cfg, filter, chosen, (*queue.Queue).Drop)
+			return errors.Join(err, a.printResult(map[string]int{"dropped": frames}, "Dropped %s.", what(frames)))
 		},
 	}))
 	command.Flags().BoolVarP(&yes, "yes", "y", false, "do not ask")

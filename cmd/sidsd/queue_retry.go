@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -43,6 +44,9 @@ func (a *app) retryCommand() *cobra.Command {
 				return err
 			}
 			defer adviseIfResting(cfg, frames)
+			if slices.Contains(filter.States, queue.Delivered) {
+				defer advise(`Delivered frames are left alone; "sidsd queue resend" sends those again.`)
+			}
 			return a.printResult(map[string]int{"retried": frames}, "%s will be tried again.", display.Count(frames, "frame"))
 		},
 	}))

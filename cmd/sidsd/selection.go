@@ -18,22 +18,33 @@ type selection struct {
 	since, until                        timeFlag
 }
 
-// addHeldFlags adds the filters that apply to frames with no satellite.
-func (s *selection) addHeldFlags(command *cobra.Command) {
+// addOriginFlags adds the filters that apply to every frame.
+func (s *selection) addOriginFlags(command *cobra.Command) {
 	flags := command.Flags()
-	flags.Var(nameFlag{&s.held}, "held", "only frames held for this `REASON`: unidentified, ambiguous, implausible or clock")
-	flags.Var(nameFlag{&s.boot}, "boot", "only frames held for the clock in the boot whose `ID` starts so")
 	flags.Var(nameFlag{&s.source}, "source", "only frames from the source or file of this `NAME`")
 	flags.Var(&s.since, "since", "only frames heard from then on: 2026-05-01T10:00:00Z, 2026-05-01, or 2h for two hours ago")
 	flags.Var(&s.until, "until", "only frames heard before then")
 }
 
-func (s *selection) addFlags(command *cobra.Command) *cobra.Command {
-	s.addHeldFlags(command)
+// addHeldFlags adds the filters that apply to frames with no satellite.
+func (s *selection) addHeldFlags(command *cobra.Command) {
+	s.addOriginFlags(command)
 	flags := command.Flags()
-	listVar(flags, &s.states, "state", "only frames in these `STATES`: waiting, rejected, held, delivered, stored or all")
+	flags.Var(nameFlag{&s.held}, "held", "only frames held for this `REASON`: unidentified, ambiguous, implausible or clock")
+	flags.Var(nameFlag{&s.boot}, "boot", "only frames held for the clock in the boot whose `ID` starts so")
+}
+
+// addLabelFlags adds the filters that apply only to frames with one.
+func (s *selection) addLabelFlags(command *cobra.Command) {
+	flags := command.Flags()
 	flags.Var(nameFlag{&s.satellite}, "satellite", "only frames of this satellite (`NAME_OR_ID`)")
 	flags.Var(nameFlag{&s.dest}, "destination", "only frames for the destination of this `NAME`")
+}
+
+func (s *selection) addFlags(command *cobra.Command) *cobra.Command {
+	s.addHeldFlags(command)
+	s.addLabelFlags(command)
+	listVar(command.Flags(), &s.states, "state", "only frames in these `STATES`: waiting, rejected, held, delivered, stored or all")
 	return command
 }
 

@@ -91,6 +91,11 @@ func (q *Queue) flush() {
 	}
 }
 
+// catchUp is flush for other goroutines, so that what they read next is complete.
+func (q *Queue) catchUp() {
+	_ = q.call(func() error { q.flush(); return nil }) // That read reports a closed queue.
+}
+
 // A group is what one transaction writes. It has copies, because workers go on
 // changing the originals meanwhile.
 type group struct {

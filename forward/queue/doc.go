@@ -19,7 +19,7 @@
 //	              │  ▼     │
 //	              │ rejected ◄─┐ tried again for a day
 //	              ▼  │     └───┘
-//	         delivered
+//	         delivered (Resend makes it wait again)
 //
 // A delivery that is waiting or rejected is called owed. While this process
 // works on one it is a job in that destination's [Outbox], and is leased, which

@@ -52,11 +52,11 @@ func (c *conn) ids(condition string, args []any) (ids []int64, err error) {
 }
 
 // changeDeliveries gives work, frame by frame, a condition for the deliveries that a
-// filter selects and that are still owed, and returns how many frames that was.
-func (q *Queue) changeDeliveries(filter Filter, work func(c *conn, id int64, where string, args []any) error) (frames int, err error) {
+// filter and a further condition select, and returns how many frames that was.
+func (q *Queue) changeDeliveries(filter Filter, condition string, work func(c *conn, id int64, where string, args []any) error) (frames int, err error) {
 	where, args := filter.where()
 	delivery, deliveryArgs := filter.whereDelivery()
-	delivery += ` AND ` + owed
+	delivery += ` AND ` + condition
 	err = q.inChunks(where+` AND EXISTS (SELECT 1 FROM deliveries WHERE frame = id AND `+delivery+`)`, append(args, deliveryArgs...),
 		func(c *conn, ids []int64) error {
 			for _, id := range ids {
@@ -76,13 +76,22 @@ var tryAgain = fmt.Sprintf(`state = 'waiting', rejections = 0, due = min(coalesc
 // Retry makes the waiting and rejected deliveries that a filter selects due at
 // once, and returns the number of frames. It never repeats a delivered one.
 func (q *Queue) Retry(filter Filter) (frames int, err error) {
-	frames, err = q.changeDeliveries(filter, func(c *conn, _ int64, where string, args []any) error {
+	frames, err = q.changeDeliveries(filter, owed, func(c *conn, _ int64, where string, args []any) error {
 		return c.run(`UPDATE deliveries SET `+tryAgain+` WHERE (due IS NULL OR state = 'rejected' OR attempts > 0) AND `+where, args...)
 	})
 	if err != nil {
 		return frames, err
 	}
 	return frames, q.write(func(c *conn) error { return c.count("retries") })
+}
+
+// Resend makes the delivered deliveries that a filter selects wait again, for
+// when an answer was wrongly taken for a delivery. It returns the number of frames.
+func (q *Queue) Resend(filter Filter) (frames int, err error) {
+	filter.States = []State{Delivered}
+	return q.changeDeliveries(filter, "1", func(c *conn, _ int64, where string, args []any) error {
+		return c.run(`UPDATE deliveries SET state = 'waiting', due = ?, attempts = 0, rejections = 0, last_error = '' WHERE `+where, append([]any{dueReplayed}, args...)...)
+	})
 }
 
 // Move gives what is owed to filter.Destination, which nobody may be delivering
@@ -99,7 +108,7 @@ func (q *Queue) Move(filter Filter, to string) (frames int, err error) {
 		return 0, q.explain(err)
 	}
 	defer unlock()
-	return q.changeDeliveries(filter, func(c *conn, id int64, where string, args []any) error {
+	return q.changeDeliveries(filter, owed, func(c *conn, id int64, where string, args []any) error {
 		return errors.Join(
 			c.run(`UPDATE OR IGNORE deliveries SET destination = ?, `+tryAgain+` WHERE `+where, append([]any{to}, args...)...),
 			c.run(`DELETE FROM deliveries WHERE `+where, args...), // The frame went there already.
@@ -108,7 +117,8 @@ func (q *Queue) Move(filter Filter, to string) (frames int, err error) {
 }
 
 // Drop deletes the deliveries that a filter selects, and the frames that then
-// have none, held ones included. It returns the number of frames concerned.
+// have none, held ones included. If the filter names a destination, the frames
+// themselves stay, as history. It returns the number of frames concerned.
 func (q *Queue) Drop(filter Filter) (frames int, err error) {
 	where, args := filter.where()
 	delivery, deliveryArgs := filter.whereDelivery()
@@ -117,7 +127,7 @@ func (q *Queue) Drop(filter Filter) (frames int, err error) {
 			err := errors.Join(
 				c.run(`DELETE FROM deliveries WHERE frame = ? AND `+delivery, append([]any{id}, deliveryArgs...)...),
 				c.noteDestinations(id),
-				c.run(`DELETE FROM frames WHERE id = ? AND destinations = ''`, id))
+				c.run(`DELETE FROM frames WHERE id = ? AND destinations = '' AND ? = ''`, id, filter.Destination))
 			if err != nil {
 				return err
 			}
@@ -130,8 +140,10 @@ func (q *Queue) Drop(filter Filter) (frames int, err error) {
 
 // Relabel gives label each held frame that a filter selects, and stores the
 // frame as label leaves it: at another time, say, or with a satellite and
-// deliveries. Label runs on the queue's goroutine.
+// deliveries. That includes what was added and is not committed yet, unless the
+// disk is failing. Label runs on the queue's goroutine.
 func (q *Queue) Relabel(filter Filter, label func(*Record)) error {
+	q.catchUp()
 	where, args := filter.where()
 	return q.inChunks(where+` AND held IS NOT NULL`, args, func(c *conn, ids []int64) error {
 		now := time.Now()

@@ -63,7 +63,7 @@ func TestFiltersAndSummary(t *testing.T) {
 		want := Summary{
 			Backlogs: map[string]Backlog{"a": {1, 1, at(2), "because"}, "b": {1, 0, at(3), ""}},
 			Held:     map[Hold]int{HoldUnidentified: 1, HoldClock: 1}, ClockHeld: map[string]int{"boot-1": 1},
-			LastHeard: map[string]time.Time{"tnc": at(6), "file": at(7)}, Bytes: max(got.Bytes, pageSize), Warnings: map[string]string{},
+			LastHeard: map[string]time.Time{"tnc": at(6), "file": at(7)}, Bytes: max(got.Bytes, pageSize), Warnings: map[string]string{}, Failing: map[string]int{},
 			LastHeld: map[Hold][]Record{HoldUnidentified: list(t, q, Filter{IDs: []int64{5}}), HoldClock: list(t, q, Filter{IDs: []int64{6}})},
 		}
 		if !reflect.DeepEqual(got, want) {
@@ -148,4 +148,60 @@ func TestPruneTakesOnlyHistoryAndShrinksTheFile(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestHousekeepingSparesWhatAPersonHasYetToSee(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		q := open(t, t.TempDir(), Options{})
+		all := []Record{held(1, HoldUnidentified), held(2, HoldAmbiguous), held(3, HoldImplausible), held(4, HoldClock), record(5, "a")}
+		for i, r := range all {
+			if kept := (&entry{record: r}).owed(); kept != (i > 0) {
+				t.Errorf("a full memory spares %+v: %v", r, kept)
+			}
+		}
+		must(t, q.Store(all))
+		counted(t, 1)(q.Drop(Filter{Destination: "a"}))
+		expect(t, "with its delivery dropped", numbers(list(t, q, Filter{States: []State{Stored}})), 5)
+		time.Sleep(time.Hour)
+		counted(t, 2)(q.Prune(time.Now(), 1))
+		expect(t, "pruned", numbers(list(t, q, Filter{})), 2, 3, 4)
+	})
+}
+
+func TestResendRepeatsOnlyWhatIsAskedFor(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		q := open(t, t.TempDir(), Options{})
+		must(t, q.Store(records(1, 4, "a", "b")))
+		a, b := q.Outbox("a"), q.Outbox("b")
+		deliver(a)
+		deliver(b)
+		counted(t, 2)(q.Resend(Filter{Destination: "a", Since: record(2).Time}))
+		expect(t, "again for a", deliver(a), 2, 3)
+		expect(t, "again for b", deliver(b))
+	})
+}
+
+func TestAnEarlyTryAtAStartIsNoneOfTheDaysRetries(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		dir := t.TempDir()
+		reject := func(o *Outbox, retry bool, want int) {
+			t.Helper()
+			synctest.Wait()
+			j := o.Take(retry)
+			if _, rejections := j.History(); rejections != want {
+				t.Fatalf("%d rejections count, want %d", rejections, want)
+			}
+			j.Settle(forward.Result{Verdict: forward.Rejected}, time.Minute)
+		}
+		for start := range 8 {
+			q := open(t, dir, Options{})
+			must(t, q.Store(records(1, 2, "a")))
+			o := q.Outbox("a")
+			if reject(o, start > 0, 0); start == 7 {
+				time.Sleep(time.Minute + time.Second)
+				reject(o, true, 1)
+			}
+			must(t, q.Close())
+		}
+	})
 }

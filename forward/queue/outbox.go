@@ -26,9 +26,10 @@ type Outbox struct {
 	ready       chan struct{}
 
 	// The rest is guarded by q.mu.
-	unlock   func() // nil until this process is the one that delivers
-	lockless bool   // it delivers, but the lock is still to be made
-	closed   bool   // it is kept only for what the disk has not taken
+	unlock   func()    // nil until this process is the one that delivers
+	lockless bool      // it delivers, but the lock is still to be made
+	refused  time.Time // when another process was first found to have the lock
+	closed   bool      // it is kept only for what the disk has not taken
 
 	fresh   []*job // just heard, in order
 	backlog []*job // never tried, oldest first

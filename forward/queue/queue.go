@@ -68,14 +68,15 @@ type Queue struct {
 	reading sync.RWMutex // held for reading by each connection but the writer's
 	damaged atomic.Bool
 
-	mu         sync.Mutex
-	room       sync.Cond // signalled when unsaved shrinks
-	unsaved    []*entry  // added, and not yet committed
-	bytes      int       // the size of unsaved
-	unrecorded []*job    // settled, and not yet committed
-	outboxes   map[string]*Outbox
-	health     Health
-	stopped    bool
+	mu          sync.Mutex
+	room        sync.Cond // signalled when unsaved shrinks
+	unsaved     []*entry  // added, and not yet committed
+	bytes       int       // the size of unsaved
+	unrecorded  []*job    // settled, and not yet committed
+	outboxes    map[string]*Outbox
+	health      Health
+	othersWrote time.Time // when another process was last seen to commit
+	stopped     bool
 
 	// The rest belongs to the goroutine in loop.
 	writer       *conn // nil while the database cannot be opened

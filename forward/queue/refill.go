@@ -29,7 +29,20 @@ func (o *Outbox) claim() {
 	if o.lockless = err != nil && !o.q.exists(filepath.Base(path)); o.lockless {
 		unlock = func() {} // No lock can be made on this disk, so nobody else has one.
 	}
-	o.unlock, o.stale = unlock, true
+	if o.unlock, o.stale = unlock, true; unlock == nil && o.refused.IsZero() {
+		o.refused = time.Now()
+	}
+}
+
+// LockedOut returns how long another process has had the destination without
+// writing to the queue. It is zero while this process is the one that delivers.
+func (o *Outbox) LockedOut() time.Duration {
+	o.q.mu.Lock()
+	defer o.q.mu.Unlock()
+	if o.unlock != nil || o.refused.IsZero() {
+		return 0
+	}
+	return min(time.Since(o.refused), time.Since(o.q.othersWrote))
 }
 
 func (q *Queue) lockPath(destination string) string {
@@ -69,6 +82,9 @@ func (q *Queue) poll() {
 	err := q.writer.row(`PRAGMA data_version`, nil, &version)
 	if err == nil && version != q.dataVersion {
 		q.dataVersion = version
+		q.mu.Lock()
+		q.othersWrote = time.Now()
+		q.mu.Unlock()
 		err = q.changed()
 	}
 	if err != nil {
@@ -237,7 +253,11 @@ func (o *Outbox) fetch(c *conn, from, to int64) error {
 			if err != nil {
 				return err
 			}
-			j.outbox = o
+			// A try that is made at once after a start comes before its time. The last
+			// rejection is taken back, so that another does not shorten the day of retries.
+			if j.outbox = o; j.state == Rejected && j.due <= o.epoch && j.rejections > 0 {
+				j.rejections--
+			}
 			jobs, bytes = append(jobs, j), bytes+len(j.frame.Data)
 			return nil
 		})

@@ -16,7 +16,7 @@ import (
 // tried afresh. A frame that one destination has already cannot be held, and is
 // left as it was. Renumber returns the number of frames that it changed.
 func (q *Queue) Renumber(ids map[string]int, label func(*Record)) (frames int, err error) {
-	_ = q.call(func() error { q.flush(); return nil }) // The read reports a closed queue.
+	q.catchUp()
 	var outdated [][]any
 	err = q.read(func(c *conn) error {
 		return c.rows(`SELECT satellite, norad FROM labels`, nil, func(rows *sql.Rows) error {

@@ -11,7 +11,9 @@ import (
 // A Summary says what a queue holds besides delivered history.
 type Summary struct {
 	Backlogs map[string]Backlog // by destination
-	Held     map[Hold]int
+	// Failing counts, by destination, the waiting frames that were tried five times or more.
+	Failing map[string]int
+	Held    map[Hold]int
 	// ClockHeld splits the frames that wait for the clock by their Stamp.Boot.
 	ClockHeld map[string]int
 	// LastHeld has the twenty frames that were stored last for each reason, the
@@ -37,7 +39,7 @@ type Backlog struct {
 func (q *Queue) Summary() (Summary, error) {
 	s := Summary{
 		Backlogs: map[string]Backlog{}, Held: map[Hold]int{}, ClockHeld: map[string]int{}, LastHeard: map[string]time.Time{},
-		LastHeld: map[Hold][]Record{}, Warnings: map[string]string{},
+		LastHeld: map[Hold][]Record{}, Warnings: map[string]string{}, Failing: map[string]int{},
 	}
 	files, _ := os.ReadDir(q.dir) // The database's own error is the better one.
 	for _, file := range files {
@@ -65,6 +67,7 @@ func (q *Queue) Summary() (Summary, error) {
 			each(`SELECT origin, max(time) FROM frames WHERE `+recent+` AND NOT replayed GROUP BY origin`,
 				func(origin string, ms int64) { s.LastHeard[origin] = time.UnixMilli(ms).UTC() }),
 			c.lastHeld(&s),
+			c.failing(&s),
 			c.warnings(s.Warnings))
 	})
 	return s, err
@@ -76,6 +79,21 @@ func (c *conn) lastHeld(s *Summary) (err error) {
 	for reason := range s.Held {
 		if s.LastHeld[reason], err = c.page(`held = ? ORDER BY id DESC LIMIT 20`, []any{string(reason)}); err != nil {
 			return err
+		}
+	}
+	return nil
+}
+
+func (c *conn) failing(s *Summary) error {
+	for destination := range s.Backlogs {
+		var count int
+		err := c.row(`SELECT count(*) FROM deliveries INDEXED BY deliveries_owed
+			WHERE destination = ? AND due >= ? AND state = 'waiting' AND attempts >= 5 AND `+owed, []any{destination, dueRetry}, &count)
+		if err != nil {
+			return err
+		}
+		if count > 0 {
+			s.Failing[destination] = count
 		}
 	}
 	return nil

@@ -1,13 +1,11 @@
 package sids
 
 import (
-	"bytes"
 	"context"
 	"crypto/tls"
 	"errors"
 	"fmt"
 	"net/http"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -18,27 +16,21 @@ import (
 
 const maxQuote = 200
 
-// PHP that is set to display its errors answers 200 when a script dies, as the
-// convention's does without its database. It also cannot change the status to
-// 400 once it has printed a warning.
-var (
-	phpCrash    = regexp.MustCompile(`(?m)^(<b>)?(Fatal|Parse) error(</b>)?: `)
-	lateRefusal = regexp.MustCompile(`\nError: .*\s*$`)
-)
-
 // judge reads a server's answer.
 func (c *Client) judge(response *http.Response, body []byte) forward.Result {
 	code, tooLong := response.StatusCode, len(body) > maxReply
-	body = bytes.TrimLeft(body, "\ufeff \t\r\n")
+	body = readable(response.Header, body)
 	verdict, fix := forward.Rejected, ""
 	switch {
 	case code/100 == 2 && hasPrefixFold(body, "error"):
-	case code/100 == 2 && isPage(body) && !c.options.AcceptHTML:
-		verdict, fix = forward.Misconfigured, "that is a web page, not a SiDS answer: log in to the network's portal or correct the url, or set accept_html if this server really answers so"
-	case code/100 == 2 && !hasPrefixFold(body, "ok") && lateRefusal.Match(body):
-	case code/100 == 2 && !hasPrefixFold(body, "ok") && phpCrash.Match(body):
+	case code/100 == 2 && saysOK(body):
+		return forward.Result{Verdict: forward.Delivered}
+	case code/100 == 2 && lateRefusal.Match(body) && (!isPage(body) || c.options.AcceptHTML):
+	case code/100 == 2 && phpCrash.Match(body) && (!isPage(body) || c.options.AcceptHTML):
 		verdict, fix = forward.Failed, "the server's script crashed: tell its operator"
-	case code/100 == 2 && tooLong && !isPage(body) && !hasPrefixFold(body, "ok"):
+	case code/100 == 2 && !c.options.AcceptHTML && (hasMarkup(body) || response.Header.Get("Refresh") != ""):
+		verdict, fix = forward.Misconfigured, "that is a web page, not a SiDS answer: log in to the network's portal or correct the url, or set accept_html if this server really answers so"
+	case code/100 == 2 && tooLong && !hasMarkup(body):
 		verdict, fix = forward.Failed, "an answer of over 64 KiB is no acknowledgement"
 	case code/100 == 2:
 		return forward.Result{Verdict: forward.Delivered}
@@ -95,25 +87,6 @@ func redirectFix(response *http.Response) string {
 	}
 	target.User, target.RawQuery, target.Fragment = nil, "", ""
 	return "if " + target.String() + " is the server's new address, put it in the url"
-}
-
-// isPage tells a whole HTML page from the scraps of markup that PHP's warnings
-// put before a real answer.
-func isPage(body []byte) bool {
-	if !bytes.HasPrefix(body, []byte("<")) {
-		return false
-	}
-	head := bytes.ToLower(body[:min(len(body), 2048)])
-	for _, mark := range []string{"<!doctype html", "<html", "<head>", "<body"} {
-		if bytes.Contains(head, []byte(mark)) {
-			return true
-		}
-	}
-	return false
-}
-
-func hasPrefixFold(body []byte, prefix string) bool {
-	return len(body) >= len(prefix) && bytes.EqualFold(body[:len(prefix)], []byte(prefix))
 }
 
 // retryAfter measures a date against the server's own, since ours may be wrong.

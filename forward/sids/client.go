@@ -37,8 +37,8 @@ type Options struct {
 	Software string
 	// Timeout limits each request, answer included. The default is 30 s.
 	Timeout time.Duration
-	// AcceptHTML counts a 2xx answer with a whole HTML page as a delivery.
-	// Otherwise it is taken for a captive portal.
+	// AcceptHTML counts a 2xx answer with any markup as a delivery. Otherwise
+	// one that does not say OK is taken for a captive portal.
 	AcceptHTML bool
 }
 

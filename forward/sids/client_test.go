@@ -1,6 +1,8 @@
 package sids_test
 
 import (
+	"bytes"
+	"compress/gzip"
 	"fmt"
 	"io"
 	"net/http"
@@ -193,6 +195,46 @@ func TestPointing(t *testing.T) {
 	} {
 		if got := sids.Encode(forward.Frame{Pointing: &pointing, Frequency: 10_489_750_000}); !strings.HasSuffix(got, "&azimuth="+want+"&fDown=10489750000") {
 			t.Errorf("%v: %s", pointing, got)
+		}
+	}
+}
+
+func TestMarkupIsAPortalUnlessItSaysOK(t *testing.T) {
+	const warning = "<br />\n<b>Warning</b>:  fopen(): <a href='function.fopen'>x</a> in <b>/s.php</b> on line <b>3</b><br />\n"
+	var zipped bytes.Buffer
+	zipper := gzip.NewWriter(&zipped)
+	fmt.Fprint(zipper, "<html>Log in</html>")
+	zipper.Close()
+	for body, delivered := range map[string]bool{
+		"OK": true, "ok\n": true, "OK<br>": true, "<html><body><p>OK</p></body></html>": true, warning + warning + "OK": true,
+		"Thanks": true, `{"note": "<b>stored</b>"}`: true, "stored 1 < 2 frames": true,
+
+		"<script>top.location.href='http://127.0.0.1/login'</script>\r\n": false,
+		`<meta http-equiv="refresh" content="0;url=/login">`:              false,
+		`<meta http-equiv="refresh" content="0;url=/login">OK`:            false,
+		"<!-- " + strings.Repeat("licence ", 9000) + "--><html>":          false,
+		`Please <a href="/login">log in</a>`:                              false,
+		"Okta wants you to log in<br>":                                    false,
+		"<form><button>OK</button></form>":                                false,
+		`<?xml version="1.0"?><WISPAccessGatewayParam/>`:                  false,
+		"\xFF\xFE<\x00p\x00>\x00H\x00i\x00":                               false,
+		warning:                                                           false, zipped.String(): false, "": false,
+	} {
+		url := serve(t, func(w http.ResponseWriter, _ *http.Request) {
+			w.Header().Set("Content-Type", "text/html")
+			if body == zipped.String() {
+				w.Header().Set("Content-Encoding", "gzip")
+			} else if body == "" {
+				w.Header().Set("Refresh", "0; url=/login")
+			}
+			fmt.Fprint(w, body)
+		})
+		want := map[bool]forward.Verdict{true: forward.Delivered, false: forward.Misconfigured}[delivered]
+		if got := client(t, url, sids.Options{}).Send(t.Context(), beacon); got.Verdict != want {
+			t.Errorf("%.60q: %+v", body, got)
+		}
+		if got := client(t, url, sids.Options{AcceptHTML: true}).Send(t.Context(), beacon); got.Verdict != forward.Delivered {
+			t.Errorf("%.60q with AcceptHTML: %+v", body, got)
 		}
 	}
 }
