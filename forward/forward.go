@@ -46,7 +46,8 @@ const (
 	Delivered
 	// Failed means a server error, which this one frame may have caused.
 	Failed
-	// Misconfigured means that no frame will pass until a person acts.
+	// Misconfigured means that no frame will pass until a person acts. If others
+	// do pass, the worker takes it for a rejection of that frame.
 	Misconfigured
 	// Rejected means that the server understood the frame and refused it.
 	Rejected

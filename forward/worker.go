@@ -148,8 +148,7 @@ func (w *Worker) Run(ctx context.Context) {
 func (w *Worker) dispatch(requests chan<- attempt) (wake time.Time) {
 	now := time.Now()
 	for _, l := range w.pacer.lanes {
-		// A destination that is down gets one probe at a time.
-		for w.inFlight < w.options.MaxInFlight && (l.inFlight == 0 || !w.pacer.down()) {
+		for w.inFlight < w.options.MaxInFlight && l.inFlight < w.share(l) {
 			opens := w.pacer.opens(l)
 			if w.nextSlot.After(opens) {
 				opens = w.nextSlot
@@ -175,10 +174,24 @@ func (w *Worker) dispatch(requests chan<- attempt) (wake time.Time) {
 	return wake
 }
 
+// share is how many requests a lane may have in flight.
+func (w *Worker) share(l *lane) int {
+	switch {
+	case w.pacer.down():
+		return 1 // one probe at a time
+	case l.retry:
+		return max(w.options.MaxInFlight-1, 1) // Frames that hang the server leave room for a new one.
+	}
+	return w.options.MaxInFlight
+}
+
 func (w *Worker) settle(a attempt) {
 	a.lane.inFlight--
 	w.inFlight--
 	frame, wasDown := a.job.Frame(), w.pacer.down()
+	if a.result.Verdict == Misconfigured && w.pacer.blames(frame) {
+		a.result.Verdict, a.result.Reason = Rejected, "other frames get through, but this one draws "+a.result.Reason
+	}
 	now, wait := time.Now(), jobWait(a.job, a.result.Verdict)
 	a.job.Settle(a.result, wait)
 	w.pacer.learn(now, a.lane, frame, a.result)

@@ -127,6 +127,52 @@ func TestFramesThatAlwaysFailHoldUpNoOthers(t *testing.T) {
 	}
 }
 
+func TestAFrameThatAloneDrawsAnyAnswerDelaysNoOther(t *testing.T) {
+	for _, verdict := range []forward.Verdict{forward.Misconfigured, forward.Unavailable, forward.Failed} {
+		for _, inFlight := range []int{1, 4} {
+			run(t, forward.Options{MaxInFlight: inFlight}, func(_ context.Context, frame, _ int) forward.Result {
+				if frame%10 == 0 {
+					return forward.Result{Verdict: verdict}
+				}
+				return delivered
+			}, func(t *testing.T, r *rig) {
+				for n := range 100 {
+					before := r.delivered
+					if r.add(1); n%10 != 0 && r.delivered != before+1 {
+						t.Fatalf("verdict %d: frame %d was not sent at once", verdict, n)
+					}
+					if pass(17 * time.Minute); n%10 != 0 && r.Status().State != forward.StateDelivering {
+						t.Fatalf("verdict %d: %+v after frame %d", verdict, r.Status(), n)
+					}
+				}
+				if refused := r.jobs[0].last == forward.Rejected; refused != (verdict == forward.Misconfigured) {
+					t.Errorf("verdict %d ended as %d", verdict, r.jobs[0].last)
+				}
+			})
+		}
+	}
+}
+
+func TestFramesThatHangTheServerLeaveRoomForNewOnes(t *testing.T) {
+	run(t, forward.Options{MaxInFlight: 4}, func(_ context.Context, frame, _ int) forward.Result {
+		if frame%2 == 0 && frame < 20 {
+			time.Sleep(2 * time.Minute)
+			return forward.Result{}
+		}
+		return delivered
+	}, func(t *testing.T, r *rig) {
+		r.add(20)
+		pass(time.Hour)
+		for range 200 {
+			before := r.delivered
+			if r.add(1); r.delivered != before+1 {
+				t.Fatalf("a new frame waits, with %d in flight", r.active)
+			}
+			pass(7 * time.Second)
+		}
+	})
+}
+
 func TestLimits(t *testing.T) {
 	slow := func(context.Context, int, int) forward.Result { time.Sleep(time.Second); return delivered }
 	for _, c := range []struct {
