@@ -32,6 +32,7 @@ type Destination struct {
 	rejections *logging.Topic
 
 	sender watchedSender
+	outbox *queue.Outbox
 	worker *forward.Worker
 	stop   func()
 
@@ -60,8 +61,8 @@ func New(settings config.Destination, log *zap.Logger) (*Destination, error) {
 
 // Start delivers from the queue until ctx ends or Stop is called.
 func (d *Destination) Start(ctx context.Context, q *queue.Queue) {
-	d.sender.Sender = d.client
-	d.worker = forward.NewWorker(q.Outbox(d.settings.Name), &d.sender, forward.Options{
+	d.sender.Sender, d.outbox = d.client, q.Outbox(d.settings.Name)
+	d.worker = forward.NewWorker(d.outbox, &d.sender, forward.Options{
 		MaxInFlight: d.settings.MaxInFlight, MaxRate: d.settings.MaxRate, OnResult: d.logResult,
 	})
 	d.stop = wait.Background(ctx, d.worker.Run)
@@ -89,6 +90,10 @@ func (d *Destination) Status() Status {
 	defer d.mu.Unlock()
 	return Status{Status: worker, Since: d.since, Delivered: d.delivered, Failed: d.failed}
 }
+
+// LockedOut reports whether another process is the one that delivers, and has
+// recorded nothing for so long that it has probably been stopped.
+func (d *Destination) LockedOut() bool { return d.outbox.LockedOut() > 5*time.Second }
 
 // RetryNow ends any back-off.
 func (d *Destination) RetryNow() { d.worker.RetryNow() }

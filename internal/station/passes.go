@@ -22,11 +22,17 @@ const earlyFrames = time.Minute
 // sky as it is, with no timers to go wrong when the clock or the elements change.
 type skyWatch struct {
 	station *Station
-	rose    map[int]time.Time // by NORAD id, for the satellites that are up
+	up      map[int]*passSoFar // by NORAD id
+}
+
+type passSoFar struct {
+	rose    time.Time // by the station's clock
+	noticed time.Time // by the monotonic one
+	peak    track.Degrees
 }
 
 func (s *Station) watchSky(ctx context.Context) {
-	w := skyWatch{station: s, rose: map[int]time.Time{}}
+	w := skyWatch{station: s, up: map[int]*passSoFar{}}
 	wait.Every(ctx, time.Second, func() {
 		if !s.clockTrusted() {
 			return
@@ -46,9 +52,11 @@ func (w *skyWatch) look(rules *intake.Rules, satellite *config.Satellite, now ti
 		look, err = position.Look(orbit, now)
 	}
 	up := err == nil && look.Elevation >= 0
-	switch rose, wasUp := w.rose[satellite.NORAD]; {
-	case up && !wasUp:
-		w.rose[satellite.NORAD] = now
+	switch pass := w.up[satellite.NORAD]; {
+	case up && pass != nil:
+		pass.peak = max(pass.peak, look.Elevation)
+	case up:
+		w.up[satellite.NORAD] = &passSoFar{now, time.Now(), look.Elevation}
 		line := fmt.Sprintf("AOS %s: in the %s", satellite.Name, display.Compass(look.Azimuth))
 		if passes, _ := position.Passes(orbit, now, now.Add(24*time.Hour)); len(passes) > 0 { // Its decay is no news here.
 			if line += fmt.Sprintf(", peak %.0f°", passes[0].MaxElevation); !passes[0].LOS.IsZero() {
@@ -59,9 +67,12 @@ func (w *skyWatch) look(rules *intake.Rules, satellite *config.Satellite, now ti
 			line += ", " + display.Megahertz(int64(look.Doppler(satellite.UsualDownlink())))
 		}
 		w.station.log.Info(line, zap.String("event", "aos"), zap.Int("norad", satellite.NORAD))
-	case wasUp && !up:
-		delete(w.rose, satellite.NORAD)
-		w.station.logPass(satellite, rose, now)
+	case pass != nil:
+		delete(w.up, satellite.NORAD)
+		if pass.peak >= goodPass {
+			w.station.notePass(satellite, time.Since(pass.noticed))
+		}
+		w.station.logPass(satellite, pass.rose, now)
 	}
 }
 

@@ -128,7 +128,7 @@ func (s *Station) Run(ctx context.Context) error {
 	s.log.Info(fmt.Sprintf("sidsd %s started as %s, with its state in %s", version.Number, s.Config().Station.Callsign, s.dir))
 	var tasks sync.WaitGroup
 	s.apply(ctx, s.current.Load(), &tasks)
-	for _, chore := range []func(context.Context){s.keepTime, s.watchSky, s.prune, s.retryRenumber} {
+	for _, chore := range []func(context.Context){s.keepTime, s.watchSky, s.prune, s.retryRenumber, s.watchLocks} {
 		tasks.Go(func() { chore(ctx) })
 	}
 	err := s.serve(ctx, &tasks)

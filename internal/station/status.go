@@ -41,6 +41,7 @@ func (s *Station) Status() *status.Report {
 	for i := range report.Sources {
 		if source := s.sources[report.Sources[i].Name]; source != nil {
 			source.describe(&report.Sources[i], at)
+			report.Sources[i].SilentPasses = s.silence.passes(&report.Sources[i])
 		}
 	}
 	for i := range report.Destinations {
@@ -48,6 +49,7 @@ func (s *Station) Status() *status.Report {
 			now, into := destination.Status(), &report.Destinations[i]
 			into.State, into.LastError, into.NextTry = now.State, now.LastError, at(now.NextTry)
 			into.Since, into.Delivered, into.Failed = at(now.Since), now.Delivered, now.Failed
+			into.LockedOut = destination.LockedOut()
 		} else if reporter := (*s.reporters.Load())[report.Destinations[i].Name]; reporter != nil {
 			reporter.describe(&report.Destinations[i], at)
 		}
@@ -57,6 +59,9 @@ func (s *Station) Status() *status.Report {
 	}
 	s.mu.Unlock()
 	report.Finish(summary, err)
+	if report.HeldForGoodClock() > 0 {
+		s.clockHeld.Store(true)
+	}
 	return report
 }
 
@@ -64,6 +69,22 @@ func (s *Station) answerStatus(ctx context.Context) {
 	wait.Every(ctx, 5*time.Second, func() {
 		if err := status.Serve(ctx, s.dir, s.Status); ctx.Err() == nil {
 			s.topics.tasks.State("no socket", zap.WarnLevel, `"sidsd status" cannot reach this daemon for now: %v`, err)
+		}
+	})
+}
+
+// watchLocks logs a destination that another process keeps from this one.
+func (s *Station) watchLocks(ctx context.Context) {
+	logged := map[string]bool{}
+	wait.Every(ctx, 2*time.Second, func() {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		for name, destination := range s.destinations {
+			lockedOut := destination.LockedOut()
+			if lockedOut && !logged[name] {
+				s.topics.tasks.Event(zap.WarnLevel, "destination %s: %s", name, status.LockedOut)
+			}
+			logged[name] = lockedOut
 		}
 	})
 }

@@ -40,6 +40,7 @@ func (s *Station) keepTime(ctx context.Context) {
 }
 
 func (s *Station) releaseHeld(ctx context.Context) (done bool) {
+	s.awaitHearings() // One may have begun while the clock was still in doubt.
 	now, rules := s.clock.Now(), s.current.Load().rules
 	released, shift := 0, time.Duration(0)
 	err := s.queue.Relabel(queue.Filter{Held: queue.HoldClock, Boot: now.Boot}, func(record *queue.Record) {

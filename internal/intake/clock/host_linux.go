@@ -33,8 +33,15 @@ func (Host) Now() Stamp {
 // Synchronised implements System. It goes by the kernel's error bound, because
 // chrony without rtcsync never clears the flag STA_UNSYNC.
 func (Host) Synchronised() bool {
-	const unsynchronised = 16_000_000 // microseconds
 	var state unix.Timex
 	_, err := unix.Adjtimex(&state)
-	return err == nil && state.Maxerror < unsynchronised
+	return err == nil && isSynchronised(&state)
+}
+
+func isSynchronised(state *unix.Timex) bool {
+	const unsynchronised = 16_000_000 // microseconds
+	// At their start, before they reach any server, ntpsec and ntpd set both errors
+	// to 16, meaning seconds. The kernel then lets only the error bound grow.
+	justStarted := state.Esterror == 16 && state.Offset == 0
+	return state.Maxerror < unsynchronised && !justStarted
 }

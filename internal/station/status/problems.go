@@ -12,8 +12,16 @@ import (
 	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
-// longOutage is when a server's absence stops being ordinary.
-const longOutage = time.Hour
+const (
+	// longOutage is when a server's absence stops being ordinary.
+	longOutage = time.Hour
+	// manyPasses is two days of one low satellite's good passes.
+	manyPasses = 8
+)
+
+// LockedOut says why a destination gets nothing, and what to do.
+const LockedOut = `another sidsd process is delivering to it and makes no progress, so this one cannot; ` +
+	`look for a "sidsd replay" that was stopped, as by Ctrl-Z ("ps -C sidsd -o pid,stat,args"), and resume or end it`
 
 // UnsynchronisedClock says why nothing is sent, and what to do.
 const UnsynchronisedClock = `the system clock is not synchronised, so frames are held and none is sent; ` +
@@ -42,6 +50,8 @@ func (r *Report) problems() []string {
 	add(!r.Clock.Trusted && len(r.Sources) > 0, "clock: %s", UnsynchronisedClock)
 	for _, source := range r.Sources {
 		add(r.Running && !source.Connected && !source.Intermittent && source.LastError != "", "source %s: %s", source.Name, source.LastError)
+		add(source.Connected && source.SilentPasses >= manyPasses, `source %s: connected, but it heard nothing in the last %d passes above 10°; `+
+			`check the antenna, the frequency, the audio level, that the TNC is in KISS mode, and that Direwolf has under three other clients`, source.Name, source.SilentPasses)
 	}
 	for _, d := range r.Destinations {
 		if d.Reports != nil {
@@ -52,6 +62,12 @@ func (r *Report) problems() []string {
 		add(d.State == forward.StateMisconfigured, "destination %s: %s", d.Name, d.LastError)
 		add(d.State == forward.StateUnavailable && d.Waiting > 0 && r.Time.Sub(d.Since.Time) > longOutage,
 			"destination %s: unavailable since %v: %s; check the network and the url", d.Name, d.Since, d.LastError)
+		answering := d.State == forward.StateDelivering || d.State == forward.StateRejecting
+		add(answering && d.Failing > 0, `destination %s: it takes other frames, but keeps failing on %s; "sidsd queue list --state waiting" shows why. Tell its operator, or use "sidsd queue drop"`,
+			d.Name, display.Count(d.Failing, "frame"))
+		add(d.LockedOut, "destination %s: %s", d.Name, LockedOut)
+		add(!r.Running && len(r.Sources) == 0 && d.State == Stopped && d.Waiting > 0, `destination %s: %s waiting, and no daemon sends them; repeat the "sidsd replay", unless it is still running`,
+			d.Name, display.Count(d.Waiting, "frame"))
 		add(d.Rejected > 0 && d.State != Removed, `destination %s: %s rejected; "sidsd queue list --state rejected" shows why, and "sidsd queue retry" sends them again`,
 			d.Name, display.Count(d.Rejected, "frame"))
 	}
@@ -61,12 +77,22 @@ func (r *Report) problems() []string {
 		add(s.Warning != "", "%s", s.Warning)
 		add(s.unmatchable, `satellite %s: with "horizon: ignore" and no match, no frame can be found to be its; give it a match`, s.Name)
 	}
+	add(r.HeldForGoodClock() > 0, `%s still held for the clock, which is now good; a running daemon releases them within seconds, so if this stays, look at its log`,
+		display.Count(r.HeldForGoodClock(), "frame"))
 	implausible := r.Held[queue.HoldImplausible]
 	add(implausible > 0, `%s held as implausible, because the evidence is against the satellite that fits; see "sidsd queue list --held implausible", then "sidsd queue assign" or "sidsd queue drop"`,
 		display.Count(implausible, "frame"))
 	ambiguous := r.Held[queue.HoldAmbiguous]
 	add(ambiguous > 0, `%s could be from more than one satellite; see "sidsd queue list --held ambiguous", then "sidsd queue assign" or "sidsd queue drop"`, display.Count(ambiguous, "frame"))
 	return append(problems, r.Stranded()...)
+}
+
+// HeldForGoodClock counts the frames that wait for a clock that has since been set.
+func (r *Report) HeldForGoodClock() int {
+	if !r.Clock.Trusted {
+		return 0
+	}
+	return r.Clock.HeldByBoot[r.Clock.Boot]
 }
 
 // Stranded lists the frames that will never go unless a person acts.

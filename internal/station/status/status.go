@@ -51,8 +51,10 @@ type Source struct {
 	LastFrame    display.Time `json:"last_frame,omitzero"`
 	Frames       int64        `json:"frames"`
 	Damaged      int64        `json:"damaged"`
-	RigError     string       `json:"rig_error,omitzero"`
-	RotatorError string       `json:"rotator_error,omitzero"`
+	// SilentPasses counts the good passes since its last frame, while it was connected.
+	SilentPasses int    `json:"silent_passes,omitzero"`
+	RigError     string `json:"rig_error,omitzero"`
+	RotatorError string `json:"rotator_error,omitzero"`
 }
 
 // A Satellite has the condition of its elements: fresh, stale, expired, missing
@@ -98,7 +100,10 @@ type Destination struct {
 	NextTry   display.Time  `json:"next_try,omitzero"`
 	Delivered int64         `json:"delivered"`
 	Failed    int64         `json:"failed"`
-	Reports   *Reports      `json:"reports,omitzero"` // Only for PSK Reporter.
+	// Failing counts the waiting frames that were tried five times or more.
+	Failing   int      `json:"failing,omitzero"`
+	LockedOut bool     `json:"locked_out,omitzero"` // another process has it, and does nothing
+	Reports   *Reports `json:"reports,omitzero"`    // Only for PSK Reporter.
 }
 
 // Reports counts what was meant for PSK Reporter, from the daemon's start. None
@@ -196,6 +201,7 @@ func (r *Report) Finish(summary queue.Summary, err error) {
 		}
 		d, backlog := r.Destination(name), summary.Backlogs[name]
 		d.Waiting, d.Rejected, d.Oldest.Time = backlog.Waiting, backlog.Rejected, backlog.Oldest
+		d.Failing = summary.Failing[name]
 		if d.LastError == "" {
 			d.LastError = backlog.LastError
 		}
