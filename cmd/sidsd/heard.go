@@ -90,5 +90,8 @@ func (a *app) printHeard(question heard.Question, answer heard.Answer) error {
 		advise("Nobody has reported %s in the last %s.", question.Callsign, display.Span(question.Since))
 		return nil
 	}
+	if question.Cut(answer) {
+		defer advise("PSK Reporter gives only the latest %d reports, so there may be more from earlier.", len(answer.Receptions))
+	}
 	return printList(a, answer.Receptions, heard.WriteTable)
 }

@@ -308,7 +308,7 @@ func TestHeard(t *testing.T) {
 		t.Errorf("%+v", got)
 	}
 	configured.run(exitFailed, "heard", "DP0UWG").says("try again in")
-	asked("flowStartSeconds=-21600&rronly=1&senderCallsign=DL0TST")
+	asked("flowStartSeconds=-21600&nolocator=1&rronly=1&senderCallsign=DL0TST")
 
 	if _, err := os.Stat("/etc/sidsd/config.yaml"); err == nil {
 		t.Skip("this computer has a config of its own")
@@ -318,5 +318,5 @@ func TestHeard(t *testing.T) {
 	bare.run(2, "heard", "--url", server.URL).says("no callsign")
 	bare.run(0, "heard", "dp0uwg-1", "--since", "1d", "--url", server.URL).says("K1A")
 	bare.run(exitFailed, "heard", "K1A", "--url", server.URL).says("try again in")
-	asked("flowStartSeconds=-86400&rronly=1&senderCallsign=DP0UWG")
+	asked("flowStartSeconds=-86400&nolocator=1&rronly=1&senderCallsign=DP0UWG")
 }

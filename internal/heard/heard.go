@@ -12,6 +12,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"time"
 
@@ -22,6 +23,8 @@ const (
 	interval = 5 * time.Minute
 	// MaxSince is how far back the service looks.
 	MaxSince = 24 * time.Hour
+	// maxReports is where the service cuts an answer, unless the URL sets rptlimit.
+	maxReports = 100
 )
 
 // A Question asks the service at URL who heard a callsign lately.
@@ -45,6 +48,17 @@ type attempt struct {
 	Question string    `json:"question"`
 	Answer   []byte    `json:"answer,omitempty"`
 	Failure  string    `json:"failure,omitempty"`
+}
+
+// Cut reports whether an answer is as long as the service gives, so that there may be more.
+func (q Question) Cut(a Answer) bool {
+	limit := maxReports
+	if target, err := url.Parse(q.URL); err == nil {
+		if asked, err := strconv.Atoi(target.Query().Get("rptlimit")); err == nil && asked > 0 {
+			limit = asked
+		}
+	}
+	return len(a.Receptions) == limit
 }
 
 func digest(text string) string { return fmt.Sprintf("%.12x", sha256.Sum256([]byte(text))) }
@@ -80,6 +94,9 @@ func Ask(ctx context.Context, dir string, q Question, now time.Time) (Answer, er
 		return Answer{}, unrecorded(err)
 	}
 	this := attempt{Time: now, Question: digest(target.String())}
+	// Otherwise the service leaves out reports with no locator, and a satellite has none.
+	query.Set("nolocator", "1")
+	target.RawQuery = query.Encode()
 	if age := now.Sub(last.Time); age < interval {
 		return last.repeat(this.Question, (interval - age + time.Second - 1).Truncate(time.Second))
 	}

@@ -1,6 +1,7 @@
 package elements
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,7 +13,7 @@ import (
 	"github.com/sidsd/sidsd/internal/support/statefile"
 )
 
-// maxFailures ends a host's round. CelesTrak blocks an address after 50.
+// maxFailures ends a host's round even if each was answered with 200.
 const maxFailures = 20
 
 // Fetch downloads the URLs that are due and takes them in, unless another
@@ -44,7 +45,7 @@ type round struct {
 	now      func() clock.Stamp
 	report   func(r *remote, err error, skipped []error)
 	failures map[string]int    // by host
-	left     map[string]record // by host: the attempt after which it is left alone
+	stopped  map[string]string // by host: the error after which it is left alone
 }
 
 // fetch calls report for each URL that was asked, or could not be.
@@ -53,7 +54,7 @@ func (c *Catalog) fetch(ctx context.Context, now func() clock.Stamp, report func
 		return
 	}
 	c.showRecords()
-	ro := round{Catalog: c, now: now, report: report, failures: map[string]int{}, left: map[string]record{}}
+	ro := round{Catalog: c, now: now, report: report, failures: map[string]int{}, stopped: map[string]string{}}
 	unlock, err := c.lock("url.lock")
 	if errors.Is(err, statefile.ErrLocked) {
 		return
@@ -65,11 +66,7 @@ func (c *Catalog) fetch(ctx context.Context, now func() clock.Stamp, report func
 		return
 	}
 	defer unlock()
-	// The longest unasked goes first, or one that is always refused would keep
-	// the rest of its host waiting for ever.
-	for _, r := range slices.SortedStableFunc(slices.Values(c.remotes), func(a, b *remote) int {
-		return a.status.Load().LastAttempt.Compare(b.status.Load().LastAttempt)
-	}) {
+	for _, r := range ro.order() {
 		if ctx.Err() != nil {
 			return
 		}
@@ -78,6 +75,24 @@ func (c *Catalog) fetch(ctx context.Context, now func() clock.Stamp, report func
 		}
 	}
 }
+
+// order notes the hosts that are resting, and puts the URLs that fail last, or
+// one that is always refused would keep the rest of its host waiting for ever.
+func (ro *round) order() []*remote {
+	records := map[*remote]record{}
+	for _, r := range ro.remotes {
+		var rec record
+		_ = readJSON(r.recordPath, recordFormat, &rec) // Its visit reports the error.
+		if records[r] = rec; rec.stopsHost(ro.now()) {
+			ro.stopped[r.host()] = rec.Error
+		}
+	}
+	return slices.SortedStableFunc(slices.Values(ro.remotes), func(a, b *remote) int {
+		return cmp.Or(cmp.Compare(records[a].Failures, records[b].Failures), records[a].LastAttempt.Compare(records[b].LastAttempt))
+	})
+}
+
+func (r *remote) host() string { return strings.ToLower(r.url.Host) }
 
 func (ro *round) cannotRecord(r *remote, err error) {
 	err = fmt.Errorf("not asked, because attempts cannot be recorded: %w", err)
@@ -100,7 +115,7 @@ func (r *remote) save(rec record) error {
 func (ro *round) visit(ctx context.Context, r *remote) error {
 	var rec record
 	err := readJSON(r.recordPath, recordFormat, &rec)
-	now, host := ro.now(), strings.ToLower(r.url.Host)
+	now, host := ro.now(), r.host()
 	switch {
 	case errors.Is(err, errDamaged): // It may have told of a request a moment ago.
 		return r.save(record{Since: now, Error: "the record of the last attempt was damaged, so the next waits 2 hours"})
@@ -112,11 +127,12 @@ func (ro *round) visit(ctx context.Context, r *remote) error {
 		}
 		return nil
 	}
-	rec.Since, rec.Doubted = now, clock.Stamp{}
-	if last, ok := ro.left[host]; ok {
-		rec.Unreached, rec.Error = last.Unreached, "put off after another request to this host failed: "+last.Error
-		return r.save(rec)
+	if cause, ok := ro.stopped[host]; ok {
+		rec.Error = cmp.Or(rec.Error, "put off after another request to this host failed: "+cause)
+		r.show(rec)
+		return nil
 	}
+	rec.Since, rec.Doubted, rec.StopsHost = now, clock.Stamp{}, false
 	// This is what stays if the process dies during the request.
 	rec.LastAttempt, rec.Unreached, rec.Error = now.Wall, false, "the last attempt has not finished"
 	rec.Format = recordFormat
@@ -127,11 +143,15 @@ func (ro *round) visit(ctx context.Context, r *remote) error {
 	result := ro.download(ctx, r, rec)
 	if result.err == nil {
 		rec.LastSuccess, rec.Error, rec.ETag, rec.LastModified = now.Wall, "", result.etag, result.lastModified
+		rec.Failures = 0
 	} else {
 		rec.Error, rec.Unreached = escape.Printable(r.secrets.Replace(result.err.Error()), 400), result.unreached
 		result.err = errors.New(rec.Error)
 		if ro.failures[host]++; result.leaveHost || ro.failures[host] >= maxFailures {
-			ro.left[host] = rec
+			ro.stopped[host], rec.StopsHost = rec.Error, true
+		}
+		if !result.unreached && ctx.Err() == nil {
+			rec.Failures++
 		}
 	}
 	if err := r.save(rec); err != nil {

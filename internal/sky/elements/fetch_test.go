@@ -169,6 +169,31 @@ func TestRefusalStopsTheRoundButStarvesNobody(t *testing.T) {
 	s.expectEpoch(c, 100, 100)
 }
 
+func TestAnyAnswerButGoodStopsTheHostAndItsURLRestsLongerAndGoesLast(t *testing.T) {
+	for _, code := range []int{204, 301, 404, 500, 503} {
+		var asked []string
+		s := newServed(t, func(w http.ResponseWriter, r *http.Request) {
+			if asked = append(asked, r.FormValue("CATNR")); r.FormValue("CATNR") == "1" {
+				w.WriteHeader(code)
+			}
+			_, _ = io.WriteString(w, tle(39446, 100))
+		})
+		s.cfg.Satellites = append(s.cfg.Satellites, config.Satellite{ElementsID: 1})
+		s.after(0, 1)
+		s.cfg.Satellites = append(s.cfg.Satellites, config.Satellite{ElementsID: 2}) // A new URL waits too.
+		if c, _ := s.after(2*time.Hour-time.Second, 1); !strings.Contains(c.Downloads()[1].Error, "put off") {
+			t.Error(c.Downloads())
+		}
+		s.after(time.Second, 4)
+		s.after(4*time.Hour-time.Second, 4)
+		s.after(time.Second, 5)
+		s.after(8*time.Hour, 8)
+		if fmt.Sprint(asked) != "[1 2 39446 1 1 2 39446 1]" {
+			t.Errorf("%d: asked for %v", code, asked)
+		}
+	}
+}
+
 func TestConcurrentCommandsAskOnce(t *testing.T) {
 	s := newServed(t, answer(403, ""))
 	var commands sync.WaitGroup

@@ -7,10 +7,15 @@ import (
 	"github.com/sidsd/sidsd/internal/intake/clock"
 )
 
-// unreachedWait follows an attempt that the server cannot have noticed.
-const unreachedWait = 5 * time.Minute
+const (
+	// unreachedWait follows an attempt that the server cannot have noticed.
+	unreachedWait = 5 * time.Minute
+	// longestRest is how far the wait of a URL that keeps failing doubles.
+	longestRest = 7 * 24 * time.Hour
+)
 
-const recordFormat = 1
+// recordFormat 1 lacks Failures and StopsHost.
+const recordFormat = 2
 
 // A record is what every process knows about a URL.
 type record struct {
@@ -23,6 +28,8 @@ type record struct {
 	LastAttempt, LastSuccess time.Time
 	Error                    string
 	Unreached                bool
+	Failures                 int  `json:",omitzero"` // in a row, of requests that the server may have noticed
+	StopsHost                bool `json:",omitzero"` // the last attempt makes the host's other URLs wait too
 	ETag, LastModified       string
 }
 
@@ -34,16 +41,29 @@ func elapsed(then, now clock.Stamp) time.Duration {
 	return now.Wall.Sub(then.Wall)
 }
 
-func (r *record) due(now clock.Stamp, refresh time.Duration) bool {
-	if r.Since.Wall.IsZero() {
-		return true
-	}
-	wait := refresh
+// rest is how long a URL waits after its last attempt.
+func (r *record) rest(refresh time.Duration) time.Duration {
 	switch {
 	case r.Unreached:
-		wait = unreachedWait
+		return unreachedWait
 	case r.Error != "":
-		wait = config.MinRefresh
+		return min(config.MinRefresh<<min(max(r.Failures-1, 0), 10), longestRest)
+	}
+	return refresh
+}
+
+func (r *record) due(now clock.Stamp, refresh time.Duration) bool {
+	return r.waited(now, r.rest(refresh))
+}
+
+// stopsHost reports whether the host's other URLs are still to wait.
+func (r *record) stopsHost(now clock.Stamp) bool {
+	return r.StopsHost && !r.waited(now, min(r.rest(0), config.MinRefresh))
+}
+
+func (r *record) waited(now clock.Stamp, wait time.Duration) bool {
+	if r.Since.Wall.IsZero() {
+		return true
 	}
 	if passed := elapsed(r.Since, now); passed >= 0 {
 		return passed >= wait

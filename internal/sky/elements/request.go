@@ -66,19 +66,11 @@ func (r *remote) request(ctx context.Context, etag, lastModified string) outcome
 	}
 	defer response.Body.Close()
 
-	code := response.StatusCode
-	answered := strings.TrimSpace(fmt.Sprintf("the server answered %d %s", code, http.StatusText(code)))
-	switch location, err := response.Location(); {
+	switch code := response.StatusCode; {
 	case code == http.StatusNotModified && etag+lastModified != "":
 		return outcome{etag: etag, lastModified: lastModified}
-	case code/100 == 3 && err == nil:
-		return outcome{err: fmt.Errorf("it has moved to %s; put the new address in elements.urls", secret.ShowURL(location))}
-	case code == http.StatusForbidden || code == http.StatusTooManyRequests:
-		return outcome{err: fmt.Errorf("%s; check that no other program here asks it too often", answered), leaveHost: true}
-	case code/100 == 4:
-		return outcome{err: fmt.Errorf("%s; check the address and the satellite's number", answered)}
-	case code != http.StatusOK:
-		return outcome{err: errors.New(answered)}
+	case code != http.StatusOK: // CelesTrak's policy has software stop at the first such answer.
+		return outcome{err: refusal(response), leaveHost: true}
 	}
 	body, err := readLimited(response.Body)
 	if err != nil {
@@ -86,6 +78,20 @@ func (r *remote) request(ctx context.Context, etag, lastModified string) outcome
 	}
 	skipped, err := r.check(body)
 	return outcome{err: err, body: body, skipped: skipped, etag: response.Header.Get("ETag"), lastModified: response.Header.Get("Last-Modified")}
+}
+
+func refusal(response *http.Response) error {
+	code := response.StatusCode
+	answered := strings.TrimSpace(fmt.Sprintf("the server answered %d %s", code, http.StatusText(code)))
+	switch location, err := response.Location(); {
+	case code/100 == 3 && err == nil:
+		return fmt.Errorf("it has moved to %s; put the new address in elements.urls", secret.ShowURL(location))
+	case code == http.StatusForbidden || code == http.StatusTooManyRequests:
+		return fmt.Errorf("%s; check that no other program here asks it too often", answered)
+	case code/100 == 4:
+		return fmt.Errorf("%s; check the address and the satellite's number", answered)
+	}
+	return errors.New(answered)
 }
 
 func failedRequest(err error, connected bool) outcome {
