@@ -1,4 +1,4 @@
-package sidsd
+package main
 
 import (
 	"errors"

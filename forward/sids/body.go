@@ -51,8 +51,8 @@ func saysOK(body []byte) bool {
 	switch {
 	case len(body) <= len("OK\r\n"): // the usual case, without the cost of the patterns
 		return bytes.EqualFold(bytes.TrimRight(body, " .!\r\n"), []byte("ok"))
-	case startsOK.Match(body):
-		return !leadsOn.Match(body) || !hasMarkup(body)
+	case hasPrefixFold(body, "ok"):
+		return !hasMarkup(body) || startsOK.Match(body) && !leadsOn.Match(body)
 	case endsOK.Match(body) && phpWarning.Match(body):
 		return !isPage(body) && !phpCrash.Match(body)
 	}

@@ -54,6 +54,8 @@ type Station struct {
 	sources      map[string]*source
 	destinations map[string]*delivery.Destination
 	reloadErr    error
+
+	silence silence
 }
 
 // topics are the station's own subjects in the log.

@@ -65,7 +65,7 @@ func (r *Report) problems() []string {
 		answering := d.State == forward.StateDelivering || d.State == forward.StateRejecting
 		add(answering && d.Failing > 0, `destination %s: it takes other frames, but keeps failing on %s; "sidsd queue list --state waiting" shows why. Tell its operator, or use "sidsd queue drop"`,
 			d.Name, display.Count(d.Failing, "frame"))
-		add(d.LockedOut, "destination %s: %s", d.Name, LockedOut)
+		add(d.LockedOut && d.Waiting > 0, "destination %s: %s", d.Name, LockedOut)
 		add(!r.Running && len(r.Sources) == 0 && d.State == Stopped && d.Waiting > 0, `destination %s: %s waiting, and no daemon sends them; repeat the "sidsd replay", unless it is still running`,
 			d.Name, display.Count(d.Waiting, "frame"))
 		add(d.Rejected > 0 && d.State != Removed, `destination %s: %s rejected; "sidsd queue list --state rejected" shows why, and "sidsd queue retry" sends them again`,
