@@ -22,7 +22,7 @@ import (
 
 func TestALogThatNobodyReadsStopsNothing(t *testing.T) {
 	t.Parallel()
-	site, tnc, server := newRelay(t, "elements: {}")
+	site, tnc, server := newRelay(t, "elements: {}\nlog: {format: json}")
 	unread, log, err := os.Pipe()
 	if err != nil {
 		t.Fatal(err)
