@@ -1,7 +1,12 @@
 package kiss
 
+import (
+	"encoding/binary"
+	"hash/crc32"
+)
+
 // Checksum is a variant of KISS that guards the cable. A stream does not show
-// which one it uses: SMACK looks like ports 8 to 15, and BPQ like more data.
+// which one it uses: SMACK looks like ports 8 to 15, and the others like more data.
 type Checksum int
 
 const (
@@ -13,6 +18,9 @@ const (
 	SMACK
 	// BPQ adds one byte, the XOR of the type and the data.
 	BPQ
+	// CSP is libcsp's KISS link. It adds a big-endian CRC-32C of the packet,
+	// with or without the packet's header.
+	CSP
 )
 
 const smackFlag = 0x80
@@ -41,9 +49,25 @@ func (d *Decoder) verify(typeByte byte, data []byte) (plainType byte, plain []by
 			return 0, nil, false
 		}
 		return typeByte, data[:len(data)-1], true
+	case CSP:
+		if len(data) < crc32.Size {
+			return 0, nil, false
+		}
+		packet, sum := data[:len(data)-crc32.Size], data[len(data)-crc32.Size:]
+		return typeByte, packet, isCSPSum(packet, binary.BigEndian.Uint32(sum))
 	default:
 		return typeByte, data, true
 	}
+}
+
+// isCSPSum tries the whole packet, and what follows a header of CSP 1 or CSP 2.
+func isCSPSum(packet []byte, sum uint32) bool {
+	for _, header := range [...]int{0, 4, 6} {
+		if len(packet) >= header && crc32.Checksum(packet[header:], crc32.MakeTable(crc32.Castagnoli)) == sum {
+			return true
+		}
+	}
+	return false
 }
 
 // smackCRC is CRC-16/ARC. It is zero over a frame that ends in its own CRC.

@@ -60,6 +60,13 @@ func TestChecksumCases(t *testing.T) {
 		{BPQ, "\x10AB\x03", "", ErrChecksum},
 		{BPQ, "\x00", "", ErrChecksum},
 		{BPQ, "\x00\x00", "", ErrEmpty},
+		// E3069283 is the published CRC-32C of "123456789".
+		{CSP, "\x00123456789\xE3\x06\x92\x83", "123456789", nil},
+		{CSP, "\x00head123456789\xE3\x06\x92\x83", "head123456789", nil},
+		{CSP, "\x00header123456789\xE3\x06\x92\x83", "header123456789", nil},
+		{CSP, "\x00head123456780\xE3\x06\x92\x83", "", ErrChecksum},
+		{CSP, "\x00123456789\x83\x92\x06\xE3", "", ErrChecksum},
+		{CSP, "\x00abc", "", ErrChecksum},
 		{SMACK, "\x00plain", "plain", nil},
 		{SMACK, "\x80A", "", ErrChecksum},
 		{SMACK, string(sealed(SMACK, 0, nil)), "", ErrEmpty},

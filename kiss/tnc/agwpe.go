@@ -41,7 +41,7 @@ func (a AGWPE) Open(ctx context.Context) (io.ReadWriteCloser, error) {
 	request := [agwHeaderSize]byte{agwKindAt: agwAskRaw}
 	if _, err := conn.Write(request[:]); err != nil {
 		conn.Close()
-		return nil, fmt.Errorf("ask for raw frames: %w; check that the modem has room for another client", err)
+		return nil, fmt.Errorf("ask for raw frames: %w; check that the modem is still running", err)
 	}
 	return agwConn{conn}, nil
 }

@@ -7,7 +7,9 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"runtime"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -24,8 +26,9 @@ const (
 )
 
 var (
-	errHangUp = errors.New("the device hung up")
-	errLocked = errors.New("in use")
+	errHangUp   = errors.New("the device hung up")
+	errLocked   = errors.New("in use")
+	errNoRTSCTS = errors.New("RTS/CTS cannot be switched on")
 )
 
 // Serial is a [Link] to a TNC on a serial port or a pseudo-terminal, with eight
@@ -36,6 +39,8 @@ type Serial struct {
 	Device string
 	// Baud is the speed of the cable, not of the radio. See [CheckBaud].
 	Baud int
+	// RTSCTS switches hardware flow control on. It works on Linux only.
+	RTSCTS bool
 }
 
 // Open opens the port, and takes an advisory lock on it, because two readers
@@ -57,7 +62,14 @@ func (s Serial) Open(ctx context.Context) (io.ReadWriteCloser, error) {
 		unlock()
 		return nil, s.explain(err)
 	}
-	return &serialConn{device: s.Device, port: port, unlock: unlock}, nil
+	conn := &serialConn{device: s.Device, port: port, unlock: unlock, rtscts: s.RTSCTS}
+	if s.RTSCTS {
+		if err := enableRTSCTS(s.Device); err != nil {
+			_ = conn.Close()
+			return nil, s.explain(err)
+		}
+	}
+	return conn, nil
 }
 
 // explain adds the device's name and the likely fix to an error from opening it.
@@ -72,6 +84,11 @@ func (s Serial) explain(err error) error {
 	// Windows reports a port that is in use as "access denied".
 	case errors.Is(err, errLocked), errors.Is(err, syscall.EBUSY), denied && runtime.GOOS == "windows":
 		advice = "stop the other program that has the port open"
+	case errors.Is(err, errNoRTSCTS):
+		advice = "that needs Linux and an adapter that has those lines; otherwise go without flow control"
+	case denied && isPseudoTerminal(s.Device):
+		advice = "this is another user's pseudo-terminal, which no group can open; connect to the modem's TCP port instead " +
+			"(8001 for Direwolf), or run both programs as one user"
 	case denied:
 		advice = "add the user who runs this program to the dialout group"
 	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENODEV), errors.Is(err, syscall.ENXIO):
@@ -82,12 +99,18 @@ func (s Serial) explain(err error) error {
 	return fmt.Errorf("open %s: %w; %s", s.Device, err, advice)
 }
 
+func isPseudoTerminal(device string) bool {
+	target, _ := filepath.EvalSymlinks(device) // What cannot be followed is not known to be one.
+	return strings.HasPrefix(target, "/dev/pts/") || strings.HasPrefix(target, "/dev/ttys")
+}
+
 // serialConn makes a port with a read time-out behave like a connection: Read
 // waits for data, fails when the device is gone, and is ended by Close.
 type serialConn struct {
 	device string
 	port   io.ReadWriteCloser
 	unlock func()
+	rtscts bool
 
 	closed  atomic.Bool
 	reading sync.Mutex // the port cannot safely be closed under a read
@@ -135,5 +158,9 @@ func (c *serialConn) Close() error {
 	c.reading.Lock()
 	defer c.reading.Unlock()
 	defer c.unlock()
+	// While a TNC holds CTS low, closing waits 30 s for unsent bytes unless they are dropped.
+	if port, ok := c.port.(interface{ Flush() error }); ok && c.rtscts {
+		_ = port.Flush()
+	}
 	return c.port.Close()
 }

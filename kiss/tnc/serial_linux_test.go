@@ -15,6 +15,7 @@ import (
 
 	"github.com/creack/pty"
 	"go.uber.org/goleak"
+	"golang.org/x/sys/unix"
 	"golang.org/x/term"
 )
 
@@ -154,5 +155,31 @@ func TestReconnectionsLeakNothing(t *testing.T) {
 	}
 	if after := descriptors(); after != before {
 		t.Errorf("%d descriptors before, %d after", before, after)
+	}
+}
+
+func TestFlowControlIsOnOnlyIfAskedFor(t *testing.T) {
+	link := newSerial(t)
+	tnc, unplug := plugIn(t, link)
+	defer unplug()
+	for _, link.RTSCTS = range []bool{true, false} {
+		conn, err := link.Open(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		settings, err := unix.IoctlGetTermios(int(tnc.Fd()), unix.TCGETS)
+		if err != nil || (settings.Cflag&unix.CRTSCTS != 0) != link.RTSCTS {
+			t.Errorf("RTSCTS %v gave %+v, %v", link.RTSCTS, settings, err)
+		}
+		conn.Close()
+	}
+}
+
+func TestAnotherUsersPseudoTerminalIsNotBlamedOnAGroup(t *testing.T) {
+	link := newSerial(t)
+	_, unplug := plugIn(t, link)
+	defer unplug()
+	if got := link.explain(syscall.EACCES).Error(); strings.Contains(got, "dialout") || !strings.Contains(got, "TCP") {
+		t.Error(got)
 	}
 }

@@ -97,8 +97,8 @@ func (s Source) Run(ctx context.Context, h Handler) {
 }
 
 // session opens the link and reads until it is lost. The link worked if it
-// gave a frame or stayed up for a while: a modem with no room for another
-// client accepts, and then closes at once.
+// gave a frame or stayed up for a while: a serial-to-network adapter that is in
+// use accepts, and then closes at once.
 func (s Source) session(ctx context.Context, h Handler) (worked bool, err error) {
 	if !takesCommands(s.Link) {
 		s.Init = nil
@@ -129,7 +129,8 @@ func (s Source) session(ctx context.Context, h Handler) (worked bool, err error)
 		return worked, context.Cause(ctx)
 	}
 	if errors.Is(err, io.EOF) {
-		return worked, fmt.Errorf("the TNC closed the connection (%w); check that it is running and has room for another client", err)
+		return worked, fmt.Errorf("the TNC closed the connection (%w); check that it is still running, "+
+			"and that a serial-to-network adapter, if there is one, has room for another client", err)
 	}
 	return worked, err
 }

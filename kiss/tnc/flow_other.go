@@ -1,0 +1,5 @@
+//go:build !linux
+
+package tnc
+
+func enableRTSCTS(string) error { return errNoRTSCTS }
