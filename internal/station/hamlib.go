@@ -2,6 +2,7 @@ package station
 
 import (
 	"context"
+	"errors"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -61,11 +62,15 @@ func (i *instruments) watch(ctx context.Context, settings config.Source, log *za
 			topic := logging.NewTopic(log)
 			defer topic.Close()
 			watch(func(err error) {
-				if err == nil {
+				state := "down"
+				switch {
+				case err == nil:
 					topic.State("up", zap.InfoLevel, "source %s: reading %s at %s", settings.Name, program, address)
-				} else {
-					topic.State("down", zap.WarnLevel, "source %s: %s: %v; predicted values are sent meanwhile", settings.Name, program, err)
+					return
+				case errors.Is(err, hamlib.ErrDisplaced):
+					state = "displaced"
 				}
+				topic.State(state, zap.WarnLevel, "source %s: %s: %v; predicted values are sent meanwhile", settings.Name, program, err)
 			})
 		})
 	}

@@ -1,10 +1,15 @@
 // Package hamlib reads a receiver's frequency from rigctld and an antenna's
 // direction from rotctld. It never sets anything.
 //
-// It uses Hamlib's extended protocol, because the plain answers have no end:
+// It uses Hamlib's extended protocol where it can, because those answers name
+// their values and have an end:
 //
 //	+f    get_freq:  Frequency: 145000000  RPRT 0
 //	+p    get_pos:  Azimuth: 0.00  Elevation: 0.00  RPRT 0
+//
+// Receivers such as Gqrx and SDR++ refuse that, and are asked in the plain one:
+//
+//	f     145000000
 package hamlib
 
 import (
@@ -18,19 +23,21 @@ import (
 
 // WatchRig reads the frequency from the rigctld at host:port twice a second
 // until ctx ends, and reconnects as needed. It reports each reading or failure.
+// After [ErrDisplaced] it stays away for minutes.
 func WatchRig(ctx context.Context, address string, report func(track.Hertz, error)) {
+	var command string
 	watch(ctx, address, func(err error) { report(0, err) }, func(s *session) error {
-		if s.command == "" {
+		if s.dialect == undecided {
 			// Under --vfo, "f" gets no answer until a VFO's name follows.
 			mode, err := s.askLine(`\chk_vfo`)
 			if err != nil {
 				return err
 			}
-			if s.command = "+f"; strings.HasSuffix(mode, "1") && !strings.HasPrefix(mode, "RPRT") {
-				s.command = "+f currVFO"
+			if command = "f"; strings.HasSuffix(mode, "1") && !strings.HasPrefix(mode, "RPRT") {
+				command = "f currVFO"
 			}
 		}
-		values, err := s.ask(s.command, "Frequency")
+		values, err := s.ask(command, "Frequency")
 		if err != nil {
 			return err
 		}
@@ -46,7 +53,7 @@ func WatchRig(ctx context.Context, address string, report func(track.Hertz, erro
 // 360 and the elevation at most 90, however far the rotator turns or flips.
 func WatchRotator(ctx context.Context, address string, report func(azimuth, elevation track.Degrees, err error)) {
 	watch(ctx, address, func(err error) { report(0, 0, err) }, func(s *session) error {
-		values, err := s.ask("+p", "Azimuth", "Elevation")
+		values, err := s.ask("p", "Azimuth", "Elevation")
 		if err != nil {
 			return err
 		}

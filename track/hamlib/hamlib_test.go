@@ -73,7 +73,7 @@ func TestRotatorDirectionsAreNormalised(t *testing.T) {
 }
 
 func read(text string) ([]float64, error) {
-	return readAnswer(bufio.NewScanner(strings.NewReader(text)), []string{"Frequency"})
+	return readAnswer(extended, "", bufio.NewScanner(strings.NewReader(text)), []string{"Frequency"})
 }
 
 func TestOnlyAWholeAnswerGivesAValue(t *testing.T) {

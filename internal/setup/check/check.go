@@ -81,7 +81,7 @@ func (c *Checker) Run(ctx context.Context) []Result {
 	for _, source := range c.Config.Sources {
 		checks = append(checks, one(func() Result { return c.source(ctx, source, daemon()) }))
 		if source.Rigctld != "" {
-			checks = append(checks, one(func() Result { return c.rig(ctx, source) }))
+			checks = append(checks, one(func() Result { return c.rig(ctx, source, daemon()) }))
 		}
 		if source.Rotctld != "" {
 			checks = append(checks, one(func() Result { return c.rotator(ctx, source) }))

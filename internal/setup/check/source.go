@@ -6,6 +6,8 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/station"
@@ -91,7 +93,10 @@ func (c *Checker) source(ctx context.Context, s config.Source, d daemon) Result 
 		if group := sharingGroup(s.Serial); group != "" {
 			return r.fix("sudo usermod -aG %s %s", group, c.Service.Name)
 		}
-		return r.fix("give the device to the dialout group with mode 0660; for Direwolf, use tcp in place of its pseudo-terminal")
+		if target, _ := filepath.EvalSymlinks(s.Serial); strings.HasPrefix(target, "/dev/pts/") {
+			return r.fix("it is another user's pseudo-terminal; use tcp in place of serial (127.0.0.1:8001 for Direwolf)")
+		}
+		return r.fix("give the device to the dialout group with mode 0660")
 	}
 	ctx, cancel := context.WithTimeout(ctx, c.Timeout)
 	defer cancel()
@@ -104,8 +109,16 @@ func (c *Checker) source(ctx context.Context, s config.Source, d daemon) Result 
 	return r.is(OK, "%s can be opened", s.Address())
 }
 
-func (c *Checker) rig(ctx context.Context, s config.Source) Result {
-	return c.instrument(ctx, Result{Check: "rigctld", Name: s.Name}, s.Rigctld, func(ctx context.Context, tell func(error, string, ...any)) {
+func (c *Checker) rig(ctx context.Context, s config.Source, d daemon) Result {
+	r := Result{Check: "rigctld", Name: s.Name}
+	displaced := func(live status.Source) bool {
+		return live.Name == s.Name && strings.HasPrefix(live.RigError, hamlib.ErrDisplaced.Error())
+	}
+	if d.report != nil && slices.ContainsFunc(d.report.Sources, displaced) {
+		return r.is(Warning, "not tried, as that could cut off another program: the running daemon was dropped by %s", s.Rigctld).
+			fix("let only one program use this port")
+	}
+	return c.instrument(ctx, r, s.Rigctld, func(ctx context.Context, tell func(error, string, ...any)) {
 		hamlib.WatchRig(ctx, s.Rigctld, func(hertz track.Hertz, err error) { tell(err, "the rig is on %.6f MHz", float64(hertz)/1e6) })
 	})
 }
