@@ -1,6 +1,7 @@
 package elements
 
 import (
+	"bufio"
 	"encoding/csv"
 	"fmt"
 	"regexp"
@@ -13,14 +14,20 @@ type csvHeader struct {
 	lineNumber int
 	separator  rune
 	keys       []string
+	below      string // the rest of the file
 }
 
 func findCSVHeader(text string) (csvHeader, bool) {
 	const maxTitleLines = 20
-	lines := contentLines(text)
-	for _, current := range lines[:min(len(lines), maxTitleLines)] {
+	var rows rowReader
+	titles := 0
+	for current := range contentLines(text) {
+		if titles++; titles > maxTitleLines {
+			break
+		}
+		row, rest := cutLine(text, current.number)
 		for _, separator := range ",;\t|" {
-			keys, _ := splitRow(current.raw(text), separator)
+			keys, _ := rows.split(row, separator)
 			known := 0
 			for i := range keys {
 				keys[i] = keyword(keys[i])
@@ -29,44 +36,68 @@ func findCSVHeader(text string) (csvHeader, bool) {
 				}
 			}
 			if known >= 2 {
-				return csvHeader{current.number, separator, keys}, true
+				return csvHeader{current.number, separator, keys, rest}, true
 			}
 		}
 	}
 	return csvHeader{}, false
 }
 
-// raw is the line as it stands in text, where a tab at either end marks an empty cell.
-func (l line) raw(text string) string { return strings.SplitN(text, "\n", l.number+1)[l.number-1] }
+// cutLine returns a line as it stands in text, where a tab at either end marks an
+// empty cell, and all that follows it.
+func cutLine(text string, number int) (raw, rest string) {
+	rest = text
+	for range number {
+		raw, rest, _ = strings.Cut(rest, "\n")
+	}
+	return raw, rest
+}
 
-// splitRow reads one line alone, so that a stray quote cannot swallow the next.
-func splitRow(row string, separator rune) ([]string, error) {
-	reader := csv.NewReader(strings.NewReader(row))
+// A rowReader saves encoding/csv from making a buffer for each row.
+type rowReader struct{ buffer bufio.Reader }
+
+// split reads one line alone, so that a stray quote cannot swallow the next.
+func (r *rowReader) split(row string, separator rune) ([]string, error) {
+	if strings.Count(row, string(separator)) > maxColumns {
+		return nil, fmt.Errorf("has more than %d columns; %s", maxColumns, notElements)
+	}
+	r.buffer.Reset(strings.NewReader(row))
+	reader := csv.NewReader(&r.buffer)
 	reader.Comma, reader.LazyQuotes, reader.TrimLeadingSpace = separator, true, separator != '\t'
 	return reader.Read()
 }
 
 func (r *results) readCSV(text string, header csvHeader) {
-	rows := strings.Split(strings.TrimRight(text, " \n"), "\n")
+	var rows rowReader
+	body, padding := strings.TrimRight(header.below, " \n"), " \t\""+string(header.separator)
+	absent := slices.IndexFunc(requiredKeys, func(key string) bool { return !slices.Contains(header.keys, key) })
 	hasRows := false
-	for i := header.lineNumber; i < len(rows); i++ {
-		cells, err := splitRow(rows[i], header.separator)
-		if err != nil || strings.TrimSpace(strings.Join(cells, "")) == "" || rows[i][0] == '#' ||
-			slices.EqualFunc(cells, header.keys, func(cell, key string) bool { return keyword(cell) == key }) {
+	for number, more := header.lineNumber+1, true; more && !r.full(); number++ {
+		var row string
+		if row, body, more = strings.Cut(body, "\n"); strings.Trim(row, padding) == "" || isRemark(row) {
 			continue
 		}
-		hasRows = true
-		rec := newRecord("line", i+1)
+		cells, err := rows.split(row, header.separator)
+		if slices.EqualFunc(cells, header.keys, func(cell, key string) bool { return keyword(cell) == key }) {
+			continue
+		}
+		if hasRows = true; absent >= 0 {
+			r.skip(fmt.Errorf("line %d: the header has no column %s; %s", header.lineNumber, requiredKeys[absent], useOriginal))
+			return
+		}
+		rec := newRecord("line", number)
 		for column, cell := range cells[:min(len(cells), len(header.keys))] {
 			rec.put(header.keys[column], cell)
 		}
-		last, lastKey := i == len(rows)-1, header.keys[len(header.keys)-1]
+		last, lastKey := !more, header.keys[len(header.keys)-1]
 		switch {
+		case err != nil:
+			rec.fail(err)
 		case last && len(cells) < len(header.keys) && (len(cells) > 1 || endsMidLine(text)):
 			rec.fail(fmt.Errorf("has %d of %d columns: %w", len(cells), len(header.keys), ErrTruncated))
 		case len(cells) < len(header.keys) || strings.TrimSpace(strings.Join(cells[len(header.keys):], "")) != "":
 			rec.fail(fmt.Errorf("has %d columns where the header has %d; %s", len(cells), len(header.keys), useOriginal))
-		case last && endsMidLine(text) && mayBeCut(lastKey, rec.values[lastKey]):
+		case last && endsMidLine(text) && mayBeCut(lastKey, cells[len(header.keys)-1]):
 			rec.fail(errNoLineEnd)
 		}
 		rec.undoSpreadsheet()
@@ -81,7 +112,7 @@ func (r *results) readCSV(text string, header csvHeader) {
 // one that cannot be trusted or one that is plainly incomplete.
 func mayBeCut(key, value string) bool {
 	return isRequired(key) || strings.HasSuffix(key, "_NAME") ||
-		strings.HasSuffix(key, "DOT") && !numberForm.MatchString(strings.Replace(value, ",", ".", 1))
+		strings.HasSuffix(key, "DOT") && !numberForm.MatchString(strings.Replace(strings.TrimSpace(value), ",", ".", 1))
 }
 
 // What spreadsheets write, and publishers do not.

@@ -2,12 +2,13 @@
 package elements
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"regexp"
 	"strings"
 
-	"github.com/sidsd/sidsd/internal/support/escape"
 	"github.com/sidsd/sidsd/internal/support/textfile"
 	"github.com/sidsd/sidsd/track/sgp4"
 )
@@ -43,35 +44,65 @@ var (
 // A file cut short gives the sets before the cut and an error that wraps
 // ErrTruncated. In TLE, CSV and KVN, a cut after a record's last needed value
 // can look like the end of a whole file, and then gives no error.
+//
+// Reading stops, with a last error that says so, after 100,000 sets or 20,000 bad
+// records, and at a line, a JSON record or an XML tag of over 64 KiB.
 func Parse(data []byte) (sets []Set, skipped []error) {
-	// Half a UTF-16 character at the end decodes as U+FFFD.
-	text := strings.TrimSuffix(string(textfile.Decode(data)), "\ufffd")
-	text = strings.ReplaceAll(text, "\u00a0", " ") // as copied from a web page
-	content := strings.TrimSpace(text)
+	text := decode(data)
+	content := withoutRemarks(text)
+	start := head(content, maxPiece)
 	var found results
 	switch {
-	case content == "":
+	case strings.TrimSpace(text) == "":
 		return nil, nil
-	case htmlStart.MatchString(content):
+	case htmlStart.MatchString(start):
 		return nil, []error{errors.New("no element sets: this is an HTML page; use the address of the data itself, and check that the network needs no login")}
-	case content[0] == '<':
-		found.readXML(text)
-	case jsonStart.MatchString(content):
+	case strings.HasPrefix(content, "<"):
+		found.readXML(content)
+	case jsonStart.MatchString(start):
 		found.readJSON(content)
-	case kvnStart.MatchString(content):
-		found.readKVN(text)
 	default:
-		if header, ok := findCSVHeader(text); ok {
+		if err := checkLines(text); err != nil {
+			return nil, []error{err}
+		}
+		if kvnStart.MatchString(start) {
+			found.readKVN(text)
+		} else if header, ok := findCSVHeader(text); ok {
 			found.readCSV(text, header)
 		} else {
 			found.readTLE(text)
 		}
 	}
+	if err := found.explainStop(); err != nil {
+		found.skip(err)
+	}
 	if len(found.sets) == 0 && len(found.skipped) == 0 {
 		found.skip(fmt.Errorf("no element sets in the text that begins %q; check the address and the catalogue number, or give a TLE or OMM file",
-			escape.Printable(content, 40)))
+			excerpt(strings.TrimSpace(text), 40)))
 	}
 	return found.sets, found.skipped
+}
+
+// isRemark reports whether a line is a comment, or a Markdown fence that was copied along.
+func isRemark(line string) bool {
+	return strings.HasPrefix(line, "#") || strings.HasPrefix(line, "//") || strings.HasPrefix(line, "```")
+}
+
+// withoutRemarks trims those above and a fence below, which would hide the form.
+func withoutRemarks(text string) string {
+	for text = strings.TrimSpace(text); isRemark(text); text = strings.TrimSpace(text) {
+		_, text, _ = strings.Cut(text, "\n")
+	}
+	return strings.TrimSpace(strings.TrimSuffix(text, "\n```"))
+}
+
+// decode makes one copy of a file, where textfile.Decode and a conversion would make several.
+func decode(data []byte) string {
+	var text strings.Builder
+	text.Grow(len(data))
+	_, _ = io.Copy(&text, textfile.NewReader(bytes.NewReader(data))) // Neither end can fail.
+	// Half a UTF-16 character at the end decodes as U+FFFD. Web pages have no-break spaces.
+	return strings.ReplaceAll(strings.TrimSuffix(text.String(), "\ufffd"), "\u00a0", " ")
 }
 
 // results collects what the reader of each form finds.

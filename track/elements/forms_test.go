@@ -67,6 +67,7 @@ func checkHoweverSaved(t *testing.T, name, text string, want []Set, wantSkipped 
 	big, _ := unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewEncoder().String(text)
 	for how, saved := range map[string]string{
 		"LF": text, "BOM": "\ufeff" + text, "UTF-16LE": little, "UTF-16BE": big,
+		"fenced": "```\n" + strings.TrimSpace(text) + "\n```\n", "comment": "// saved today\n" + text,
 		"CRLF": strings.ReplaceAll(text, "\n", "\r\n"), "blank lines": "\n" + strings.ReplaceAll(text, "\n", "\n \n\n"),
 	} {
 		if got, skipped := Parse([]byte(saved)); !slices.Equal(got, want) || len(skipped) != wantSkipped {
@@ -197,5 +198,34 @@ func TestTLEAndOMMGiveTheSamePosition(t *testing.T) {
 	omm := columns + "\nUWE-3,2020-04-12T16:43:55.799904,14.78519887,.0070334,97.5964,97.0445,163.126,197.2314,39446,.29448E-4\n"
 	if got, want := position(omm), position(tle); got != want {
 		t.Errorf("OMM gives %v, TLE %v", got, want)
+	}
+}
+
+func TestKVNNumbersMayHaveAPlusSign(t *testing.T) {
+	signed := strings.NewReplacer("= 39446", "= +39446\nEPHEMERIS_TYPE = +0", "= 97.5964", "= +97.5964 [deg]")
+	if got := parseOne(t, signed.Replace(forms["kvn"].write([]Set{sample}))); got != sample {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestAWholeFileIsNamedWithWhatItLacks(t *testing.T) {
+	for name, text := range map[string]string{
+		"kvn": strings.Replace(forms["kvn"].write([]Set{sample}), "NORAD_CAT_ID = 39446\n", "", 1),
+		"csv": strings.NewReplacer("NORAD_CAT_ID,", "", "39446,", "").Replace(forms["csv"].write([]Set{sample, sample})),
+	} {
+		_, skipped := Parse([]byte(text))
+		if len(skipped) != 1 || errors.Is(skipped[0], ErrTruncated) || !strings.Contains(skipped[0].Error(), "NORAD_CAT_ID") {
+			t.Errorf("%s: got %v", name, skipped)
+		}
+	}
+}
+
+// Only a record is limited to 64 KiB, and never the file.
+func TestAFileOfManyPiecesIsReadWhole(t *testing.T) {
+	want := slices.Repeat([]Set{sample}, 1500)
+	for name, form := range forms {
+		if got, skipped := Parse([]byte(form.write(want))); !slices.Equal(got, want) || len(skipped) > 0 {
+			t.Errorf("%s: got %d sets, and %v", name, len(got), skipped)
+		}
 	}
 }

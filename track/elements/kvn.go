@@ -2,11 +2,16 @@ package elements
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 )
 
-var unitSuffix = regexp.MustCompile(`\s*\[[^\]]*\]$`)
+// withoutUnit drops the "[rev/day]" that may follow a number.
+func withoutUnit(value string) string {
+	if i := strings.LastIndexByte(value, '['); i >= 0 && strings.HasSuffix(value, "]") {
+		return strings.TrimSpace(value[:i])
+	}
+	return value
+}
 
 // readKVN reads "KEYWORD = value [unit]" lines. A message starts with
 // CCSDS_OMM_VERS, or with whichever keyword the file starts with.
@@ -16,15 +21,17 @@ func (r *results) readKVN(text string) {
 		firstKey string
 		doubtful bool // whether the latest line would matter if it were cut
 	)
-	lines := contentLines(text)
-	for _, current := range lines {
+	for current := range contentLines(text) {
+		if r.full() {
+			return
+		}
 		key, value, isPair := strings.Cut(current.text, "=")
 		key, value = keyword(key), strings.TrimSpace(value)
 		if strings.HasPrefix(key, "COMMENT") {
 			doubtful = false
 			continue
 		}
-		doubtful = !isPair || isRequired(key) || !numberForm.MatchString(unitSuffix.ReplaceAllString(value, ""))
+		doubtful = !isPair || isRequired(key) || !numberForm.MatchString(head(withoutUnit(value), maxValue))
 		if !isPair {
 			continue
 		}
@@ -35,14 +42,15 @@ func (r *results) readKVN(text string) {
 			rec = newRecord("line", current.number)
 		}
 		if isRequired(key) { // Names end in brackets too.
-			value = unitSuffix.ReplaceAllString(value, "")
+			value = withoutUnit(value)
 		}
 		rec.put(key, value)
 	}
 	switch {
 	case rec == nil:
 		r.skip(fmt.Errorf("no KEYWORD = value line: %w", ErrTruncated))
-	case rec.missing() != "":
+	// BSTAR is the last that is needed, so a message that has it was not cut before another.
+	case rec.missing() != "" && rec.values["BSTAR"] == "":
 		r.skip(rec.named(fmt.Errorf("has no %s: %w", rec.missing(), ErrTruncated)))
 	case doubtful && endsMidLine(text):
 		r.skip(rec.named(errNoLineEnd))

@@ -19,6 +19,8 @@ var (
 		"NORAD_CAT_ID", "EPOCH", "MEAN_MOTION", "ECCENTRICITY", "INCLINATION",
 		"RA_OF_ASC_NODE", "ARG_OF_PERICENTER", "MEAN_ANOMALY", "BSTAR",
 	}
+	// AMSAT's name comes first, as the one that operators use.
+	nameKeys = []string{"AMSAT_NAME", "OBJECT_NAME", "TLE0"}
 	// JSON and CSV leave these out when they have the first value listed.
 	modelKeys = []struct {
 		key     string
@@ -51,8 +53,25 @@ func keyword(text string) string {
 
 func isRequired(key string) bool { return slices.Contains(requiredKeys, key) }
 
+// usedKeys are all that a record keeps.
+var usedKeys = func() map[string]bool {
+	used := map[string]bool{"TLE1": true, "TLE2": true}
+	for _, key := range slices.Concat(requiredKeys, nameKeys) {
+		used[key] = true
+	}
+	for _, model := range modelKeys {
+		used[model.key] = true
+	}
+	return used
+}()
+
 func (r *record) put(key, value string) {
-	value = strings.TrimSpace(value)
+	if !usedKeys[key] {
+		return
+	}
+	if value = strings.TrimSpace(value); len(value) > maxValue {
+		value = head(value, maxValue) + "..." // which no longer reads as a number
+	}
 	if old, ok := r.values[key]; ok && old != value && isRequired(key) {
 		r.fail(fmt.Errorf("%s is given twice; keep one", key))
 	}
@@ -69,9 +88,8 @@ func (r *record) refuse(key, reason string) {
 	r.fail(fmt.Errorf("%s %q %s", key, escape.Printable(r.values[key], 40), reason))
 }
 
-// name prefers AMSAT's, which is the one that operators use.
 func (r *record) name() string {
-	for _, key := range []string{"AMSAT_NAME", "OBJECT_NAME", "TLE0"} {
+	for _, key := range nameKeys {
 		if name := r.values[key]; name != "" {
 			return escape.Printable(strings.TrimPrefix(name, "0 "), maxNameLength)
 		}
@@ -99,7 +117,7 @@ func (r *record) missing() string {
 
 func (r *record) omm() (Set, error) {
 	for _, model := range modelKeys {
-		if value := r.values[model.key]; value != "" && !slices.Contains(model.allowed, strings.ToUpper(strings.TrimSuffix(value, ".0"))) {
+		if value := r.values[model.key]; value != "" && !slices.Contains(model.allowed, strings.ToUpper(plainInteger(value))) {
 			r.refuse(model.key, "is not "+model.allowed[0]+"; get ordinary SGP4 elements (TEME, UTC)")
 		}
 	}
@@ -133,9 +151,12 @@ func (r *record) number(key string) float64 {
 	return value
 }
 
+// plainInteger drops the plus sign that CCSDS allows, and the ".0" that data frames add.
+func plainInteger(text string) string { return strings.TrimPrefix(strings.TrimSuffix(text, ".0"), "+") }
+
 // catalogueNumber reads up to nine digits, which fit a 32-bit int.
 func (r *record) catalogueNumber() int {
-	id, err := strconv.Atoi(strings.TrimSuffix(r.values["NORAD_CAT_ID"], ".0"))
+	id, err := strconv.Atoi(plainInteger(r.values["NORAD_CAT_ID"]))
 	if err != nil || id < 1 || id > 999_999_999 {
 		r.refuse("NORAD_CAT_ID", "is not a catalogue number of 1 to 9 digits; "+useOriginal)
 	}

@@ -2,10 +2,10 @@ package elements
 
 import (
 	"fmt"
+	"iter"
 	"regexp"
+	"slices"
 	"strings"
-
-	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
 // line is a line of a file, without the space around it.
@@ -27,19 +27,19 @@ var tleStart = regexp.MustCompile(`^[12] +[A-Z]?\d+[A-Z]?\s+\S`)
 // is reports whether l is meant as line 1 or 2 of a set, even a damaged one.
 // Names of up to 24 characters, the traditional width, can look like anything.
 func (l line) is(digit byte) bool {
-	return len(l.text) > nameWidth && l.text[0] == digit && tleStart.MatchString(l.text)
+	return len(l.text) > nameWidth && l.text[0] == digit && tleStart.MatchString(head(l.text, checksumColumn))
 }
 
 func (r *results) readTLE(text string) {
-	lines := contentLines(text)
+	lines := slices.AppendSeq(make([]line, 0, strings.Count(text, "\n")+1), contentLines(text))
 	whole := len(lines) - cutLines(lines, endsMidLine(text))
 	name := ""
-	for i := 0; i < whole; i++ {
+	for i := 0; i < whole && !r.full(); i++ {
 		switch current := lines[i]; {
 		case current.is('1') && i+1 < whole && lines[i+1].is('2'):
 			i++
 			set, err := parseTLE(current, lines[i])
-			set.Name = escape.Printable(name, maxNameLength)
+			set.Name = excerpt(name, maxNameLength)
 			r.add(set, err)
 		case current.is('1'):
 			r.skip(current.errorf("a set's first line has no second after it; copy both lines"))
@@ -51,7 +51,7 @@ func (r *results) readTLE(text string) {
 		}
 		name = ""
 	}
-	if whole < len(lines) {
+	if whole < len(lines) && !r.full() {
 		r.skip(lines[len(lines)-1].errorf("the last set is incomplete: %w", ErrTruncated))
 	}
 }
@@ -89,15 +89,15 @@ func cutLines(lines []line, midLine bool) int {
 }
 
 // contentLines drops blank lines and comments.
-func contentLines(text string) []line {
-	var lines []line
-	number := 0
-	for raw := range strings.Lines(text) {
-		number++
-		content := strings.TrimSpace(raw)
-		if content != "" && content[0] != '#' {
-			lines = append(lines, line{number, content})
+func contentLines(text string) iter.Seq[line] {
+	return func(yield func(line) bool) {
+		number := 0
+		for raw := range strings.Lines(text) {
+			number++
+			content := strings.TrimSpace(raw)
+			if content != "" && !isRemark(content) && !yield(line{number, content}) {
+				return
+			}
 		}
 	}
-	return lines
 }

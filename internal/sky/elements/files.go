@@ -1,6 +1,7 @@
 package elements
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -17,6 +18,7 @@ import (
 
 const (
 	maxSize     = 32 << 20 // bytes in a file or a download
+	maxUsed     = 50_000   // sets of the configured satellites in a file; each takes over a kilobyte
 	maxWarnings = 5        // skipped records that are named, for each file
 )
 
@@ -57,10 +59,17 @@ func (c *Catalog) update(f *file) (changed bool, warnings []error) {
 		return false, warnings
 	}
 	found := map[int][]sgp4.Elements{}
+	used := 0
 	for _, set := range sets {
+		if used >= maxUsed {
+			warnings = append(warnings, fmt.Errorf("%s: only the first %d sets of your satellites are used; "+
+				"take out the dates that you do not need", f.path, maxUsed))
+			break
+		}
 		for _, id := range [...]int{set.NORAD, set.Alias} {
 			if c.past[id] != nil && id != 0 {
 				found[id] = append(found[id], set.Elements)
+				used++
 			}
 		}
 	}
@@ -96,19 +105,24 @@ func (f *file) poll() (sets []formats.Set, changed bool, warnings []error) {
 		f.trouble = err.Error()
 		return nil, false, []error{fmt.Errorf("%w; download the file, or take it out of elements.files", err)}
 	}
+	emptied := !f.cached && isEmptied(data) // first, so that data can be freed during the parse
 	sets, skipped := formats.Parse(data)
-	f.seen, f.trouble, f.good = info, "", len(sets) > 0 || !f.cached && isEmptied(data)
+	if len(sets)+len(skipped) == 0 {
+		skipped = []error{errors.New("is empty; put TLE or OMM sets in it, or take it out of elements.files")}
+	}
+	f.seen, f.trouble, f.good = info, "", len(sets) > 0 || emptied
 	return sets, f.good, capped(f.path, skipped)
 }
 
 // isEmptied reports whether a file has nothing left but comments.
 func isEmptied(data []byte) bool {
-	for line := range bytes.Lines(textfile.Decode(data)) {
-		if line = bytes.TrimSpace(line); len(line) > 0 && line[0] != '#' && string(line) != "[]" {
+	lines := bufio.NewScanner(textfile.NewReader(bytes.NewReader(data)))
+	for lines.Scan() {
+		if line := bytes.TrimSpace(lines.Bytes()); len(line) > 0 && line[0] != '#' && string(line) != "[]" {
 			return false
 		}
 	}
-	return true
+	return lines.Err() == nil
 }
 
 func readFile(path string, info fs.FileInfo) ([]byte, error) {
@@ -132,7 +146,9 @@ func readLimited(r io.Reader) ([]byte, error) {
 func capped(source string, skipped []error) (warnings []error) {
 	for i, err := range skipped {
 		if i == maxWarnings {
-			return append(warnings, fmt.Errorf("%s: %d more records were skipped", source, len(skipped)-i))
+			// The last one says why, if reading stopped early.
+			last := skipped[len(skipped)-1]
+			return append(warnings, fmt.Errorf("%s: %d more records were skipped; the last: %w", source, len(skipped)-i, last))
 		}
 		warnings = append(warnings, fmt.Errorf("%s: %w", source, err))
 	}

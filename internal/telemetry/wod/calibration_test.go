@@ -91,3 +91,10 @@ func FuzzParseCalibration(f *testing.F) {
 		}
 	})
 }
+
+func TestASatelliteInWideLettersIsTheSameSatellite(t *testing.T) {
+	c, err := ParseCalibration([]byte(headerRow + "\nＵＯ-２２,5,Panel,,,,\n"))
+	if err != nil || c.channels[idOf("UO-22", 5)].name != "Panel" {
+		t.Errorf("got %+v, %v", c, err)
+	}
+}

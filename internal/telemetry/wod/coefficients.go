@@ -2,9 +2,12 @@ package wod
 
 import (
 	"errors"
+	"fmt"
 	"regexp"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 
 	"github.com/sidsd/sidsd/internal/support/escape"
 )
@@ -17,6 +20,9 @@ var (
 
 var coefficients = []string{"a", "b", "c"}
 
+// MaxCalibration is the most bytes in a table, enough for thousands of channels.
+const MaxCalibration = 256 << 10
+
 // ParseCalibration reads a table, separated by commas, semicolons or tabs:
 //
 //	satellite,channel,name,unit,a,b,c
@@ -25,6 +31,9 @@ var coefficients = []string{"a", "b", "c"}
 // A count N gives a + bN + cN². An empty a or c is zero. A row with no unit and
 // no coefficients only names its channel. Lines that start with # are comments.
 func ParseCalibration(data []byte) (*Calibration, error) {
+	if len(data) > MaxCalibration {
+		return nil, fmt.Errorf("is larger than %d KiB, so it is hardly a table of coefficients; check its name", MaxCalibration>>10)
+	}
 	rows, err := readTable(data)
 	if err != nil {
 		return nil, err
@@ -53,7 +62,8 @@ func ParseCalibration(data []byte) (*Calibration, error) {
 }
 
 func (r row) id() (channelID, error) {
-	if fold(r.cells["satellite"]) == "" {
+	satellite := width.Fold.String(r.cells["satellite"]) // East Asian keyboards type wide Latin letters.
+	if fold(satellite) == "" {
 		return channelID{}, r.errorf("satellite", "is not a name; write one on every row, such as UO-22, or %s for files that give none", Unnamed)
 	}
 	digits, base := strings.TrimPrefix(strings.ToLower(r.cells["channel"]), "ch"), 10
@@ -65,7 +75,7 @@ func (r row) id() (channelID, error) {
 	if err != nil {
 		return channelID{}, r.errorf("channel", "is not a number from 0 to 65535; write it like 38, or 0x26 in hex")
 	}
-	return idOf(r.cells["satellite"], int(number)), nil
+	return idOf(satellite, int(number)), nil
 }
 
 // marks are the decimal marks that a file uses beyond doubt.

@@ -17,6 +17,9 @@ import (
 // The most that is believed of data which has no magic number.
 const longestPeriod, longestSurvey = time.Hour, 31 * 24 * time.Hour
 
+// maxSamples is the most bytes of samples in a file: a week of 100 channels every 30 s.
+const maxSamples = 4 << 20
+
 // IsFile reports whether head, up to the first 4 KiB of a file, starts a
 // UoSAT-3 or extended whole-orbit data file, with or without a PACSAT header.
 func IsFile(head []byte) bool {
@@ -114,6 +117,10 @@ func (h header) readSamples(satellite string, r io.Reader, each func(tm.Report) 
 		}
 		if err != nil {
 			break
+		}
+		if (samples+1)*int64(len(record)) > maxSamples {
+			return nil, fmt.Errorf("reading stops at sample %d: the file is larger than %d MiB, "+
+				"so it is padded or is not whole-orbit data", samples+1, maxSamples>>20)
 		}
 		at := next
 		if h.extended {
