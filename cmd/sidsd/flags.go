@@ -36,9 +36,12 @@ func (f *timeFlag) Set(text string) error {
 	if f.absolute {
 		return errors.New(`write a time like 2026-05-01T10:21:33Z or "2026-05-01 10:21" (UTC)`)
 	}
-	if ago, err := config.ParseDuration(strings.TrimSuffix(text, " ago")); err == nil && ago > 0 {
+	switch ago, err := config.ParseDuration(strings.TrimSuffix(text, " ago")); {
+	case err == nil && ago > 0:
 		f.Time = time.Now().Add(-ago).UTC()
 		return nil
+	case errors.Is(err, config.ErrMonths):
+		return err
 	}
 	return errors.New(`write a time like 2026-05-01T10:21:33Z or "2026-05-01 10:21" (UTC), or how long ago, like 2h or 3d`)
 }

@@ -140,6 +140,10 @@ func initSummary(cfg *config.Config, backup string) string {
 	at := cfg.Station.Position
 	row("Station", "%s at %s %s, %.0f m", cfg.Station.Callsign, degrees(float64(at.Latitude), "N", "S"), degrees(float64(at.Longitude), "E", "W"), float64(at.Altitude))
 	row("TNC", "%s", cfg.Sources[0].Address())
+	if strings.HasSuffix(cfg.Sources[0].TCP, ":8100") {
+		row("", "If that is gr-satellites, it submits frames itself, so each would go twice. "+
+			"Start it with GR_SATELLITES_SUBMIT_TLM=0.")
+	}
 	for _, s := range cfg.Satellites {
 		frequency, joint := "", " on"
 		for _, downlink := range s.Downlinks {

@@ -88,11 +88,10 @@ func (a *app) listPasses(ctx context.Context, query *passQuery) error {
 }
 
 func (q *passQuery) check() error {
-	// Both are written so that NaN fails too.
-	if limit := elements.MaxAge.Hours(); !(q.hours > 0 && q.hours <= limit) {
+	if limit := elements.MaxAge.Hours(); q.hours <= 0 || q.hours > limit {
 		return usagef("--hours %g: give more than 0 and at most %g; elements do not predict further", q.hours, limit)
 	}
-	if !(q.minElevation >= 0 && q.minElevation <= 90) {
+	if q.minElevation < 0 || q.minElevation > 90 {
 		return usagef("--min-elevation %g: give degrees from 0 to 90", q.minElevation)
 	}
 	return nil

@@ -45,6 +45,8 @@ Try "sidsd demo" first: it needs no config, radio or network.`,
 	root.AddCommand(a.demoCommand(), a.initCommand(), a.checkCommand(), a.runCommand(), a.statusCommand(), a.queueCommand(), a.passesCommand(), a.replayCommand(), a.exportCommand(), a.decodeCommand(), a.heardCommand(), a.serveCommand(), a.versionCommand(), a.manualCommand())
 	root.SetVersionTemplate(versionLine() + "\n")
 	tightenBuiltIns(root)
+	readNumbersAsTyped(root)
+	root.SetFlagErrorFunc(explainFlagError)
 	return root
 }
 

@@ -2,7 +2,6 @@ package config
 
 import (
 	"fmt"
-	"math"
 	"regexp"
 	"strings"
 
@@ -62,18 +61,4 @@ func parseBand(text string) (Band, error) {
 		return Band{}, fmt.Errorf(`%s is not a range of frequencies; write it with the lower end first and a unit, like "430-440 MHz"`, quote(text))
 	}
 	return Band{Name: text, Low: low, High: high}, nil
-}
-
-// parseRigOffset takes either sign, since a converter may mix up or down.
-func parseRigOffset(text string) (track.Hertz, error) {
-	const fix = `write the sky's frequency less the dial's, like "288 MHz" or "-125 MHz"`
-	value, unit, ok := splitFrequency(text)
-	hertz := math.Round(value * hertzPer[unit])
-	switch {
-	case !ok || math.Abs(hertz) > highestDownlink:
-		return 0, fmt.Errorf("%s is not a frequency; %s", quote(text), fix)
-	case unit == "" && hertz != 0 && math.Abs(hertz) < 100e3: // 9750 is an LNB's megahertz more likely than hertz.
-		return 0, fmt.Errorf("%s needs its unit; %s", quote(text), fix)
-	}
-	return track.Hertz(hertz), nil
 }

@@ -73,10 +73,7 @@ func parse(path string, data []byte, needs Section, variables bool) (*Config, er
 	if !ok {
 		return nil, report
 	}
-	root, err := newRoot(values, report)
-	if err != nil {
-		return nil, failure(path, err, "%v", err)
-	}
+	root := newRoot(values, report)
 	if !variables {
 		root.settings = nil
 	}
@@ -88,9 +85,9 @@ func parse(path string, data []byte, needs Section, variables bool) (*Config, er
 	c.History = readHistory(root.table("history"))
 	c.HTTP = readHTTP(root.table("http"))
 	c.Elements = readElements(root.table("elements"))
-	c.Sources = readSources(root.tables("sources"))
-	c.Destinations, c.Reporters = readDestinations(root.tables("destinations"))
-	c.Satellites = readSatellites(root.tables("satellites"), c)
+	c.Sources = readSources(root.tables("sources", maxEntries))
+	c.Destinations, c.Reporters = readDestinations(root.tables("destinations", maxEntries))
+	c.Satellites = readSatellites(root.tables("satellites", maxSatellites), c)
 	c.Heard.URL = optional(root.table("heard"), "url", "", ParseURL)
 	log := root.table("log")
 	c.Log.Level = optional(log, "level", "info", oneOf("debug", "info", "warn", "error"))
@@ -107,6 +104,9 @@ func parse(path string, data []byte, needs Section, variables bool) (*Config, er
 
 	root.reportUnknownKeys()
 	if len(report.Problems) > 0 {
+		if len(values) == 0 {
+			report.add(`holds no keys at all; write a config with "sidsd init"`)
+		}
 		return nil, report
 	}
 	return c, nil

@@ -60,6 +60,8 @@ func readDestinations(entries []*table) (destinations []Destination, reporters [
 	return destinations, reporters
 }
 
+var schemeForm = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.-]*://`)
+
 // ParseURL checks an HTTP address. Its error repeats neither the text nor
 // net/url's error, which quotes it.
 func ParseURL(text string) (string, error) {
@@ -67,8 +69,12 @@ func ParseURL(text string) (string, error) {
 	switch {
 	case strings.ContainsAny(text, " \t\n"):
 		return "", errors.New("holds a space; remove it, or write it as %20")
-	case err != nil:
+	case !schemeForm.MatchString(text):
+		return "", errors.New("is missing its https:// or http://; put that in front, as in https://example.org/path")
+	case err != nil && strings.Contains(text, "@"):
 		return "", errors.New("is not a valid URL; write it like https://example.org/path, with any special characters in a password percent-encoded")
+	case err != nil:
+		return "", errors.New("is not a valid URL; check its host, its port and any % sign, and write it like https://example.org:8443/path")
 	case u.Scheme != "http" && u.Scheme != "https":
 		return "", errors.New("is not an HTTP URL; start it with https:// or http://")
 	case u.Hostname() == "":
@@ -82,7 +88,7 @@ func ParseURL(text string) (string, error) {
 
 func parseRate(text string) (float64, error) {
 	const fix = "write requests a second, such as 2 or 0.5, or 0 for no cap"
-	rate, err := quantity(text, fix)
+	rate, err := ParseNumber(text, fix)
 	if err == nil && rate < 0 {
 		return 0, errors.New("is negative; " + fix)
 	}
@@ -106,12 +112,9 @@ func (d Destination) Token() (string, error) {
 	var token, origin string
 	switch {
 	case d.TokenFile != "":
-		data, err := readAtMost(d.TokenFile, maxToken+1)
+		data, err := textfile.ReadFile(d.TokenFile, maxToken)
 		if err != nil {
-			return "", fmt.Errorf("token_file: %w; put the token there, readable by the user that runs sidsd", err)
-		}
-		if len(data) > maxToken {
-			return "", fmt.Errorf("token_file %s is too large to be a token; put only the token in it", d.TokenFile)
+			return "", fmt.Errorf("token_file: %w; put only the token there, readable by the user that runs sidsd", err)
 		}
 		token, origin = string(textfile.Decode(data)), "token_file "+d.TokenFile
 	case d.TokenEnv != "":

@@ -32,11 +32,19 @@ func (e *Error) Error() string {
 // Unwrap returns the reason that the file could not be read, if any.
 func (e *Error) Unwrap() error { return e.cause }
 
-const maxLine = 600
+const maxLine, maxProblems = 600, 25
 
 func (e *Error) add(format string, args ...any) {
-	e.Problems = append(e.Problems, escape.Printable(fmt.Sprintf(format, args...), maxLine))
+	switch {
+	case len(e.Problems) < maxProblems:
+		e.Problems = append(e.Problems, escape.Printable(fmt.Sprintf(format, args...), maxLine))
+	case !e.full():
+		e.Problems = append(e.Problems, "has more mistakes than these; check that it is sidsd's config, and mend these first")
+	}
 }
+
+// full reports whether further problems would go unshown.
+func (e *Error) full() bool { return len(e.Problems) > maxProblems }
 
 func failure(path string, cause error, format string, args ...any) *Error {
 	e := &Error{Path: path, cause: cause}
@@ -59,10 +67,9 @@ func quote(text string) string {
 	return `"` + escape.Printable(text, 60) + `"`
 }
 
-// nearest returns the candidate that is the fewest edits away from word.
-func nearest(word string, candidates []string) (best string) {
+// nearest returns the candidate that is the fewest edits away from word, and how many.
+func nearest(word string, candidates []string) (best string, least int) {
 	word = strings.ToLower(escape.Printable(word, 60))
-	least := 0
 	for i, candidate := range candidates {
 		lower := strings.ToLower(candidate)
 		distance := levenshtein.ComputeDistance(word, lower)
@@ -74,5 +81,5 @@ func nearest(word string, candidates []string) (best string) {
 			best, least = candidate, distance
 		}
 	}
-	return best
+	return best, least
 }

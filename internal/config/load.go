@@ -2,11 +2,12 @@ package config
 
 import (
 	"errors"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/sidsd/sidsd/internal/support/textfile"
 )
 
 const maxSize = 1 << 20
@@ -26,7 +27,7 @@ func Load(path string, needs Section) (*Config, error) {
 			return nil, err
 		}
 	}
-	data, err := readAtMost(path, maxSize+1)
+	data, err := textfile.ReadFile(path, maxSize)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return nil, failure(path, ErrNotFound, `no such config file; check --config and SIDSD_CONFIG, or write one with "sidsd init"`)
@@ -61,13 +62,4 @@ func search(places []string) (string, error) {
 	}
 	return "", failure("", ErrNotFound, `%v at %s; write one with "sidsd init" ("sudo sidsd init" for the service), or give --config FILE`,
 		ErrNotFound, strings.Join(places, ", "))
-}
-
-func readAtMost(path string, limit int64) ([]byte, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	return io.ReadAll(io.LimitReader(file, limit))
 }

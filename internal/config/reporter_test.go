@@ -33,7 +33,7 @@ func TestReporterMistakes(t *testing.T) {
 		{"url: http://127.0.0.1:8438/sids", "pskreporter: 127.0.0.1:4739", "reported twice"},
 		{"downlink: 437385000", "forward_to: psk", "downlink: is missing"},
 		{"downlink: 437385000", "downlink: 437\n    forward_to: psk", "too low"},
-		{"sources:", "heard: {url: example.org}\nsources:", "heard.url: is not an HTTP URL"},
+		{"sources:", "heard: {url: example.org}\nsources:", "heard.url: is missing its https://"},
 	} {
 		_, err := Parse("config.yaml", []byte(strings.Replace(withReporter, c[0], c[1], 1)), everything)
 		if err == nil || !strings.Contains(err.Error(), c[2]) || strings.Contains(err.Error(), "\n") {

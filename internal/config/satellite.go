@@ -101,7 +101,7 @@ func readDownlinks(t *table) (downlinks []track.Hertz) {
 func readForwardTo(t *table, destinations, reporters []string) (forwardTo, reportTo []string) {
 	switch t.get("forward_to") {
 	case nil:
-		return slices.Clip(slices.Clone(destinations)), nil
+		return slices.Clip(destinations), nil
 	case "":
 		t.fail("forward_to", "is blank; list destinations, write [] to store only, or remove it to send to all that have a url")
 	}

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"errors"
 	"fmt"
 	"net"
 	"slices"
@@ -18,12 +19,13 @@ type Source struct {
 	TCP    string // host:port
 	Serial string // A device name.
 	Baud   int
+	RTSCTS bool   // Hardware flow control.
 	AGWPE  string // host:port
 	Listen string // host:port, for modems that connect to us.
 	Stdin  bool
 
 	Init     []string // Lines to send on connecting.
-	Checksum string   // "smack", "bpq", or empty for none.
+	Checksum string   // "smack", "bpq", "csp", or empty for none.
 
 	Rigctld, Rotctld string      // host:port, or empty.
 	RigOffset        track.Hertz // The sky's frequency less the dial's.
@@ -48,12 +50,13 @@ func readSources(entries []*table) (sources []Source) {
 			TCP:    optional(t, "tcp", "", parseHostPort),
 			Serial: optional(t, "serial", "", parseText),
 			Baud:   optional(t, "baud", 9600, parseBaud),
+			RTSCTS: optional(t, "flow_control", false, parseFlowControl),
 			AGWPE:  optional(t, "agwpe", "", parseHostPort),
 			Listen: optional(t, "listen", "", parseSourceListen),
 			Stdin:  optional(t, "stdin", false, parseBool),
 
 			Init:     list(t, "init", parseInitLine),
-			Checksum: optional(t, "checksum", "", oneOf("none", "smack", "bpq")),
+			Checksum: optional(t, "checksum", "", oneOf("none", "smack", "bpq", "csp")),
 
 			Rigctld:      optional(t, "rigctld", "", parseHostPort),
 			Rotctld:      optional(t, "rotctld", "", parseHostPort),
@@ -94,6 +97,7 @@ func checkKind(t *table, source Source) {
 		}
 	}
 	onlyFor("baud", t.has("baud"), "serial")
+	onlyFor("flow_control", source.RTSCTS, "serial")
 	onlyFor("init", len(source.Init) > 0, "serial", "tcp")
 	onlyFor("checksum", source.Checksum != "", "serial", "tcp", "listen", "stdin")
 }
@@ -122,6 +126,19 @@ func parseHostPort(text string) (string, error) {
 		return "", fmt.Errorf("%s is not a host and a port; write it like 127.0.0.1:8001", quote(text))
 	}
 	return parseText(text)
+}
+
+// parseFlowControl reports whether RTS/CTS is wanted.
+func parseFlowControl(text string) (bool, error) {
+	switch strings.NewReplacer("/", "", "-", "", "_", "", " ", "").Replace(strings.ToLower(text)) {
+	case "rtscts", "hardware":
+		return true, nil
+	case "none", "off", "no", "false":
+		return false, nil
+	case "xonxoff", "software":
+		return false, errors.New("cannot be XON/XOFF, which would take bytes out of frames; write rtscts or none")
+	}
+	return false, fmt.Errorf("cannot be %s; write rtscts or none", quote(text))
 }
 
 func parseBaud(text string) (int, error) {

@@ -39,7 +39,7 @@ var stateDirLine = regexp.MustCompile(`(?mi)^state_dir:.*$`)
 // daemon which still runs on an earlier version can be reached. It returns ""
 // if it cannot tell.
 func (e *Error) StateDir() string {
-	data, err := readAtMost(e.Path, maxSize)
+	data, err := textfile.ReadFile(e.Path, maxSize)
 	if err != nil {
 		return ""
 	}

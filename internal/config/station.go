@@ -3,7 +3,6 @@ package config
 import (
 	"errors"
 	"fmt"
-	"math"
 	"regexp"
 	"strings"
 	"unicode/utf8"
@@ -58,8 +57,7 @@ func readStation(t *table, needed bool) (s Station) {
 
 var (
 	callsignForm    = regexp.MustCompile(`^(?i)([a-z0-9]+/)?[a-z0-9]{1,3}\d[a-z0-9]{0,4}[a-z](/[a-z0-9]+)?(-\d{1,2})?$|^(?i)[a-z]{1,2}\d[a-z]$`)
-	placeholderForm = regexp.MustCompile(`^(?i)N[0O]CALL($|[-/])`)
-	gridForm        = regexp.MustCompile(`^[A-R]{2}\d\d([A-X]{2}(\d\d([A-X]{2})?)?)?$`)
+	placeholderForm = regexp.MustCompile(`^(?i)[<\[]?((N[0O]|YOUR|MY)?[ _-]?CALL([ _-]?SIGN)?([ _-]?HERE)?|CHANGE[ _-]?ME|X{4,8})[>\]]?($|[-/])`)
 )
 
 // parseCallsign puts a callsign in capitals, and leaves a listener's name alone.
@@ -75,61 +73,16 @@ func parseCallsign(text string) (string, error) {
 	return parseText(text)
 }
 
-func coordinate(positive, negative string, limit float64) parser[track.Degrees] {
-	return func(text string) (track.Degrees, error) {
-		number, letter := strings.ToUpper(text), ""
-		for _, l := range []string{positive, negative} {
-			rest, found := strings.CutSuffix(number, l)
-			if !found {
-				rest, found = strings.CutPrefix(number, l)
-			}
-			if found {
-				number, letter = rest, l
-				break
-			}
-		}
-		value, ok := decimal(strings.TrimRight(number, " °º"))
-		switch {
-		case !ok:
-			return 0, fmt.Errorf("%s is not in decimal degrees; write it like 12.345, -12.345, 12.345%s or 12.345%s, without minutes and seconds", quote(text), positive, negative)
-		case letter != "" && value < 0:
-			return 0, fmt.Errorf("%s has both a minus sign and a letter; keep one", quote(text))
-		case math.Abs(value) > limit:
-			return 0, fmt.Errorf("%s is out of range; write degrees from -%v to %v", quote(text), limit, limit)
-		case letter == negative:
-			value = -value
-		}
-		return track.Degrees(value), nil
-	}
-}
-
-// parseGrid returns the middle of a Maidenhead square.
-func parseGrid(text string) (track.Station, error) {
-	grid := strings.ToUpper(text)
-	if !gridForm.MatchString(grid) {
-		return track.Station{}, fmt.Errorf("%s is not a Maidenhead locator; write 4, 6, 8 or 10 characters, such as JN49lr", quote(text))
-	}
-	east, north, size := 0.0, 0.0, 1.0 // As fractions of the whole map.
-	for i, divisions := range []float64{18, 10, 24, 10, 24}[:len(grid)/2] {
-		first := "A0"[i%2]
-		size /= divisions
-		east += float64(grid[2*i]-first) * size
-		north += float64(grid[2*i+1]-first) * size
-	}
-	return track.Station{
-		Latitude:  track.Degrees((north+size/2)*180 - 90),
-		Longitude: track.Degrees((east+size/2)*360 - 180),
-	}, nil
-}
+var metresPer = map[string]float64{"": 1, "m": 1, "metres": 1, "meters": 1, "ft": 0.3048, "feet": 0.3048}
 
 func parseAltitude(text string) (track.Metres, error) {
 	const fix = "write metres, such as 120, or feet, such as 400 ft"
 	number, unit := splitUnit(text)
-	scale, known := map[string]float64{"": 1, "m": 1, "ft": 0.3048}[unit]
+	scale, known := metresPer[unit]
 	if !known {
 		return 0, fmt.Errorf("%s is not a height; %s", quote(text), fix)
 	}
-	value, err := quantity(number, fix)
+	value, err := ParseNumber(number, fix)
 	if err != nil {
 		return 0, err
 	}

@@ -2,7 +2,6 @@ package config
 
 import (
 	"fmt"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -28,12 +27,10 @@ type table struct {
 	misshapen bool
 }
 
-func newRoot(values map[string]any, report *Error) (*table, error) {
-	settings := viper.New()
-	if err := settings.MergeConfigMap(values); err != nil {
-		return nil, err
-	}
-	return &table{values: values, settings: settings, report: report, faulty: map[string]bool{}, bound: map[string]bool{}}, nil
+// newRoot gives viper only the variables: it would take time in the square of
+// the number of keys to merge the file.
+func newRoot(values map[string]any, report *Error) *table {
+	return &table{values: values, settings: viper.New(), report: report, faulty: map[string]bool{}, bound: map[string]bool{}}
 }
 
 func (t *table) variable(key string) string {
@@ -58,7 +55,10 @@ func (t *table) scalar(key string) any {
 	// hiding the whole section. BindEnv fails only when given no arguments.
 	_ = t.settings.BindEnv(join(t.path, key), t.variable(key))
 	t.bound[key] = true
-	return t.settings.Get(join(t.path, key))
+	if override := t.settings.Get(join(t.path, key)); override != nil {
+		return override
+	}
+	return value
 }
 
 // has reports whether a scalar key was given a value, good or bad.
@@ -97,9 +97,21 @@ func (t *table) child(key string, value any, settings *viper.Viper) *table {
 // table returns the group of keys under key, which is empty if it is absent.
 func (t *table) table(key string) *table { return t.child(key, t.get(key), t.settings) }
 
+// The most entries in a list. Each satellite is checked against the other lists.
+const maxSatellites, maxEntries = 10_000, 1000
+
+// items returns the list under key, or as much of it as is allowed.
+func (t *table) items(key string, most int) []any {
+	items := asList(t.get(key))
+	if len(items) > most {
+		t.fail(key, "has %d entries; keep at most %d", len(items), most)
+	}
+	return items[:min(len(items), most)]
+}
+
 // tables returns the entries of the list under key.
-func (t *table) tables(key string) (entries []*table) {
-	for i, item := range asList(t.get(key)) {
+func (t *table) tables(key string, most int) (entries []*table) {
+	for i, item := range t.items(key, most) {
 		entries = append(entries, t.child(fmt.Sprintf("%s[%d]", key, i), item, nil))
 	}
 	return entries
@@ -124,29 +136,6 @@ func (t *table) resolve(path string) (string, error) {
 	return filepath.Join(filepath.Dir(t.report.Path), path), nil
 }
 
-func (t *table) reportUnknownKeys() {
-	for _, key := range slices.Sorted(maps.Keys(t.values)) {
-		if !slices.Contains(t.known, key) && !t.faulty[key] {
-			t.report.add("%s: unknown key; %s", join(t.path, showKey(key)), t.suggest(key))
-		}
-	}
-	for _, child := range t.children {
-		child.reportUnknownKeys()
-	}
-}
-
-func (t *table) suggest(key string) string {
-	if strings.Contains(key, ":") {
-		return "add a space after the colon"
-	}
-	for _, child := range t.children {
-		if slices.Contains(child.known, key) {
-			return "indent it under " + child.path
-		}
-	}
-	return fmt.Sprintf("did you mean %q? The keys here are %s", nearest(key, t.known), strings.Join(t.known, ", "))
-}
-
 // A parser turns what was typed, which is never empty, into a value. Its error
 // gives the cause and the fix.
 type parser[T any] func(text string) (T, error)
@@ -154,6 +143,7 @@ type parser[T any] func(text string) (T, error)
 func convert[T any](t *table, key string, value any, parse parser[T]) (result T, ok bool) {
 	text, ok := value.(string)
 	switch {
+	case t.report.full(): // The config is refused already, and no more is shown.
 	case !ok:
 		t.fail(key, "needs a single value, not a list or keys; remove the brackets or the lines under it")
 	case text == "":
@@ -192,7 +182,7 @@ func required[T any](t *table, key, fix string, parse parser[T]) (zero T) {
 
 // list reads a key that holds any number of scalars.
 func list[T any](t *table, key string, parse parser[T]) (values []T) {
-	for i, item := range asList(t.get(key)) {
+	for i, item := range t.items(key, maxEntries) {
 		if value, ok := convert(t, fmt.Sprintf("%s[%d]", key, i), item, parse); ok {
 			values = append(values, value)
 		}

@@ -3,22 +3,17 @@ package config
 import (
 	"errors"
 	"fmt"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 	"unicode"
 	"unicode/utf8"
-
-	"github.com/sidsd/sidsd/track"
 )
 
 var (
 	decimalForm   = regexp.MustCompile(`^[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?$`)
-	thousandsForm = regexp.MustCompile(`^[+-]?[1-9]\d{0,2},\d{3}$`)
-	groupedForm   = regexp.MustCompile(`^\d{1,3}((,\d{3}){2,}|(\.\d{3}){2,}|([ _']\d{3})+)$`)
+	thousandsForm = regexp.MustCompile(`^[+\x{2212}-]?[1-9]\d{0,2},\d{3}$`)
 )
 
 // decimal reads a finite number with a decimal point or comma.
@@ -31,11 +26,20 @@ func decimal(text string) (float64, bool) {
 	return value, err == nil
 }
 
-// quantity is decimal for values of which 1,200 could be meant either way.
-func quantity(text, fix string) (float64, error) {
+// ambiguity refuses a number such as 1,200, whose comma may mark thousands or decimals.
+func ambiguity(text string) error {
+	if !thousandsForm.MatchString(text) {
+		return nil
+	}
+	return fmt.Errorf("%s can be read two ways; write %s or %s", text, strings.Replace(text, ",", "", 1), strings.Replace(text, ",", ".", 1))
+}
+
+// ParseNumber reads a finite number with a decimal point or comma, unless it can
+// be read two ways. The error for what is no number ends in fix.
+func ParseNumber(text, fix string) (float64, error) {
 	text = strings.TrimSpace(text)
-	if thousandsForm.MatchString(text) {
-		return 0, fmt.Errorf("%s can be read two ways; write %s or %s", text, strings.Replace(text, ",", "", 1), strings.Replace(text, ",", ".", 1))
+	if err := ambiguity(text); err != nil {
+		return 0, err
 	}
 	value, ok := decimal(text)
 	if !ok {
@@ -77,7 +81,7 @@ func nameIn(section string, names []string) parser[string] {
 				return name, nil
 			}
 		}
-		if guess := nearest(text, names[:min(len(names), 100)]); guess != "" {
+		if guess, _ := nearest(text, names); guess != "" {
 			return "", fmt.Errorf("%s is not a name under %s; did you mean %q?", quote(text), section, guess)
 		}
 		return "", fmt.Errorf("%s is not a name under %s; add it there", quote(text), section)
@@ -107,53 +111,4 @@ func parseName(text string) (string, error) {
 		return "", errors.New("is longer than 64 characters; shorten it")
 	}
 	return parseText(text)
-}
-
-// duration accepts Go's form, or a bare number of seconds.
-func duration(low, high time.Duration) parser[time.Duration] {
-	return func(text string) (time.Duration, error) {
-		spelt := strings.ReplaceAll(text, ",", ".")
-		if _, bare := decimal(text); bare {
-			spelt += "s"
-		}
-		d, err := ParseDuration(spelt)
-		if number, _ := splitUnit(text); err != nil || d < low || d > high || thousandsForm.MatchString(number) {
-			return 0, fmt.Errorf("cannot be %s; write a time from %v to %v, such as 30s or 2m", quote(text), low, high)
-		}
-		return d, nil
-	}
-}
-
-var hertzPer = map[string]float64{"": 1, "hz": 1, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
-
-// The floor lies above any downlink written in kilohertz by mistake (QO-100's
-// is 10489750), and below the lowest satellite band in use.
-const lowestDownlink, highestDownlink = 14e6, 300e9
-
-// splitFrequency reads a number, and a unit that is in hertzPer.
-func splitFrequency(text string) (value float64, unit string, ok bool) {
-	number, unit := splitUnit(text)
-	if groupedForm.MatchString(strings.TrimLeft(number, "+-")) {
-		number = strings.NewReplacer(",", "", ".", "", " ", "", "_", "", "'", "").Replace(number)
-	}
-	value, ok = decimal(number)
-	return value, unit, ok && hertzPer[unit] != 0
-}
-
-func parseFrequency(text string) (track.Hertz, error) {
-	const fix = `write it like 437385000 or "437.385 MHz"`
-	value, unit, ok := splitFrequency(text)
-	if !ok {
-		return 0, fmt.Errorf("%s is not a frequency; %s", quote(text), fix)
-	}
-	hertz := math.Round(value * hertzPer[unit])
-	if hertz >= lowestDownlink && hertz <= highestDownlink {
-		return track.Hertz(hertz), nil
-	}
-	for _, guess := range []float64{1e3, 1e6, 1e9} {
-		if meant := math.Round(value * guess); unit == "" && meant >= lowestDownlink && meant <= highestDownlink {
-			return 0, fmt.Errorf(`%s is too low to be in hertz; write %.0f or "%v MHz"`, text, meant, meant/1e6)
-		}
-	}
-	return 0, fmt.Errorf("%s is not between 14 MHz and 300 GHz; %s", quote(text), fix)
 }

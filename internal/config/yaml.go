@@ -22,6 +22,12 @@ const (
 	maxDepth = 20
 )
 
+// The YAML parser takes hundreds of bytes for each value, and cannot be stopped
+// midway. Each value needs one of these marks, so they are counted beforehand.
+const maxMarks = 150_000
+
+var structureMarks = strings.NewReplacer(",", "", ":", "", "-", "", "?", "", "[", "", "{", "")
+
 // readYAML returns the file as maps, slices and strings. Scalars stay as they
 // were typed, because YAML's own typing reads the id 07530 as octal and the
 // prefix 0866 as a number. It returns false if there is nothing to check further.
@@ -30,7 +36,12 @@ func readYAML(data []byte, report *Error) (map[string]any, bool) {
 	if !ok {
 		return nil, false
 	}
-	decoder := yaml.NewDecoder(strings.NewReader(strings.Join(lines, "\n")))
+	text := strings.Join(lines, "\n")
+	if marks := len(text) - len(structureMarks.Replace(text)); marks > maxMarks {
+		report.add("holds too many values to be a config; check the file's name")
+		return nil, false
+	}
+	decoder := yaml.NewDecoder(strings.NewReader(text))
 	values := map[string]any{}
 	for {
 		var document yaml.Node

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
@@ -68,22 +69,17 @@ func (v *Interview) station(ctx context.Context, p *Plan) error {
 	return v.ask(ctx, question{text: "Metres above sea level", fallback: "0", accept: store(&p.Altitude, altitudeRule)})
 }
 
-var looseLetter = regexp.MustCompile(`(?i)([\d°])\s+([NSEW])\b`)
-
 func (p *Plan) setPosition(answer string) error {
 	if answer = strings.TrimSpace(answer); answer != "" && unicode.IsLetter(rune(answer[0])) && !strings.ContainsAny(answer, " ,;") {
 		return store(&p.Grid, gridRule)(answer)
 	}
-	parts := strings.Fields(strings.NewReplacer(", ", " ", ";", " ").Replace(looseLetter.ReplaceAllString(answer, "$1$2")))
-	if len(parts) == 1 && strings.Contains(answer, ".") { // Without a point, a comma may be a decimal one.
-		parts = strings.Split(answer, ",")
+	latitude, longitude, ok := config.SplitPosition(answer)
+	if !ok {
+		return errors.New(`write a locator such as JN49lr, or both coordinates, such as 49.731N 8.956E or 49°43'52"N 8°57'22"E`)
 	}
-	if len(parts) != 2 {
-		return errors.New("write a locator such as JN49lr, or two numbers in decimal degrees such as 49.731N 8.956E")
-	}
-	_, err := judge(coordinatesRule, parts...)
+	_, err := judge(coordinatesRule, latitude, longitude)
 	if err == nil {
-		p.Latitude, p.Longitude = parts[0], parts[1]
+		p.Latitude, p.Longitude = latitude, longitude
 	}
 	return err
 }

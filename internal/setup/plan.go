@@ -5,6 +5,7 @@ package setup
 import (
 	"errors"
 	"fmt"
+	"os"
 	"regexp"
 	"strconv"
 	"strings"
@@ -122,7 +123,7 @@ func (p *Plan) checkFlags() error {
 		flags = append(flags, flag{"url", urlRule, url})
 	}
 	for _, origin := range p.Elements {
-		if isURL(origin) {
+		if _, err := os.Stat(origin); isURL(origin) || err != nil && hostForm.MatchString(origin) {
 			flags = append(flags, flag{"elements", elementsRule, origin})
 		}
 	}
@@ -145,5 +146,8 @@ func (p *Plan) checkFlags() error {
 	}
 	return nil
 }
+
+// hostForm is a URL that has lost its https://, unless a file has that name.
+var hostForm = regexp.MustCompile(`^([\w-]+\.)+(org|com|net|space)/|^[\w.-]+:\d+/|\?\w+=`)
 
 func isURL(text string) bool { return strings.Contains(text, "://") }

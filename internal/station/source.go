@@ -3,7 +3,7 @@ package station
 import (
 	"context"
 	"errors"
-	"fmt"
+	"os"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -21,12 +21,13 @@ import (
 
 // A source is one TNC's link to the station. It is a tnc.Handler.
 type source struct {
-	station  *Station
-	settings config.Source
-	link     *logging.Topic
-	damage   *logging.Topic
-	stop     func()
-	ended    chan error // gets nil at the end of standard input, or why it cannot be read
+	station   *Station
+	settings  config.Source
+	link      *logging.Topic
+	damage    *logging.Topic
+	stop      func()
+	ended     chan error // gets nil at the end of standard input, or why it cannot be read
+	recording *recording // nil unless the input is a file
 	instruments
 	busy atomic.Pointer[time.Time] // since when, while a frame is being handled
 
@@ -40,6 +41,9 @@ type source struct {
 func (s *Station) startSource(ctx context.Context, settings config.Source) *source {
 	log := s.log.With(zap.String("source", settings.Name))
 	src := &source{station: s, settings: settings, link: logging.NewTopic(log), damage: logging.NewTopic(log), ended: make(chan error, 1)}
+	if settings.Stdin {
+		src.recording = recordingOn(os.Stdin)
+	}
 	src.stop = wait.Background(ctx, func(ctx context.Context) {
 		defer src.link.Close()
 		defer src.damage.Close()
@@ -49,14 +53,14 @@ func (s *Station) startSource(ctx context.Context, settings config.Source) *sour
 	return src
 }
 
-var checksums = map[string]kiss.Checksum{"smack": kiss.SMACK, "bpq": kiss.BPQ}
+var checksums = map[string]kiss.Checksum{"smack": kiss.SMACK, "bpq": kiss.BPQ, "csp": kiss.CSP}
 
 // NewTNC returns the TNC that settings describe. Nothing is opened yet.
 func NewTNC(settings config.Source) tnc.Source {
 	source := tnc.Source{Init: settings.Init, Checksum: checksums[settings.Checksum]}
 	switch {
 	case settings.Serial != "":
-		source.Link = tnc.Serial{Device: settings.Serial, Baud: settings.Baud}
+		source.Link = tnc.Serial{Device: settings.Serial, Baud: settings.Baud, RTSCTS: settings.RTSCTS}
 	case settings.AGWPE != "":
 		source.Link = tnc.AGWPE{Address: settings.AGWPE}
 	case settings.Listen != "":
@@ -79,18 +83,11 @@ func (s *source) Connected() {
 }
 
 func (s *source) Disconnected(err error) {
-	s.setLink(err)
-	switch {
-	case endedWell(err):
-		s.link.State("ended", zap.InfoLevel, "source %s: %v", s.settings.Name, err)
-		s.ended <- nil
-		return
-	case errors.Is(err, tnc.ErrEnded):
-		err = fmt.Errorf("source %s: %w; check what is piped into sidsd", s.settings.Name, err)
-		s.link.State("ended", zap.WarnLevel, "%v", err)
-		s.ended <- err
+	if errors.Is(err, tnc.ErrEnded) {
+		s.end(err)
 		return
 	}
+	s.setLink(err)
 	level := zap.WarnLevel
 	if s.settings.Intermittent {
 		level = zap.InfoLevel
@@ -115,6 +112,9 @@ func (s *source) Damaged(err error) {
 }
 
 func (s *source) Frame(frame kiss.Frame, read time.Time) {
+	if s.recording.leavesOut(frame) {
+		return
+	}
 	s.mu.Lock()
 	s.frames, s.lastFrame = s.frames+1, read
 	s.mu.Unlock()
