@@ -8,7 +8,7 @@
 
 station:
   callsign: N0CALL   # or a listener's name; sent with every frame
-  latitude: 0        # degrees, such as 49.73145 or 33.87S
+  latitude: 0        # degrees, such as 49.73145, 33.87S or 49°43'53"N
   longitude: 0       # degrees, such as 8.95564 or 3.7W
   # grid: JN49lr     # in place of latitude and longitude
   altitude: 0        # metres
@@ -22,6 +22,12 @@ sources:
   # - name: tnc
   #   serial: /dev/ttyUSB0
   #   baud: 9600          # of the serial port, not of the radio link
+  #   flow_control: none  # rtscts for a TNC that needs it, such as a TH-D72
+  # gr-satellites submits frames itself. Start it with GR_SATELLITES_SUBMIT_TLM=0,
+  # or each goes twice.
+  # - name: gr
+  #   tcp: 127.0.0.1:8100
+  #   intermittent: true
 
 satellites:
   - name: UWE-3

@@ -1,6 +1,8 @@
 package e2e
 
 import (
+	"encoding/binary"
+	"hash/crc32"
 	"io"
 	"net"
 	"os"
@@ -62,6 +64,7 @@ func TestChecksumsAreVerifiedAndStripped(t *testing.T) {
 	}
 	for kind, good := range map[string]kiss.Frame{
 		"smack": {Port: 9, Data: append(beacon(0).Data, byte(crc), byte(crc>>8))},
+		"csp":   {Port: 1, Data: binary.BigEndian.AppendUint32(beacon(0).Data, crc32.Checksum(beacon(0).Data[4:], crc32.MakeTable(crc32.Castagnoli)))},
 		"bpq":   {Port: 1, Data: append(beacon(0).Data, xor)},
 	} {
 		modem := newTNC(t)
@@ -120,6 +123,23 @@ func TestEndOfTheOnlyInputDeliversAndExits(t *testing.T) {
 	daemon.says("not delivered yet")
 	if stored := site.records(queue.Filter{}); len(stored) != 51 {
 		t.Errorf("%d frames are stored, want 51", len(stored))
+	}
+}
+
+func TestARecordingOnStandardInputIsNotHeardNow(t *testing.T) {
+	t.Parallel()
+	site, server := siteWithSources(t, "{name: pipe, stdin: true}")
+	file, err := os.Open(site.path(site.write("old.kss", encode(beacon(0), stamped(1), beacon(2)))))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer file.Close()
+	daemon := site.runWithInput(file)
+	daemon.expectExit(exitFailed)
+	daemon.says("2 frames with no timestamp", "sidsd replay")
+	server.expect(stamped(1))
+	if stored := site.records(queue.Filter{}); len(stored) != 1 {
+		t.Errorf("%d frames are stored, want 1", len(stored))
 	}
 }
 
