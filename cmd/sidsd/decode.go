@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"io"
 	"os"
 	"slices"
 	"strings"
@@ -20,6 +22,7 @@ import (
 type decodeFlags struct {
 	hex, fields                         []string
 	plot, files, calibration, satellite string
+	options                             inputs.Options
 	csv, force                          bool
 }
 
@@ -47,11 +50,12 @@ as hex. The exit status is 1 if a frame or a file was short, damaged or unreadab
 	flags.StringVar(&f.files, "files", "", "save Foresail's complete downlinked files in this `FOLDER`")
 	flags.StringVar(&f.calibration, "calibration", "", "convert whole-orbit channels with the coefficients in `FILE`")
 	flags.StringVar(&f.satellite, "satellite", "", "the `NAME` of the satellite whose UoSAT-3 whole-orbit file this is")
+	captureFlags(flags, &f.options)
 	return command
 }
 
 func (f *decodeFlags) job() (*decode.Job, error) {
-	job := &decode.Job{Satellite: f.satellite}
+	job := &decode.Job{Satellite: f.satellite, Options: f.options}
 	for _, text := range f.hex {
 		data, err := decode.ParseHex(text)
 		if err != nil {
@@ -67,15 +71,31 @@ func (f *decodeFlags) job() (*decode.Job, error) {
 	}
 	f.fields = keys
 	if f.calibration != "" {
-		text, err := os.ReadFile(f.calibration)
+		text, err := readCalibration(f.calibration)
 		if err != nil {
-			return nil, usagef("--calibration: %w", err)
+			return nil, usagef("--calibration %s: %w", f.calibration, err)
 		}
 		if job.Calibration, err = wod.ParseCalibration(text); err != nil {
 			return nil, usagef("%s: %w", f.calibration, err)
 		}
 	}
 	return job, nil
+}
+
+func readCalibration(path string) (text []byte, err error) {
+	const limit = 1 << 20
+	file, err := os.Open(path)
+	if err == nil {
+		defer file.Close()
+		text, err = io.ReadAll(io.LimitReader(file, limit+1))
+	}
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("%w; check the name", cmp.Or(errors.Unwrap(err), err))
+	case len(text) > limit:
+		return nil, errors.New("it is over 1 MiB, which no list of coefficients is; check the name")
+	}
+	return text, nil
 }
 
 // survey is a first reading, for what must be known before anything is printed.

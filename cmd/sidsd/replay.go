@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"slices"
@@ -26,14 +27,15 @@ import (
 type replayFlags struct {
 	satellite, source        string
 	to                       []string
-	start                    timeFlag
+	start                    startFlag
+	options                  inputs.Options
 	interval                 durationFlag
 	dryRun, asMine, onlyMine bool
 }
 
 func (a *app) replayCommand() *cobra.Command {
 	// A start that moved with each run would make a repeated command send everything again.
-	f := replayFlags{start: timeFlag{absolute: true}, interval: durationFlag{Duration: time.Second}}
+	f := replayFlags{start: startFlag{timeFlag: timeFlag{absolute: true}}, interval: durationFlag{Duration: time.Second}}
 	command := a.jsonFlag(&cobra.Command{
 		Use:   "replay FILE...",
 		Short: "Forward captures (files, folders, or - for standard input), then exit",
@@ -43,6 +45,7 @@ The form of each file is found from its content. Nothing is ever sent twice, so
 after Ctrl-C or a failure, repeat the command. The exit status is 3 if frames are
 still waiting, rejected or held.`,
 		Example: `  sidsd replay --dry-run pass.kss
+  sidsd replay --zone Europe/Berlin packet_log.csv
   sidsd replay --start "2026-05-01 10:21" --satellite UWE-3 no-times.kss`,
 		RunE: func(command *cobra.Command, paths []string) error { return a.replay(command.Context(), &f, paths) },
 	})
@@ -51,22 +54,31 @@ still waiting, rejected or held.`,
 	flags.Var(nameFlag{&f.satellite}, "satellite", "take every frame to be from this satellite (`NAME_OR_ID`)")
 	flags.Var(nameFlag{&f.source}, "source", "take the frames as heard on the source of this `NAME`, for its band and a match on it")
 	listVar(flags, &f.to, "to", "send only to the destinations of these `NAMES`")
-	flags.Var(&f.start, "start", "for files with no times: when the first frame was heard, in UTC")
+	flags.Var(&f.start, "start", "for files with no times: when the first frame was heard, in UTC or --zone")
 	flags.Var(&f.interval, "interval", "for files with no times: how far apart the frames are")
 	flags.BoolVar(&f.asMine, "as-mine", false, "send SatNOGS exports and other stations' rows under your callsign: you heard them yourself")
 	flags.BoolVar(&f.onlyMine, "only-mine", false, "send just the rows that name your station, from a SatNOGS export too")
+	captureFlags(flags, &f.options)
 	return command
 }
 
 func (f *replayFlags) plan(cfg *config.Config) (r *replay.Replay, err error) {
-	r = &replay.Replay{Source: f.source, DryRun: f.dryRun, Now: systemClock.Now().Wall, Start: f.start.Time, Interval: f.interval.Duration}
+	r = &replay.Replay{Source: f.source, DryRun: f.dryRun, Now: systemClock.Now().Wall, Options: f.options, Interval: f.interval.Duration}
+	if r.Start, err = f.start.in(f.options.Zone); err != nil {
+		return nil, usagef("--start: %w", err)
+	}
 	switch {
+	case f.interval.given && r.Start.IsZero():
+		return nil, usagef("--interval counts from --start, so give that too")
 	case f.asMine && f.onlyMine:
 		return nil, usagef("give either --as-mine or --only-mine")
 	case f.asMine:
 		r.Ownership = replay.AllMine
 	case f.onlyMine:
 		r.Ownership = replay.OnlyNamedMine
+	}
+	if err := checkSource(cfg, f.source); err != nil {
+		return nil, err
 	}
 	for _, name := range f.to {
 		if _, err := cfg.Destination(name); err != nil {
@@ -85,9 +97,30 @@ func (f *replayFlags) plan(cfg *config.Config) (r *replay.Replay, err error) {
 	return r, err
 }
 
+// checkSource refuses a name that is none of the config's. If it were a slip, the
+// frames would be judged without their source's band and match.
+func checkSource(cfg *config.Config, name string) error {
+	var known []string
+	for _, source := range cfg.Sources {
+		known = append(known, source.Name)
+	}
+	for _, satellite := range cfg.Satellites {
+		if source := satellite.Match.Source; source != "" && !slices.Contains(known, source) {
+			known = append(known, source)
+		}
+	}
+	if name == "" || known == nil || slices.ContainsFunc(known, func(k string) bool { return strings.EqualFold(k, name) }) {
+		return nil
+	}
+	return usagef("--source: the config has no source %q; it has %s", name, strings.Join(known, ", "))
+}
+
 func (a *app) replay(ctx context.Context, f *replayFlags, paths []string) error {
 	if len(paths) == 0 {
 		return usagef("give a file to replay, a folder, or - for standard input")
+	}
+	if i := slices.Index(paths, "-"); i >= 0 && slices.Contains(paths[i+1:], "-") {
+		return usagef("standard input can be read only once; give - once")
 	}
 	cfg, log, err := a.load(config.NeedStation | config.NeedSatellites)
 	if err != nil {
@@ -99,7 +132,12 @@ func (a *app) replay(ctx context.Context, f *replayFlags, paths []string) error 
 	}
 	files, clean := inputs.Expand(ctx, paths, os.Stdin)
 	defer clean()
+	// A stray word may be part of a flag's value, as in --start 2026-05-01 10:21.
+	if err := inputs.CheckNamed(files); err != nil {
+		return cmp.Or(ctx.Err(), fmt.Errorf("%w\nnothing was sent", err))
+	}
 	r.Rules = &intake.Rules{Config: cfg} // The survey needs no elements, and should warn of none.
+	r.Warn = func(note string) { advise("%s", note) }
 	frames, err := r.Survey(ctx, files)
 	if err != nil {
 		return err

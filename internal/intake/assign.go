@@ -29,7 +29,7 @@ func (r *Rules) Assign(record *queue.Record, a Assignment) (warning string) {
 		o.Time, o.TimedBy, o.Arrival = o.Arrival, ByStation, time.Time{}
 	case a.Offset != nil:
 		o.Time, o.TimedBy, o.Arrival = o.Time.Add(*a.Offset), ByPerson, a.Now
-		o.Doubted, o.Stamp = false, clock.Stamp{}
+		o.Doubted, o.Stamp, o.ZoneShift = false, clock.Stamp{}, 0
 	}
 	if a.Satellite != nil {
 		o.Chosen = a.Satellite.NORAD

@@ -27,15 +27,7 @@ import (
 // judge a frame as it was judged here.
 func Evidence(r *queue.Record) string {
 	o := Stored(r)
-	return o.evidence(true) + timeIfHeld(r)
-}
-
-// timeIfHeld is needed because readers leave out the time of a row that is held for the clock.
-func timeIfHeld(r *queue.Record) string {
-	if r.Held != queue.HoldClock {
-		return ""
-	}
-	return "&time=" + strconv.FormatInt(r.Time.UnixMilli(), 10)
+	return o.evidence(true)
 }
 
 func (o *Observation) evidence(forExport bool) string {
@@ -55,6 +47,7 @@ func (o *Observation) evidence(forExport bool) string {
 	}
 	flag("doubted", o.Doubted)
 	flag("unreadable", o.unreadable)
+	add("zone_shift", o.ZoneShift.Milliseconds())
 	add("pause", o.Pause.Milliseconds())
 	add("chosen", int64(o.Chosen))
 	add("claimed", int64(o.Claimed))
@@ -63,6 +56,9 @@ func (o *Observation) evidence(forExport bool) string {
 		flag("position_in_file", o.PositionInFile)
 		return string(text)
 	}
+	// A spreadsheet rounds the column of times, and readers leave it out if the row is held for the clock.
+	text = strconv.AppendInt(append(text, "&time="...), o.Time.UnixMilli(), 10)
+	flag("approximate", o.Approximate)
 	add("rig", int64(o.Rig))
 	decimal := func(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) }
 	if p := o.Rotator; p != nil {
@@ -107,6 +103,10 @@ func (o *Observation) addEvidence(key, value string) (err error) {
 		o.Time = time.UnixMilli(whole(49)).UTC()
 	case "arrival":
 		o.Arrival = time.UnixMilli(whole(49)).UTC()
+	case "approximate":
+		o.Approximate = true
+	case "zone_shift":
+		o.ZoneShift = time.Duration(whole(40)) * time.Millisecond
 	case "doubted":
 		o.Doubted = true
 	case "position_in_file":

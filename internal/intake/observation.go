@@ -24,6 +24,9 @@ type Observation struct {
 	TimedBy     Timer
 	Approximate bool      // Time is an estimate
 	Arrival     time.Time // by the station's clock, if another gave Time; zero if not known
+	// ZoneShift is set if Time is from a local time at which the clocks were changed.
+	// It leads to the other reading: later if they showed it twice, earlier if never.
+	ZoneShift time.Duration
 	// Doubted is set while the station's clock is not known to have been right.
 	// If Stamp is set too, the times can be corrected later in that boot.
 	Doubted bool
@@ -97,9 +100,13 @@ func Stored(r *queue.Record) Observation {
 func (o *Observation) Merge(file Observation, sourceNamed bool) {
 	o.Chosen, o.Claimed, o.Port = cmp.Or(file.Chosen, o.Chosen), cmp.Or(file.Claimed, o.Claimed), cmp.Or(o.Port, file.Port)
 	o.Rig, o.Rotator, o.Pause = cmp.Or(o.Rig, file.Rig), cmp.Or(o.Rotator, file.Rotator), max(o.Pause, file.Pause)
+	sameFile := o.Replayed && o.Source == file.Source
 	// The first replay of this same file took its position from the config, which may have been mended since.
-	if file.PositionInFile || o.Replayed && o.Source == file.Source && !o.PositionInFile {
+	if file.PositionInFile || sameFile && !o.PositionInFile {
 		o.Position, o.PositionInFile = file.Position, file.PositionInFile
+	}
+	if sameFile && o.TimedBy == ByZoneless && file.TimedBy == ByUTCFile { // It has been given its zone since.
+		o.TimedBy = ByUTCFile
 	}
 	if sourceNamed {
 		o.Source = file.Source

@@ -1,6 +1,7 @@
 package intake
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/sidsd/sidsd/forward/queue"
@@ -27,6 +28,12 @@ func (h *hearing) weighTime() *hold {
 		detail = "its time is in doubt"
 	case h.Doubted:
 		detail = "the system clock was not synchronised"
+	case h.ZoneShift > 0:
+		detail = fmt.Sprintf("its local time occurred twice, as the clocks went back; "+
+			"the offset is 0 for the first time and %s for the second", offsetText(h.ZoneShift))
+	case h.ZoneShift < 0:
+		detail = fmt.Sprintf("its local time never occurred, as the clocks went forward; check the zone, "+
+			"or the offset is 0 if its clock was changed late and %s if early", offsetText(h.ZoneShift))
 	case !h.Arrival.IsZero() && h.Time.Sub(h.Arrival) > ClockSlack:
 		detail = "its time is from the future; " + h.timeAdvice()
 	case live && h.Time.Before(earliestLive):
@@ -37,6 +44,8 @@ func (h *hearing) weighTime() *hold {
 	return &hold{reason: queue.HoldClock, detail: detail, blamesTime: true}
 }
 
+func offsetText(d time.Duration) string { return fmt.Sprintf("%.0fm", d.Minutes()) }
+
 // timeAdvice says whose clock to look at.
 func (h *hearing) timeAdvice() string {
 	switch h.TimedBy {
@@ -45,7 +54,7 @@ func (h *hearing) timeAdvice() string {
 	case ByModem:
 		return "check the clock of the modem that stamped it"
 	case ByZoneless:
-		return "the file names no time zone, so check that its times are in UTC"
+		return "the file names no time zone, so give --zone if its times are not in UTC"
 	case ByPerson:
 		return "check the offset that was added to its time"
 	default:

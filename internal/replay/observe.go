@@ -3,9 +3,11 @@ package replay
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"math"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/intake"
@@ -13,10 +15,20 @@ import (
 	"github.com/sidsd/sidsd/track"
 )
 
+// A row is the observation that a file gives.
+type row struct {
+	intake.Observation
+	precision time.Duration // of Time, as in capture.Frame
+	altered   bool          // sidsd exported it with another time than it has now
+}
+
+var errAltered = errors.New("sidsd exported this frame after queueing it, and its time has since been rounded or changed, " +
+	"so it would count as a second reception; replay the original export, or empty the row's state to send it")
+
 // observe gathers what a file, the flags and the config say about a frame.
-func (r *Replay) observe(name string, frame *capture.Frame) (intake.Observation, *capture.DamageError) {
-	o := r.Rules.Observe(filepath.Base(name), frame.Port, bytes.Clone(frame.Data))
-	o.Replayed, o.Time, o.Approximate, o.TimedBy = true, frame.Time, frame.Approximate, intake.ByUTCFile
+func (r *Replay) observe(name string, frame *capture.Frame) (row, *capture.DamageError) {
+	o := row{Observation: r.Rules.Observe(filepath.Base(name), frame.Port, bytes.Clone(frame.Data))}
+	o.Replayed, o.TimedBy = true, intake.ByUTCFile
 	if frame.Zoneless {
 		o.TimedBy = intake.ByZoneless
 	}
@@ -29,8 +41,9 @@ func (r *Replay) observe(name string, frame *capture.Frame) (intake.Observation,
 	}
 	err := o.AddEvidence(frame.Evidence)
 	// Only the evidence has the time of a row that is held for the clock, and the intake holds it again.
-	if heldForClock := frame.Time.IsZero() && !o.Time.IsZero(); err == nil && !heldForClock {
-		err = r.checkTime(o.Time)
+	if heldForClock := frame.Time.IsZero() && !o.Time.IsZero(); !heldForClock {
+		o.takeTime(frame)
+		err = cmp.Or(err, r.checkTime(o.Time))
 	}
 	if err != nil {
 		return o, &capture.DamageError{Line: frame.Line, Offset: frame.Offset, Err: err}
@@ -45,15 +58,42 @@ func (r *Replay) observe(name string, frame *capture.Frame) (intake.Observation,
 	return o, nil
 }
 
+// takeTime takes the row's time, unless that is the evidence's with digits cut off.
+func (o *row) takeTime(frame *capture.Frame) {
+	exported := o.Time
+	if !exported.IsZero() && exported.Sub(frame.Time).Abs() < max(frame.Precision, time.Millisecond) {
+		if frame.Precision < time.Minute { // A time without seconds is no sign that it was an estimate.
+			o.Approximate = frame.Approximate
+		}
+		return
+	}
+	o.Time, o.Approximate, o.ZoneShift = frame.Time, frame.Approximate, frame.ZoneShift
+	// Exports give every time to the millisecond, though those of 0.1.0 have no evidence.
+	o.precision, o.altered = frame.Precision, frame.State != "" && (frame.Precision > 0 || !exported.IsZero())
+}
+
+// twins returns what the queue has of the same reception, by either reading of its time.
+func (r *Replay) twins(o *row) ([]queue.Record, error) {
+	if r.Known == nil {
+		return nil, nil
+	}
+	twins, err := r.Known.Find(o.Data, o.Time, o.precision)
+	if err != nil || len(twins) > 0 || o.ZoneShift == 0 {
+		return twins, err
+	}
+	return r.Known.Find(o.Data, o.Time.Add(o.ZoneShift), o.precision)
+}
+
 // record has an observation judged, along with what the queue knows of the same
 // reception. One that has its label keeps it, so that no export and replay sends
 // it under another id, time or position. Only --satellite asks for a second id.
-func (r *Replay) record(o intake.Observation, frame *capture.Frame) (record queue.Record, err error) {
-	var twins []queue.Record
-	if r.Known != nil {
-		if twins, err = r.Known.Find(o.Data, o.Time, frame.Precision); err != nil {
-			return record, err
-		}
+func (r *Replay) record(file row, frame *capture.Frame) (record queue.Record, err error) {
+	twins, err := r.twins(&file)
+	if err != nil {
+		return record, err
+	}
+	if len(twins) == 0 && file.altered && frame.State != string(queue.Held) && frame.State != string(queue.Stored) {
+		return record, errAltered
 	}
 	labelled := slices.IndexFunc(twins, func(twin queue.Record) bool {
 		return twin.Held == "" && (r.Satellite == nil || twin.NORAD == r.Satellite.NORAD)
@@ -65,10 +105,10 @@ func (r *Replay) record(o intake.Observation, frame *capture.Frame) (record queu
 			record.Deliveries = intake.Deliveries(satellite)
 		}
 	} else {
+		o := file.Observation
 		if len(twins) > 0 {
-			file := o
 			o = intake.Stored(&twins[0])
-			o.Merge(file, r.Source != "" || frame.Evidence != "")
+			o.Merge(file.Observation, r.Source != "" || frame.Evidence != "")
 		}
 		decision := r.Rules.Decide(o)
 		r.Warn(decision.Warning)

@@ -15,6 +15,7 @@ import (
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/intake"
+	"github.com/sidsd/sidsd/internal/replay/inputs"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/kiss"
 	"github.com/sidsd/sidsd/kiss/capture"
@@ -39,6 +40,7 @@ type Replay struct {
 	To        []string          // the destinations that may be used
 	Ownership Ownership
 	DryRun    bool
+	Options   inputs.Options
 
 	Now      time.Time
 	Start    time.Time // of the first frame of each file without times; zero if not given
@@ -63,8 +65,8 @@ func (r *Replay) Read(ctx context.Context, each func(queue.Record) error) error 
 		// Each file starts anew. If times ran on from file to file, adding one
 		// would move the others' and send them all again.
 		next := r.Start
-		err := f.EachFrame(ctx, func(format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
-			var o intake.Observation
+		err := f.EachFrame(ctx, r.Options, func(format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
+			var o row
 			if damage == nil {
 				if f.untimed {
 					frame.Time, frame.Approximate, next = next, true, next.Add(r.Interval)
@@ -79,16 +81,20 @@ func (r *Replay) Read(ctx context.Context, each func(queue.Record) error) error 
 				r.Summary.noteDamage(f.Name, damage)
 				return nil
 			}
-			r.Summary.Read++
 			foreign := !r.mine(format, frame)
 			if foreign && !r.DryRun {
+				r.Summary.Read++
 				r.Summary.Foreign++
 				return nil
 			}
 			record, err := r.record(o, frame)
-			if err != nil {
+			if errors.Is(err, errAltered) {
+				r.Summary.noteDamage(f.Name, &capture.DamageError{Line: frame.Line, Err: err})
+				return nil
+			} else if err != nil {
 				return err
 			}
+			r.Summary.Read++
 			if foreign {
 				record.Callsign = cmp.Or(frame.Callsign, "unknown")
 				record.Frequency, record.Pointing, record.Deliveries, record.Held = 0, nil, nil, holdForeign
@@ -117,7 +123,7 @@ func (r *Replay) checkTime(t time.Time) error {
 	case t.Before(firstSatellite):
 		return fmt.Errorf("its time, %v, is before the first satellite of 1957", display.Time{Time: t})
 	case t.Sub(r.Now) > intake.ClockSlack:
-		return fmt.Errorf("its time, %v, is in the future; check that it is in UTC, and this computer's clock", display.Time{Time: t})
+		return fmt.Errorf("its time, %v, is in the future; check its zone, and this computer's clock", display.Time{Time: t})
 	}
 	return nil
 }

@@ -31,6 +31,8 @@ type Summary struct {
 	Skipped []string `json:"skipped,omitempty"` // files in a folder that are no captures
 
 	Interrupted bool `json:"interrupted,omitzero"`
+
+	heldForClock bool
 }
 
 func (s *Summary) noteDamage(name string, damage error) {
@@ -48,6 +50,7 @@ func (s *Summary) count(record *queue.Record, repeat bool) (settled bool) {
 		s.Foreign++
 	case state == queue.Held:
 		s.Held++
+		s.heldForClock = s.heldForClock || record.Held == queue.HoldClock
 	case state == queue.Stored:
 		s.Stored++
 	case state == queue.Delivered:
@@ -101,6 +104,7 @@ func (s *Summary) Advice(dryRun bool) (lines []string) {
 	add(s.Waiting > 0, `The waiting frames stay queued. They go when "sidsd run" reaches the server, or when you repeat this command.`)
 	add(s.Rejected > 0, `"sidsd queue list --state rejected" shows what the server said. Repeat this command to try them again.`)
 	add(s.Held > 0, "Held frames fit no satellite, fit several, or have evidence against them; %s says which. Mend the config, or give --satellite if all are from one, and repeat this command.", whyHeld)
+	add(s.heldForClock, `Those held for the clock go only once "sidsd queue assign" has settled their time.`)
 	add(s.Stored > 0, "Frames are only stored if their satellite has no destination: see forward_to in the config, and --to.")
 	add(s.Foreign > 0, "Other stations' receptions are not sent under your callsign. %s.", ownershipAdvice)
 	add(dryRun && s.Sent > 0, "To send them, repeat this command without --dry-run.")

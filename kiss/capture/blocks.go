@@ -61,12 +61,29 @@ func findBlocks(sample []string) (*layout, error) {
 	return dump, nil
 }
 
+// unstated is the length of a block that gives none.
+const unstated = -1
+
 type block struct {
 	line       int
 	stamp      string
 	want, rows int
 	data       []byte
 	err        error
+}
+
+// addRow takes the hex that a line says is at an offset from 0.
+func (b *block) addRow(offset int, hex string, line int) {
+	b.rows++
+	switch {
+	case b.err != nil:
+	case offset != len(b.data):
+		b.err = fmt.Errorf("a row is missing or repeated before line %d; restore it from the original", line)
+	case b.want != unstated && len(b.data) >= b.want:
+		b.err = fmt.Errorf("the frame has more than the %d bytes stated; restore it from the original", b.want)
+	default:
+		b.data, b.err = appendHex(b.data, hex)
+	}
 }
 
 // blocks holds each frame until the next begins, so that a row too many shows
@@ -118,21 +135,11 @@ func (b *blocks) take(line string) (done *block) {
 	if m == nil {
 		return nil
 	}
-	offset, err := strconv.ParseInt(m[1], b.base, 32)
+	offset, _ := strconv.ParseInt(m[1], b.base, 32) // One that is too large fits no row.
 	if b.open == nil || int(offset) == b.first && b.open.rows > 0 {
 		done, b.open = b.open, &block{line: b.in.number, err: errNoHeader}
 	}
-	open := b.open
-	open.rows++
-	switch {
-	case open.err != nil:
-	case err != nil || int(offset) != b.first+len(open.data):
-		open.err = fmt.Errorf("a row is missing or repeated before line %d; restore it from the original", b.in.number)
-	case len(open.data) >= open.want:
-		open.err = fmt.Errorf("the frame has more than the %d bytes stated; restore it from the original", open.want)
-	default:
-		open.data, open.err = appendHex(open.data, bare(m[2]))
-	}
+	b.open.addRow(int(offset)-b.first, bare(m[2]), b.in.number)
 	return done
 }
 
@@ -150,14 +157,7 @@ func (b *blocks) finish(done *block) (Frame, error) {
 	case done.want > kiss.MaxFrame:
 		err = kiss.ErrTooLong
 	}
-	if errors.Is(err, errAmbiguous) {
-		return Frame{}, atLine(done.line, err)
-	}
-	if err != nil {
-		return Frame{}, &DamageError{Line: done.line, Err: err}
-	}
-	frame.Line = done.line
-	return frame, nil
+	return placed(done.line, frame, err)
 }
 
 func wrongLength(got, want int) error {

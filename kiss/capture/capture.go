@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/support/timezone"
 	"github.com/sidsd/sidsd/kiss"
 )
 
@@ -20,10 +21,10 @@ type Format string
 const (
 	// KISS is a binary KISS stream, with or without timestamp frames.
 	KISS Format = "KISS"
-	// SatNOGSExport is a table of a time without a zone and hex, perhaps with
-	// an observation id and CALL-grid. It holds other people's receptions.
+	// SatNOGSExport is TIME|HEX with no header, perhaps with an observation id
+	// and CALL-grid. It holds other people's receptions.
 	SatNOGSExport Format = "SatNOGS DB export"
-	// SatNOGSNetwork is one bare frame in a file named data_OBSERVATION_TIME.
+	// SatNOGSNetwork is one frame, bare or in JSON, in a file named data_OBSERVATION_TIME.
 	SatNOGSNetwork Format = "SatNOGS Network frame"
 	// Table is any other table with a column of hex.
 	Table Format = "table"
@@ -35,6 +36,11 @@ const (
 	Hexdump Format = "gr-satellites hexdump"
 	// Dump is a .dmp file: a UTC line, then numbered rows of KISS in hex.
 	Dump Format = "KISS dump"
+	// SDRangel is the log of SDRangel's packet demodulator, in local time. Each
+	// frame's FCS is verified and removed.
+	SDRangel Format = "SDRangel packet log"
+	// Direwolf is what Direwolf prints with -d p, perhaps with local times.
+	Direwolf Format = "Direwolf log"
 )
 
 // ErrNotCapture is wrapped by NewReader's error for a file in none of the forms.
@@ -52,16 +58,20 @@ type Frame struct {
 	NORAD int
 	// Approximate is set if the row says so, or if its time has no seconds.
 	Approximate bool
-	// Zoneless is set if neither the time nor the form says which zone it is in.
-	// Time then takes it for UTC.
+	// Zoneless is set if nothing says which zone the time is in. Time then takes it
+	// for UTC, or is zero if the form is known to use local time.
 	Zoneless bool
+	// ZoneShift is zero unless the clocks of [Reader.Zone] were changed at this time.
+	// Time then goes by the old offset, and the new one would add ZoneShift. It is
+	// positive if the clocks showed the time twice, and negative if they skipped it.
+	ZoneShift time.Duration
 	// Precision is the step in which a time in text is written, such as a second.
 	// It is zero if that is a millisecond or finer.
 	Precision time.Duration
 	// Position is the receiving station's, if the row gives one.
 	Position *Position
-	// Evidence is the row's field of that name, as sidsd's exports have it.
-	Evidence string
+	// State and Evidence are the fields of those names in sidsd's own exports.
+	State, Evidence string
 }
 
 // A Position is in degrees, north and east positive.
@@ -88,28 +98,81 @@ func (e *DamageError) Error() string {
 // Unwrap returns what was wrong, for errors.Is.
 func (e *DamageError) Unwrap() error { return e.Err }
 
+// A file of any size is read in bounded memory. These limits end one that has
+// stopped being a capture.
+const (
+	maxGap     = 8 << 20 // bytes from one sound frame to the next
+	maxDamaged = 10_000  // more damaged frames than sound ones
+)
+
+var errGap = errors.New("over 8 MiB of it in a row hold no frame; cut that part out, or use the original file")
+
 // Reader reads a capture in bounded memory. It is not safe for concurrent use.
 type Reader struct {
-	format Format
-	next   func() (Frame, error)
-	err    error
+	// Zone is that of the times for which neither the file nor its form gives one.
+	// It may be nil.
+	Zone *time.Location
+	// RemoveFCS has each frame's FCS verified and removed, if [Reader.HasFCS].
+	// NewReader sets it if the frames are AX.25. In others it may be the satellite's own.
+	RemoveFCS bool
+
+	format        Format
+	next          func() (Frame, error)
+	in            *source
+	local, hasFCS bool
+	damagedLead   int
+	err           error
 }
 
 // Format returns the form that was detected.
 func (r *Reader) Format() Format { return r.format }
 
+// HasFCS reports whether the first frames end in a valid AX.25 checksum, in a form
+// that does not say whether they should.
+func (r *Reader) HasFCS() bool { return r.hasFCS }
+
 // Next returns the next frame, or io.EOF at the end. A *DamageError costs one
-// frame, and the next call goes on after it. Any other error is final.
+// frame, and the next call goes on after it. Any other error is final, as after
+// 8 MiB with no sound frame, or 10,000 more damaged frames than sound ones.
 func (r *Reader) Next() (Frame, error) {
 	if r.err != nil {
 		return Frame{}, r.err
 	}
 	frame, err := r.next()
 	if err == nil {
+		err = r.complete(&frame)
+	}
+	if err == nil {
+		r.damagedLead--
+		r.in.lastFrame = r.in.offset
 		return frame, nil
 	}
-	if _, damaged := errors.AsType[*DamageError](err); !damaged {
+	switch damage, ok := errors.AsType[*DamageError](err); {
+	case !ok:
 		r.err = err
+	case r.format != KISS || !errors.Is(err, kiss.ErrEmpty): // Some TNCs send empty frames to keep the link up.
+		if r.damagedLead++; r.damagedLead > maxDamaged {
+			r.err = fmt.Errorf("over 10,000 of its frames are damaged, which is most; the last at %s", damage.Error())
+		}
 	}
 	return Frame{}, err
+}
+
+// complete applies what the caller has said about the file.
+func (r *Reader) complete(frame *Frame) error {
+	if r.format == SDRangel || r.hasFCS && r.RemoveFCS {
+		var valid bool
+		if frame.Data, valid = cutFCS(frame.Data); !valid {
+			return &DamageError{Line: frame.Line, Err: errFCS}
+		}
+	}
+	switch {
+	case !frame.Zoneless:
+	case r.Zone != nil:
+		frame.Time, frame.ZoneShift = timezone.Resolve(frame.Time, r.Zone)
+		frame.Zoneless = false
+	case r.local:
+		frame.Time = time.Time{}
+	}
+	return nil
 }

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 	"testing/iotest"
+	"time"
 
 	"github.com/sidsd/sidsd/internal/dev/testenv"
 	"github.com/sidsd/sidsd/kiss"
@@ -25,11 +26,16 @@ type result struct {
 	err    error
 }
 
-func read(data []byte, name string) (got result) {
+func read(data []byte, name string) result {
+	return readWith(data, name, func(r *capture.Reader) { r.Zone = time.UTC })
+}
+
+func readWith(data []byte, name string, set func(*capture.Reader)) (got result) {
 	r, err := capture.NewReader(bytes.NewReader(data), name)
 	if err != nil {
 		return result{err: err}
 	}
+	set(r)
 	got.format = r.Format()
 	for {
 		frame, err := r.Next()
@@ -102,22 +108,33 @@ func TestRealCaptures(t *testing.T) {
 }
 
 func TestForms(t *testing.T) {
-	const at, db = "2018-10-22 01:59:41", "SatNOGS DB export / 82A0 "
+	const at, db, plain = "2018-10-22 01:59:41", "SatNOGS DB export / 82A0 ", "table / 82A0 "
 	// A want that ends in "..." is a prefix.
 	for _, c := range [][2]string{
 		{"cmd:KISS ON\r\xC0\x00\x82\xA0\xC0", "KISS / 82A0"},
 		{at + "|82A0|123|N0CALL-1-JO22ab", db + at + ` 0 "N0CALL-1" 0 false`},
-		{"sep=;\nMy pass\nTime;Frame\n;\n\"22.10.2018 01:59\";82a0", db + `2018-10-22 01:59:00 0 "" 0 true`},
+		{"sep=;\nMy pass\nTime;Frame\n;\n\"22.10.2018 01:59\";82a0", plain + `2018-10-22 01:59:00 0 "" 0 true`},
 		{"\"" + at + "|82A0\"", db + at},
-		{"10/22/2018 1:59:41 PM,82A0", db + "2018-10-22 13:59:41"},
-		{"Mon, 22 Oct 2018 12:59:41 AM\t82A0", db + "2018-10-22 00:59:41"},
-		{"01/02/2018 01:00:00,82A0\n13/02/2018 01:00:00,82A1", db + "2018-02-01 01:00:00 / 82A1 2018-02-13 01:00:00"},
-		{"01/02/2018 01:00:00,82A0", `SatNOGS DB export !! line 1: "01/02/2018 01:00:00" is an ambiguous date...`},
-		{"2018-02-30 01:00:00,82A1\n" + at + ",82A0", db + at + " ! line 1: ..."},
-		{at + ",82A0\n" + at + ",8.89E+12", db + at + " ! line 2: a spreadsheet..."},
+		{"10/22/2018 1:59:41 PM,82A0", plain + "2018-10-22 13:59:41"},
+		{"Mon, 22 Oct 2018 12:59:41 AM\t82A0", plain + "2018-10-22 00:59:41"},
+		{"01/02/2018 01:00:00,82A0\n13/02/2018 01:00:00,82A1", plain + "2018-02-01 01:00:00 / 82A1 2018-02-13 01:00:00"},
+		{"01/02/2018 01:00:00,82A0", `table !! line 1: "01/02/2018 01:00:00" is an ambiguous date...`},
+		{"2018-02-30 01:00:00,82A1\n" + at + ",82A0", plain + at + " ! line 1: ..."},
+		{at + ",82A0\n" + at + ",8.89E+12", plain + at + " ! line 2: a spreadsheet..."},
 		{"2018-10-22 03:59:41 +0200|82A0", "table / 82A0 " + at},
 		{"date,time,hex\n2018-10-22,01:59:41,82A0", "table / 82A0 " + at},
-		{"local time,hex\n" + at + ",82A0", " !! the header says..."},
+		{"time|frame\n" + at + "|82A0", plain + at},
+		{at + ".25|82A0", plain + at + ".25"},
+		{at + ",82A0\n2018-10-22 01:59:40,82A1\n2018-10-22 01:59:39,82A2", db + at + " / 82A1..."},
+		{at + ",EA8/DL1ABC,82A0", plain + at + ` 0 "EA8/DL1ABC" 0 false`},
+		{"time,frame,source\n" + at + ",82A0,pe0sat", plain + at + ` 0 "pe0sat" 0 false`},
+		{`{"time":"` + at + `","frame":"82A0","rx":"W1AW"}`, "JSON Lines / 82A0 " + at + ` 0 "W1AW" 0 false`},
+		{"time,frame,from,satellite\n" + at + ",AE6282AE,W1AW,XW2A", "table / AE6282AE " + at},
+		{at + "Z,82A0,3,7,X,DL0TST,49.7,8.9,tnc,,,,true,delivered,", plain + at + ` 3 "DL0TST" 7 true`},
+		{at + "Z,82A0,3,7,DL0TST,49.7,8.9,,,," + at + "Z,x/1", plain + at + ` 3 "DL0TST" 7 false`},
+		{"time,norad\n" + at + ",39446", " !! not a capture: this table has no column of frames..."},
+		{"time,frame,norad\n", " !! not a capture: this table has a header and no rows..."},
+		{`{"time":"` + at + `"}`, ` !! not a capture: this JSON has no "frame"...`},
 		{at + "|len: 2|82A0\n" + at + "|len: 3|82A0", "table / 82A0 " + at + " ! line 2: the frame has 2 bytes..."},
 		{"source,frame,held,tnc_port,station,norad,approximate,time\ntnc,12,clock,3,'=X,7,true,1970-01-01T00:00:09.000Z", `table / 12 3 "=X" 7 true`},
 		{`{"timestamp":"2018-10-22T01:59:41.120Z","source":"X","noradID":7,"tncPort":2,"hex":"82A0"}`, "JSON Lines / 82A0 " + at + `.12 2 "" 7 false`},

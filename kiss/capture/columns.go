@@ -4,14 +4,14 @@ import (
 	"errors"
 	"regexp"
 	"slices"
-	"strings"
+	"strconv"
 )
 
 // maxColumns bounds the search for columns that no header names.
 const maxColumns = 64
 
 var (
-	errLocalTime = errors.New("the header says that the times are local, but they give no zone; convert them to UTC and rename the column")
+	separators = []string{"|", "\t", ";", ","}
 
 	clockShape = regexp.MustCompile(`^\d\d?:\d\d`)
 	localName  = regexp.MustCompile(`local|^time(stamp)?(ces?t|ees?t|jst|bst|ist|[ecmp][sd]t|utc\d+)$`)
@@ -19,38 +19,75 @@ var (
 
 // findTable tries each separator and keeps the one that explains most rows.
 // Excel's sep= line is then just a title.
-func findTable(sample []string) (*table, error) {
+func findTable(sample []string) *table {
 	var best *table
 	var body [][]string
-	for _, separator := range []string{"|", "\t", ";", ","} {
-		t := &table{separator: separator}
-		if found := t.survey(sample); len(found) > len(body) {
+	for _, separator := range separators {
+		t := &table{separator: separator, format: Table}
+		found := t.survey(sample)
+		if len(found) > 0 && hasAll(t.header, sdrangelHeader[:5]...) {
+			t.format, t.local, t.order = SDRangel, true, settle(t.times(found))
+			return t
+		}
+		if len(found) > len(body) {
 			best, body = t, found
 		}
 	}
-	if best == nil {
-		return nil, nil
+	if best != nil {
+		best.recognise(body)
 	}
+	return best
+}
+
+func (t *table) times(body [][]string) []string {
 	times := make([]string, len(body))
 	for i, cells := range body {
-		r := pick(cells, best.columns)
+		r := pick(cells, t.columns)
 		times[i] = r.time()
 	}
-	best.order = settle(times)
-	zoneless := slices.ContainsFunc(times, func(text string) bool { return timeParts(text) != nil }) &&
-		2*count(times, func(text string) bool {
-			when, err := parseTime(text, best.order)
-			return err == nil && when.zoned
-		}) <= len(times)
-	if column := best.columns[fieldTime]; zoneless && column >= 0 && column < len(best.header) && localName.MatchString(best.header[column]) {
-		return nil, errLocalTime
+	return times
+}
+
+// recognise works out who wrote the table, in which zone, and who heard its frames.
+func (t *table) recognise(body [][]string) {
+	times := t.times(body)
+	t.order, t.own = settle(times), isOwnExport(t.header)
+	zoned := count(times, func(text string) bool {
+		when, err := parseTime(text, t.order)
+		return err == nil && when.zoned
+	})
+	t.utc = namesUTC(t.header, t.columns)
+	if column := t.columns[fieldTime]; column >= 0 && column < len(t.header) {
+		t.local = localName.MatchString(t.header[column])
 	}
-	best.satnogs = zoneless && best.satnogsColumns(body)
-	best.utc = best.satnogs && best.separator == "|" || namesUTC(best.header, best.columns)
-	if best.satnogs && best.header == nil && best.columns[fieldStation] < 0 {
-		best.columns[fieldStation] = best.columns[fieldFrame] + 2
+	switch {
+	case 2*zoned <= len(times) && t.isSatNOGS(body, times):
+		t.format, t.utc = SatNOGSExport, t.separator == "|"
+		if t.columns[fieldStation] < 0 {
+			t.columns[fieldStation] = t.columns[fieldFrame] + 2
+		}
+	case t.columns[fieldStation] < 0 && !t.own:
+		t.columns[fieldStation] = t.findStation(body)
 	}
-	return best, nil
+}
+
+// findStation returns -1 if no column names the stations that heard the frames.
+func (t *table) findStation(body [][]string) int {
+	labels := make([]string, maxColumns)
+	for i := range labels {
+		if labels[i] = "#" + strconv.Itoa(i); i < len(t.header) {
+			labels[i] = t.header[i] + labels[i]
+		}
+	}
+	votes := stationVotes{}
+	for _, cells := range body {
+		for i, cell := range cells[:min(len(cells), maxColumns)] {
+			if !slices.Contains(t.columns[:], i) {
+				votes.add(labels[i], cell, cells[t.columns[fieldFrame]])
+			}
+		}
+	}
+	return slices.Index(labels, votes.winner())
 }
 
 func count[T any](items []T, test func(T) bool) (n int) {
@@ -75,6 +112,11 @@ func (t *table) survey(sample []string) [][]string {
 			if columns := locate(keys(cells)); slices.Max(columns[:]) >= 0 {
 				t.header, t.columns, body = keys(cells), columns, nil
 				continue
+			}
+		}
+		if t.header == nil && i < 20 {
+			if t.header = lostHeader(cells); t.header != nil {
+				t.columns = locate(t.header)
 			}
 		}
 		body = append(body, cells)
@@ -155,24 +197,19 @@ func (t *table) guessColumns(body [][]string) {
 	})
 }
 
-func (t *table) satnogsColumns(body [][]string) bool {
-	frame, when, station := t.columns[fieldFrame], t.columns[fieldTime], t.columns[fieldStation]
-	if t.columns[fieldLength] >= 0 {
-		return false
-	}
-	if t.header == nil {
-		return 2*count(body, func(cells []string) bool {
-			before := count(cells[:frame], func(cell string) bool { return cell != "" })
-			return before <= 1 && satnogsTail(cells, frame)
-		}) >= len(body)
-	}
-	for i, name := range t.header {
-		switch {
-		case i == frame, i == when, name == "", name == "id", strings.HasPrefix(name, "obs"):
-		case i == station && slices.ContainsFunc(body, func(cells []string) bool { return i < len(cells) && gridSuffix.MatchString(cells[i]) }):
+// lacking names what a text with a header lacks to be a table of frames, or returns nil.
+func lacking(sample []string) error {
+	for _, separator := range separators {
+		t := &table{separator: separator}
+		switch t.survey(sample); {
+		case t.header == nil:
+		case locate(t.header)[fieldFrame] < 0:
+			return notCapture("this table has no column of frames", `add one named "frame", with each frame in hex`)
+		case len(sample) == 1:
+			return notCapture("this table has a header and no rows", "check that the program that wrote it had frames")
 		default:
-			return false
+			return notCapture("this table's column of frames holds no hex", "write each frame like 888860AAAE8A")
 		}
 	}
-	return true
+	return nil
 }

@@ -18,8 +18,6 @@ var (
 	hexRun = regexp.MustCompile(`(?i)[0-9a-f]{10}|([0-9a-f]{2} ){4}|\dE\+\d|^[0-9a-f]*\d[0-9a-f]*$`)
 )
 
-func atLine(number int, err error) error { return fmt.Errorf("line %d: %w", number, err) }
-
 // appendHex takes one run of digits, or single bytes with spaces between.
 // Other groupings are refused, since they hide offsets and swapped bytes.
 func appendHex(dst []byte, text string) ([]byte, error) {
@@ -79,7 +77,7 @@ func looksLikeHexLines(sample []string) bool {
 	return sure && other <= good+1
 }
 
-func newHexLines() func(string) (Frame, error) {
+func newHexLines() parser {
 	var data []byte
 	started := false
 	return func(line string) (frame Frame, err error) {

@@ -49,6 +49,14 @@ var forms = []form{
 		data := kiss.Append(nil, kiss.Frame{Data: f.Data})
 		return fmt.Sprintf("%s UTC: [%d Bytes KISS Frame]\n", f.Time.Format(time.DateTime), len(data)) + numbered("%4d > % X\n", data, 1, 20)
 	}},
+	{capture.SDRangel, true, sdrangelHeader, sdrangelRow},
+	{capture.Direwolf, true, "Dire Wolf version 1.6\n", direwolfEntry},
+	{capture.Direwolf, true, "", func(f kiss.Frame) (text string) {
+		for line := range strings.Lines(direwolfEntry(kiss.Frame{Data: f.Data})) {
+			text += f.Time.Format("[Jan _2 2006 15:04:05] \x1B[0;32m") + line
+		}
+		return text
+	}},
 }
 
 func noise(rng *rand.Rand, n int) []byte {
@@ -81,7 +89,7 @@ func TestRoundTrip(t *testing.T) {
 		for range 60 {
 			want, records := f.generate(rng, 1+rng.IntN(8))
 			data := []byte(f.header + strings.Join(records, ""))
-			if f.format != capture.KISS {
+			if f.format != capture.KISS && f.format != capture.SDRangel { // Their payloads are raw bytes.
 				data = bytes.ReplaceAll(data, []byte("\n"), []byte([]string{"\n", "\r", "\r\n", "\n\n"}[rng.IntN(4)]))
 				if i := rng.IntN(7); i < len(unicode.All) {
 					data, _ = unicode.All[i].NewEncoder().Bytes(data)
@@ -100,6 +108,9 @@ func TestRoundTrip(t *testing.T) {
 func TestDamageCostsOneFrame(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	for _, f := range forms[1:] {
+		if f.format == capture.SDRangel || f.format == capture.Direwolf {
+			continue // They have lines that do not matter, and TestLogsNeverGiveAWrongFrame.
+		}
 		for range 60 {
 			want, records := f.generate(rng, 5)
 			i := rng.IntN(5)
@@ -147,6 +158,7 @@ func FuzzReader(f *testing.F) {
 		_, records := form.generate(rng, 2)
 		f.Add([]byte(form.header + strings.Join(records, "")))
 	}
+	f.Add([]byte(`{"decoder_name": "x", "pdu": "gqA="}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		got := read(data, "")
 		for _, frame := range got.frames {

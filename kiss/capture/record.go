@@ -24,6 +24,7 @@ const (
 	fieldHeld
 	fieldLatitude
 	fieldLongitude
+	fieldState
 	fieldEvidence
 	fieldLength
 	fieldCount
@@ -41,6 +42,7 @@ var names = [fieldCount][]string{
 	fieldHeld:        {"held"},
 	fieldLatitude:    {"latitude", "stationlatitude"},
 	fieldLongitude:   {"longitude", "stationlongitude"},
+	fieldState:       {"state"},
 	fieldEvidence:    {"evidence"},
 }
 
@@ -95,6 +97,7 @@ func (r *record) time() string {
 type builder struct {
 	order order
 	utc   bool // The form, or the name of the column, says that times are in UTC.
+	own   bool // It is sidsd's own export.
 	data  []byte
 }
 
@@ -130,18 +133,25 @@ func (b *builder) frame(r *record, needTime bool) (frame Frame, err error) {
 	if frame.Position, err = position(r[fieldLatitude], r[fieldLongitude]); err != nil {
 		return frame, err
 	}
-	frame.Evidence = r[fieldEvidence]
+	if frame.Evidence = r[fieldEvidence]; b.own {
+		frame.State = strings.ToLower(r[fieldState])
+	}
 	text := r.time()
 	if strings.EqualFold(r[fieldHeld], "clock") || text == "" && !needTime {
 		return frame, nil
 	}
-	when, err := parseTime(text, b.order)
+	err = frame.setTime(text, b.order, b.utc || b.own)
+	return frame, err
+}
+
+func (f *Frame) setTime(text string, o order, utc bool) error {
+	when, err := parseTime(text, o)
 	if err == nil && when.IsZero() {
 		err = badTime(text) // It would pass for no time at all.
 	}
-	frame.Time, frame.Approximate = when.Time, frame.Approximate || when.precision == time.Minute
-	frame.Zoneless, frame.Precision = !when.zoned && !b.utc, when.precision
-	return frame, err
+	f.Time, f.Approximate = when.Time, f.Approximate || when.precision == time.Minute
+	f.Zoneless, f.Precision = !when.zoned && !utc, when.precision
+	return err
 }
 
 // namesUTC reports whether the key of the time or of the date says UTC.

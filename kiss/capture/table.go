@@ -17,15 +17,10 @@ type table struct {
 	header    []string // as key returns them; nil if there is none
 	columns   [fieldCount]int
 	width     int
-	satnogs   bool
+	format    Format
+	local     bool // Its times are known to be local.
+	spill     spill
 	started   bool
-}
-
-func (t *table) format() Format {
-	if t.satnogs {
-		return SatNOGSExport
-	}
-	return Table
 }
 
 // split works on one line, unlike encoding/csv, so that a stray quote cannot
@@ -83,7 +78,7 @@ func keys(cells []string) []string {
 
 // fits notices a row that was cut short, or whose hex a separator has split.
 func (t *table) fits(cells []string) bool {
-	if t.satnogs && t.header == nil {
+	if t.format == SatNOGSExport {
 		return satnogsTail(cells, t.columns[fieldFrame])
 	}
 	if len(cells) < t.width {
@@ -111,6 +106,9 @@ func satnogsTail(cells []string, frame int) bool {
 }
 
 func (t *table) parse(line string) (Frame, error) {
+	if t.spill.takes(line) {
+		return Frame{}, errHeading
+	}
 	cells, closed := t.cells(line)
 	if t.isHeader(cells) {
 		t.started = true
@@ -118,9 +116,12 @@ func (t *table) parse(line string) (Frame, error) {
 	}
 	r := pick(cells, t.columns)
 	frame, err := t.frame(&r, t.columns[fieldTime] >= 0 || t.columns[fieldDate] >= 0)
-	if !closed {
+	switch {
+	case t.format == SDRangel: // Its text cells may be in any shape, and the FCS guards the frame.
+		t.spill.start(line, t.data)
+	case !closed:
 		err = errQuote
-	} else if !t.fits(cells) {
+	case !t.fits(cells):
 		err = errColumns
 	}
 	if err != nil && !t.started && !hexRun.MatchString(line) && (len(cells) < 2 || timeParts(r.time()) == nil) {

@@ -3,12 +3,15 @@ package capture
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
+	"fmt"
 	"io"
 	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/sidsd/sidsd/internal/support/gunzip"
 	"github.com/sidsd/sidsd/internal/support/textfile"
 	"github.com/sidsd/sidsd/kiss"
 )
@@ -16,9 +19,12 @@ import (
 // maxLine has room for the longest frame in spaced hex, and other columns.
 const maxLine = 4 * kiss.MaxFrame
 
+// maxSample is how many lines decide the form, if the peek holds more.
+const maxSample = 10_000
+
 var (
 	errLongLine = errors.New("the line is longer than 256 KiB; put each frame on a line of its own")
-	errMonitor  = errors.New("this is monitor text, which leaves out bytes of each frame, so the frames cannot be rebuilt; record KISS instead")
+	errMonitor  = errors.New("this is monitor text, which leaves out bytes of each frame, so the frames cannot be rebuilt; record KISS instead, or run Direwolf with -d p")
 	errLossyLog = errors.New("this log leaves out each frame's address header, so bytes are missing; use the .kss or .dmp file of the same pass")
 
 	serialDate = regexp.MustCompile(`^"?[2-6]\d{4}[.,]\d+"?[|,;\t]"?[[:xdigit:]]{16}`)
@@ -44,7 +50,7 @@ func (l *lines) next() (string, error) {
 		}
 		l.done = err != nil
 		switch {
-		case errors.Is(err, errCut):
+		case errors.Is(err, gunzip.ErrCut):
 			// Half a line of hex would pass for a frame.
 			return "", &DamageError{Line: l.number, Err: err}
 		case err != nil && !errors.Is(err, io.EOF):
@@ -76,7 +82,7 @@ func newText(r io.Reader, head []byte, whole bool) (*Reader, error) {
 	}
 	var sample []string
 	for line := range strings.Lines(string(text)) {
-		if line = clean(line); line != "" {
+		if line = clean(line); line != "" && len(sample) < maxSample {
 			sample = append(sample, line)
 		}
 	}
@@ -84,57 +90,90 @@ func newText(r io.Reader, head []byte, whole bool) (*Reader, error) {
 		return nil, errEmpty
 	}
 	in := &lines{in: bufio.NewReaderSize(textfile.NewReader(r), maxLine)}
-	if looksLikeJSON(sample) {
-		return rows(JSONLines, in, newJSON(sample)), nil
+	t := findTable(sample)
+	if t != nil && t.format == SDRangel { // It comes first, since its text from the air may look like any form.
+		return t.reader(sample, in), nil
 	}
-	if layout, err := findBlocks(sample); err != nil {
+	if j := findJSON(sample); j != nil {
+		reader, trial := rows(JSONLines, in, j.parse), *j
+		if !j.own {
+			reader.lookForFCS(sample, trial.parse)
+		}
+		return reader, nil
+	}
+	if d := findDirewolf(sample, in); d != nil {
+		return &Reader{format: Direwolf, local: true, next: d.next}, nil
+	}
+	switch layout, err := findBlocks(sample); {
+	case err != nil:
 		return nil, err
-	} else if layout != nil {
+	case layout != nil:
 		return &Reader{format: layout.format, next: (&blocks{layout: layout, in: in}).next}, nil
-	}
-	if t, err := findTable(sample); err != nil {
-		return nil, err
-	} else if t != nil {
-		return rows(t.format(), in, t.parse), nil
-	}
-	switch {
+	case t != nil:
+		return t.reader(sample, in), nil
 	case looksLikeHexLines(sample):
-		return rows(HexLines, in, newHexLines()), nil
-	case slices.ContainsFunc(sample, monitorLine.MatchString):
-		return nil, errMonitor
-	case slices.ContainsFunc(text, isControl):
-		return nil, notCapture("this binary data is not KISS", "if it is a recording, "+demodulate)
-	case slices.ContainsFunc(sample, mangled.MatchString):
-		return nil, notCapture("this text holds numbers such as 8.89E+12 and no hex", "if a spreadsheet saved it, use the original file")
-	case slices.ContainsFunc(sample, serialDate.MatchString):
-		return nil, notCapture("a spreadsheet saved the times as day numbers", "format that column as yyyy-mm-dd hh:mm:ss and save it again")
-	case sample[0] == "[" || sample[0] == "{" || strings.HasPrefix(sample[0], "[{"):
-		return nil, notCapture("this is one JSON document", "put each frame's object on a line of its own, as jq -c '.[]' does")
+		reader := rows(HexLines, in, newHexLines())
+		reader.lookForFCS(sample, newHexLines())
+		return reader, nil
 	}
-	return nil, notCapture("this text holds no frames in a known form", chooseFile)
+	return nil, whyNoFrames(text, sample)
 }
+
+func (t *table) reader(sample []string, in *lines) *Reader {
+	reader, trial := rows(t.format, in, t.parse), *t
+	if reader.local = t.local; t.format == Table && !t.own {
+		reader.lookForFCS(sample, trial.parse)
+	}
+	return reader
+}
+
+func whyNoFrames(text []byte, sample []string) error {
+	switch first := sample[0]; {
+	case slices.ContainsFunc(sample, monitorLine.MatchString):
+		return errMonitor
+	case slices.ContainsFunc(text, isControl):
+		return notCapture("this binary data is not KISS", "if it is a recording, "+demodulate)
+	case slices.ContainsFunc(sample, mangled.MatchString):
+		return notCapture("this text holds numbers such as 8.89E+12 and no hex", "if a spreadsheet saved it, use the original file")
+	case slices.ContainsFunc(sample, serialDate.MatchString):
+		return notCapture("a spreadsheet saved the times as day numbers", "format that column as yyyy-mm-dd hh:mm:ss and save it again")
+	case first == "[" || first == "{" || strings.HasPrefix(first, "[{"):
+		return notCapture("this is one JSON document", "put each frame's object on a line of its own, as jq -c '.[]' does")
+	case strings.HasPrefix(first, `{"`):
+		return notCapture(`this JSON has no "frame" with hex in it`, "give each object one, and a line of its own")
+	}
+	return cmp.Or(lacking(sample), notCapture("this text holds no frames in a known form", chooseFile))
+}
+
+// A parser reads one line of a form that has a frame on each.
+type parser func(line string) (Frame, error)
 
 // errHeading is a parser's answer to a line that was never meant as a frame.
 var errHeading = errors.New("a title or header")
 
-// rows reads a form that has one frame on each line.
-func rows(format Format, in *lines, parse func(line string) (Frame, error)) *Reader {
+func rows(format Format, in *lines, parse parser) *Reader {
 	return &Reader{format: format, next: func() (Frame, error) {
 		for {
 			line, err := in.next()
 			if err != nil {
 				return Frame{}, err
 			}
-			frame, err := parse(line)
-			switch {
-			case err == nil:
-				frame.Line = in.number
-				return frame, nil
-			case errors.Is(err, errAmbiguous):
-				return Frame{}, atLine(in.number, err)
-			case !errors.Is(err, errHeading):
-				return Frame{}, &DamageError{Line: in.number, Err: err}
+			if frame, err := parse(line); !errors.Is(err, errHeading) {
+				return placed(in.number, frame, err)
 			}
 		}
 	}}
+}
+
+// placed gives a frame or its fault a line. An ambiguous date ends the file, since
+// it puts the other dates in doubt too.
+func placed(line int, frame Frame, err error) (Frame, error) {
+	switch {
+	case errors.Is(err, errAmbiguous):
+		return Frame{}, fmt.Errorf("line %d: %w", line, err)
+	case err != nil:
+		return Frame{}, &DamageError{Line: line, Err: err}
+	}
+	frame.Line = line
+	return frame, nil
 }

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/sidsd/sidsd/internal/support/timezone"
 )
 
 var errAmbiguous = errors.New("is an ambiguous date")
@@ -43,7 +45,6 @@ func fractionOf(text string) string {
 var (
 	timeShape = regexp.MustCompile(`^(?:[A-Z]{3,9},? +)??(\d{1,4}|[A-Z]{3,9})([-/. ]) ?(\d\d?|[A-Z]{3,9})[-/.,]? ?\b(\d{1,4})(?:T|_|,? +)` +
 		`(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? *([AP]\.?M\.?)? *(.*)$`)
-	zoneShape = regexp.MustCompile(`^(?:UTC|GMT)? ?([-+])(\d\d?)(?::?([0-5]\d))?(?: [A-Z]{3,5})?$`)
 	unixShape = regexp.MustCompile(`^(\d{10})(?:(\d{3})|\.(\d{1,9}))?$`)
 
 	// zoneHours leaves out names with two meanings, such as CST, BST and IST.
@@ -86,7 +87,7 @@ func settle(times []string) order {
 }
 
 func badTime(text string) error {
-	return fmt.Errorf("%.40q is not a date and time; write it like 2018-10-22 01:59:41, in UTC", text)
+	return fmt.Errorf("%.40q is not a date and time; write it like 2018-10-22 01:59:41", text)
 }
 
 func parseTime(text string, o order) (moment, error) {
@@ -167,13 +168,5 @@ func zone(text string) (east time.Duration, ok bool) {
 	if hours, ok := zoneHours[text]; ok {
 		return time.Duration(hours) * time.Hour, true
 	}
-	m := zoneShape.FindStringSubmatch(text)
-	if m == nil || number(m[2]) > 14 {
-		return 0, false
-	}
-	east = time.Duration(number(m[2]))*time.Hour + time.Duration(number(m[3]))*time.Minute
-	if m[1] == "-" {
-		east = -east
-	}
-	return east, true
+	return timezone.Offset(text)
 }

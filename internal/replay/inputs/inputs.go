@@ -13,6 +13,11 @@ import (
 	"strings"
 )
 
+// maxPiped bounds the copy of a pipe, since the temporary folder may be in memory.
+const maxPiped = 128 << 20
+
+var errPiped = errors.New("over 128 MiB came through the pipe; save it to a file, and give that file's name")
+
 // An Input is one file.
 type Input struct {
 	Name     string // as a person would know it
@@ -28,6 +33,22 @@ func (i Input) Open() (*os.File, error) {
 	}
 	file, err := os.Open(i.path)
 	return file, bare(err)
+}
+
+// CheckNamed says which of the inputs that a command line names cannot be opened.
+func CheckNamed(inputs []Input) error {
+	var faults []error
+	for _, input := range inputs {
+		if input.InFolder {
+			continue
+		}
+		if file, err := input.Open(); err != nil {
+			faults = append(faults, fmt.Errorf("%s: %w", input.Name, err))
+		} else {
+			file.Close()
+		}
+	}
+	return errors.Join(faults...)
 }
 
 // bare drops the path from an error, since the caller has a better name for it.
@@ -78,7 +99,7 @@ func walk(folder string) (inputs []Input) {
 		path := filepath.Join(folder, filepath.FromSlash(name))
 		switch {
 		case err != nil:
-			inputs = append(inputs, Input{Name: path, err: bare(err)})
+			inputs = append(inputs, Input{Name: path, InFolder: name != ".", err: bare(err)})
 		case name != "." && strings.HasPrefix(entry.Name(), "."):
 			if entry.IsDir() {
 				return fs.SkipDir
@@ -96,17 +117,27 @@ func walk(folder string) (inputs []Input) {
 	return inputs
 }
 
+func copyLimited(file io.Writer, source io.Reader) error {
+	switch size, err := io.Copy(file, io.LimitReader(source, maxPiped+1)); {
+	case err != nil:
+		return fmt.Errorf("cannot copy it to %s: %w; give a file's name, or set TMPDIR", os.TempDir(), bare(err))
+	case size > maxPiped:
+		return errPiped
+	}
+	return nil
+}
+
 func copyToFile(ctx context.Context, open func() (io.Reader, error)) (path string, err error) {
 	file, err := os.CreateTemp("", "sidsd-input-")
 	if err != nil {
-		return "", fmt.Errorf("%w; set TMPDIR to a folder with room for a copy", err)
+		return "", fmt.Errorf("cannot copy it to %s: %w; set TMPDIR to a folder with room", os.TempDir(), bare(err))
 	}
 	defer file.Close()
 	done := make(chan error, 1)
 	go func() { // A read of a pipe cannot be interrupted, so this may end only with the process.
 		source, err := open()
 		if err == nil {
-			_, err = io.Copy(file, source)
+			err = copyLimited(file, source)
 		}
 		done <- err
 	}()

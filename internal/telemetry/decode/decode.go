@@ -4,17 +4,17 @@ package decode
 
 import (
 	"bufio"
-	"bytes"
 	"cmp"
-	"compress/gzip"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"time"
 
 	"github.com/sidsd/sidsd/internal/ax25"
 	"github.com/sidsd/sidsd/internal/replay/inputs"
+	"github.com/sidsd/sidsd/internal/support/gunzip"
 	"github.com/sidsd/sidsd/internal/telemetry"
 	"github.com/sidsd/sidsd/internal/telemetry/decoders"
 	"github.com/sidsd/sidsd/internal/telemetry/wod"
@@ -55,6 +55,7 @@ func (e *Entry) errorText() string {
 type Job struct {
 	Hex         [][]byte // come before the inputs
 	Inputs      []inputs.Input
+	Options     inputs.Options
 	Satellite   string           // of whole-orbit files that name none
 	Calibration *wod.Calibration // may be nil
 }
@@ -66,6 +67,8 @@ type pass struct {
 	decoders decoders.Set
 	each     func(*Entry) error
 	stopped  error // the consumer's error, which is not the input's fault
+
+	damagedInARow int
 }
 
 // Read calls each for every entry, which has at least one report. What is wrong
@@ -83,7 +86,7 @@ func (j *Job) Read(ctx context.Context, each func(*Entry) error) (*Summary, erro
 	for i := 0; i < len(j.Inputs) && cmp.Or(p.stopped, ctx.Err()) == nil; i++ {
 		input := j.Inputs[i]
 		if err := p.readInput(ctx, input); input.InFolder && errors.Is(err, capture.ErrNotCapture) {
-			p.summary.Notes = append(p.summary.Notes, fmt.Sprintf("Skipped %s: %v", input.Name, err))
+			p.note(fmt.Sprintf("Skipped %s: %v", input.Name, err))
 		} else {
 			p.summary.fail(input.Name, err)
 		}
@@ -100,25 +103,47 @@ func (p *pass) readInput(ctx context.Context, input inputs.Input) error {
 		return err
 	}
 	defer file.Close()
-	content := bufio.NewReaderSize(file, headSize)
-	if magic, _ := content.Peek(2); bytes.Equal(magic, []byte{0x1F, 0x8B}) {
-		if unzipped, err := gzip.NewReader(content); err == nil {
-			content = bufio.NewReaderSize(unzipped, headSize)
-		} else if _, err := file.Seek(0, io.SeekStart); err == nil { // A file's start time can look like gzip.
-			content.Reset(file)
-		}
+	unpacked, err := gunzip.NewReader(file)
+	if err != nil { // A file's start time can look like gzip.
+		unpacked = io.NewSectionReader(file, 0, math.MaxInt64)
 	}
+	content := bufio.NewReaderSize(unpacked, headSize)
 	// A failed read fails again below, where it is reported.
 	if head, _ := content.Peek(headSize); wod.IsFile(head) {
 		return p.readWOD(input.Name, content)
 	}
-	return input.EachFrame(ctx, func(_ capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
+	options := p.Options
+	options.Note = p.note
+	if err = p.readCapture(ctx, input, options); errors.Is(err, inputs.ErrFCS) { // To show two bytes too many does no harm.
+		options.FCS = inputs.KeepFCS
+		err = p.readCapture(ctx, input, options)
+	}
+	return err
+}
+
+func (p *pass) readCapture(ctx context.Context, input inputs.Input, options inputs.Options) error {
+	var needsZone, clocksChanged bool
+	p.damagedInARow = 0
+	err := input.EachFrame(ctx, options, func(_ capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
 		if damage != nil {
 			return p.damaged(place(input.Name, damage.Line, damage.Offset), damage.Err)
 		}
-		return p.frame(place(input.Name, frame.Line, frame.Offset), frame.Time, frame.Data)
+		heard := frame.Time
+		if needsZone = needsZone || frame.Zoneless && heard.IsZero(); frame.ZoneShift != 0 {
+			heard, clocksChanged = time.Time{}, true
+		}
+		return p.frame(place(input.Name, frame.Line, frame.Offset), heard, frame.Data)
 	})
+	if needsZone {
+		p.note(input.Name + ": its times are local, and are left out; give --zone to see them")
+	}
+	if clocksChanged {
+		p.note(input.Name + ": times that its zone had twice, or never, are left out")
+	}
+	return err
 }
+
+func (p *pass) note(text string) { p.summary.Notes = append(p.summary.Notes, text) }
 
 // headSize is how much of a file wod.IsFile is shown.
 const headSize = 4 << 10
@@ -146,10 +171,13 @@ func (p *pass) readWOD(name string, content io.Reader) error {
 		note, err = wod.ReadFileAs(p.Satellite, content, each)
 	}
 	if note != "" {
-		p.summary.Notes = append(p.summary.Notes, name+": "+note)
+		p.note(name + ": " + note)
 	}
 	return err
 }
+
+// maxDamagedInARow keeps a broken file from filling the screen.
+const maxDamagedInARow = 20
 
 func (p *pass) damaged(source string, err error) error {
 	if errors.Is(err, kiss.ErrEmpty) { // Some TNCs send these to keep the link up.
@@ -157,10 +185,17 @@ func (p *pass) damaged(source string, err error) error {
 	}
 	p.summary.Frames++
 	p.summary.Failed++
+	if p.damagedInARow++; p.damagedInARow == maxDamagedInARow+1 {
+		p.note("From " + source + " on, a long run of damaged frames is counted and not shown.")
+	}
+	if p.damagedInARow > maxDamagedInARow {
+		return nil
+	}
 	return p.emit(&Entry{Source: source, Err: err})
 }
 
 func (p *pass) frame(source string, heard time.Time, data []byte) error {
+	p.damagedInARow = 0
 	entry := &Entry{Heard: heard, Source: source, Frame: data}
 	if entry.Reports, entry.Err = p.decoders.Decode(data); errors.Is(entry.Err, telemetry.ErrForeign) {
 		entry.Err = nil

@@ -1,0 +1,60 @@
+package capture
+
+import (
+	"bytes"
+	"encoding/hex"
+	"regexp"
+	"strings"
+)
+
+// SDRangel's packet demodulator logs a table in local time. Data is the frame with
+// its FCS. The last two cells are its payload, as text and as hex:
+//
+//	Date,Time,Data,From,To,Via,Type,PID,Data ASCII,Data Hex
+//	Sat May 30 2026,14:21:33,86a2...f06869a1b2,"RS0ISS","CQ","",UI,f0,"hi","6869"
+//
+// The text is not escaped, so it may hold quotes and run over several lines.
+
+var (
+	sdrangelHeader = strings.Fields("date time data from to via type pid dataascii datahex")
+	qtDate         = regexp.MustCompile(`^[A-Z][a-z]{2} [A-Z][a-z]{2} +\d\d? \d{4}$`)
+	anyClock       = regexp.MustCompile(`\d\d?:\d\d(:\d\d)?`)
+)
+
+func isSDRangelRow(cells []string) bool {
+	return len(cells) > 3 && qtDate.MatchString(cells[0]) && clockShape.MatchString(cells[1]) &&
+		(len(cells) < 8 || cells[6] == "UI")
+}
+
+// A spill follows a payload that has line breaks to the end of its row. Anyone can
+// transmit text that looks like a row, and it must not be read as one.
+type spill struct {
+	text    []byte // the payload from its first line break on; nil between rows
+	closing string // that text in hex, with which the row ends
+}
+
+// start notes a row's first line, and its frame with the FCS.
+func (s *spill) start(line string, data []byte) {
+	s.text = nil
+	data = data[:max(0, len(data)-fcsSize)]
+	if i := bytes.IndexAny(data, "\r\n"); i >= 0 {
+		s.text, s.closing = bytes.Clone(data[i:]), hex.EncodeToString(data[i:])
+		s.endAt(line)
+	}
+}
+
+func (s *spill) endAt(line string) {
+	if strings.HasSuffix(strings.TrimRight(line, "\",;\t"), s.closing) {
+		s.text = nil
+	}
+}
+
+// takes reports whether a line is more of the row before. If that row has lost its
+// end, the next is known by a time that is not in the payload.
+func (s *spill) takes(line string) bool {
+	if s.text == nil || strings.Contains(line, ":") && !bytes.Contains(s.text, []byte(anyClock.FindString(line))) {
+		return false
+	}
+	s.endAt(line)
+	return true
+}
