@@ -33,6 +33,7 @@ func brokenCaptures() []brokenCapture {
 		{"commas", "", ",", "empty"},
 		{"short lines", "", "a,b|c;d\n", "no frames"},
 		{"SDRangel", sdrangel + "0a0a0a0a\n", "x\n", gap},
+		{"SDRangel payload", sdrangel + "0a" + strings.Repeat("31", 60_000) + "313a31310a0a\n", "1:11\n", damaged},
 		{"Direwolf", direwolf, "1\n", gap},
 		{"hexdump", "pdu_length = 1\n0000: 82\n", "x\n", gap},
 		{"JSON nesting", json, `{"a":` + strings.Repeat("[", 200_000) + "\n", gap},
@@ -90,6 +91,7 @@ func BenchmarkBrokenCaptures(b *testing.B) {
 		b.Run(c.name, func(b *testing.B) {
 			site := newSite(b, "")
 			file := c.write(site)
+			program(b)
 			for b.Loop() {
 				p := site.start("replay", "--dry-run", file)
 				b.ReportMetric(float64(peakMemory(p))/1024, "peak-MiB")

@@ -25,7 +25,7 @@ func findTable(sample []string) *table {
 	for _, separator := range separators {
 		t := &table{separator: separator, format: Table}
 		found := t.survey(sample)
-		if len(found) > 0 && hasAll(t.header, sdrangelHeader[:5]...) {
+		if len(found) > 0 && isSDRangelHeader(t.header) {
 			t.format, t.local, t.order = SDRangel, true, settle(t.times(found))
 			return t
 		}
@@ -127,7 +127,7 @@ func (t *table) survey(sample []string) [][]string {
 	if frame < 0 || t.header != nil && frame >= len(t.header) || !named && t.columns[fieldTime] < 0 && t.columns[fieldDate] < 0 {
 		return nil
 	}
-	total, sure := len(body), false
+	total, sure := len(body), isSDRangelHeader(t.header)
 	body = slices.DeleteFunc(body, func(cells []string) bool {
 		if frame >= len(cells) {
 			return true
@@ -201,7 +201,10 @@ func (t *table) guessColumns(body [][]string) {
 func lacking(sample []string) error {
 	for _, separator := range separators {
 		t := &table{separator: separator}
-		switch t.survey(sample); {
+		if t.survey(sample); t.header == nil && slices.Contains(names[fieldTime], key(sample[0])) {
+			t.header = keys(sample[:1])
+		}
+		switch {
 		case t.header == nil:
 		case locate(t.header)[fieldFrame] < 0:
 			return notCapture("this table has no column of frames", `add one named "frame", with each frame in hex`)

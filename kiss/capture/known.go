@@ -95,7 +95,7 @@ func (t *table) isSatNOGS(body [][]string, times []string) bool {
 	frame := t.columns[fieldFrame]
 	fitting := count(body, func(cells []string) bool {
 		before := count(cells[:frame], func(cell string) bool { return cell != "" })
-		return before <= 1 && satnogsTail(cells, frame)
+		return before <= 1 && (frame == 0 || cells[frame-1] != "") && satnogsTail(cells, frame)
 	})
 	if t.header != nil || t.columns[fieldLength] >= 0 || 2*fitting < len(body) {
 		return false

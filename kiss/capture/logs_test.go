@@ -178,7 +178,10 @@ func TestAStationsFileIsKnownByItsContent(t *testing.T) {
 // FuzzAnyPayloadComesBack has the forms that show a payload as text, or hide it in JSON.
 func FuzzAnyPayloadComesBack(f *testing.F) {
 	f.Add([]byte("a 12\" whip,\r\n# 12:00:00\n"))
-	f.Add([]byte("\n" + sdrangelRow(kiss.Frame{Data: []byte("x"), Time: noon})))
+	f.Add([]byte("00"))
+	f.Add([]byte("\n#12:00:00"))
+	forged := "\n" + sdrangelRow(kiss.Frame{Data: []byte("x"), Time: noon})
+	f.Add(fmt.Appendf(nil, "%x%[1]s", forged))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if len(data) == 0 || len(data) > 2000 {
 			return

@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-var coordinateShape = regexp.MustCompile(`^([-+]?\d{1,3}(?:[.,]\d*)?(?:E-\d+)?) ?°? ?([NSEW]?)$`)
+var coordinateShape = regexp.MustCompile(`^([-+]?\d{1,3}(?:[.,]\d*)?(?:E[-+]\d+)?) ?°? ?([NSEW]?)$`)
 
 // position returns nil for none. Some programs write zeros for what they do not know.
 func position(latitude, longitude string) (p *Position, err error) {

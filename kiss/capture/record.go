@@ -49,7 +49,7 @@ var names = [fieldCount][]string{
 var (
 	gridSuffix = regexp.MustCompile(`(?i)-[A-R]{2}\d\d([A-X]{2}(\d\d)?)?$`)
 	thousands  = regexp.MustCompile(`^[1-9]\d\d?[,.' \x{A0}\x{202F}]\d{3}$`)
-	lengthCell = regexp.MustCompile(`(?i)^len: *(\d{1,9})$`)
+	lengthCell = regexp.MustCompile(`(?i)^len:[ \x{A0}]*(\d{1,9})$`)
 )
 
 func key(name string) string {

@@ -21,6 +21,8 @@ var (
 	anyClock       = regexp.MustCompile(`\d\d?:\d\d(:\d\d)?`)
 )
 
+func isSDRangelHeader(keys []string) bool { return hasAll(keys, sdrangelHeader[:5]...) }
+
 func isSDRangelRow(cells []string) bool {
 	return len(cells) > 3 && qtDate.MatchString(cells[0]) && clockShape.MatchString(cells[1]) &&
 		(len(cells) < 8 || cells[6] == "UI")
@@ -29,32 +31,35 @@ func isSDRangelRow(cells []string) bool {
 // A spill follows a payload that has line breaks to the end of its row. Anyone can
 // transmit text that looks like a row, and it must not be read as one.
 type spill struct {
-	text    []byte // the payload from its first line break on; nil between rows
-	closing string // that text in hex, with which the row ends
+	text    []byte // what is still to come of the payload; nil between rows
+	closing string // the end of the row: the payload in hex, from its first line break on
 }
 
-// start notes a row's first line, and its frame with the FCS.
-func (s *spill) start(line string, data []byte) {
+// start is given each row's frame, with its FCS.
+func (s *spill) start(data []byte) {
 	s.text = nil
 	data = data[:max(0, len(data)-fcsSize)]
 	if i := bytes.IndexAny(data, "\r\n"); i >= 0 {
 		s.text, s.closing = bytes.Clone(data[i:]), hex.EncodeToString(data[i:])
-		s.endAt(line)
-	}
-}
-
-func (s *spill) endAt(line string) {
-	if strings.HasSuffix(strings.TrimRight(line, "\",;\t"), s.closing) {
-		s.text = nil
 	}
 }
 
 // takes reports whether a line is more of the row before. If that row has lost its
 // end, the next is known by a time that is not in the payload.
 func (s *spill) takes(line string) bool {
-	if s.text == nil || strings.Contains(line, ":") && !bytes.Contains(s.text, []byte(anyClock.FindString(line))) {
+	if s.text == nil {
 		return false
 	}
-	s.endAt(line)
+	if strings.Contains(line, ":") {
+		var found bool
+		if _, s.text, found = bytes.Cut(s.text, []byte(anyClock.FindString(line))); !found {
+			s.text = nil
+			return false
+		}
+	}
+	// The hex is twice as long as the text, so no line of the text can end in it.
+	if strings.HasSuffix(strings.TrimRight(line, "\",;\t"), s.closing) {
+		s.text = nil
+	}
 	return true
 }

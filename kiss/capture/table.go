@@ -2,6 +2,7 @@ package capture
 
 import (
 	"errors"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -9,6 +10,9 @@ import (
 var (
 	errQuote   = errors.New("a quote is not closed; put each row on one line")
 	errColumns = errors.New("the row's columns do not match those of the other rows; mend it from the original, or delete it")
+
+	// resavedID is an observation id as spreadsheets and Python write it.
+	resavedID = regexp.MustCompile(`^(None|\d{1,9}\.0+|\d(\.\d+)?E\+0?\d)$`)
 )
 
 type table struct {
@@ -101,12 +105,12 @@ func satnogsTail(cells []string, frame int) bool {
 	if blank(tail) {
 		return true
 	}
-	id := len(tail[0]) <= 9 && strings.Trim(tail[0], "0123456789") == "" || tail[0] == "None"
+	id := len(tail[0]) <= 9 && strings.Trim(tail[0], "0123456789") == "" || resavedID.MatchString(tail[0])
 	return id && blank(tail[min(2, len(tail)):]) || gridSuffix.MatchString(tail[0]) && blank(tail[1:])
 }
 
 func (t *table) parse(line string) (Frame, error) {
-	if t.spill.takes(line) {
+	if t.spill.takes(line) || isComment(line) {
 		return Frame{}, errHeading
 	}
 	cells, closed := t.cells(line)
@@ -118,7 +122,9 @@ func (t *table) parse(line string) (Frame, error) {
 	frame, err := t.frame(&r, t.columns[fieldTime] >= 0 || t.columns[fieldDate] >= 0)
 	switch {
 	case t.format == SDRangel: // Its text cells may be in any shape, and the FCS guards the frame.
-		t.spill.start(line, t.data)
+		if t.spill.start(t.data); r[fieldFrame] == "" {
+			err = errColumns
+		}
 	case !closed:
 		err = errQuote
 	case !t.fits(cells):

@@ -27,16 +27,17 @@ var (
 	errMonitor  = errors.New("this is monitor text, which leaves out bytes of each frame, so the frames cannot be rebuilt; record KISS instead, or run Direwolf with -d p")
 	errLossyLog = errors.New("this log leaves out each frame's address header, so bytes are missing; use the .kss or .dmp file of the same pass")
 
-	serialDate = regexp.MustCompile(`^"?[2-6]\d{4}[.,]\d+"?[|,;\t]"?[[:xdigit:]]{16}`)
+	serialDate = regexp.MustCompile(`^"?[2-6]\d{4}[.,]\d+"?[|,;\t].{0,16}[[:xdigit:]]{16}`)
 	// Addresses as TNC2, kissutil and Direwolf print them, and as listen and soundmodem do.
 	monitorLine = regexp.MustCompile(`(?i)(^|[\s\]])[A-Z0-9-]{3,9}>[A-Z0-9 -]{1,10}(,[A-Z0-9*-]+)*( ?[<\[][^:]*| \[.*\])?:|\b(fm|from) \S+ to \S+ (via |ctl |<)`)
 )
 
 // lines yields trimmed lines, less blank ones and comments.
 type lines struct {
-	in     *bufio.Reader
-	number int
-	done   bool
+	in       *bufio.Reader
+	number   int
+	done     bool
+	comments bool // They are yielded too.
 }
 
 func (l *lines) next() (string, error) {
@@ -58,7 +59,7 @@ func (l *lines) next() (string, error) {
 		case long:
 			return "", &DamageError{Line: l.number, Err: errLongLine}
 		}
-		if line := clean(string(raw)); line != "" {
+		if line := clean(string(raw)); line != "" && (l.comments || !isComment(line)) {
 			return line, nil
 		}
 	}
@@ -69,10 +70,14 @@ func (l *lines) next() (string, error) {
 // byte-order marks in the middle, and DOS ends a file with Ctrl-Z.
 func clean(line string) string {
 	line = strings.Trim(line, " \n\uFEFF\u00A0\x1A")
-	if content := strings.TrimLeft(line, " \t,;|\""); content == "" || strings.HasPrefix(line, "```") || strings.HasPrefix(strings.TrimLeft(line, " \t\""), "#") {
+	if strings.TrimLeft(line, " \t,;|\"") == "" {
 		return ""
 	}
 	return line
+}
+
+func isComment(line string) bool {
+	return strings.HasPrefix(line, "```") || strings.HasPrefix(strings.TrimLeft(line, " \t\""), "#")
 }
 
 func newText(r io.Reader, head []byte, whole bool) (*Reader, error) {
@@ -82,7 +87,7 @@ func newText(r io.Reader, head []byte, whole bool) (*Reader, error) {
 	}
 	var sample []string
 	for line := range strings.Lines(string(text)) {
-		if line = clean(line); line != "" && len(sample) < maxSample {
+		if line = clean(line); line != "" && !isComment(line) && len(sample) < maxSample {
 			sample = append(sample, line)
 		}
 	}
@@ -92,6 +97,7 @@ func newText(r io.Reader, head []byte, whole bool) (*Reader, error) {
 	in := &lines{in: bufio.NewReaderSize(textfile.NewReader(r), maxLine)}
 	t := findTable(sample)
 	if t != nil && t.format == SDRangel { // It comes first, since its text from the air may look like any form.
+		in.comments = true
 		return t.reader(sample, in), nil
 	}
 	if j := findJSON(sample); j != nil {

@@ -45,6 +45,7 @@ func fractionOf(text string) string {
 var (
 	timeShape = regexp.MustCompile(`^(?:[A-Z]{3,9},? +)??(\d{1,4}|[A-Z]{3,9})([-/. ]) ?(\d\d?|[A-Z]{3,9})[-/.,]? ?\b(\d{1,4})(?:T|_|,? +)` +
 		`(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? *([AP]\.?M\.?)? *(.*)$`)
+	dayNumber = regexp.MustCompile(`^[2-6]\d{4}[.,]\d+$`)
 	unixShape = regexp.MustCompile(`^(\d{10})(?:(\d{3})|\.(\d{1,9}))?$`)
 
 	// zoneHours leaves out names with two meanings, such as CST, BST and IST.
@@ -87,6 +88,9 @@ func settle(times []string) order {
 }
 
 func badTime(text string) error {
+	if dayNumber.MatchString(text) {
+		return fmt.Errorf("%.40q is a spreadsheet's day number; format that column as yyyy-mm-dd hh:mm:ss and save it again", text)
+	}
 	return fmt.Errorf("%.40q is not a date and time; write it like 2018-10-22 01:59:41", text)
 }
 

@@ -53,15 +53,14 @@ func (i Input) EachFrame(ctx context.Context, options Options,
 		options.Note(i.Name + ": its frames end in the AX.25 checksum (FCS), which is removed; --fcs keep leaves it")
 	}
 	var frame capture.Frame
-	var damage *capture.DamageError
 	for err == nil {
-		damage = nil
-		switch frame, err = reader.Next(); {
+		frame, err = reader.Next()
+		switch damage, damaged := errors.AsType[*capture.DamageError](err); {
+		case err == nil, damaged:
+			err = cmp.Or(ctx.Err(), each(reader.Format(), &frame, damage))
 		case errors.Is(err, io.EOF):
 			return nil
-		case err == nil, errors.As(err, &damage):
-			err = cmp.Or(ctx.Err(), each(reader.Format(), &frame, damage))
 		}
 	}
-	return err
+	return bare(err)
 }
