@@ -63,7 +63,10 @@ still waiting, rejected or held.`,
 }
 
 func (f *replayFlags) plan(cfg *config.Config) (r *replay.Replay, err error) {
-	r = &replay.Replay{Source: f.source, DryRun: f.dryRun, Now: systemClock.Now().Wall, Options: f.options, Interval: f.interval.Duration}
+	r = &replay.Replay{
+		Source: f.source, DryRun: f.dryRun, Options: f.options,
+		Now: systemClock.Now().Wall, Interval: f.interval.Duration,
+	}
 	if r.Start, err = f.start.in(f.options.Zone); err != nil {
 		return nil, usagef("--start: %w", err)
 	}

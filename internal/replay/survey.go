@@ -93,8 +93,8 @@ func (r *Replay) judge(f *file) error {
 	case f.frames == 0, !f.untimed && f.goodTimes == 0:
 		return fmt.Errorf("none of its frames can be used: %w", f.firstFault)
 	case f.untimed && r.Start.IsZero():
-		return fmt.Errorf("it has no times%s, and none is made up; give the time of its first frame, such as --start 2026-05-01T10:21:00Z",
-			timesLacking[f.format])
+		return fmt.Errorf("it has no times%s, and none is made up; "+
+			"give the time of its first frame, such as --start 2026-05-01T10:21:00Z", timesLacking[f.format])
 	case f.untimed && float64(f.frames-1)*float64(r.Interval) > float64(r.Now.Sub(r.Start)):
 		return fmt.Errorf("%s, %v apart from %v on, would reach into the future; give an earlier --start or a shorter --interval",
 			display.Count(f.frames, "frame"), r.Interval, display.Time{Time: r.Start})
@@ -106,7 +106,8 @@ func (r *Replay) judge(f *file) error {
 	case r.Ownership == OnlyNamedMine:
 		return fmt.Errorf("none of its rows names %s as the station", r.Rules.Config.Station.Callsign)
 	case f.format == capture.SatNOGSExport:
-		return errors.New("it has the form of a SatNOGS DB export: other people's receptions, which SatNOGS has already. " + ownershipAdvice)
+		return errors.New("it has the form of a SatNOGS DB export: other people's receptions, which SatNOGS has already. " +
+			ownershipAdvice)
 	}
 	return errors.New("its rows name another station. " + ownershipAdvice)
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"regexp"
 	"slices"
-	"strconv"
 )
 
 // maxColumns bounds the search for columns that no header names.
@@ -46,48 +45,6 @@ func (t *table) times(body [][]string) []string {
 		times[i] = r.time()
 	}
 	return times
-}
-
-// recognise works out who wrote the table, in which zone, and who heard its frames.
-func (t *table) recognise(body [][]string) {
-	times := t.times(body)
-	t.order, t.own = settle(times), isOwnExport(t.header)
-	zoned := count(times, func(text string) bool {
-		when, err := parseTime(text, t.order)
-		return err == nil && when.zoned
-	})
-	t.utc = namesUTC(t.header, t.columns)
-	if column := t.columns[fieldTime]; column >= 0 && column < len(t.header) {
-		t.local = localName.MatchString(t.header[column])
-	}
-	switch {
-	case 2*zoned <= len(times) && t.isSatNOGS(body, times):
-		t.format, t.utc = SatNOGSExport, t.separator == "|"
-		if t.columns[fieldStation] < 0 {
-			t.columns[fieldStation] = t.columns[fieldFrame] + 2
-		}
-	case t.columns[fieldStation] < 0 && !t.own:
-		t.columns[fieldStation] = t.findStation(body)
-	}
-}
-
-// findStation returns -1 if no column names the stations that heard the frames.
-func (t *table) findStation(body [][]string) int {
-	labels := make([]string, maxColumns)
-	for i := range labels {
-		if labels[i] = "#" + strconv.Itoa(i); i < len(t.header) {
-			labels[i] = t.header[i] + labels[i]
-		}
-	}
-	votes := stationVotes{}
-	for _, cells := range body {
-		for i, cell := range cells[:min(len(cells), maxColumns)] {
-			if !slices.Contains(t.columns[:], i) {
-				votes.add(labels[i], cell, cells[t.columns[fieldFrame]])
-			}
-		}
-	}
-	return slices.Index(labels, votes.winner())
 }
 
 func count[T any](items []T, test func(T) bool) (n int) {

@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -49,6 +50,48 @@ func hasAll(keys []string, wanted ...string) bool {
 func isOwnExport(keys []string) bool {
 	return slices.Contains(keys, "evidence") || hasAll(keys, "station", "tncport", "state") ||
 		hasAll(keys, "station", "norad", "received")
+}
+
+// recognise works out who wrote the table, in which zone, and who heard its frames.
+func (t *table) recognise(body [][]string) {
+	times := t.times(body)
+	t.order, t.own = settle(times), isOwnExport(t.header)
+	zoned := count(times, func(text string) bool {
+		when, err := parseTime(text, t.order)
+		return err == nil && when.zoned
+	})
+	t.utc = namesUTC(t.header, t.columns)
+	if column := t.columns[fieldTime]; column >= 0 && column < len(t.header) {
+		t.local = localName.MatchString(t.header[column])
+	}
+	switch {
+	case 2*zoned <= len(times) && t.isSatNOGS(body, times):
+		t.format, t.utc = SatNOGSExport, t.separator == "|"
+		if t.columns[fieldStation] < 0 {
+			t.columns[fieldStation] = t.columns[fieldFrame] + 2
+		}
+	case t.columns[fieldStation] < 0 && !t.own:
+		t.columns[fieldStation] = t.findStation(body)
+	}
+}
+
+// findStation returns -1 if no column names the stations that heard the frames.
+func (t *table) findStation(body [][]string) int {
+	labels := make([]string, maxColumns)
+	for i := range labels {
+		if labels[i] = "#" + strconv.Itoa(i); i < len(t.header) {
+			labels[i] = t.header[i] + labels[i]
+		}
+	}
+	votes := stationVotes{}
+	for _, cells := range body {
+		for i, cell := range cells[:min(len(cells), maxColumns)] {
+			if !slices.Contains(t.columns[:], i) {
+				votes.add(labels[i], cell, cells[t.columns[fieldFrame]])
+			}
+		}
+	}
+	return slices.Index(labels, votes.winner())
 }
 
 // stationVotes finds the column that names who heard each frame, whatever it is

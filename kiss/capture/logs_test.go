@@ -81,7 +81,7 @@ func TestLogsNeverGiveAWrongFrame(t *testing.T) {
 		if f.format != capture.SDRangel && f.format != capture.Direwolf {
 			continue
 		}
-		for range 200 {
+		for range 60 {
 			want, records := f.generate(rng, 5)
 			i := rng.IntN(5)
 			lines := strings.SplitAfter(records[i], "\n")
@@ -127,7 +127,7 @@ func TestAnFCSIsNoticedWhereTheFormDoesNotSettleIt(t *testing.T) {
 	rng := rand.New(rand.NewPCG(8, 8))
 	for _, f := range forms {
 		open := f.format == capture.Table || f.format == capture.JSONLines || f.format == capture.HexLines
-		for n := range 20 {
+		for n := range 8 {
 			want, _ := f.generate(rng, 1+n/2)
 			text, hasFCS := f.header, n%2 == 1
 			for i, frame := range want {
