@@ -64,6 +64,7 @@ gives the requests in progress five seconds, and stops.`,
 	listVar(flags, &f.proxies, "trusted-proxy", "believe X-Forwarded-For from this `IP_OR_CIDR`")
 	flags.Float64Var(&f.options.Rate, "rate", 200, "allow each client `N` submissions a second, or any number if 0; loopback is exempt unless this is given")
 	flags.IntVar(&f.options.Burst, "burst", 5000, "allow each client `N` submissions at once")
+	flags.IntVar(&f.options.MaxConnections, "max-connections", 1024, "keep at most `N` connections open, and a sixteenth of that for one client")
 	flags.StringVar(&f.maxBody, "max-body", "512KiB", "refuse a body over this `SIZE`")
 	flags.Var(&f.timeout, "timeout", "give a request this long to arrive")
 	flags.StringVar(&f.log.Format, "log-format", "text", "log in this `FORMAT`: text or json")
@@ -80,6 +81,8 @@ func (f *serveFlags) check(flags *pflag.FlagSet) (err error) {
 		return usagef("--rate: give a number of submissions a second, or 0 for no limit")
 	case o.Burst < 1:
 		return usagef("--burst: give 1 or more; --rate 0 lifts the limit")
+	case o.MaxConnections < 128:
+		return usagef("--max-connections: give 128 or more, as one client gets a sixteenth and a browser opens six")
 	case sizeErr != nil || size < 1 || size > 64<<20:
 		return usagef("--max-body: give a size of up to 64MiB, like 4096 or 512KiB")
 	case f.timeout.Duration <= 0 || f.timeout.Duration > time.Hour:
@@ -89,7 +92,7 @@ func (f *serveFlags) check(flags *pflag.FlagSet) (err error) {
 	case !slices.Contains([]string{"debug", "info", "warn", "error"}, f.log.Level):
 		return usagef("--log-level: give debug, info, warn or error")
 	}
-	o.MaxBody, o.Timeout, o.LimitLoopback = int64(size), f.timeout.Duration, flags.Changed("rate")
+	o.MaxBody, o.Timeout, o.LimitLoopback = int64(size), f.timeout.Duration, flags.Changed("rate") && o.Rate > 0
 	if f.listen, err = config.ParseListen(f.listen); err != nil {
 		return usagef("--listen: %w", err)
 	}

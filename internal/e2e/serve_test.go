@@ -253,6 +253,7 @@ func TestServeNamesABadFlag(t *testing.T) {
 	for _, flag := range []string{
 		"--listen=here", "--path=sids", "--path=/metrics", "--satellite=0", "--token-file=", "--token-file=empty", "--token-file=config.yaml",
 		"--trusted-proxy=proxy", "--rate=-1", "--rate=NaN", "--burst=0", "--max-body=lots", "--timeout=0s", "--log-format=xml", "--log-level=loud",
+		"--max-connections=0",
 	} {
 		name, _, _ := strings.Cut(flag, "=")
 		site.run(2, "serve", flag).says(name)

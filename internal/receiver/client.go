@@ -11,8 +11,13 @@ import (
 // A client is whoever made a request, as far as can be believed.
 type client struct {
 	address netip.Addr
-	exempt  bool // from the rate limits
+	// narrowest is the first scope whose caps apply. It is wider than oneClient
+	// for an address that may stand for many.
+	narrowest scope
 }
+
+// exempt reports whether the rate limits pass the client by.
+func (c client) exempt() bool { return c.narrowest != oneClient }
 
 // ParseProxy reads an IP address, or a range in CIDR form.
 func ParseProxy(text string) (netip.Prefix, error) {
@@ -31,6 +36,17 @@ func (s *Server) isProxy(address netip.Addr) bool {
 	return slices.ContainsFunc(s.options.Proxies, func(p netip.Prefix) bool { return p.Contains(address) })
 }
 
+// peer is the client at the other end of a connection.
+func (s *Server) peer(address netip.Addr) client {
+	switch {
+	case s.isProxy(address):
+		return client{address, everyone}
+	case address.IsLoopback() && !s.options.LimitLoopback:
+		return client{address, oneNetwork}
+	}
+	return client{address, oneClient}
+}
+
 // identify reads X-Forwarded-For from the right, where each proxy adds its peer.
 // Whatever is left of the first stranger, that stranger may have made up.
 func (s *Server) identify(r *http.Request) client {
@@ -41,7 +57,7 @@ func (s *Server) identify(r *http.Request) client {
 				s.log.Warn(fmt.Sprintf("ignoring X-Forwarded-For from %v, so its clients are not told apart or limited one by one; if that is your proxy, add --trusted-proxy %[1]v", address))
 			})
 		}
-		return client{address, address.IsLoopback() && !s.options.LimitLoopback}
+		return s.peer(address)
 	}
 	for hops := strings.Join(forwarded, ","); hops != "" && s.isProxy(address); {
 		comma := strings.LastIndexByte(hops, ',')

@@ -4,17 +4,21 @@ import (
 	"fmt"
 	"math"
 	"net/http"
-	"net/netip"
+	"slices"
 	"sync"
 	"time"
 
 	"golang.org/x/time/rate"
 )
 
-// generation is half of the most clients that a limiter remembers.
+// generation is half of the most buckets that a limiter remembers.
 const generation = 16384
 
-// A limiter has a token bucket for each client. A nil limiter admits everyone.
+// networkShares is how many clients' worth of requests an IPv6 network may make.
+const networkShares = 4
+
+// A limiter has a token bucket for each client and each IPv6 network. A nil
+// limiter admits everyone.
 //
 // When the recent table is full it replaces the older one. So a client is
 // forgotten only after a whole generation of others came while it was silent.
@@ -23,43 +27,46 @@ type limiter struct {
 	burst int
 
 	mu            sync.Mutex
-	recent, older map[netip.Addr]*rate.Limiter
+	recent, older map[group]*rate.Limiter
 }
 
 func newLimiter(perSecond float64, burst int) *limiter {
-	return &limiter{rate: rate.Limit(perSecond), burst: burst, recent: map[netip.Addr]*rate.Limiter{}}
+	return &limiter{rate: rate.Limit(perSecond), burst: burst, recent: map[group]*rate.Limiter{}}
 }
 
-// admit sets Retry-After if it refuses. A refused request costs no token.
+// admit sets Retry-After if it refuses.
 func (l *limiter) admit(from client, header http.Header) *refusal {
-	if l == nil || from.exempt {
+	if l == nil || from.exempt() {
 		return nil
 	}
-	bucket, now := l.bucket(from.address), time.Now()
-	if bucket.AllowN(now, 1) {
+	buckets, now := []*rate.Limiter{l.bucket(from.group(oneClient), 1)}, time.Now()
+	if from.address.Is6() {
+		buckets = append(buckets, l.bucket(from.group(oneNetwork), networkShares))
+	}
+	// The network's bucket comes second, so a client that is over its own limit cannot drain it.
+	empty := slices.IndexFunc(buckets, func(b *rate.Limiter) bool { return !b.AllowN(now, 1) })
+	if empty < 0 {
 		return nil
 	}
-	seconds := fmt.Sprintf("%.0f", max(1, math.Ceil((1-bucket.TokensAt(now))/float64(l.rate))))
+	bucket := buckets[empty]
+	seconds := fmt.Sprintf("%.0f", max(1, math.Ceil((1-bucket.TokensAt(now))/float64(bucket.Limit()))))
 	header.Set("Retry-After", seconds)
 	return &refusal{http.StatusTooManyRequests, limited, "too many requests; try again in " + seconds + " s"}
 }
 
-func (l *limiter) bucket(address netip.Addr) *rate.Limiter {
-	if address.Is6() { // One subscriber has a whole /64.
-		address = netip.PrefixFrom(address, 64).Masked().Addr()
-	}
+func (l *limiter) bucket(of group, shares int) *rate.Limiter {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if bucket := l.recent[address]; bucket != nil {
+	if bucket := l.recent[of]; bucket != nil {
 		return bucket
 	}
-	bucket := l.older[address]
+	bucket := l.older[of]
 	if bucket == nil {
-		bucket = rate.NewLimiter(l.rate, l.burst)
+		bucket = rate.NewLimiter(l.rate*rate.Limit(shares), min(l.burst, math.MaxInt/shares)*shares)
 	}
 	if len(l.recent) >= generation {
-		l.recent, l.older = map[netip.Addr]*rate.Limiter{}, l.recent
+		l.recent, l.older = map[group]*rate.Limiter{}, l.recent
 	}
-	l.recent[address] = bucket
+	l.recent[of] = bucket
 	return bucket
 }

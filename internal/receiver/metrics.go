@@ -35,6 +35,7 @@ type counters struct {
 	failing      atomic.Bool
 	commit       prometheus.Histogram
 	pagesLimited prometheus.Counter
+	dropped      prometheus.Counter
 	handler      http.Handler
 }
 
@@ -48,6 +49,9 @@ func newCounters() *counters {
 	}
 	c.commit = with.NewHistogram(prometheus.HistogramOpts{Name: "sidsd_receiver_commit_seconds", Help: "Time from a new frame's arrival to its commit."})
 	c.pagesLimited = with.NewCounter(prometheus.CounterOpts{Name: "sidsd_receiver_pages_limited_total", Help: "Other requests that got 429."})
+	c.dropped = with.NewCounter(prometheus.CounterOpts{
+		Name: "sidsd_receiver_connections_dropped_total", Help: "Connections that were dropped to make room for others.",
+	})
 	with.NewGaugeFunc(prometheus.GaugeOpts{Name: "sidsd_receiver_storage_failing", Help: "Whether storage has failed since a frame was last stored."}, func() float64 {
 		if c.failing.Load() {
 			return 1

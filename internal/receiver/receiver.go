@@ -48,8 +48,9 @@ type Options struct {
 	Burst         int
 	LimitLoopback bool // otherwise loopback peers are exempt, unless they are Proxies
 
-	MaxBody int64         // bytes
-	Timeout time.Duration // for a request to arrive
+	MaxConnections int           // in all; see connectionCaps
+	MaxBody        int64         // bytes
+	Timeout        time.Duration // for a request to arrive
 }
 
 // A Server takes submissions, and serves the page, the API and the metrics.
@@ -61,16 +62,18 @@ type Server struct {
 	pages   http.Handler
 	counts  *counters
 
-	submitLimit, pageLimit *limiter
-	storage, refusals      *logging.Topic
-	proxyAdvice            sync.Once
+	submitLimit, pageLimit        *limiter
+	submissions, answers, exports *quota
+	storage, refusals, drops      *logging.Topic
+	proxyAdvice                   sync.Once
 }
 
 // New returns a server, which is good for one call of Serve.
 func New(db *store.Store, options Options, log *zap.Logger) *Server {
 	s := &Server{
 		options: options, db: db, log: log, paths: map[string]bool{Path: true}, counts: newCounters(),
-		storage: logging.NewTopic(log), refusals: logging.NewTopic(log),
+		storage: logging.NewTopic(log), refusals: logging.NewTopic(log), drops: logging.NewTopic(log),
+		submissions: newQuota(connectionCaps(options.MaxConnections)), answers: newQuota(answerCaps), exports: newQuota(exportCaps),
 	}
 	for _, path := range options.Paths {
 		s.paths[strings.TrimSuffix(path, "/")] = true
@@ -102,6 +105,7 @@ func CheckPath(path string) error {
 func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	defer s.storage.Close()
 	defer s.refusals.Close()
+	defer s.drops.Close()
 	errorLog, _ := zap.NewStdLogAt(s.log, zap.DebugLevel) // It fails only for an unknown level.
 	server := &http.Server{
 		Handler: http.HandlerFunc(s.route), ErrorLog: errorLog, MaxHeaderBytes: maxHead,
@@ -109,7 +113,11 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	}
 	defer server.Close()
 	ended := make(chan error, 1)
-	go func() { ended <- server.Serve(spaceListener{listener}) }()
+	capped := &cappedListener{
+		Listener: listener, caps: connectionCaps(s.options.MaxConnections), peer: s.peer, dropped: s.dropped,
+		open: map[*cappedConn]bool{}, used: usage{},
+	}
+	go func() { ended <- server.Serve(capped) }()
 	select {
 	case err := <-ended:
 		return err
@@ -126,6 +134,12 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	return nil
 }
 
+func (s *Server) dropped(from client) {
+	s.counts.dropped.Inc()
+	s.drops.Event(zap.InfoLevel, "dropped a connection from %v, as too many are open; "+
+		"if that is your proxy, name it in --trusted-proxy, or else raise --max-connections", from.address)
+}
+
 func (s *Server) route(w http.ResponseWriter, r *http.Request) {
 	from := s.identify(r)
 	if s.paths[strings.TrimSuffix(r.URL.Path, "/")] {
@@ -137,14 +151,28 @@ func (s *Server) route(w http.ResponseWriter, r *http.Request) {
 		refused.send(w)
 		return
 	}
-	switch r.URL.Path {
-	case "/metrics":
+	switch path := r.URL.Path; {
+	case path == "/metrics":
 		s.counts.handler.ServeHTTP(w, r)
-	case "/healthz":
+	case path == "/healthz":
 		s.health(w, r)
+	case path == "/api/export":
+		s.answerWithin(s.exports, "exports", w, r, from)
+	case strings.HasPrefix(path, "/api/"):
+		s.answerWithin(s.answers, "requests", w, r, from)
 	default:
 		s.pages.ServeHTTP(w, r)
 	}
+}
+
+func (s *Server) answerWithin(q *quota, what string, w http.ResponseWriter, r *http.Request, from client) {
+	if !q.take(from) {
+		s.counts.pagesLimited.Inc()
+		site.Busy(w, what)
+		return
+	}
+	defer q.release(from)
+	s.pages.ServeHTTP(w, r)
 }
 
 func (s *Server) health(w http.ResponseWriter, r *http.Request) {

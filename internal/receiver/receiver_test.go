@@ -2,7 +2,6 @@ package receiver
 
 import (
 	"io"
-	"net"
 	"net/http"
 	"net/netip"
 	"strings"
@@ -30,8 +29,8 @@ func TestWhoIsBelieved(t *testing.T) {
 		{"10.0.0.1:1", "192.0.2.66, unknown", "10.0.0.1", false},
 	} {
 		got := s.identify(&http.Request{RemoteAddr: c.peer, Header: http.Header{"X-Forwarded-For": strings.Split(c.forwarded, "\n")}})
-		if got.address.String() != c.want || got.exempt != c.exempt {
-			t.Errorf("%+v: %v, exempt %v", c, got.address, got.exempt)
+		if got.address.String() != c.want || got.exempt() != c.exempt {
+			t.Errorf("%+v: %v, exempt %v", c, got.address, got.exempt())
 		}
 	}
 }
@@ -52,6 +51,18 @@ func TestRetryAfterIsTrueAndSubnetsShare(t *testing.T) {
 	})
 }
 
+func TestANetworkHasALimitToo(t *testing.T) {
+	l, admitted := newLimiter(1e-6, 1), 0
+	for i := range 100 {
+		if l.admit(at("2001:db8:0:%x::1", i/10), http.Header{}) == nil {
+			admitted++
+		}
+	}
+	if admitted != networkShares || l.admit(at("2001:db8:1::1"), http.Header{}) != nil {
+		t.Errorf("a /48 got %d requests in, or another got none", admitted)
+	}
+}
+
 func TestTheTableIsBoundedAndKeepsBusyClients(t *testing.T) {
 	l, busy := newLimiter(1e-6, 1), client{address: netip.MustParseAddr("192.0.2.1")}
 	l.admit(busy, http.Header{})
@@ -67,7 +78,7 @@ func TestTheTableIsBoundedAndKeepsBusyClients(t *testing.T) {
 }
 
 type scriptedConn struct {
-	net.Conn
+	tcpConn
 	from io.Reader
 }
 
@@ -76,7 +87,7 @@ func (c scriptedConn) Read(p []byte) (int, error) { return c.from.Read(p) }
 func TestOnlyTheFirstQueryIsMended(t *testing.T) {
 	const rest = " HTTP/1.1\r\nHost: a b\r\n\r\nGET /?c d HTTP/1.1\r\n"
 	for _, pace := range []func(io.Reader) io.Reader{iotest.OneByteReader, iotest.HalfReader} {
-		got, err := io.ReadAll(&spaceConn{Conn: scriptedConn{from: pace(strings.NewReader("GET /sids?frame=88 60 AA" + rest))}})
+		got, err := io.ReadAll(&spaceConn{tcpConn: scriptedConn{from: pace(strings.NewReader("GET /sids?frame=88 60 AA" + rest))}})
 		if err != nil || string(got) != "GET /sids?frame=88+60+AA"+rest {
 			t.Errorf("%q, %v", got, err)
 		}

@@ -2,34 +2,23 @@ package receiver
 
 import (
 	"bytes"
-	"net"
 	"slices"
 )
 
-// A spaceListener escapes raw spaces in the URL of a connection's first request.
+// A spaceConn escapes raw spaces in the URL of a connection's first request.
 // The convention's example has them, and net/http would refuse it unread.
 //
 // Later requests are left alone: finding where they start would take a second
 // HTTP parser, which could disagree with the first.
-type spaceListener struct{ net.Listener }
-
-func (l spaceListener) Accept() (net.Conn, error) {
-	conn, err := l.Listener.Accept()
-	if err != nil {
-		return nil, err
-	}
-	return &spaceConn{Conn: conn}, nil
-}
-
 type spaceConn struct {
-	net.Conn
+	tcpConn
 	head   []byte // read, and not yet handed on
 	mended bool
 }
 
 func (c *spaceConn) Read(p []byte) (int, error) {
 	for !c.mended && len(p) > 0 {
-		n, err := c.Conn.Read(p)
+		n, err := c.tcpConn.Read(p)
 		if n == 0 && err != nil {
 			return 0, err
 		}
@@ -39,21 +28,13 @@ func (c *spaceConn) Read(p []byte) (int, error) {
 		}
 	}
 	if len(c.head) == 0 {
-		return c.Conn.Read(p)
+		return c.tcpConn.Read(p)
 	}
 	n := copy(p, c.head)
 	if c.head = c.head[n:]; len(c.head) == 0 {
 		c.head = nil
 	}
 	return n, nil
-}
-
-// CloseWrite lets net/http get its answer out before it hangs up on a long body.
-func (c *spaceConn) CloseWrite() error {
-	if tcp, ok := c.Conn.(*net.TCPConn); ok {
-		return tcp.CloseWrite()
-	}
-	return nil
 }
 
 // escapeSpaces changes only the query in the first line.

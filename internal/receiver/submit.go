@@ -27,7 +27,14 @@ func badRequest(reason string) *refusal { return &refusal{http.StatusBadRequest,
 
 func (s *Server) submit(w http.ResponseWriter, r *http.Request, from client) {
 	arrived := time.Now()
-	frame, refused := s.examine(w, r, from)
+	var frame store.Frame
+	var refused *refusal
+	if s.submissions.take(from) {
+		defer s.submissions.release(from)
+		frame, refused = s.examine(w, r, from)
+	} else {
+		refused = crowdedOut(w)
+	}
 	if refused != nil {
 		s.refusals.Event(zap.InfoLevel, "refused a submission from %v with %d: %s", from.address, refused.status, refused.reason)
 	} else {
@@ -40,6 +47,15 @@ func (s *Server) submit(w http.ResponseWriter, r *http.Request, from client) {
 		return
 	}
 	plain(w, http.StatusOK, "OK")
+}
+
+// crowdedOut refuses a submission because its client has too many in progress.
+func crowdedOut(w http.ResponseWriter) *refusal {
+	// Otherwise net/http would wait for the rest of the body before it answers.
+	_ = http.NewResponseController(w).SetReadDeadline(time.Now())
+	w.Header().Set("Connection", "close")
+	w.Header().Set("Retry-After", "5")
+	return &refusal{http.StatusTooManyRequests, limited, "too many of your submissions are in progress; send fewer at once"}
 }
 
 // examine applies the rate limit first, so that it bounds guesses at a token too.

@@ -51,9 +51,13 @@ func NewPostgres(t testing.TB) *PostgresServer {
 	}
 	s.run(filepath.Join(s.bin, "initdb"), "-D", "data", "-U", "sidsd", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync")
 	s.port = freePort(t)
-	s.URL = fmt.Sprintf("postgres://sidsd@127.0.0.1:%d/postgres?sslmode=disable", s.port)
+	s.URL = postgresURL(s.port)
 	s.Start()
 	return s
+}
+
+func postgresURL(port int) string {
+	return fmt.Sprintf("postgres://sidsd@127.0.0.1:%d/postgres?sslmode=disable", port)
 }
 
 // Start returns once the server takes connections.
@@ -73,12 +77,17 @@ func (s *PostgresServer) Stop() {
 	}
 }
 
-func (s *PostgresServer) run(words ...string) {
-	s.t.Helper()
+// command runs as the server's user, in its folder.
+func (s *PostgresServer) command(words ...string) *exec.Cmd {
 	words = append(append([]string{}, s.prefix...), words...)
 	command := exec.Command(words[0], words[1:]...)
 	command.Dir = s.dir
-	if output, err := command.CombinedOutput(); err != nil {
+	return command
+}
+
+func (s *PostgresServer) run(words ...string) {
+	s.t.Helper()
+	if output, err := s.command(words...).CombinedOutput(); err != nil {
 		log, _ := os.ReadFile(filepath.Join(s.dir, "log"))
 		s.t.Fatalf("%v: %v\n%s%s", words, err, output, log)
 	}

@@ -3,6 +3,7 @@ package site
 import (
 	"context"
 	"errors"
+	"net/http"
 
 	"github.com/sidsd/sidsd/internal/receiver/store"
 	"github.com/sidsd/sidsd/internal/replay/export"
@@ -18,26 +19,28 @@ func public(f *store.Frame) export.Reception {
 	}
 }
 
-type frameList struct {
-	Frames []export.Reception `json:"frames"`
-	Next   *store.Cursor      `json:"next"`
+// maxListBytes of frames end an answer of /api/frames, whatever its limit.
+const maxListBytes = 4 << 20
+
+// listEnd is what follows the frames in an answer of /api/frames.
+type listEnd struct {
+	Next *store.Cursor `json:"next"`
 }
 
-func (s *site) frames(ctx context.Context, q query) (any, error) {
-	frames, next, err := s.db.List(ctx, q.filter, q.order, q.cursor, q.limit)
+func (s *site) frames(w http.ResponseWriter, r *http.Request, q query) error {
+	frames, err := s.list(r.Context(), q, allowance{int64(q.limit), maxListBytes})
 	if errors.Is(err, store.ErrCursor) {
-		return nil, refuse("cursor", `give the "next" of an earlier answer, with the same order`)
+		return refuse("cursor", `give the "next" of an earlier answer, with the same order`)
 	} else if err != nil {
-		return nil, err
+		return err
 	}
-	list := frameList{Frames: make([]export.Reception, len(frames))}
-	for i := range frames {
-		list.Frames[i] = public(&frames[i])
-	}
-	if next != "" {
-		list.Next = &next
-	}
-	return list, nil
+	s.sendJSON(w, r, frames, func(f *store.Frame) any { return public(f) }, func() any {
+		if frames.next == "" {
+			return listEnd{}
+		}
+		return listEnd{&frames.next}
+	})
+	return nil
 }
 
 type statistics struct {
@@ -55,7 +58,13 @@ type tally struct {
 	Last    display.Time `json:"last_frame"`
 }
 
-func (s *site) stats(ctx context.Context, q query) (any, error) { return s.count(ctx, q.filter.NORAD) }
+func (s *site) stats(w http.ResponseWriter, r *http.Request, q query) error {
+	stats, err := s.count(r.Context(), q.filter.NORAD)
+	if err == nil {
+		reply(w, http.StatusOK, stats)
+	}
+	return err
+}
 
 func (s *site) count(ctx context.Context, norad int) (statistics, error) {
 	stats, err := s.db.Stats(ctx, norad)

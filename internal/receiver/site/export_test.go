@@ -9,7 +9,6 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
@@ -73,12 +72,7 @@ func TestCSVHoldsNoFormula(t *testing.T) {
 }
 
 func TestFailedExportIsNoShortFile(t *testing.T) {
-	server := httptest.NewServer(newHandler(hooked{storedMany(t), func(after store.Cursor) error {
-		if after != "" {
-			return errors.New("disk gone")
-		}
-		return nil
-	}}, zap.NewNop()))
+	server := httptest.NewServer(newHandler(hooked{storedMany(t), failAfterFirstBatch}, zap.NewNop()))
 	defer server.Close()
 	if status, _, err := fetch(t, server.URL+"/api/export"); status != 200 || !errors.Is(err, io.ErrUnexpectedEOF) {
 		t.Errorf("HTTP/1.1: %d, %v", status, err)
@@ -110,22 +104,4 @@ func TestExportOutlivesTheWriteTimeout(t *testing.T) {
 	if lines := strings.Count(get(t, server.URL+"/api/export?format=jsonl", 200), "\n"); lines != many+1 {
 		t.Errorf("%d lines", lines)
 	}
-}
-
-func TestExportsAreCapped(t *testing.T) {
-	entered, release := make(chan bool, maxExports+1), make(chan bool)
-	base := serve(t, hooked{stored(t), func(store.Cursor) error { entered <- true; <-release; return nil }})
-	var group sync.WaitGroup
-	for range maxExports {
-		group.Go(func() {
-			if status, _, err := fetch(t, base+"api/export"); status != 200 {
-				t.Error(status, err)
-			}
-		})
-		<-entered
-	}
-	get(t, base+"api/export", 429)
-	close(release)
-	group.Wait()
-	get(t, base+"api/export", 200)
 }

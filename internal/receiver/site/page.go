@@ -2,6 +2,7 @@ package site
 
 import (
 	"context"
+	"net/http"
 	"time"
 
 	"github.com/sidsd/sidsd/internal/receiver/store"
@@ -15,13 +16,12 @@ const (
 	day          = 24 * time.Hour
 )
 
-// pageData is all that the page shows.
+// pageData is all that the page shows, besides its frames.
 type pageData struct {
 	Now      display.Time `json:"now"`
 	Stats    statistics   `json:"stats"`
 	Choices  []tally      `json:"choices"` // the satellites, whichever is chosen
 	Timeline *timeline    `json:"timeline"`
-	Frames   []shownFrame `json:"frames"`
 }
 
 type shownFrame struct {
@@ -29,27 +29,34 @@ type shownFrame struct {
 	contents.Contents
 }
 
-func (s *site) page(ctx context.Context, q query) (any, error) {
-	// By arrival, or a station whose clock runs ahead would keep the top rows.
-	frames, _, err := s.db.List(ctx, q.filter, store.LatestArrivals, "", recentFrames)
+func (s *site) page(w http.ResponseWriter, r *http.Request, q query) error {
+	q.order = store.LatestArrivals // which no station's clock affects
+	frames, err := s.list(r.Context(), q, allowance{recentFrames, maxListBytes})
 	if err != nil {
-		return nil, err
+		return err
 	}
-	page := pageData{Now: display.Time{Time: time.Now()}, Frames: []shownFrame{}}
-	for i := range frames {
-		page.Frames = append(page.Frames, shownFrame{public(&frames[i]), contents.Read(frames[i].Data)})
+	page, err := s.summarise(r.Context(), q.filter.NORAD)
+	if err != nil {
+		return err
 	}
-	if page.Stats, err = s.count(ctx, q.filter.NORAD); err != nil {
-		return nil, err
+	show := func(f *store.Frame) any { return shownFrame{public(f), contents.Read(f.Data)} }
+	s.sendJSON(w, r, frames, show, func() any { return page })
+	return nil
+}
+
+func (s *site) summarise(ctx context.Context, norad int) (page pageData, err error) {
+	page.Now = display.Time{Time: time.Now()}
+	if page.Stats, err = s.count(ctx, norad); err != nil {
+		return page, err
 	}
 	all := page.Stats
-	if q.filter.NORAD != 0 {
+	if norad != 0 {
 		if all, err = s.count(ctx, 0); err != nil {
-			return nil, err
+			return page, err
 		}
 	}
 	page.Choices = all.Satellites
-	page.Timeline, err = s.timeline(ctx, q.filter.NORAD, page.Now.Time)
+	page.Timeline, err = s.timeline(ctx, norad, page.Now.Time)
 	return page, err
 }
 
@@ -86,7 +93,7 @@ func chooseRange(first, last, now time.Time) (from time.Time, step time.Duration
 
 // timeline returns nil if there is nothing to draw.
 func (s *site) timeline(ctx context.Context, norad int, now time.Time) (*timeline, error) {
-	filter := store.Filter{NORAD: norad, Until: now.Add(time.Hour)} // Anything later is a wrong clock.
+	filter := store.Filter{NORAD: norad, Until: now.Add(store.ClockSlack)} // Anything later is a wrong clock.
 	var ends []time.Time
 	for _, order := range []store.Order{store.OldestFirst, store.NewestFirst} {
 		frames, _, err := s.db.List(ctx, filter, order, "", 1)

@@ -30,8 +30,8 @@ type result struct {
 }
 
 // Add stores a frame and returns once it is durable. It is not new if one with
-// the same satellite, station, millisecond and bytes is there already. A zero
-// Received means now, and the ID is ignored.
+// the same satellite, station (in any case), millisecond and bytes is there already.
+// A zero Received means now, and the ID is ignored.
 //
 // After an error other than ErrInvalid the frame may have been stored, and adding
 // it again is safe. Add waits ten seconds at most.

@@ -2,6 +2,10 @@ package store
 
 import "time"
 
+// ClockSlack is how far ahead of this computer's clock a station's may be, and
+// still be believed.
+const ClockSlack = time.Minute
+
 // A Frame is one submission. What the sender left out is nil or empty.
 type Frame struct {
 	ID       int64     // given by the store, and rising
@@ -24,6 +28,6 @@ type Frame struct {
 // A Filter selects frames. All the fields that are set must hold.
 type Filter struct {
 	NORAD        int
-	Station      string
+	Station      string    // in any case
 	Since, Until time.Time // heard at or after, and before
 }

@@ -6,12 +6,14 @@ import (
 	"fmt"
 	"math"
 	"strings"
+	"time"
 )
 
 // An Order is the sequence in which List returns frames.
 type Order int
 
 // The first two orders are by Time and then ID; LatestArrivals is by falling ID.
+// NewestFirst puts frames that are dated in the future last, or they would stay on top.
 const (
 	NewestFirst Order = iota
 	OldestFirst
@@ -22,39 +24,72 @@ var orderBy = map[Order]string{NewestFirst: "time DESC, id DESC", OldestFirst: "
 
 const (
 	maxPageFrames = 10_000
-	maxPageBytes  = 4 << 20
+	maxPageBytes  = 128 << 10
 )
 
 // List returns up to limit frames that come after a cursor, and the cursor for
 // the next page, which is "" at the end. A page stops short at 10,000 frames or
-// about 4 MiB. Address is left empty.
+// about 128 KiB. Address is left empty.
 func (s *Store) List(ctx context.Context, filter Filter, order Order, after Cursor, limit int) (frames []Frame, next Cursor, err error) {
 	if limit < 1 {
 		return nil, "", fmt.Errorf("a page's limit must be at least 1, not %d", limit)
 	}
 	limit = min(limit, maxPageFrames)
-	statement, args, err := listQuery(s.engine, filter, order, after, limit+1)
-	if err != nil {
-		return nil, "", err
+	start := position{horizon: noHorizon}
+	if after != "" {
+		if start, err = after.position(order); err != nil {
+			return nil, "", err
+		}
+	} else if order == NewestFirst {
+		start.horizon = time.Now().Add(ClockSlack).UnixMilli()
 	}
 	pageBytes := 0
-	err = s.query(ctx, statement, args, func(rows *sql.Rows) error {
-		if len(frames) == limit || pageBytes >= maxPageBytes {
-			last := frames[len(frames)-1]
-			next = position{millis: last.Time.UnixMilli(), id: last.ID}.cursor(order)
-			return errEnough
+	for _, part := range start.remaining() {
+		statement, args, err := listQuery(s.engine, filter, order, part, limit+1-len(frames))
+		if err != nil {
+			return nil, "", err
 		}
-		frame, size, err := scanFrame(rows)
-		frames, pageBytes = append(frames, frame), pageBytes+size
-		return err
-	})
-	if err != nil {
-		return nil, "", err
+		err = s.query(ctx, statement, args, func(rows *sql.Rows) error {
+			if len(frames) == limit || pageBytes >= maxPageBytes {
+				last := frames[len(frames)-1]
+				next = position{millis: last.Time.UnixMilli(), id: last.ID, horizon: start.horizon}.cursor(order)
+				return errEnough
+			}
+			frame, size, err := scanFrame(rows)
+			frames, pageBytes = append(frames, frame), pageBytes+size
+			return err
+		})
+		if err != nil {
+			return nil, "", err
+		}
+		if next != "" {
+			break
+		}
 	}
 	return frames, next, nil
 }
 
-func listQuery(e engine, filter Filter, order Order, after Cursor, limit int) (statement string, args []any, err error) {
+// A span is a part of a listing: the frames in a range of times that follow a position.
+type span struct {
+	earliest, latest int64
+	after            position
+}
+
+// remaining returns what is left of a listing, in order.
+func (p position) remaining() []span {
+	past := span{earliest: math.MinInt64, latest: p.horizon, after: p}
+	if p.horizon == noHorizon {
+		return []span{past}
+	}
+	future := span{earliest: p.horizon + 1, latest: math.MaxInt64}
+	if p.millis > p.horizon {
+		future.after = p
+		return []span{future}
+	}
+	return []span{past, future}
+}
+
+func listQuery(e engine, filter Filter, order Order, part span, limit int) (statement string, args []any, err error) {
 	sorting, known := orderBy[order]
 	if !known {
 		return "", nil, fmt.Errorf("there is no order %d", order)
@@ -65,18 +100,14 @@ func listQuery(e engine, filter Filter, order Order, after Cursor, limit int) (s
 	}
 	// The cursor and the filter make one range, or the index might be entered at
 	// the looser of two bounds.
-	earliest, latest := int64(math.MinInt64), int64(math.MaxInt64)
+	earliest, latest := part.earliest, part.latest
 	if !filter.Since.IsZero() {
-		earliest = ceilMillis(filter.Since)
+		earliest = max(earliest, ceilMillis(filter.Since))
 	}
 	if !filter.Until.IsZero() {
-		latest = ceilMillis(filter.Until) - 1
+		latest = min(latest, ceilMillis(filter.Until)-1)
 	}
-	if after != "" {
-		p, err := after.position(order)
-		if err != nil {
-			return "", nil, err
-		}
+	if p := part.after; p.id != 0 {
 		switch order {
 		case NewestFirst:
 			latest = min(latest, p.millis)
@@ -98,7 +129,7 @@ func listQuery(e engine, filter Filter, order Order, after Cursor, limit int) (s
 		where("norad = ?", int64(filter.NORAD))
 	}
 	if filter.Station != "" {
-		where("station = ?", e.text(filter.Station))
+		where("station = ?", e.text(foldCase(filter.Station)))
 	}
 	table := "frames"
 	if index := indexFor(filter, order); index != "" {

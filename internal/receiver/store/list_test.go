@@ -69,7 +69,7 @@ func testPaging(t *testing.T, database string) {
 			same(t, got, want)
 		}
 	}
-	for _, bad := range []Cursor{"x", "' OR 1", position{1, 1}.cursor(OldestFirst), position{1, 0}.cursor(NewestFirst)} {
+	for _, bad := range []Cursor{"x", "' OR 1", position{1, 1, noHorizon}.cursor(OldestFirst), position{1, 0, noHorizon}.cursor(NewestFirst)} {
 		if _, _, err := s.List(t.Context(), Filter{}, NewestFirst, bad, 1); !errors.Is(err, ErrCursor) {
 			t.Errorf("%q: %v", bad, err)
 		}
@@ -120,7 +120,7 @@ func TestSQLiteFiltersUseAnIndex(t *testing.T) {
 	s := open(t, filepath.Join(t.TempDir(), "frames.db"))
 	for order := range orderBy {
 		for _, filter := range everyFilter(1, "A", epoch, epoch.Add(time.Hour))[1:] {
-			statement, args, err := listQuery(s.engine, filter, order, "", 10)
+			statement, args, err := listQuery(s.engine, filter, order, position{horizon: noHorizon}.remaining()[0], 10)
 			must(t, err)
 			rows, err := s.engine.readers().Query("EXPLAIN QUERY PLAN "+statement, args...)
 			must(t, err)
@@ -139,7 +139,7 @@ func TestSQLiteFiltersUseAnIndex(t *testing.T) {
 }
 
 func FuzzCursor(f *testing.F) {
-	f.Add(string(position{-5, 7}.cursor(OldestFirst)))
+	f.Add(string(position{-5, 7, noHorizon}.cursor(OldestFirst)))
 	f.Fuzz(func(t *testing.T, text string) {
 		if _, err := Cursor(text).position(OldestFirst); err == nil {
 			if _, err := Cursor(text).position(NewestFirst); !errors.Is(err, ErrCursor) {

@@ -51,15 +51,16 @@ func openPostgres(ctx context.Context, address string) (*postgresEngine, error) 
 	if config.ConnectTimeout == 0 {
 		config.ConnectTimeout = patience / 2
 	}
-	// The best plan depends on the filter's values, so readers keep no plans.
-	unprepared := config.Copy()
-	unprepared.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
-	e := &postgresEngine{writer: stdlib.OpenDB(*config), reader: stdlib.OpenDB(*unprepared)}
+	// A pooler such as PgBouncer may give each transaction another session, so
+	// nothing may outlast one: no named statement, session lock or plain SET.
+	// Readers gain too, as their best plan depends on the filter's values.
+	config.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+	e := &postgresEngine{writer: stdlib.OpenDB(*config), reader: stdlib.OpenDB(*config)}
 	e.writer.SetMaxOpenConns(1)
 	e.reader.SetMaxOpenConns(maxReaders)
 	e.reader.SetMaxIdleConns(maxReaders)
 	e.reader.SetConnMaxIdleTime(5 * time.Minute)
-	if err := postgresCatalog.migrate(ctx, e.writer); err != nil {
+	if err := postgresCatalog.migrate(ctx, e, e.writer); err != nil {
 		return nil, errors.Join(err, e.close())
 	}
 	return e, nil

@@ -3,6 +3,7 @@ package store
 import (
 	"cmp"
 	"maps"
+	"math"
 	"slices"
 	"time"
 )
@@ -11,14 +12,19 @@ const (
 	allSatellites = -1
 	hourMillis    = int64(time.Hour / time.Millisecond)
 
-	addToStation = `INSERT INTO stations AS t (norad, station, frames, latest) VALUES (?, ?, ?, ?)
-		ON CONFLICT (norad, station) DO UPDATE SET ` + addTally
-	addToSatellite = `INSERT INTO satellites AS t (norad, frames, latest) VALUES (?, ?, ?)
+	// never is the latest of a tally whose frames were all dated in the future.
+	never int64 = math.MinInt64
+
+	addToStation = `INSERT INTO stations AS t (norad, station, spelling, frames, latest, arrived) VALUES (?, ?, ?, ?, ?, ?)
+		ON CONFLICT (norad, station) DO UPDATE SET
+		spelling = CASE WHEN excluded.spelling < t.spelling THEN excluded.spelling ELSE t.spelling END, ` + addTally
+	addToSatellite = `INSERT INTO satellites AS t (norad, frames, latest, arrived) VALUES (?, ?, ?, ?)
 		ON CONFLICT (norad) DO UPDATE SET ` + addTally
 	addToHour = `INSERT INTO hours AS t (norad, hour, frames) VALUES (?, ?, ?)
 		ON CONFLICT (norad, hour) DO UPDATE SET frames = t.frames + excluded.frames`
 	addTally = `frames = t.frames + excluded.frames,
-		latest = CASE WHEN excluded.latest > t.latest THEN excluded.latest ELSE t.latest END`
+		latest = CASE WHEN excluded.latest > t.latest THEN excluded.latest ELSE t.latest END,
+		arrived = CASE WHEN excluded.arrived > t.arrived THEN excluded.arrived ELSE t.arrived END`
 )
 
 // A tallyKey names a row of a roll-up table, with the fields that table has.
@@ -27,16 +33,32 @@ type tallyKey struct {
 	station     string
 }
 
-type tally struct{ frames, latest int64 }
+type tally struct {
+	frames          int64
+	latest, arrived int64  // when the latest frame was heard, and when the last one came
+	spelling        string // the first in byte order, which prefers capitals
+}
+
+// last is when the latest frame was heard, or failing a believable time, when one last came.
+func (t tally) last() time.Time {
+	if t.latest == never {
+		return fromMillis(t.arrived)
+	}
+	return fromMillis(t.latest)
+}
 
 type tallies map[tallyKey]tally
 
-func (t tallies) count(key tallyKey, millis int64) {
+func (t tallies) count(key tallyKey, r row) {
 	sum, seen := t[key]
-	if !seen || millis > sum.latest {
-		sum.latest = millis
+	if !seen {
+		sum = tally{latest: never, arrived: r.received, spelling: r.spelling}
+	}
+	if r.millis <= r.received+ClockSlack.Milliseconds() {
+		sum.latest = max(sum.latest, min(r.millis, r.received))
 	}
 	sum.frames++
+	sum.arrived, sum.spelling = max(sum.arrived, r.received), min(sum.spelling, r.spelling)
 	t[key] = sum
 }
 
@@ -62,22 +84,24 @@ type rollUp struct{ stations, satellites, hours tallies }
 func newRollUp() rollUp { return rollUp{tallies{}, tallies{}, tallies{}} }
 
 func (u rollUp) count(r row) {
-	u.satellites.count(tallyKey{norad: r.norad}, r.millis)
+	u.satellites.count(tallyKey{norad: r.norad}, r)
 	for _, norad := range []int64{allSatellites, r.norad} {
-		u.stations.count(tallyKey{norad: norad, station: r.station}, r.millis)
-		u.hours.count(tallyKey{norad: norad, hour: floorDiv(r.millis, hourMillis)}, r.millis)
+		u.stations.count(tallyKey{norad: norad, station: r.station}, r)
+		u.hours.count(tallyKey{norad: norad, hour: floorDiv(r.millis, hourMillis)}, r)
 	}
 }
 
 // save ends with the rows that all instances want, to hold them for the least time.
 func (u rollUp) save(e engine, exec execEach) error {
 	err := u.stations.save(exec, addToStation, func(k tallyKey, t tally) []any {
-		return []any{k.norad, e.text(k.station), t.frames, t.latest}
+		return []any{k.norad, e.text(k.station), e.text(t.spelling), t.frames, t.latest, t.arrived}
 	})
 	if err != nil {
 		return err
 	}
-	err = u.satellites.save(exec, addToSatellite, func(k tallyKey, t tally) []any { return []any{k.norad, t.frames, t.latest} })
+	err = u.satellites.save(exec, addToSatellite, func(k tallyKey, t tally) []any {
+		return []any{k.norad, t.frames, t.latest, t.arrived}
+	})
 	if err != nil {
 		return err
 	}

@@ -18,20 +18,29 @@ var ErrInvalid = errors.New("the frame cannot be stored")
 // maxStationBytes is well within what PostgreSQL can put in an index.
 const maxStationBytes = 1024
 
-const insertFrame = `INSERT INTO frames (received, address, norad, station, time, digest, latitude, longitude,
+const insertFrame = `INSERT INTO frames (received, address, norad, station, spelling, time, digest, latitude, longitude,
 	port, azimuth, elevation, frequency, version, extra, data)
-	VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (time, digest) DO NOTHING`
+	VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (time, digest) DO NOTHING`
 
-const frameColumns = `id, received, norad, station, time, latitude, longitude,
+const frameColumns = `id, received, norad, COALESCE(spelling, station), time, latitude, longitude,
 	port, azimuth, elevation, frequency, version, extra, data`
 
 // A row is a frame made ready for insertFrame. It shares no memory with the
 // caller, who may give up waiting before it is written.
 type row struct {
-	norad, millis int64
-	station       string
-	digest        []byte
-	args          []any
+	norad, millis, received int64
+	station, spelling       string // with its case folded, and as sent
+	digest                  []byte
+	args                    []any
+}
+
+// identify returns a row without its args.
+func identify(f Frame) row {
+	station := foldCase(f.Station)
+	return row{
+		norad: int64(f.NORAD), millis: f.Time.UnixMilli(), received: f.Received.UnixMilli(),
+		station: station, spelling: f.Station, digest: digest(f.NORAD, station, f.Data),
+	}
 }
 
 func newRow(e engine, f Frame) (row, error) {
@@ -41,9 +50,13 @@ func newRow(e engine, f Frame) (row, error) {
 	if f.Received.IsZero() {
 		f.Received = time.Now()
 	}
-	r := row{norad: int64(f.NORAD), millis: f.Time.UnixMilli(), station: f.Station, digest: digest(f)}
+	r := identify(f)
+	var spelling any
+	if r.spelling != r.station {
+		spelling = e.text(r.spelling)
+	}
 	r.args = []any{
-		f.Received.UnixMilli(), e.text(f.Address), r.norad, e.text(f.Station), r.millis, r.digest, f.Latitude, f.Longitude,
+		r.received, e.text(f.Address), r.norad, e.text(r.station), spelling, r.millis, r.digest, f.Latitude, f.Longitude,
 		orNull(f.Port), orNull(f.Azimuth), orNull(f.Elevation), orNull(f.Frequency),
 		e.text(f.Version), encodeExtra(f.Extra), append([]byte{}, f.Data...),
 	}
@@ -66,11 +79,11 @@ func check(f Frame) error {
 }
 
 // digest is, with the time, a frame's identity. It is part of the schema.
-func digest(f Frame) []byte {
-	identity := make([]byte, 0, 16+len(f.Station)+len(f.Data))
-	identity = binary.BigEndian.AppendUint64(identity, uint64(f.NORAD))
-	identity = binary.BigEndian.AppendUint64(identity, uint64(len(f.Station)))
-	sum := sha256.Sum256(append(append(identity, f.Station...), f.Data...))
+func digest(norad int, station string, data []byte) []byte {
+	identity := make([]byte, 0, 16+len(station)+len(data))
+	identity = binary.BigEndian.AppendUint64(identity, uint64(norad))
+	identity = binary.BigEndian.AppendUint64(identity, uint64(len(station)))
+	sum := sha256.Sum256(append(append(identity, station...), data...))
 	return sum[:16]
 }
 

@@ -20,6 +20,10 @@ var errForeign = errors.New("it holds something other than a receiver's frames, 
 // -1 is the sum over all satellites.
 //
 // The columns after id in an index let a filter be settled without reading rows.
+//
+// From schema 2, every station column has its case folded. frames.spelling is the
+// name as sent, if that differs. An instance of schema 1 that is still running
+// cannot fill stations.spelling, so its commits fail and its stations try again.
 var migrations = []string{`
 CREATE TABLE frames (
 	id {id},
@@ -59,7 +63,19 @@ CREATE TABLE hours (
 
 CREATE TABLE sidsd_receiver (version INTEGER NOT NULL, probe {bytes});
 INSERT INTO sidsd_receiver VALUES (0, NULL);
+`, `
+ALTER TABLE frames ADD COLUMN spelling {text};
+
+DELETE FROM hours;
+DELETE FROM satellites;
+ALTER TABLE satellites ADD COLUMN arrived BIGINT NOT NULL DEFAULT 0;
+DELETE FROM stations;
+ALTER TABLE stations ADD COLUMN arrived BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE stations ADD COLUMN spelling {text} CHECK (spelling IS NOT NULL);
 `}
+
+// recountBelow is the first schema whose stations and roll-ups need no recount.
+const recountBelow = 2
 
 // A catalog is how an engine is asked about its schema.
 type catalog struct {
@@ -70,12 +86,8 @@ type catalog struct {
 	fill   func(migration string) string
 }
 
-type rowQuerier interface {
-	QueryRowContext(ctx context.Context, query string, args ...any) *sql.Row
-}
-
 // version reads the number of the schema, and refuses what is not ours to change.
-func (c catalog) version(ctx context.Context, db rowQuerier) (int, error) {
+func (c catalog) version(ctx context.Context, db querier) (int, error) {
 	var ours, inTheWay, version int
 	if err := db.QueryRowContext(ctx, c.census).Scan(&ours, &inTheWay); err != nil {
 		return 0, err
@@ -99,7 +111,7 @@ func (c catalog) version(ctx context.Context, db rowQuerier) (int, error) {
 	return version, nil
 }
 
-func (c catalog) migrate(ctx context.Context, db *sql.DB) error {
+func (c catalog) migrate(ctx context.Context, e engine, db *sql.DB) error {
 	if version, err := c.version(ctx, db); err != nil || version == len(migrations) {
 		return err
 	}
@@ -117,10 +129,16 @@ func (c catalog) migrate(ctx context.Context, db *sql.DB) error {
 	if err != nil {
 		return err
 	}
+	needsRecount := version < recountBelow
 	for ; version < len(migrations); version++ {
 		script := c.fill(migrations[version]) + fmt.Sprintf(`UPDATE sidsd_receiver SET version = %d`, version+1)
 		if _, err := tx.ExecContext(ctx, script); err != nil {
 			return fmt.Errorf("making schema %d: %w", version+1, err)
+		}
+	}
+	if needsRecount {
+		if err := recount(ctx, e, tx); err != nil {
+			return fmt.Errorf("counting the stored frames anew: %w", err)
 		}
 	}
 	return tx.Commit()

@@ -42,8 +42,15 @@ func TestTextFileIsRefused(t *testing.T) {
 	refused(t, path, errForeign)
 }
 
-func testSchema1(t *testing.T, database string) {
-	name := filepath.Join(testenv.Root(t), "testdata", "receiver-schema-1")
+func testSample(schema string) func(*testing.T, string) {
+	return func(t *testing.T, database string) {
+		loadSample(t, database, schema)
+		holdsSamples(t, open(t, database))
+	}
+}
+
+func loadSample(t *testing.T, database, schema string) {
+	name := filepath.Join(testenv.Root(t), "testdata", "receiver-schema-"+schema)
 	if isPostgres(database) {
 		script, err := os.ReadFile(name + ".sql")
 		must(t, err)
@@ -53,7 +60,6 @@ func testSchema1(t *testing.T, database string) {
 		must(t, err)
 		must(t, os.WriteFile(database, file, 0o600))
 	}
-	holdsSamples(t, open(t, database))
 }
 
 func TestErrorsHidePasswords(t *testing.T) {

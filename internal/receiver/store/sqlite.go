@@ -75,7 +75,7 @@ func (e *sqliteEngine) prepare(ctx context.Context, path string) error {
 	if _, err := e.writer.ExecContext(ctx, `PRAGMA page_size = 2048; PRAGMA journal_mode = WAL`); err != nil {
 		return err
 	}
-	return sqliteCatalog.migrate(ctx, e.writer)
+	return sqliteCatalog.migrate(ctx, e, e.writer)
 }
 
 // transact ignores the context: the driver would watch it with a goroutine for

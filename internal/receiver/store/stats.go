@@ -8,7 +8,8 @@ import (
 	"time"
 )
 
-// A StationCount is how many frames a station sent, and when it heard the latest.
+// A StationCount is how many frames a station sent, under any case of its name,
+// and when it heard the latest.
 type StationCount struct {
 	Station string
 	Frames  int64
@@ -29,6 +30,7 @@ type Bucket struct {
 }
 
 // Stats has the totals, and the 100 stations and satellites with the most frames.
+// A frame that was dated in the future when it came is counted, but is no one's latest.
 type Stats struct {
 	Frames, StationCount int64
 	Stations             []StationCount
@@ -49,15 +51,13 @@ func (s *Store) Stats(ctx context.Context, norad int) (Stats, error) {
 		return stats, nil
 	}
 	// One statement sees one moment, so the totals agree with the ranking.
-	err := s.query(ctx, `SELECT top.station, top.frames, top.latest, total.stations, total.frames
+	err := s.query(ctx, `SELECT top.spelling, top.frames, top.latest, top.arrived, total.stations, total.frames
 		FROM (SELECT count(*) AS stations, CAST(sum(frames) AS BIGINT) AS frames FROM stations WHERE norad = ?) AS total
-		CROSS JOIN (SELECT * FROM stations WHERE norad = ? ORDER BY frames DESC, station LIMIT 100) AS top
-		ORDER BY top.frames DESC, top.station`, []any{scope(norad), scope(norad)}, func(rows *sql.Rows) error {
-		var count StationCount
-		var latest int64
-		err := rows.Scan(&count.Station, &count.Frames, &latest, &stats.StationCount, &stats.Frames)
-		count.Last = fromMillis(latest)
-		stats.Stations = append(stats.Stations, count)
+		CROSS JOIN (SELECT * FROM stations WHERE norad = ? ORDER BY frames DESC, spelling LIMIT 100) AS top
+		ORDER BY top.frames DESC, top.spelling`, []any{scope(norad), scope(norad)}, func(rows *sql.Rows) error {
+		var t tally
+		err := rows.Scan(&t.spelling, &t.frames, &t.latest, &t.arrived, &stats.StationCount, &stats.Frames)
+		stats.Stations = append(stats.Stations, StationCount{Station: t.spelling, Frames: t.frames, Last: t.last()})
 		return err
 	})
 	if err != nil {
@@ -67,13 +67,12 @@ func (s *Store) Stats(ctx context.Context, norad int) (Stats, error) {
 	if norad == 0 {
 		highest = math.MaxInt64
 	}
-	err = s.query(ctx, `SELECT norad, frames, latest FROM satellites WHERE norad BETWEEN ? AND ?
+	err = s.query(ctx, `SELECT norad, frames, latest, arrived FROM satellites WHERE norad BETWEEN ? AND ?
 		ORDER BY frames DESC, norad LIMIT 100`, []any{int64(norad), highest}, func(rows *sql.Rows) error {
-		var count SatelliteCount
-		var latest int64
-		err := rows.Scan(&count.NORAD, &count.Frames, &latest)
-		count.Last = fromMillis(latest)
-		stats.Satellites = append(stats.Satellites, count)
+		var number int
+		var t tally
+		err := rows.Scan(&number, &t.frames, &t.latest, &t.arrived)
+		stats.Satellites = append(stats.Satellites, SatelliteCount{NORAD: number, Frames: t.frames, Last: t.last()})
 		return err
 	})
 	if err != nil {

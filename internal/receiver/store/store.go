@@ -103,21 +103,31 @@ var errEnough = errors.New("enough rows")
 func (s *Store) query(ctx context.Context, statement string, args []any, each func(*sql.Rows) error) error {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
-	rows, err := s.engine.readers().QueryContext(ctx, s.engine.bind(statement), args...)
-	if err != nil {
-		return fmt.Errorf("reading the database: %w", err)
-	}
-	defer rows.Close()
-	for err == nil && rows.Next() {
-		err = each(rows)
-	}
-	if err == nil {
-		err = rows.Err()
-	}
+	err := eachRow(ctx, s.engine.readers(), s.engine.bind(statement), args, each)
 	if err != nil && !errors.Is(err, errEnough) {
 		return fmt.Errorf("reading the database: %w", err)
 	}
 	return nil
+}
+
+// A querier is a database or a transaction.
+type querier interface {
+	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
+	QueryRowContext(ctx context.Context, query string, args ...any) *sql.Row
+}
+
+func eachRow(ctx context.Context, db querier, statement string, args []any, each func(*sql.Rows) error) error {
+	rows, err := db.QueryContext(ctx, statement, args...)
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		if err := each(rows); err != nil {
+			return err
+		}
+	}
+	return rows.Err()
 }
 
 func fromMillis(millis int64) time.Time { return time.UnixMilli(millis).UTC() }

@@ -54,7 +54,7 @@ func isPostgres(database string) bool { return strings.HasPrefix(database, "post
 func direct(t testing.TB, database string) *sql.DB {
 	driver := "sqlite"
 	if isPostgres(database) {
-		driver = "pgx"
+		driver, database = "pgx", database+"&default_query_exec_mode=cache_describe" // for PgBouncer
 	}
 	db, err := sql.Open(driver, database)
 	must(t, err)
@@ -72,7 +72,7 @@ func numbered(i int) Frame {
 	return Frame{NORAD: 100 + i%3, Station: fmt.Sprint("S", i%7), Time: epoch.Add(time.Duration(i) * time.Minute), Data: fmt.Append(nil, i)}
 }
 
-// samples are what the schema 1 databases in testdata hold.
+// samples are what the databases in testdata hold.
 func samples() []Frame {
 	return []Frame{{
 		ID: 1, Received: epoch.Add(2 * time.Second), Address: "192.0.2.1", NORAD: 39446, Station: "N0CALL",
@@ -107,7 +107,9 @@ func holdsSamples(t *testing.T, s *Store) {
 var suite = map[string]func(t *testing.T, database string){
 	"fields": testFields, "repeats": testRepeats, "bad frame": testBadFrame, "instances": testInstances, "close": testClose,
 	"paging": testPaging, "page bytes": testPageBytes, "timeline": testTimeline, "ranking": testRanking,
-	"newer": testNewer, "foreign": testForeign, "schema 1": testSchema1, "reads during a write": testReadsDuringWrite,
+	"newer": testNewer, "foreign": testForeign, "reads during a write": testReadsDuringWrite,
+	"schema 1": testSample("1"), "schema 2": testSample("2"), "recount": testRecount,
+	"case": testCase, "future is no latest": testFutureIsNoLatest, "future is listed last": testFutureIsListedLast,
 }
 
 func TestSQLite(t *testing.T) {
@@ -120,10 +122,19 @@ func TestPostgres(t *testing.T) {
 	server := testenv.NewPostgres(t)
 	tests := maps.Clone(suite)
 	tests["outage"] = func(t *testing.T, database string) { survives(t, open(t, database), server.Stop, server.Start) }
+	runOnPostgres(t, server, server.URL, tests)
+}
+
+func TestPgBouncer(t *testing.T) {
+	server := testenv.NewPostgres(t)
+	runOnPostgres(t, server, server.PgBouncer(), suite)
+}
+
+func runOnPostgres(t *testing.T, server *testenv.PostgresServer, url string, tests map[string]func(*testing.T, string)) {
 	for name, test := range tests {
 		t.Run(name, func(t *testing.T) {
 			execute(t, direct(t, server.URL), `DROP SCHEMA public CASCADE; CREATE SCHEMA public`)
-			test(t, server.URL)
+			test(t, url)
 		})
 	}
 }

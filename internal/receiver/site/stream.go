@@ -1,0 +1,118 @@
+package site
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"net/http"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/sidsd/sidsd/internal/receiver/store"
+)
+
+// Each batch is a query of its own, and the store ends it at about 128 KiB. So a
+// client that stops reading holds that much memory, and no database connection.
+const (
+	firstBatchSize = 32
+	batchSize      = 500
+	batchTimeout   = 30 * time.Second // for the client to take one
+)
+
+// An allowance is the most that one answer may list.
+type allowance struct{ frames, bytes int64 }
+
+var everything = allowance{math.MaxInt64, math.MaxInt64}
+
+// A listing reads the frames that a query selects, a batch at a time.
+type listing struct {
+	db    archive
+	query query
+	left  allowance
+	batch []store.Frame
+	next  store.Cursor // what follows the batch; "" at the end
+}
+
+// list reads the first batch, while a failure can still get a status of its own.
+func (s *site) list(ctx context.Context, q query, most allowance) (*listing, error) {
+	l := &listing{db: s.db, query: q, left: most, next: q.cursor}
+	return l, l.read(ctx, firstBatchSize)
+}
+
+func (l *listing) read(ctx context.Context, size int) (err error) {
+	l.batch, l.next, err = l.db.List(ctx, l.query.filter, l.query.order, l.next, int(min(int64(size), l.left.frames)))
+	return err
+}
+
+// send passes every frame to write. The answer has begun by then, so a failure aborts it.
+func (s *site) send(w http.ResponseWriter, r *http.Request, l *listing, write func(*store.Frame) error) {
+	control := http.NewResponseController(w)
+	for {
+		// If the deadline cannot be moved, the server's own stands.
+		_ = control.SetWriteDeadline(time.Now().Add(batchTimeout))
+		// A header that is sent early gets no Content-Length, which for HEAD would be a wrong one.
+		if _ = control.Flush(); r.Method == http.MethodHead {
+			return
+		}
+		for i := range l.batch {
+			if write(&l.batch[i]) != nil {
+				abort(w, r)
+			}
+			l.left.frames--
+			l.left.bytes -= int64(len(l.batch[i].Data))
+		}
+		if l.next == "" || l.left.frames <= 0 || l.left.bytes <= 0 {
+			return
+		}
+		// PostgreSQL sends all the rows asked for, even if the batch is full after
+		// two large ones. So the size follows that of the batch before.
+		if err := l.read(r.Context(), min(2*len(l.batch), batchSize)); err != nil {
+			if r.Context().Err() == nil {
+				s.log.Warn("broke off an answer", zap.String("route", r.Pattern), zap.Error(err))
+			}
+			abort(w, r)
+		}
+	}
+}
+
+// sendJSON answers with an object. Its first member is "frames", each as show
+// gives it. The others are those of the struct that rest returns afterwards.
+func (s *site) sendJSON(w http.ResponseWriter, r *http.Request, l *listing, show func(*store.Frame) any, rest func() any) {
+	w.Header().Set("Content-Type", "application/json")
+	_, _ = io.WriteString(w, `{"frames":[`) // A client that has gone fails the next write too.
+	separator := ""
+	s.send(w, r, l, func(f *store.Frame) error {
+		text, err := json.Marshal(show(f))
+		if err != nil {
+			return err
+		}
+		_, _ = io.WriteString(w, separator)
+		separator = ","
+		_, err = w.Write(text)
+		return err
+	})
+	text, err := json.Marshal(rest())
+	if err == nil {
+		_, err = fmt.Fprintf(w, "],%s\n", text[len("{"):])
+	}
+	if err != nil {
+		abort(w, r)
+	}
+}
+
+// abort ends a response so that the client knows it is incomplete. It does not return.
+func abort(w http.ResponseWriter, r *http.Request) {
+	// To HTTP/1.0, which some proxies speak, a plain close is the end of the file. A reset is not.
+	if !r.ProtoAtLeast(1, 1) {
+		if conn, _, err := http.NewResponseController(w).Hijack(); err == nil {
+			if tcp, ok := conn.(interface{ SetLinger(seconds int) error }); ok {
+				_ = tcp.SetLinger(0)
+			}
+			_ = conn.Close()
+		}
+	}
+	panic(http.ErrAbortHandler) // net/http's signal for this, which it recovers.
+}
