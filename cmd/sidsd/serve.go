@@ -64,7 +64,8 @@ gives the requests in progress five seconds, and stops.`,
 	listVar(flags, &f.proxies, "trusted-proxy", "believe X-Forwarded-For from this `IP_OR_CIDR`")
 	flags.Float64Var(&f.options.Rate, "rate", 200, "allow each client `N` submissions a second, or any number if 0; loopback is exempt unless this is given")
 	flags.IntVar(&f.options.Burst, "burst", 5000, "allow each client `N` submissions at once")
-	flags.IntVar(&f.options.MaxConnections, "max-connections", 1024, "keep at most `N` connections open, and a sixteenth of that for one client")
+	flags.IntVar(&f.options.MaxConnections, "max-connections", 1024,
+		"keep at most `N` connections open, and a sixteenth of that for one client")
 	flags.StringVar(&f.maxBody, "max-body", "512KiB", "refuse a body over this `SIZE`")
 	flags.Var(&f.timeout, "timeout", "give a request this long to arrive")
 	flags.StringVar(&f.log.Format, "log-format", "text", "log in this `FORMAT`: text or json")
@@ -126,8 +127,14 @@ func (f *serveFlags) check(flags *pflag.FlagSet) (err error) {
 }
 
 func (f *serveFlags) serve(ctx context.Context) (err error) {
-	signal.Ignore(syscall.SIGPIPE) // A log reader that goes away must not end the receiver.
-	log := logging.New(os.Stderr, f.log)
+	signal.Ignore(syscall.SIGPIPE)         // A log reader that goes away must not end the receiver.
+	buffer := logging.NewBuffer(os.Stderr) // One that stops reading must not stall it.
+	defer func() {
+		if !buffer.Close() && err != nil { // Printing the error would wait for the reader too.
+			err = exitStatus(exitFailed)
+		}
+	}()
+	log := logging.New(buffer, f.log)
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", f.listen)
 	if err != nil {
 		return fmt.Errorf("%w; give --listen a free port above 1023 on this computer", err)

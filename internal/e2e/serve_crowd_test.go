@@ -150,3 +150,27 @@ func TestServeCapsEachClientBehindAProxy(t *testing.T) {
 	server.submit(200, "OK", conventionForm(), "X-Forwarded-For", "192.0.2.2")
 	server.ask(200, "connections_dropped_total 0", "GET", "/metrics", "")
 }
+
+func TestServeOutlastsALogThatNobodyReads(t *testing.T) {
+	t.Parallel()
+	unread, log, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer unread.Close()
+	command := newSite(t, "").command("serve", "--listen=0", "--log-level=debug")
+	command.Stderr = log
+	if err := errors.Join(command.Start(), log.Close()); err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = command.Process.Kill() }()
+	defer time.AfterFunc(2*patience, func() { _ = command.Process.Kill() }).Stop()
+	first, _ := bufio.NewReader(unread).ReadString('\n')
+	server := &servingProcess{process: &process{t: t}, address: listeningOn.FindStringSubmatch(first)[1]}
+	for i := range 200 { // Each line has over 800 bytes, and the pipe holds 64 KiB.
+		server.submit(200, "OK", conventionForm("source", strings.Repeat("\x01", 200), "frame", fmt.Sprintf("%04X", i)))
+	}
+	if err := errors.Join(command.Process.Signal(syscall.SIGTERM), command.Wait()); err != nil {
+		t.Error(err)
+	}
+}

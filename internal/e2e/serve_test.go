@@ -43,10 +43,12 @@ func startServe(t testing.TB, args ...string) *servingProcess {
 	return awaitServe(site.start(append([]string{"serve", "--listen", "0"}, args...)...), site.path(".local/state/sidsd/received.db"))
 }
 
+var listeningOn = regexp.MustCompile(`listening on (\S+):`)
+
 func awaitServe(p *process, database string) *servingProcess {
 	p.t.Helper()
 	p.awaitLog("listening on", 1)
-	return &servingProcess{p, regexp.MustCompile(`listening on (\S+):`).FindStringSubmatch(p.log.String())[1], database}
+	return &servingProcess{p, listeningOn.FindStringSubmatch(p.log.String())[1], database}
 }
 
 // ask makes a request, and checks the answer's status and a part of its text.

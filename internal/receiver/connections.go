@@ -120,7 +120,8 @@ func (l *cappedListener) stalest(c *cappedConn) (stalest *cappedConn) {
 			continue
 		}
 		ofNetwork, ofClient := l.used[other.from.group(oneNetwork)], l.used[other.from.group(oneClient)]
-		if stalest == nil || cmp.Or(ofNetwork-mostOfNetwork, ofClient-mostOfClient, cmp.Compare(stalest.served, other.served)) > 0 {
+		holdsMore := cmp.Or(ofNetwork-mostOfNetwork, ofClient-mostOfClient)
+		if stalest == nil || holdsMore > 0 || (holdsMore == 0 && other.served < stalest.served) {
 			stalest, mostOfNetwork, mostOfClient = other, ofNetwork, ofClient
 		}
 	}

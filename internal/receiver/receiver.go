@@ -73,7 +73,8 @@ func New(db *store.Store, options Options, log *zap.Logger) *Server {
 	s := &Server{
 		options: options, db: db, log: log, paths: map[string]bool{Path: true}, counts: newCounters(),
 		storage: logging.NewTopic(log), refusals: logging.NewTopic(log), drops: logging.NewTopic(log),
-		submissions: newQuota(connectionCaps(options.MaxConnections)), answers: newQuota(answerCaps), exports: newQuota(exportCaps),
+		submissions: newQuota(connectionCaps(options.MaxConnections)),
+		answers:     newQuota(answerCaps), exports: newQuota(exportCaps),
 	}
 	for _, path := range options.Paths {
 		s.paths[strings.TrimSuffix(path, "/")] = true

@@ -76,23 +76,34 @@ func (e *postgresEngine) transact(ctx context.Context, work func(execEach) error
 		conn := driverConn.(*stdlib.Conn).Conn()
 		return pgx.BeginTxFunc(ctx, conn, pgx.TxOptions{BeginQuery: beginWrite}, func(tx pgx.Tx) error {
 			return work(func(statement string, rows [][]any) ([]bool, error) {
-				return execPostgres(ctx, tx, e.bind(statement), rows)
+				return execPostgres(ctx, tx.Conn(), e.bind(statement), rows)
 			})
 		})
 	})
 }
 
-// execPostgres sends all the rows in one round trip.
-func execPostgres(ctx context.Context, tx pgx.Tx, statement string, rows [][]any) ([]bool, error) {
-	var batch pgx.Batch
-	changed := make([]bool, len(rows))
+// execPostgres sends all the rows in one round trip. The first row has the server
+// parse the statement, without a name, and the others reuse that. A pgx.Batch would
+// either name it or have it parsed for each row, at less than half the speed.
+func execPostgres(ctx context.Context, conn *pgx.Conn, statement string, rows [][]any) ([]bool, error) {
+	var batch pgconn.Batch
+	var encoded pgx.ExtendedQueryBuilder
 	for i, args := range rows {
-		batch.Queue(statement, args...).Exec(func(tag pgconn.CommandTag) error {
-			changed[i] = tag.RowsAffected() > 0
-			return nil
-		})
+		if err := encoded.Build(conn.TypeMap(), nil, args); err != nil {
+			return nil, err
+		}
+		if i == 0 {
+			batch.ExecParams(statement, encoded.ParamValues, nil, encoded.ParamFormats, nil)
+		} else {
+			batch.ExecPrepared("", encoded.ParamValues, encoded.ParamFormats, nil)
+		}
 	}
-	return changed, tx.SendBatch(ctx, &batch).Close()
+	results, err := conn.PgConn().ExecBatch(ctx, &batch).ReadAll()
+	changed := make([]bool, len(results))
+	for i, result := range results {
+		changed[i] = result.CommandTag.RowsAffected() > 0
+	}
+	return changed, err
 }
 
 func (*postgresEngine) blamesRow(err error) bool {

@@ -17,14 +17,17 @@ func testRecount(t *testing.T, database string) {
 	}
 	future := sentBy("dl0tst", 3)
 	future.Time = epoch.AddDate(7000, 0, 0)
-	frames := []Frame{sentBy("dl0tst", 0), sentBy("DL0TST", 0), sentBy("Dl0tst", 1), sentBy("dl0tst", 1), sentBy("dl0tst", 2), future}
+	frames := []Frame{
+		sentBy("dl0tst", 0), sentBy("DL0TST", 0), sentBy("Dl0tst", 1), sentBy("dl0tst", 1), sentBy("dl0tst", 2), future,
+	}
 	for i := range recountBatch {
 		frames = append(frames, sentBy("other", -1-i))
 	}
 	tx, err := db.Begin()
 	must(t, err)
 	for _, f := range frames {
-		_, err := tx.Exec(e.bind(`INSERT INTO frames (received, address, norad, station, time, digest, latitude, longitude, version, extra, data)
+		_, err := tx.Exec(e.bind(`INSERT INTO frames (received, address, norad, station, time, digest,
+			latitude, longitude, version, extra, data)
 			VALUES (?, '', ?, ?, ?, ?, 0, 0, '', '', ?)`),
 			f.Received.UnixMilli(), f.NORAD, e.text(f.Station), f.Time.UnixMilli(), digest(f.NORAD, f.Station, f.Data), f.Data)
 		must(t, err)
