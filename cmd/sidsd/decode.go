@@ -82,18 +82,15 @@ func (f *decodeFlags) job() (*decode.Job, error) {
 	return job, nil
 }
 
+// readCalibration reads no more than the parser needs to refuse a file that is too large.
 func readCalibration(path string) (text []byte, err error) {
-	const limit = 1 << 20
 	file, err := os.Open(path)
 	if err == nil {
 		defer file.Close()
-		text, err = io.ReadAll(io.LimitReader(file, limit+1))
+		text, err = io.ReadAll(io.LimitReader(file, wod.MaxCalibration+1))
 	}
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, fmt.Errorf("%w; check the name", cmp.Or(errors.Unwrap(err), err))
-	case len(text) > limit:
-		return nil, errors.New("it is over 1 MiB, which no list of coefficients is; check the name")
 	}
 	return text, nil
 }

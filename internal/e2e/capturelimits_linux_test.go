@@ -83,7 +83,7 @@ func TestGzipAndPipesHaveLimits(t *testing.T) {
 	p := launch(t, command)
 	p.expectExit(exitFailed)
 	p.says("128 MiB", "save it to a file")
-	site.run(exitUsage, "decode", "--hex", "00", "--calibration", site.write("huge", padding+"x")).says("1 MiB")
+	site.run(exitUsage, "decode", "--hex", "00", "--calibration", site.write("huge", padding)).says("256 KiB")
 }
 
 func BenchmarkBrokenCaptures(b *testing.B) {
