@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"io"
 	"os"
 	"slices"
 	"strings"
@@ -14,6 +12,7 @@ import (
 
 	"github.com/sidsd/sidsd/internal/replay/inputs"
 	"github.com/sidsd/sidsd/internal/support/display"
+	"github.com/sidsd/sidsd/internal/support/textfile"
 	"github.com/sidsd/sidsd/internal/telemetry/decode"
 	"github.com/sidsd/sidsd/internal/telemetry/plot"
 	"github.com/sidsd/sidsd/internal/telemetry/wod"
@@ -71,28 +70,15 @@ func (f *decodeFlags) job() (*decode.Job, error) {
 	}
 	f.fields = keys
 	if f.calibration != "" {
-		text, err := readCalibration(f.calibration)
+		text, err := textfile.ReadFile(f.calibration, wod.MaxCalibration)
 		if err != nil {
-			return nil, usagef("--calibration %s: %w", f.calibration, err)
+			return nil, usagef("--calibration: %w; check the name", err)
 		}
 		if job.Calibration, err = wod.ParseCalibration(text); err != nil {
 			return nil, usagef("%s: %w", f.calibration, err)
 		}
 	}
 	return job, nil
-}
-
-// readCalibration reads no more than the parser needs to refuse a file that is too large.
-func readCalibration(path string) (text []byte, err error) {
-	file, err := os.Open(path)
-	if err == nil {
-		defer file.Close()
-		text, err = io.ReadAll(io.LimitReader(file, wod.MaxCalibration+1))
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%w; check the name", cmp.Or(errors.Unwrap(err), err))
-	}
-	return text, nil
 }
 
 // survey is a first reading, for what must be known before anything is printed.

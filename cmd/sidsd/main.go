@@ -37,21 +37,18 @@ var beforeExit = func() {}
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
-	status := report(execute(ctx, os.Args[1:]))
+	err := execute(ctx, os.Args[1:])
+	report(err)
 	beforeExit()
-	os.Exit(status)
+	os.Exit(int(exitStatusOf(err)))
 }
 
-// report prints an error, and returns the exit status for it.
-func report(err error) int {
-	var status exitStatus
-	var badConfig *config.Error
-	switch {
-	case err == nil:
-		return 0
-	case errors.As(err, &status):
-		return int(status)
-	case errors.Is(err, context.Canceled):
+// report prints an error, unless the command has done so.
+func report(err error) {
+	if err == nil || errors.As(err, new(exitStatus)) {
+		return
+	}
+	if errors.Is(err, context.Canceled) {
 		err = errors.New("interrupted")
 	}
 	for line := range strings.Lines(err.Error()) {
@@ -59,7 +56,14 @@ func report(err error) int {
 			fmt.Fprintln(os.Stderr, "sidsd:", line)
 		}
 	}
-	if errors.As(err, &badConfig) || errors.As(err, new(usageError)) {
+}
+
+func exitStatusOf(err error) exitStatus {
+	var status exitStatus
+	switch {
+	case err == nil, errors.As(err, &status):
+		return status
+	case errors.As(err, new(*config.Error)), errors.As(err, new(usageError)):
 		return exitUsage
 	}
 	return exitFailed

@@ -26,7 +26,7 @@ func TestNoFlagRefusesAValueInGosWords(t *testing.T) {
 			walk(child)
 		}
 	}
-	walk(newRoot())
+	walk(new(app).rootCommand())
 }
 
 func TestNumberFlagsReadWhatPeopleType(t *testing.T) {
@@ -40,7 +40,7 @@ func TestNumberFlagsReadWhatPeopleType(t *testing.T) {
 		{"serve", "burst", "5,000", "two ways"},
 		{"serve", "burst", "1.5", "whole number"},
 	} {
-		command, _, err := newRoot().Find([]string{c.command})
+		command, _, err := new(app).rootCommand().Find([]string{c.command})
 		if err != nil {
 			t.Fatal(err)
 		}

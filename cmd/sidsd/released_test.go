@@ -36,7 +36,7 @@ func TestReleasedCommandsAndFlagsRemain(t *testing.T) {
 			walk(child)
 		}
 	}
-	walk(newRoot())
+	walk(new(app).rootCommand())
 	released.Check(t, "commands", append(offered, fmt.Sprintf("exit statuses: failed %d, usage %d, unfinished %d", exitFailed, exitUsage, exitUnfinished)))
 }
 

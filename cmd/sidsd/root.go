@@ -24,11 +24,11 @@ var systemClock clock.System = clock.Host{}
 type app struct {
 	configPath string
 	json       bool
-	out        io.Writer // results; logs and advice go to standard error
+	out        io.Writer       // results; logs and advice go to standard error
+	logBuffer  *logging.Buffer // nil until the command has a log
 }
 
-func newRoot() *cobra.Command {
-	a := &app{out: os.Stdout}
+func (a *app) rootCommand() *cobra.Command {
 	cobra.EnableCommandSorting = false
 	root := &cobra.Command{
 		Use:   "sidsd",
@@ -73,10 +73,14 @@ func tightenBuiltIns(root *cobra.Command) {
 // execute runs a command line. An error that comes before the command itself
 // starts is cobra's, about flags or arguments.
 func execute(ctx context.Context, args []string) error {
-	root, started := newRoot(), false
+	a := &app{out: os.Stdout}
+	root, started := a.rootCommand(), false
 	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
 	root.SetArgs(args)
 	command, err := root.ExecuteContextC(ctx)
+	if a.logBuffer != nil && !a.logBuffer.Close() && err != nil { // Printing the error would wait for the log's reader too.
+		return exitStatusOf(err)
+	}
 	if err != nil && !started {
 		if command.Name() == "help" {
 			command = root
@@ -126,5 +130,14 @@ func (a *app) load(needs config.Section) (*config.Config, *zap.Logger, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	return cfg, logging.New(os.Stderr, cfg.Log), nil
+	return cfg, a.newLog(cfg.Log), nil
+}
+
+// newLog returns the command's log, which never waits for its reader. Even a
+// short command may hold a lock or a transaction that the daemon needs.
+func (a *app) newLog(settings config.Log) *zap.Logger {
+	if a.logBuffer == nil {
+		a.logBuffer = logging.NewBuffer(os.Stderr)
+	}
+	return logging.New(a.logBuffer, settings)
 }

@@ -13,7 +13,6 @@ import (
 	"github.com/sidsd/sidsd/internal/station"
 	"github.com/sidsd/sidsd/internal/station/systemd"
 	"github.com/sidsd/sidsd/internal/station/web"
-	"github.com/sidsd/sidsd/internal/support/logging"
 )
 
 const daemonNeeds = config.NeedStation | config.NeedSources | config.NeedSatellites
@@ -30,26 +29,19 @@ SIGHUP reloads the config. SIGTERM or Ctrl-C stops within five seconds.`,
 	}
 }
 
-func (a *app) run(ctx context.Context) (err error) {
+func (a *app) run(ctx context.Context) error {
 	hangups := make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)
 	signal.Ignore(syscall.SIGPIPE) // A log reader that goes away must not end the station.
-	cfg, _, err := a.load(daemonNeeds)
+	cfg, log, err := a.load(daemonNeeds)
 	if err != nil {
 		return err
 	}
-	buffer := logging.NewBuffer(os.Stderr)
-	defer func() {
-		if !buffer.Close() && err != nil { // Printing the error would wait for the reader too.
-			err = exitStatus(exitFailed)
-		}
-	}()
-	log := logging.New(buffer, cfg.Log)
 	daemon, err := station.Open(cfg, log, systemClock)
 	if err != nil {
 		return err
 	}
-	daemon.DroppedLogLines = buffer.Dropped
+	daemon.DroppedLogLines = a.logBuffer.Dropped
 	var helpers sync.WaitGroup
 	defer helpers.Wait()
 	ctx, cancel := context.WithCancel(ctx)

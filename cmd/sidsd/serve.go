@@ -20,13 +20,13 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/receiver"
 	"github.com/sidsd/sidsd/internal/receiver/store"
 	"github.com/sidsd/sidsd/internal/station/systemd"
 	"github.com/sidsd/sidsd/internal/station/web"
-	"github.com/sidsd/sidsd/internal/support/logging"
 )
 
 type serveFlags struct {
@@ -51,7 +51,7 @@ gives the requests in progress five seconds, and stops.`,
 			if err := f.check(command.Flags()); err != nil {
 				return err
 			}
-			return f.serve(command.Context())
+			return f.serve(command.Context(), a.newLog(f.log))
 		},
 	}
 	flags := command.Flags()
@@ -126,15 +126,8 @@ func (f *serveFlags) check(flags *pflag.FlagSet) (err error) {
 	return nil
 }
 
-func (f *serveFlags) serve(ctx context.Context) (err error) {
-	signal.Ignore(syscall.SIGPIPE)         // A log reader that goes away must not end the receiver.
-	buffer := logging.NewBuffer(os.Stderr) // One that stops reading must not stall it.
-	defer func() {
-		if !buffer.Close() && err != nil { // Printing the error would wait for the reader too.
-			err = exitStatus(exitFailed)
-		}
-	}()
-	log := logging.New(buffer, f.log)
+func (f *serveFlags) serve(ctx context.Context, log *zap.Logger) (err error) {
+	signal.Ignore(syscall.SIGPIPE) // A log reader that goes away must not end the receiver.
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", f.listen)
 	if err != nil {
 		return fmt.Errorf("%w; give --listen a free port above 1023 on this computer", err)

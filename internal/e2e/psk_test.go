@@ -300,7 +300,7 @@ func TestHeard(t *testing.T) {
 	configured := newSite(t, "heard: {url: %q}", server.URL)
 	configured.run(2, "heard", "--since", "25h").says("24h")
 	configured.run(2, "heard", "K1A&x=1").says("not a callsign")
-	configured.run(2, "heard", "--url", "127.0.0.1").says("--url is not an HTTP URL")
+	configured.run(2, "heard", "--url", "127.0.0.1").says("--url is missing its https://")
 	configured.run(0, "heard").says("2020-09-13 12:26:40  K1A       FN42hn   145.825000 MHz  PKT   -7 dB")
 	again := configured.run(0, "heard", "--json")
 	again.says("saved answer")

@@ -4,7 +4,6 @@ import (
 	"crypto/sha256"
 	"crypto/subtle"
 	"fmt"
-	"os"
 	"strings"
 
 	"github.com/sidsd/sidsd/internal/support/textfile"
@@ -16,7 +15,7 @@ type Tokens [][sha256.Size]byte
 // ReadTokens reads a file of one token a line, skipping blank lines and those
 // that begin with "#". Its errors show no token.
 func ReadTokens(path string) (Tokens, error) {
-	content, err := os.ReadFile(path)
+	content, err := textfile.ReadFile(path, 1<<20)
 	if err != nil {
 		return nil, err
 	}

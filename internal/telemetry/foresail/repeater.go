@@ -47,7 +47,7 @@ func (l link) repeated() (repeated, error) {
 	data, fcs := data[:len(data)-fcsSize], binary.BigEndian.Uint16(data[len(data)-fcsSize:])
 	// Foresail-1p leaves the uplink's first FCS byte in a frame that it repeats,
 	// so its CRC-32, which covers the same bytes, has the last word.
-	agrees := crcX25(data) == fcs
+	agrees := ax25.FCS(data) == fcs
 	if !agrees && !l.crcAgrees {
 		return repeated{}, errors.New("its AX.25 checksum is wrong")
 	}
@@ -56,17 +56,6 @@ func (l link) repeated() (repeated, error) {
 		return repeated{}, fmt.Errorf("its AX.25 frame: %w", err)
 	}
 	return repeated{inner, fcs, agrees}, nil
-}
-
-func crcX25(data []byte) uint16 {
-	crc := uint16(0xFFFF)
-	for _, b := range data {
-		crc ^= uint16(b)
-		for range 8 {
-			crc = crc>>1 ^ (crc&1)*0x8408
-		}
-	}
-	return ^crc
 }
 
 func (r *report) addRepeated(l link) error {
