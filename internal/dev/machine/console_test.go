@@ -51,18 +51,18 @@ func (c *console) find(pattern string) (matches [][]string) {
 	return matches
 }
 
-// await returns the first line of this boot that matches, as soon as there is one.
-func (m *machine) await(pattern string) string {
+// await returns as soon as this boot has printed a line that matches.
+func (m *machine) await(pattern string) {
 	m.Helper()
-	return m.awaitCount(pattern, 1)
+	m.awaitCount(pattern, 1)
 }
 
-func (m *machine) awaitCount(pattern string, count int) string {
+func (m *machine) awaitCount(pattern string, count int) {
 	m.Helper()
 	for timeout, last := time.After(patience), false; ; {
 		matches := m.console.find(pattern)
 		if len(matches) >= count {
-			return matches[count-1][0]
+			return
 		}
 		if last {
 			m.Fatalf("the console has %d lines like %q, want %d", len(matches), pattern, count)

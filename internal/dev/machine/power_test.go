@@ -27,7 +27,7 @@ func TestPowerCutsLoseNoFrameThatWasLoggedAsHeard(t *testing.T) {
 			m.await("Started .*frame receiver")
 		}
 		// Frames from a boot whose clock was never set would wait for a person.
-		m.await(trustedClock)
+		m.await(clockSetLine)
 		m.await(connectedLine)
 		m.cutPowerUnderTraffic(cut%2 == 0)
 		m.expectNothingTransmitted()

@@ -13,14 +13,14 @@ const (
 	newPackage      = "/opt/new.deb"
 	releasedPackage = "/opt/released.deb"
 	connectedLine   = `sidsd\[\d+\]: .*tnc: connected`
-	trustedClock    = `systemd-timesyncd\[\d+\]: Initial clock synchronization`
+	clockSetLine    = `systemd-timesyncd\[\d+\]: Initial clock synchronization`
 )
 
 // setUp follows docs/install.md, for a station that sends to the package's own receiver.
 func (m *machine) setUp(deb string) {
 	m.Helper()
 	m.install(deb)
-	m.await(trustedClock)
+	m.await(clockSetLine)
 	m.run(`systemctl enable --now sidsd-serve
 		echo '` + elementsAlwaysInView() + `' >/etc/sidsd/elements.json
 		sidsd init --callsign DL0TST --grid JN49lr --satellite UWE-3 --elements /etc/sidsd/elements.json \
