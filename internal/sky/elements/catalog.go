@@ -7,8 +7,7 @@
 // folder holds:
 //
 //	satellite-ID.json  a satellite's past sets
-//	url-HASH.json      when a URL was last asked, and what came of it
-//	url-HASH.txt       its last good download, as it came
+//	url-HASH.*         what package download keeps of each URL
 package elements
 
 import (
@@ -23,6 +22,8 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/sky/download"
+	"github.com/sidsd/sidsd/internal/support/statefile"
 	"github.com/sidsd/sidsd/track"
 	"github.com/sidsd/sidsd/track/sgp4"
 )
@@ -55,10 +56,9 @@ type snapshot map[int]inUse
 
 // A Catalog is safe for concurrent use.
 type Catalog struct {
-	dir     string
-	refresh time.Duration
-	remotes []*remote
-	orbits  atomic.Pointer[snapshot]
+	dir    string
+	urls   *download.Group
+	orbits atomic.Pointer[snapshot]
 
 	mu    sync.Mutex // Never held during a request.
 	files []*file
@@ -69,23 +69,19 @@ type Catalog struct {
 // files. It contacts nobody and writes nothing. Its problems are only warnings,
 // since frames go without a prediction too.
 func Load(cfg *config.Config) (*Catalog, []error) {
-	c := &Catalog{dir: filepath.Join(cfg.StateDir, "elements"), refresh: max(cfg.Elements.Refresh, config.MinRefresh), past: map[int]*past{}}
+	c := &Catalog{dir: filepath.Join(cfg.StateDir, "elements"), past: map[int]*past{}}
 	for _, satellite := range cfg.Satellites {
 		c.past[satellite.ElementsID] = &past{}
 	}
 	ids := slices.Sorted(maps.Keys(c.past))
-	c.remotes = newRemotes(c.dir, cfg.Elements.URLs, ids)
-	for _, r := range c.remotes {
-		c.files = append(c.files, r.cache)
-	}
-	c.showRecords()
+	c.addURLs(cfg, ids)
 	for _, path := range cfg.Elements.Files {
 		c.files = append(c.files, &file{path: path})
 	}
 	_, warnings := c.scan()
 	var problems []error
 	for _, id := range ids {
-		if err := c.readPast(id); errors.Is(err, errNewerFormat) || errors.Is(err, errDamaged) {
+		if err := c.readPast(id); errors.Is(err, statefile.ErrNewerFormat) || errors.Is(err, statefile.ErrDamaged) {
 			problems = append(problems, err)
 		}
 	}

@@ -4,14 +4,12 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"net/http/httptest"
 	"os"
 	"strings"
 	"sync"
 	"sync/atomic"
-	"syscall"
 	"testing"
 	"time"
 
@@ -62,6 +60,10 @@ func (s *served) after(d time.Duration, requests int32) (*Catalog, []error) {
 		s.Fatalf("%d requests, want %d; %v", got, requests, problems)
 	}
 	return c, problems
+}
+
+func (s *served) recordPath() string {
+	return strings.TrimSuffix(s.load().files[0].path, ".txt") + ".json"
 }
 
 func (s *served) reboot(wall time.Time) {
@@ -122,7 +124,7 @@ func TestConditionalRequests(t *testing.T) {
 	if unchanged.Load() != 2 || problems != nil || !c.Downloads()[0].LastSuccess.Equal(s.stamp.Wall) {
 		t.Error(unchanged.Load(), problems, c.Downloads())
 	}
-	s.write(c.remotes[0].cache.path, "damaged")
+	s.write(c.files[0].path, "damaged")
 	if s.after(day, 4); unchanged.Load() != 2 {
 		t.Error("a request was conditional with nothing in the cache")
 	}
@@ -216,22 +218,6 @@ func TestKeepEndsInMidRequest(t *testing.T) {
 	s.after(time.Hour, 1)
 }
 
-func TestUnreachedServerIsAskedSoon(t *testing.T) {
-	transport := client.Transport.(*http.Transport)
-	dial := transport.DialContext
-	t.Cleanup(func() { transport.DialContext = dial })
-	for _, cause := range []error{&net.DNSError{Name: "localhost"}, syscall.ENETUNREACH} {
-		s := newServed(t, answer(200, tle(39446, 100)))
-		transport.DialContext = func(context.Context, string, string) (net.Conn, error) {
-			return nil, &net.OpError{Op: "dial", Err: cause}
-		}
-		s.after(0, 0)
-		transport.DialContext = dial
-		s.after(time.Minute, 0)
-		s.after(4*time.Minute, 1)
-	}
-}
-
 func TestNoRecordNoRequest(t *testing.T) {
 	s := newServed(t, answer(200, tle(39446, 100)))
 	s.write(s.cfg.StateDir, "a file in the folder's place")
@@ -242,7 +228,7 @@ func TestNoRecordNoRequest(t *testing.T) {
 
 func TestDamagedRecordCountsAsAnAttempt(t *testing.T) {
 	s := newServed(t, answer(200, tle(39446, 100)))
-	s.write(s.load().remotes[0].recordPath, `{"Form`)
+	s.write(s.recordPath(), `{"Form`)
 	s.after(0, 0)
 	s.after(2*time.Hour, 1)
 }
@@ -251,7 +237,7 @@ func TestNewerFormatsAreLeftAlone(t *testing.T) {
 	const future = `{"Format":3,"Sets":"?"}`
 	s := newServed(t, answer(200, tle(39446, 110)))
 	s.setFile(tle(39446, 100))
-	paths := []string{s.load().remotes[0].recordPath, s.load().pastPath(39446)}
+	paths := []string{s.recordPath(), s.load().pastPath(39446)}
 	for _, path := range paths {
 		s.write(path, future)
 	}

@@ -13,16 +13,15 @@ import (
 )
 
 const (
-	scanInterval  = 3 * time.Second
-	fetchInterval = 30 * time.Second
-	saveRetry     = 5 * time.Minute
+	scanInterval = 3 * time.Second
+	saveRetry    = 5 * time.Minute
 )
 
 // Keep downloads URLs when they are due, picks up changed files and saves past
 // sets, until ctx ends.
 func (c *Catalog) Keep(ctx context.Context, now func() clock.Stamp, log *zap.Logger) {
 	var downloads sync.WaitGroup
-	downloads.Go(func() { c.keepDownloads(ctx, now, log) })
+	downloads.Go(func() { c.urls.Keep(ctx, now, log, func() {}) })
 	c.keepFiles(ctx, log)
 	downloads.Wait()
 }
@@ -49,27 +48,5 @@ func (c *Catalog) keepFiles(ctx context.Context, log *zap.Logger) {
 		if !time.Now().Before(nextSave) {
 			save()
 		}
-	})
-}
-
-func (c *Catalog) keepDownloads(ctx context.Context, now func() clock.Stamp, log *zap.Logger) {
-	// Many successes must not crowd out a failure.
-	good, bad := logging.NewTopic(log), logging.NewTopic(log)
-	defer good.Close()
-	defer bad.Close()
-	logged := map[*remote]string{}
-	wait.Every(ctx, fetchInterval, func() {
-		c.fetch(ctx, now, func(r *remote, err error, skipped []error) {
-			if err == nil {
-				delete(logged, r)
-				good.Event(zap.InfoLevel, "elements: up to date with %s", r.name)
-			} else if logged[r] != err.Error() {
-				logged[r] = err.Error()
-				bad.Event(zap.WarnLevel, "elements: %s: %v; any old elements stay in use", r.name, err)
-			}
-			for _, err := range skipped {
-				good.Event(zap.WarnLevel, "elements: %v", err)
-			}
-		})
 	})
 }

@@ -87,7 +87,7 @@ func (c *Catalog) pastPath(id int) string {
 // the file lacks any. The caller holds c.mu.
 func (c *Catalog) readPast(id int) error {
 	var saved pastFile
-	if err := readJSON(c.pastPath(id), pastFormat, &saved); err != nil {
+	if err := statefile.ReadJSON(c.pastPath(id), pastFormat, &saved); err != nil {
 		return err
 	}
 	p, downloaded, fromFiles := c.past[id], newOrbits(saved.Sets), newOrbits(saved.FromFiles)
@@ -96,7 +96,7 @@ func (c *Catalog) readPast(id int) error {
 		all := downloaded
 		downloaded = nil
 		for _, o := range all {
-			if len(c.remotes) == 0 || hasSet(inFiles, o) {
+			if len(c.urls.Statuses()) == 0 || hasSet(inFiles, o) {
 				fromFiles = append(fromFiles, o)
 			} else {
 				downloaded = append(downloaded, o)
@@ -122,7 +122,7 @@ func (c *Catalog) savePast() error {
 	if len(ids) == 0 {
 		return nil
 	}
-	unlock, err := c.lock("satellite.lock")
+	unlock, err := statefile.LockIn(c.dir, "satellite.lock")
 	if errors.Is(err, statefile.ErrLocked) {
 		return nil
 	}
@@ -131,7 +131,7 @@ func (c *Catalog) savePast() error {
 		defer c.publish()
 		for _, id := range ids {
 			failure := c.saveSatellite(id)
-			c.past[id].unsaved = failure != nil && !errors.Is(failure, errNewerFormat)
+			c.past[id].unsaved = failure != nil && !errors.Is(failure, statefile.ErrNewerFormat)
 			err = cmp.Or(err, failure)
 		}
 	}
@@ -144,10 +144,10 @@ func (c *Catalog) savePast() error {
 // saveSatellite reads the file again, since another process may have added to it.
 func (c *Catalog) saveSatellite(id int) error {
 	p := c.past[id]
-	if err := c.readPast(id); err != nil && !errors.Is(err, errDamaged) || !p.unsaved {
+	if err := c.readPast(id); err != nil && !errors.Is(err, statefile.ErrDamaged) || !p.unsaved {
 		return err
 	}
-	return writeJSON(c.pastPath(id), pastFile{Format: pastFormat, Sets: thin(p.downloaded), FromFiles: thin(p.fromFiles)})
+	return statefile.WriteJSON(c.pastPath(id), pastFile{Format: pastFormat, Sets: thin(p.downloaded), FromFiles: thin(p.fromFiles)})
 }
 
 func thin(orbits []orbit) (sets []sgp4.Elements) {

@@ -1,9 +1,10 @@
-package elements
+package download
 
 import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"net/http"
 	"net/http/httptrace"
@@ -13,11 +14,8 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/support/escape"
 	"github.com/sidsd/sidsd/internal/support/secret"
-	"github.com/sidsd/sidsd/internal/support/textfile"
 	"github.com/sidsd/sidsd/internal/support/version"
-	formats "github.com/sidsd/sidsd/track/elements"
 )
 
 var client = &http.Client{
@@ -43,13 +41,14 @@ type outcome struct {
 	body               []byte // nil if it has not changed
 	skipped            []error
 	etag, lastModified string
+	next               string // the next page, by the Link header
 }
 
-// request asks once. It is conditional if etag or lastModified is given.
-func (r *remote) request(ctx context.Context, etag, lastModified string) outcome {
+// request asks once, for at most room bytes. It is conditional if etag or lastModified is given.
+func (g *Group) request(ctx context.Context, address *url.URL, room int, etag, lastModified string) outcome {
 	var connected atomic.Bool
 	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{GotConn: func(httptrace.GotConnInfo) { connected.Store(true) }})
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, r.url.String(), nil)
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address.String(), nil)
 	if err != nil {
 		return failedRequest(err, false)
 	}
@@ -70,26 +69,29 @@ func (r *remote) request(ctx context.Context, etag, lastModified string) outcome
 	case code == http.StatusNotModified && etag+lastModified != "":
 		return outcome{etag: etag, lastModified: lastModified}
 	case code != http.StatusOK: // CelesTrak's policy has software stop at the first such answer.
-		return outcome{err: refusal(response), leaveHost: true}
+		return outcome{err: g.refusal(response), leaveHost: true}
 	}
-	body, err := readLimited(response.Body)
+	body, err := io.ReadAll(io.LimitReader(response.Body, int64(room)+1))
+	if len(body) > room {
+		err = fmt.Errorf("larger than %d MiB; choose a smaller group of satellites", MaxSize>>20)
+	}
 	if err != nil {
 		return outcome{err: fmt.Errorf("the download was not completed: %w", err)}
 	}
-	skipped, err := r.check(body)
-	return outcome{err: err, body: body, skipped: skipped, etag: response.Header.Get("ETag"), lastModified: response.Header.Get("Last-Modified")}
+	header := response.Header
+	return outcome{body: body, etag: header.Get("ETag"), lastModified: header.Get("Last-Modified"), next: nextLink(header)}
 }
 
-func refusal(response *http.Response) error {
+func (g *Group) refusal(response *http.Response) error {
 	code := response.StatusCode
 	answered := strings.TrimSpace(fmt.Sprintf("the server answered %d %s", code, http.StatusText(code)))
 	switch location, err := response.Location(); {
 	case code/100 == 3 && err == nil:
-		return fmt.Errorf("it has moved to %s; put the new address in elements.urls", secret.ShowURL(location))
+		return fmt.Errorf("it has moved to %s; put the new address in %s.urls", secret.ShowURL(location), g.Name)
 	case code == http.StatusForbidden || code == http.StatusTooManyRequests:
 		return fmt.Errorf("%s; check that no other program here asks it too often", answered)
 	case code/100 == 4:
-		return fmt.Errorf("%s; check the address and the satellite's number", answered)
+		return fmt.Errorf("%s; %s", answered, g.Advice)
 	}
 	return errors.New(answered)
 }
@@ -109,25 +111,4 @@ func failedRequest(err error, connected bool) outcome {
 	// Waiting out a silent host once for each satellite could take an hour.
 	timeout, ok := errors.AsType[net.Error](err)
 	return outcome{err: err, leaveHost: ok && timeout.Timeout()}
-}
-
-// check returns an error unless body is fit to replace the last download.
-func (r *remote) check(body []byte) (skipped []error, err error) {
-	start := strings.TrimSpace(string(textfile.Decode(body[:min(len(body), 1024)])))
-	if lower := strings.ToLower(start); strings.Contains(lower, "<html") || strings.Contains(lower, "<!doctype html") {
-		return nil, errors.New("the answer is a web page, not elements; check the address, and whether the network wants a login")
-	}
-	sets, skipped := formats.Parse(body)
-	for _, err := range skipped {
-		if errors.Is(err, formats.ErrTruncated) {
-			return nil, errors.New("the download is cut short")
-		}
-	}
-	switch {
-	case len(sets) > 0:
-		return skipped, nil
-	case start == "":
-		return nil, errors.New("the answer is empty")
-	}
-	return nil, fmt.Errorf("no usable elements in the answer %q; check the address and the satellite's number", escape.Printable(r.secrets.Replace(start), 60))
 }

@@ -1,0 +1,39 @@
+package download
+
+import (
+	"context"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/sidsd/sidsd/internal/intake/clock"
+	"github.com/sidsd/sidsd/internal/support/logging"
+	"github.com/sidsd/sidsd/internal/support/wait"
+)
+
+const fetchInterval = 30 * time.Second
+
+// Keep downloads the URLs whenever they are due, until ctx ends. It calls after
+// at the end of each look at them.
+func (g *Group) Keep(ctx context.Context, now func() clock.Stamp, log *zap.Logger, after func()) {
+	// Many successes must not crowd out a failure.
+	good, bad := logging.NewTopic(log), logging.NewTopic(log)
+	defer good.Close()
+	defer bad.Close()
+	logged := map[*Remote]string{}
+	wait.Every(ctx, fetchInterval, func() {
+		g.fetch(ctx, now, func(r *Remote, err error, skipped []error) {
+			if err == nil {
+				delete(logged, r)
+				good.Event(zap.InfoLevel, "%s: up to date with %s", g.Name, r.Name)
+			} else if logged[r] != err.Error() {
+				logged[r] = err.Error()
+				bad.Event(zap.WarnLevel, "%s: %s: %v; any earlier download stays in use", g.Name, r.Name, err)
+			}
+			for _, err := range skipped {
+				good.Event(zap.WarnLevel, "%s: %v", g.Name, err)
+			}
+		})
+		after()
+	})
+}

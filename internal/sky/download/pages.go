@@ -1,0 +1,63 @@
+package download
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"regexp"
+	"strings"
+)
+
+// maxPages is enough for SatNOGS DB's lists at 25 to a page.
+const maxPages = 400
+
+// requestPages returns all of an answer's pages, one after another, or fails as a whole.
+func (g *Group) requestPages(ctx context.Context, r *Remote, etag, lastModified string) outcome {
+	page := g.request(ctx, r.url, MaxSize, etag, lastModified)
+	if !g.Paged || page.nextPage() == "" {
+		return page
+	}
+	// The first page's ETag says nothing of the others, so none is kept.
+	whole, address, asked := outcome{body: page.body}, r.url, map[string]bool{r.url.String(): true}
+	for next := page.nextPage(); next != ""; next = page.nextPage() {
+		var err error
+		switch address, err = address.Parse(next); {
+		case err != nil || !strings.EqualFold(address.Host, r.url.Host):
+			return outcome{err: errors.New("its next page is on another host, which is not asked; check the address")}
+		case asked[address.String()] || len(asked) == maxPages:
+			return outcome{err: errors.New("its pages do not come to an end; check the address")}
+		}
+		asked[address.String()] = true
+		address.Scheme, address.User = r.url.Scheme, r.url.User // A server behind a proxy may write http for https.
+		if page = g.request(ctx, address, MaxSize-len(whole.body)-1, "", ""); page.err != nil {
+			return outcome{err: fmt.Errorf("page %d: %w", len(asked), page.err), leaveHost: page.leaveHost}
+		}
+		if !json.Valid(page.body) {
+			return outcome{err: fmt.Errorf("page %d is cut short, or is not part of the list", len(asked))}
+		}
+		whole.body = append(append(whole.body, '\n'), page.body...)
+	}
+	return whole
+}
+
+// nextPage knows the two ways of Django's REST framework, which SatNOGS uses.
+func (o *outcome) nextPage() string {
+	var page struct{ Next string }
+	if bytes.HasPrefix(bytes.TrimSpace(o.body), []byte("{")) {
+		_ = json.Unmarshal(o.body, &page) // The list's reader reports bad JSON.
+	}
+	return cmp.Or(o.next, page.Next)
+}
+
+var linkToNext = regexp.MustCompile(`(?i)<([^>]*)>[^<]*;\s*rel="?next\b`)
+
+func nextLink(header http.Header) string {
+	if match := linkToNext.FindStringSubmatch(strings.Join(header.Values("Link"), ",")); match != nil {
+		return match[1]
+	}
+	return ""
+}
