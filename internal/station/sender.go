@@ -2,7 +2,6 @@ package station
 
 import (
 	"bytes"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -12,10 +11,6 @@ import (
 
 // foresailCallsign is the only sender on the repeater channel that was not repeated.
 const foresailCallsign = "OH2F1S"
-
-// An amateur callsign is a country's prefix, a digit, and a suffix that ends in
-// a letter. No prefix starts with 0, 1 or Q.
-var callsignForm = regexp.MustCompile(`^([A-PR-Z][A-Z0-9]?|[2-9][A-Z]{1,2})[0-9][A-Z0-9]{0,3}[A-Z]$`)
 
 // sender returns the callsign, without SSID, of the station that a frame came
 // from, or "" if it names none that can be reported.
@@ -29,7 +24,7 @@ func sender(data []byte) (callsign string, relayed bool) {
 	}
 	callsign = strings.ToUpper(frame.Source.Call)
 	thirdParty := bytes.HasPrefix(frame.Info, []byte("}"))
-	if thirdParty || callsign == "N0CALL" || !callsignForm.MatchString(callsign) {
+	if thirdParty || !ax25.IsAmateurCallsign(callsign) {
 		return "", false
 	}
 	digipeated := slices.ContainsFunc(frame.Path, func(hop ax25.Address) bool { return hop.Used })

@@ -11,17 +11,24 @@ import (
 	"github.com/sidsd/sidsd/internal/support/wait"
 )
 
-const fetchInterval = 30 * time.Second
+// FetchInterval is how often Keep sees whether a URL is due.
+const FetchInterval = 30 * time.Second
 
-// Keep downloads the URLs whenever they are due, until ctx ends. It calls after
-// at the end of each look at them.
-func (g *Group) Keep(ctx context.Context, now func() clock.Stamp, log *zap.Logger, after func()) {
+// Keep downloads the URLs whenever they are due, until ctx ends. It calls look
+// after each round, and at each interval between rounds, but never during one.
+func (g *Group) Keep(ctx context.Context, now func() clock.Stamp, log *zap.Logger, interval time.Duration, look func()) {
 	// Many successes must not crowd out a failure.
 	good, bad := logging.NewTopic(log), logging.NewTopic(log)
 	defer good.Close()
 	defer bad.Close()
 	logged := map[*Remote]string{}
-	wait.Every(ctx, fetchInterval, func() {
+	var next time.Time
+	wait.Every(ctx, interval, func() {
+		defer look()
+		if time.Now().Before(next) {
+			return
+		}
+		next = time.Now().Add(FetchInterval - interval/2)
 		g.fetch(ctx, now, func(r *Remote, err error, skipped []error) {
 			if err == nil {
 				delete(logged, r)
@@ -34,6 +41,5 @@ func (g *Group) Keep(ctx context.Context, now func() clock.Stamp, log *zap.Logge
 				good.Event(zap.WarnLevel, "%s: %v", g.Name, err)
 			}
 		})
-		after()
 	})
 }

@@ -8,6 +8,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/internal/intake/clock"
+	"github.com/sidsd/sidsd/internal/sky/download"
 	"github.com/sidsd/sidsd/internal/support/logging"
 	"github.com/sidsd/sidsd/internal/support/wait"
 )
@@ -21,7 +22,7 @@ const (
 // sets, until ctx ends.
 func (c *Catalog) Keep(ctx context.Context, now func() clock.Stamp, log *zap.Logger) {
 	var downloads sync.WaitGroup
-	downloads.Go(func() { c.urls.Keep(ctx, now, log, func() {}) })
+	downloads.Go(func() { c.urls.Keep(ctx, now, log, download.FetchInterval, func() {}) })
 	c.keepFiles(ctx, log)
 	downloads.Wait()
 }
