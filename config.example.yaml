@@ -2,7 +2,7 @@
 #
 #   1. station:    your callsign and position (refused as they stand)
 #   2. sources:    where your TNC is
-#   3. satellites: the ones you receive
+#   3. satellites: the ones you receive, or "discover" for all
 #
 # Indent with spaces. Every key is listed in docs/config.md.
 
@@ -28,6 +28,17 @@ sources:
   # - name: gr
   #   tcp: 127.0.0.1:8100
   #   intermittent: true
+
+# Every satellite that you can hear, from the public lists. With these lines,
+# "satellites" may be empty, and an entry there needs only a name. Take the second
+# URL under "elements" too. See docs/directory.md.
+# discover: true
+# directory:
+#   urls:   # fetched daily
+#     - http://www.ne.jp/asahi/hamradio/je9pel/satslist.csv
+#     - https://db.satnogs.org/api/satellites.json
+#     - https://db.satnogs.org/api/transmitters/?format=json&status=active
+#   exclude: [ISS]   # never discovered
 
 satellites:
   - name: UWE-3
@@ -71,6 +82,7 @@ destinations:
 elements:
   urls:   # fetched twice a day
     - https://celestrak.org/NORAD/elements/gp.php?CATNR={norad}&FORMAT=JSON
+    # - https://db.satnogs.org/api/tle/?format=json   # all satellites, for discover
   # files: [amateur.txt]   # TLE or OMM, relative to this file
 
 # state_dir: /var/lib/sidsd   # where frames are stored

@@ -13,6 +13,8 @@ import (
 
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/setup"
+	"github.com/sidsd/sidsd/internal/setup/check"
+	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
@@ -31,10 +33,12 @@ func (a *app) initCommand() *cobra.Command {
 		Short: "Answer a few questions to write a config",
 		Long: `Ask for your callsign, position, TNC, satellites and destinations, and write a
 commented config. Given the first four as flags, it asks nothing. It contacts nobody.
+"--satellite all" forwards every satellite that you can hear, by the public lists,
+which the station then downloads daily.
 
 The file is --config, else $SIDSD_CONFIG, else ` + serviceConfig + ` under
 sudo, else config.yaml in your own config folder.`,
-		Example: "  sudo sidsd init\n  sidsd init --callsign YOURCALL --grid JN49lr --tcp 127.0.0.1:8001 --satellite ISS",
+		Example: "  sudo sidsd init\n  sidsd init --callsign YOURCALL --grid JN49lr --tcp 127.0.0.1:8001 --satellite all",
 		Args:    cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			err := a.initialise(command, &o)
@@ -54,7 +58,9 @@ sudo, else config.yaml in your own config folder.`,
 	flags.StringVar(&o.plan.TCP, "tcp", "", "a modem's KISS port, as `HOST:PORT`")
 	flags.StringVar(&o.plan.Serial, "serial", "", "a TNC's serial `DEVICE`")
 	flags.StringVar(&o.plan.Baud, "baud", "", "the serial port's `SPEED` (default 9600)")
-	listVar(flags, &o.satellites, "satellite", "a satellite's `NAME_OR_ID`, or its SatYAML file")
+	listVar(flags, &o.satellites, "satellite", "a satellite's `NAME_OR_ID`, or its SatYAML file, or all")
+	flags.StringVar(&o.plan.Band, "band", "", "the `BAND` that the receiver hears, such as 2m or 70cm")
+	flags.StringArrayVar(&o.plan.Directory, "directory", nil, "take the list of satellites from this `FILE` or URL in place of the public ones; may be repeated")
 	flags.StringArrayVar(&o.plan.URLs, "url", nil, "send to this `URL` in place of the public servers; may be repeated")
 	flags.StringArrayVar(&o.plan.Elements, "elements", nil, "take elements from this `FILE` or URL in place of CelesTrak; may be repeated")
 	flags.StringVar(&o.plan.StateDir, "state-dir", "", "store frames in this `FOLDER`")
@@ -80,24 +86,35 @@ func (a *app) initialise(command *cobra.Command, o *initOptions) error {
 	interview := setup.Interview{
 		In: command.InOrStdin(), Out: os.Stderr, Echo: !isTerminal(os.Stdin), Yes: o.yes,
 		TNCs:    func() []setup.TNC { return setup.FindTNCs(root, os.Getenv("HOME")) },
-		SatYAML: setup.SatYAMLFolders(root),
+		SatYAML: directory.SatYAMLFolders(root),
 	}
 	if err := interview.Complete(command.Context(), &o.plan, o.satellites, replaces); err != nil {
 		return err
 	}
 	o.plan.StateDir = anchored(o.plan.StateDir)
-	for i, origin := range o.plan.Elements {
-		o.plan.Elements[i] = anchored(origin)
+	for _, origins := range [][]string{o.plan.Elements, o.plan.Directory} {
+		for i, origin := range origins {
+			origins[i] = anchored(origin)
+		}
 	}
 	data, cfg, err := o.plan.Render(path)
 	if err != nil {
 		return fmt.Errorf("nothing was written, because the config would be wrong:\n%w", err)
 	}
+	if key := o.plan.SatNOGSKey; key != "" {
+		group := -1
+		if service := check.ServiceAccount(path); service != nil {
+			group = service.Groups[0]
+		}
+		if err := setup.WriteKey(path, key, group); err != nil {
+			return fmt.Errorf("no config was written, because the key cannot be kept: %w", err)
+		}
+	}
 	backup, err := setup.Write(path, data, exists || o.force)
 	if err != nil {
 		return err
 	}
-	_, err = fmt.Fprint(a.out, initSummary(cfg, backup), nextSteps(path, backup != ""))
+	_, err = fmt.Fprint(a.out, initSummary(cfg, backup, o.plan.Cautions()), nextSteps(path, backup != ""))
 	return err
 }
 
@@ -125,7 +142,7 @@ func anchored(path string) string {
 }
 
 // initSummary reads the config back, so that a slip such as east for west shows.
-func initSummary(cfg *config.Config, backup string) string {
+func initSummary(cfg *config.Config, backup string, cautions []string) string {
 	var text strings.Builder
 	row := func(label, format string, args ...any) {
 		fmt.Fprintf(&text, "  %-10s %s\n", label, escape.Printable(fmt.Sprintf(format, args...), 400))
@@ -144,6 +161,9 @@ func initSummary(cfg *config.Config, backup string) string {
 		row("", "If that is gr-satellites, it submits frames itself, so each would go twice. "+
 			"Start it with GR_SATELLITES_SUBMIT_TLM=0.")
 	}
+	if cfg.Discover {
+		row("Satellites", "every one in the directory that you hear while it is up")
+	}
 	for _, s := range cfg.Satellites {
 		frequency, joint := "", " on"
 		for _, downlink := range s.Downlinks {
@@ -161,6 +181,9 @@ func initSummary(cfg *config.Config, backup string) string {
 		if u, err := url.Parse(d.URL); err == nil && u.User != nil {
 			row("Take care", "the URL of %s holds a login, and every user here can read the file", d.Name)
 		}
+	}
+	for _, caution := range cautions {
+		row("Take care", "%s", caution)
 	}
 	if backup != "" {
 		row("Old config", "%s", backup)

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/internal/sky/elements"
 	"github.com/sidsd/sidsd/internal/sky/passes"
 	"github.com/sidsd/sidsd/track"
@@ -51,6 +52,7 @@ func (a *app) listPasses(ctx context.Context, query *passQuery) error {
 	if err != nil {
 		return err
 	}
+	cfg = updateDirectory(ctx, cfg).Config
 	satellites, err := namedSatellites(cfg, query.satellites)
 	if err != nil {
 		return err
@@ -75,13 +77,17 @@ func (a *app) listPasses(ctx context.Context, query *passQuery) error {
 			return err
 		}
 		found, err := search.Find(orbits, &satellites[i])
-		if err != nil {
+		// Most of the directory has long re-entered.
+		if err != nil && (len(query.satellites) > 0 || !satellites[i].Discovered) {
 			advise("%s: %v%s", satellites[i].Name, err, elementsAdvice(err))
 		}
 		computed = computed || err == nil || len(found) > 0
 		all = append(all, found...)
 	}
 	if !computed {
+		if cfg.Discover && len(query.satellites) == 0 {
+			advise("%s", directory.NoElements)
+		}
 		return exitStatus(exitFailed)
 	}
 	return a.printPasses(all, query)
@@ -100,7 +106,10 @@ func (q *passQuery) check() error {
 // namedSatellites returns each named satellite once, or all if none is named.
 func namedSatellites(cfg *config.Config, names []string) (satellites []config.Satellite, _ error) {
 	if len(names) == 0 {
-		return cfg.Satellites, nil
+		for _, satellite := range append(cfg.Followed(nil), cfg.Discoverable()...) {
+			satellites = append(satellites, *satellite)
+		}
+		return satellites, nil
 	}
 	for _, name := range names {
 		satellite, err := cfg.Satellite(name)

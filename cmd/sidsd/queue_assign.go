@@ -60,6 +60,7 @@ func (a *app) assign(command *cobra.Command, job *assignment, ids []string) (err
 		return err
 	}
 	useOwnStateIfNeeded(cfg, false)
+	cfg = completeConfig(cfg, job.dryRun)
 	filter, err := job.filter(cfg, ids)
 	if err != nil {
 		return err
@@ -72,8 +73,11 @@ func (a *app) assign(command *cobra.Command, job *assignment, ids []string) (err
 		return err
 	}
 	var done func()
-	job.rules, job.warn, done = newRules(cfg, log)
+	job.rules, job.warn, done = newRules(cfg, log, job.dryRun)
 	defer done()
+	if err := job.findNeighbours(command, cfg); err != nil {
+		return err
+	}
 
 	if job.dryRun {
 		show := a.dryRunPrinter()
@@ -106,6 +110,19 @@ func (a *app) assign(command *cobra.Command, job *assignment, ids []string) (err
 		advise("%s held for the clock: only --offset or --arrival-time releases those, and --offset 0 keeps their times.", display.Count(job.waitingForClock, "frame"))
 	}
 	adviseIfResting(cfg, job.result.Assigned)
+	return err
+}
+
+// findNeighbours shows the rules every unidentified frame first. One that is not
+// chosen, or that was stored later, may prove a callsign to be a neighbour's.
+func (job *assignment) findNeighbours(command *cobra.Command, cfg *config.Config) error {
+	if cfg.Listing == nil || job.choices.Satellite != nil || job.correctsTime() {
+		return nil
+	}
+	_, err := eachRecord(command, cfg, queue.Filter{Held: queue.HoldUnidentified}, func(record *queue.Record) error {
+		job.rules.Decide(intake.Stored(record))
+		return nil
+	})
 	return err
 }
 

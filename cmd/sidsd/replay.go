@@ -129,6 +129,8 @@ func (a *app) replay(ctx context.Context, f *replayFlags, paths []string) error 
 	if err != nil {
 		return err
 	}
+	useOwnStateIfNeeded(cfg, true)
+	cfg = completeConfig(cfg, f.dryRun)
 	r, err := f.plan(cfg)
 	if err != nil {
 		return err
@@ -156,9 +158,8 @@ func (a *app) replay(ctx context.Context, f *replayFlags, paths []string) error 
 		return cmp.Or(refused, errors.New("none of these files is a capture"))
 	}
 
-	useOwnStateIfNeeded(cfg, true)
 	var done func()
-	r.Rules, r.Warn, done = newRules(cfg, log)
+	r.Rules, r.Warn, done = newRules(cfg, log, f.dryRun)
 	r.DaemonState = func(name string) forward.State {
 		if report, err := status.Ask(cfg.StateDir); err == nil && report.Destination(name) != nil {
 			return report.Destination(name).State

@@ -10,13 +10,24 @@ import (
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/intake/frameview"
+	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/internal/sky/elements"
 	"github.com/sidsd/sidsd/internal/support/logging"
 )
 
-// newRules returns the rules for a command that labels frames, and a way to log
-// their warnings without repeating them.
-func newRules(cfg *config.Config, log *zap.Logger) (rules *intake.Rules, warn func(string), done func()) {
+// completeConfig adds the directory as it is on the disk, for a command that labels frames.
+func completeConfig(cfg *config.Config, dryRun bool) *config.Config {
+	known := directory.Complete(cfg)
+	if !dryRun {
+		_ = known.Lists.Save() // It only saves time.
+	}
+	adviseOnDirectory(known)
+	return known.Config
+}
+
+// newRules returns the rules for a completed config, and a way to log their
+// warnings without repeating them. done keeps what they learnt, unless in a dry run.
+func newRules(cfg *config.Config, log *zap.Logger, dryRun bool) (rules *intake.Rules, warn func(string), done func()) {
 	warnings := logging.NewTopic(log)
 	warn = func(warning string) {
 		if warning != "" {
@@ -27,7 +38,19 @@ func newRules(cfg *config.Config, log *zap.Logger) (rules *intake.Rules, warn fu
 	for _, problem := range problems {
 		warn(problem.Error())
 	}
-	return &intake.Rules{Config: cfg, Orbits: orbits}, warn, warnings.Close
+	neighbours, err := intake.LoadNeighbours(cfg.StateDir)
+	if err != nil {
+		warn(err.Error())
+	}
+	return &intake.Rules{Config: cfg, Orbits: orbits, Neighbours: neighbours}, warn, func() {
+		defer warnings.Close()
+		if dryRun {
+			return
+		}
+		if err := neighbours.Sync(); err != nil {
+			warn(err.Error())
+		}
+	}
 }
 
 // chosenSatellite returns the satellite that a flag names, or nil for none.

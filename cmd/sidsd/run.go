@@ -46,7 +46,7 @@ func (a *app) run(ctx context.Context) error {
 	defer helpers.Wait()
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	notifier := systemd.New(log, daemon.Stalled, func() string { return daemon.Status().Line() })
+	notifier := systemd.New(log, daemon.Stalled, daemon.StatusLine)
 	helpers.Go(func() { notifier.Run(ctx) })
 	if cfg.HTTP.Listen != "" {
 		helpers.Go(func() { web.Serve(ctx, cfg.HTTP.Listen, daemon, log) })

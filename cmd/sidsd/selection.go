@@ -9,6 +9,7 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/sky/directory"
 )
 
 // A selection is the flags and arguments that choose stored frames.
@@ -83,6 +84,9 @@ func (s *selection) filter(cfg *config.Config, ids []string, defaults ...queue.S
 		f.States = defaults
 	}
 	if s.satellite != "" {
+		if cfg.Listing == nil {
+			cfg = directory.Complete(cfg).Config
+		}
 		satellite, err := cfg.Satellite(s.satellite)
 		if f.NORAD = satellite.NORAD; err != nil { // The queue may know one that the config no longer does.
 			if f.NORAD, _ = strconv.Atoi(s.satellite); f.NORAD <= 0 {

@@ -25,6 +25,7 @@ import (
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/receiver"
 	"github.com/sidsd/sidsd/internal/receiver/store"
+	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/internal/station/systemd"
 	"github.com/sidsd/sidsd/internal/station/web"
 )
@@ -32,7 +33,7 @@ import (
 type serveFlags struct {
 	options                              receiver.Options
 	listen, database, tokenFile, maxBody string
-	satellites, proxies                  []string
+	satellites, proxies, lists           []string
 	timeout                              durationFlag
 	log                                  config.Log
 }
@@ -60,6 +61,7 @@ gives the requests in progress five seconds, and stops.`,
 	flags.StringArrayVar(&f.options.Paths, "path", nil, "take submissions at this `PATH` too; may be repeated")
 	flags.BoolVar(&f.options.Strict, "strict", false, "refuse what the convention's own script refuses")
 	listVar(flags, &f.satellites, "satellite", "accept only this NORAD `ID`")
+	flags.StringArrayVar(&f.lists, "directory", nil, "show the names from this list of satellites (`FILE`); may be repeated")
 	flags.StringVar(&f.tokenFile, "token-file", "", "require one of the tokens in `FILE`, which has one a line")
 	listVar(flags, &f.proxies, "trusted-proxy", "believe X-Forwarded-For from this `IP_OR_CIDR`")
 	flags.Float64Var(&f.options.Rate, "rate", 200, "allow each client `N` submissions a second, or any number if 0; loopback is exempt unless this is given")
@@ -104,6 +106,11 @@ func (f *serveFlags) check(flags *pflag.FlagSet) (err error) {
 		}
 		o.Satellites = append(o.Satellites, id)
 	}
+	known, err := directory.ReadFiles(f.lists)
+	if err != nil {
+		return usagef("--directory: %w", err)
+	}
+	o.Names = known.Names()
 	for _, path := range o.Paths {
 		if err := receiver.CheckPath(path); err != nil {
 			return usagef("--path: %w", err)

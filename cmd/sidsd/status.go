@@ -7,7 +7,9 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/intake/clock"
+	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/internal/sky/elements"
 	"github.com/sidsd/sidsd/internal/station/status"
 )
@@ -55,11 +57,16 @@ func (a *app) printStatus(report *status.Report) error {
 // restingStatus is the report for when no daemon answers.
 func restingStatus(cfg *config.Config) *status.Report {
 	keeper := clock.NewKeeper(systemClock, cfg.StateDir)
+	known := directory.Complete(cfg)
+	cfg = known.Config
 	orbits, _ := elements.Load(cfg) // What the warnings lead to is in the report.
 	report := status.New(cfg, orbits, keeper.Now(), keeper.Synchronised())
+	report.AddDirectory(known, orbits)
 	var summary queue.Summary
 	err := withQueue(cfg, func(q *queue.Queue) (err error) {
-		summary, err = q.Summary()
+		if summary, err = q.Summary(); err == nil {
+			report.Likely, err = (&intake.Rules{Config: cfg, Orbits: orbits}).Likely(q, &summary)
+		}
 		return err
 	})
 	report.Finish(summary, err)

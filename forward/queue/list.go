@@ -129,7 +129,9 @@ func (c *conn) page(condition string, args []any) (page []Record, err error) {
 		return nil
 	})
 	for i := 0; i < len(page) && err == nil; i++ {
-		page[i].Deliveries, err = c.deliveries(page[i].ID)
+		if page[i].Held == "" {
+			page[i].Deliveries, err = c.deliveries(page[i].ID)
+		}
 	}
 	return page, err
 }

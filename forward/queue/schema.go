@@ -68,10 +68,9 @@ CREATE TABLE counters (name TEXT PRIMARY KEY, value INTEGER NOT NULL) WITHOUT RO
 `, `
 ALTER TABLE frames ADD COLUMN evidence TEXT;
 
--- Each id that a satellite's name has had, so that Renumber need not read the backlog to find none.
+-- Each id that a satellite's name has had, so that Renumber and SatellitesHeard need not read the frames.
 CREATE TABLE labels (satellite TEXT NOT NULL, norad INTEGER NOT NULL, PRIMARY KEY (satellite, norad)) WITHOUT ROWID;
-INSERT OR IGNORE INTO labels SELECT satellite, norad
-	FROM deliveries INDEXED BY deliveries_owed CROSS JOIN frames ON id = frame WHERE state != 'delivered';
+INSERT OR IGNORE INTO labels SELECT satellite, norad FROM frames;
 CREATE TRIGGER note_label AFTER INSERT ON frames
 	WHEN NOT EXISTS (SELECT 1 FROM labels WHERE satellite = new.satellite AND norad = new.norad)
 	BEGIN INSERT INTO labels VALUES (new.satellite, new.norad); END;

@@ -40,7 +40,8 @@ func SameBand(a, b track.Hertz) bool {
 
 var rangeDash = regexp.MustCompile(`(?i) *(-|–|—|\.\.|\bto\b) *`)
 
-func parseBand(text string) (Band, error) {
+// ParseBand reads an amateur band's name, or a range.
+func ParseBand(text string) (Band, error) {
 	name := strings.NewReplacer(" ", "", ",", ".").Replace(strings.ToLower(text))
 	for _, band := range amateurBands {
 		if band.Name == name {

@@ -12,12 +12,12 @@ func TestBands(t *testing.T) {
 		"2m": {144e6, 148e6}, "70 CM": {420e6, 450e6}, "1,25m": {219e6, 225e6}, "430-440 MHz": {430e6, 440e6},
 		"430 MHz – 440MHz": {430e6, 440e6}, "10.489 to 10.49 GHz": {10489e6, 10490e6}, "400000000-403000000": {400e6, 403e6},
 	} {
-		if band, err := parseBand(text); err != nil || [2]track.Hertz{band.Low, band.High} != want {
+		if band, err := ParseBand(text); err != nil || [2]track.Hertz{band.Low, band.High} != want {
 			t.Errorf("%s: %+v, %v", text, band, err)
 		}
 	}
 	for _, text := range []string{"uhf", "70", "437 MHz", "430-440", "440-430 MHz", "1-2-3 GHz", "-"} {
-		if band, err := parseBand(text); err == nil || !strings.Contains(err.Error(), "430-440 MHz") {
+		if band, err := ParseBand(text); err == nil || !strings.Contains(err.Error(), "430-440 MHz") {
 			t.Errorf("%s: %+v, %v", text, band, err)
 		}
 	}

@@ -24,8 +24,13 @@ type Config struct {
 	Destinations []Destination // The SiDS servers.
 	Reporters    []Reporter    // The destinations that are PSK Reporter.
 	Heard        Heard
-	Satellites   []Satellite
-	Log          Log
+	Directory    Directory
+	Discover     bool
+	// Until package directory has completed the config, Listing is nil, and
+	// satellites may lack a name or an id.
+	Listing    *Listing
+	Satellites []Satellite
+	Log        Log
 }
 
 // What to make of the system clock.
@@ -85,6 +90,7 @@ func parse(path string, data []byte, needs Section, variables bool) (*Config, er
 	c.History = readHistory(root.table("history"))
 	c.HTTP = readHTTP(root.table("http"))
 	c.Elements = readElements(root.table("elements"))
+	c.Directory, c.Discover = readDirectory(root)
 	c.Sources = readSources(root.tables("sources", maxEntries))
 	c.Destinations, c.Reporters = readDestinations(root.tables("destinations", maxEntries))
 	c.Satellites = readSatellites(root.tables("satellites", maxSatellites), c)
@@ -100,7 +106,9 @@ func parse(path string, data []byte, needs Section, variables bool) (*Config, er
 	}
 	need(NeedSources, "sources", len(c.Sources), "add your TNC, with a name and either tcp or serial")
 	need(NeedDestinations, "destinations", len(c.Destinations)+len(c.Reporters), "add a server, with a name and a url")
-	need(NeedSatellites, "satellites", len(c.Satellites), "add a satellite, with a name and a norad id")
+	if !c.Discover && !root.faulty["discover"] {
+		need(NeedSatellites, "satellites", len(c.Satellites), `add a satellite, with a name and a norad id, or a directory and "discover: true"`)
+	}
 
 	root.reportUnknownKeys()
 	if len(report.Problems) > 0 {
@@ -122,17 +130,19 @@ func (c *Config) Source(name string) *Source {
 	return nil
 }
 
-// SatelliteWithID finds a satellite by its NORAD id. It returns nil if there is none.
+// SatelliteWithID finds a satellite by its NORAD id, in the config or else in its
+// directory. It returns nil if there is none, or it is excluded.
 func (c *Config) SatelliteWithID(norad int) *Satellite {
 	for i := range c.Satellites {
 		if c.Satellites[i].NORAD == norad {
 			return &c.Satellites[i]
 		}
 	}
-	return nil
+	return c.otherWithID(norad)
 }
 
-// Satellite finds a satellite by its name, in any case, or by its NORAD id.
+// Satellite finds a satellite by its name, in any case, or by its NORAD id, in the
+// config or else in its directory.
 func (c *Config) Satellite(nameOrID string) (Satellite, error) {
 	nameOrID = strings.TrimSpace(nameOrID)
 	for _, s := range c.Satellites {
@@ -155,6 +165,9 @@ func (c *Config) Satellite(nameOrID string) (Satellite, error) {
 	}
 	if len(alike) == 1 {
 		return alike[0], nil
+	}
+	if c.Listing != nil {
+		return c.listed(nameOrID)
 	}
 	if len(known) == 0 {
 		return Satellite{}, fmt.Errorf("no satellite %s: %s lists none; add it under satellites", quote(nameOrID), c.Path)

@@ -21,6 +21,11 @@ type Satellite struct {
 	Match         Match
 	ForwardTo     []string // Names in Config.Destinations, as spelt there; empty to store only.
 	ReportTo      []string // Names in Config.Reporters, as spelt there.
+
+	// These come from a directory.
+	EitherID   bool // It gave ElementsID, so the elements may carry NORAD instead.
+	Discovered bool // It is among a Listing's Others, and not in the config.
+	Excluded   bool
 }
 
 // UsualDownlink is the one that is shown with passes, or 0 if none is known.
@@ -38,6 +43,8 @@ type Match struct {
 	Prefixes  [][]byte
 	Source    string // A source's name, as spelt there.
 	TNCPort   *int
+	// FromDirectory says that the callsigns were not written, which makes them weaker evidence.
+	FromDirectory bool
 }
 
 // ByContent reports whether a frame's own bytes are among the conditions.
@@ -63,8 +70,14 @@ func readSatellites(entries []*table, c *Config) (satellites []Satellite) {
 	}
 	names, ids := unique{}, unique{}
 	for _, t := range entries {
-		s := Satellite{Name: names.name(t)}
-		s.NORAD = required(t, "norad", "write its catalogue number, such as 39446", parseNORAD)
+		var s Satellite
+		listed, hasName, hasID := c.Directory.Given(), t.has("name"), t.has("norad")
+		if hasName || !listed || !hasID {
+			s.Name = names.name(t)
+		}
+		if hasID || !listed {
+			s.NORAD = required(t, "norad", "write its catalogue number, such as 39446", parseNORAD)
+		}
 		if s.NORAD != 0 {
 			ids.check(t, "norad", strconv.Itoa(s.NORAD), "list each satellite once")
 		}
@@ -75,7 +88,7 @@ func readSatellites(entries []*table, c *Config) (satellites []Satellite) {
 			s.Match = readMatch(t.table("match"), sources)
 		}
 		s.ForwardTo, s.ReportTo = readForwardTo(t, destinations, reporters)
-		if len(s.ReportTo) > 0 && len(s.Downlinks) == 0 {
+		if len(s.ReportTo) > 0 && len(s.Downlinks) == 0 && !listed {
 			t.missing("downlink", `a report to PSK Reporter needs the frequency, so write it like "437.385 MHz"`)
 		}
 		satellites = append(satellites, s)

@@ -61,7 +61,7 @@ func readSources(entries []*table) (sources []Source) {
 			Rigctld:      optional(t, "rigctld", "", parseHostPort),
 			Rotctld:      optional(t, "rotctld", "", parseHostPort),
 			RigOffset:    optional(t, "rig_offset", 0, parseRigOffset),
-			Band:         optional(t, "band", Band{}, parseBand),
+			Band:         optional(t, "band", Band{}, ParseBand),
 			Intermittent: optional(t, "intermittent", false, parseBool),
 		}
 		if source.Checksum == "none" {

@@ -23,6 +23,13 @@ const elements = `UWE-3
 2 39446  97.5964  97.0445 0070334 163.1260 197.2314 14.78519887342850
 `
 
+// list stands in for the public ones, in JE9PEL's form.
+const list = `UWE-3;39446;;437.385;;9k6 FSK;DP0UWG;active
+UWE-4;43880;;435.600;;9k6 FSK;DP0UWH;active
+`
+
+const uwe3 = 39446
+
 const settings = `
 station: {callsign: DL0TST, latitude: 49.7813, longitude: 9.9738, altitude: 310}
 state_dir: state
@@ -30,12 +37,14 @@ clock: trust
 elements: {files: [uwe-3.txt]}
 sources: [{name: simulated-tnc, tcp: %q}]
 destinations: [{name: operator, url: %q}]
-satellites: [{name: UWE-3, norad: 39446, downlink: 437.385 MHz, match: {callsign: DP0UWG}}]
+directory: {files: [list.csv], satyaml: []}
+discover: true
 `
 
 const introduction = `This pass is simulated: no radio and no network are used, and time runs fast.
 UWE-3 crosses Würzburg on 29 April 2020, on its real orbit, and repeats one real beacon.
-The daemon is the real one. Its TNC and the operator's server are stand-ins on loopback.
+The config names no satellite: sidsd finds the callsign in a directory, and sees that UWE-3 is up.
+The daemon is the real one. Its TNC, the directory and the operator's server are stand-ins.
 
 `
 
@@ -68,8 +77,10 @@ func stage(ctx context.Context, play func(context.Context, *pass) error) error {
 	}
 	defer operator.close()
 
-	if err := os.WriteFile(filepath.Join(dir, "uwe-3.txt"), []byte(elements), 0o600); err != nil {
-		return err
+	for name, text := range map[string]string{"uwe-3.txt": elements, "list.csv": list} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
+			return err
+		}
 	}
 	cfg, err := config.ParseAlone(filepath.Join(dir, "config.yaml"), fmt.Appendf(nil, settings, tnc.Addr(), operator.url))
 	if err != nil {

@@ -1,11 +1,13 @@
 package intake
 
 import (
+	"strings"
 	"time"
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/intake/clock"
+	"github.com/sidsd/sidsd/internal/sky/directory"
 )
 
 // An Assignment is what a person adds to the evidence of held frames. With none
@@ -58,19 +60,35 @@ func (r *Rules) ReleaseFromClock(record *queue.Record, now clock.Stamp) (warning
 	return d.Warning
 }
 
-// Renumber judges the frames again that wait under an id which the config has
-// since corrected, and returns how many there were.
+// Renumber judges the frames again that wait under an id which the config or its
+// directory has since corrected, and returns how many there were.
 func (r *Rules) Renumber(q *queue.Queue) (frames int, err error) {
-	ids := map[string]int{}
+	ids, namesakes := map[string]int{}, map[string]int{} // by name in lower case
+	for _, other := range r.Config.Others() {
+		name := strings.ToLower(other.Name)
+		if namesakes[name]++; namesakes[name] == 1 && !other.Excluded {
+			ids[name] = other.NORAD
+		} else {
+			delete(ids, name)
+		}
+	}
 	for _, satellite := range r.Config.Satellites {
-		ids[satellite.Name] = satellite.NORAD
+		ids[strings.ToLower(satellite.Name)] = satellite.NORAD
 	}
 	return q.Renumber(ids, func(record *queue.Record) {
-		satellite, _ := r.Config.Satellite(record.Satellite) // The name is one of those in ids.
+		var satellite *config.Satellite // The name is one of those in ids.
+		for name, id := range ids {
+			if strings.EqualFold(name, record.Satellite) {
+				satellite = r.Config.SatelliteWithID(id)
+			}
+		}
 		o := Stored(record)
-		if o.Chosen != 0 {
+		switch {
+		case o.Chosen != 0 && (!satellite.Discovered || directory.IsTemporary(o.Chosen)):
 			o.Chosen = satellite.NORAD
-		} else if o.Claimed == 0 || o.Formerly != 0 {
+		case o.Chosen != 0: // The person may have meant a namesake.
+			o.Chosen, o.Formerly = 0, record.NORAD
+		case o.Claimed == 0 || o.Formerly != 0:
 			o.Formerly = record.NORAD
 		}
 		o.Claimed = satellite.NORAD

@@ -45,6 +45,9 @@ func (o *Observation) evidence(forExport bool) string {
 	if !o.Arrival.IsZero() {
 		add("arrival", o.Arrival.UnixMilli())
 	}
+	if !o.Neighbour.IsZero() {
+		add("neighbour", o.Neighbour.UnixMilli())
+	}
 	flag("doubted", o.Doubted)
 	flag("unreadable", o.unreadable)
 	add("zone_shift", o.ZoneShift.Milliseconds())
@@ -107,6 +110,8 @@ func (o *Observation) addEvidence(key, value string) (err error) {
 		o.Approximate = true
 	case "zone_shift":
 		o.ZoneShift = time.Duration(whole(40)) * time.Millisecond
+	case "neighbour":
+		o.Neighbour = time.UnixMilli(whole(49)).UTC()
 	case "doubted":
 		o.Doubted = true
 	case "position_in_file":

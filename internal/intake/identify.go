@@ -2,7 +2,6 @@ package intake
 
 import (
 	"bytes"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -15,13 +14,14 @@ import (
 type ground int
 
 const (
-	byNothing ground = iota
-	byRelay          // it names the satellite, but another station repeated it after that
-	bySky            // the satellite has no match, and is up
-	byOrigin         // the source or the TNC port
-	byClaim          // a file's NORAD id
-	byPath           // the satellite, or an alias, repeated it last
-	bySender         // the satellite's own callsign or prefix
+	byNothing   ground = iota
+	byRelay            // it names the satellite, but another station repeated it after that
+	bySky              // the satellite has no match, and is up
+	byOrigin           // the source or the TNC port
+	byClaim            // a file's NORAD id
+	byDirectory        // a callsign that the directory gives it
+	byPath             // the satellite, or an alias, repeated it last
+	bySender           // the satellite's own callsign or prefix
 )
 
 // identify finds the one satellite that the rules or a claim point to.
@@ -38,25 +38,44 @@ func (h *hearing) identify() (*config.Satellite, ground, *hold) {
 		return nil, byRelay, implausible("it names %s, but %s repeated it last, so that is the station that was heard",
 			names(found[byRelay]), h.repeaters[len(h.repeaters)-1])
 	}
-	if h.Claimed != 0 {
-		return h.checkClaim(named)
+	var listed *config.Satellite
+	var notListed *hold
+	if len(named)+len(found[byOrigin]) == 0 { // Nothing that is written claims it.
+		listed, notListed = h.discover()
 	}
-	for _, candidates := range [...][]*config.Satellite{named, found[byOrigin], found[bySky]} {
+	if listed != nil {
+		found[byDirectory] = []*config.Satellite{listed}
+	}
+	if h.Claimed != 0 {
+		return h.checkClaim(slices.Concat(named, found[byDirectory]), notListed)
+	}
+	if notListed != nil {
+		found[bySky] = nil // Its callsign says more than the sky alone.
+	}
+	for _, candidates := range [...][]*config.Satellite{named, found[byOrigin], found[byDirectory], found[bySky]} {
 		if len(candidates) == 0 {
 			continue
 		}
 		satellite := h.choose(candidates)
 		if satellite == nil {
-			return nil, byNothing, &hold{reason: queue.HoldAmbiguous, detail: "it could be from " + names(candidates)}
+			return nil, byNothing, ambiguous(candidates)
 		}
 		by := slices.IndexFunc(found[:], func(list []*config.Satellite) bool { return slices.Contains(list, satellite) })
 		return satellite, ground(by), nil
 	}
-	return nil, byNothing, &hold{reason: queue.HoldUnidentified, detail: "no satellite matches"}
+	if notListed != nil {
+		return nil, byNothing, notListed
+	}
+	return nil, byNothing, unidentified("no satellite matches")
+}
+
+func ambiguous(candidates []*config.Satellite) *hold {
+	return &hold{reason: queue.HoldAmbiguous, detail: "it could be from " + names(candidates)}
 }
 
 // checkClaim gives a frame to the satellite that is claimed for it, or to none.
-func (h *hearing) checkClaim(named []*config.Satellite) (*config.Satellite, ground, *hold) {
+// notListed is why the directory gives it to none, if it knows the callsign.
+func (h *hearing) checkClaim(named []*config.Satellite, notListed *hold) (*config.Satellite, ground, *hold) {
 	satellite, held := h.configured(h.Claimed)
 	if held != nil {
 		return nil, byNothing, held
@@ -67,6 +86,14 @@ func (h *hearing) checkClaim(named []*config.Satellite) (*config.Satellite, grou
 		return nil, by, implausible("it was %s's under the id %d, but does not match the satellite that has that name now", satellite.Name, h.Formerly)
 	case len(named) > 0 && !slices.Contains(named, satellite):
 		return nil, by, implausible("it is said to be from %s, but its content is that of %s", satellite.Name, names(named))
+	case len(named) == 0 && h.Formerly != 0 && (satellite.Discovered || satellite.Match.FromDirectory):
+		return nil, by, implausible("it was %s's under the id %d, but the directory no longer gives it to that satellite", satellite.Name, h.Formerly)
+	case len(named) == 0 && notListed != nil && satellite.Match.FromDirectory:
+		return nil, by, notListed
+	case len(named) == 0 && satellite.Discovered:
+		return nil, by, unidentified("the file says %s (%d), which is not in the config, and the frame itself does not show that", satellite.Name, satellite.NORAD)
+	case satellite.Match.FromDirectory:
+		by = min(by, byDirectory)
 	}
 	return satellite, max(by, byClaim), nil
 }
@@ -77,11 +104,13 @@ func (h *hearing) configured(norad int) (*config.Satellite, *hold) {
 	if satellite := h.Config.SatelliteWithID(norad); satellite != nil {
 		return satellite, nil
 	}
-	return nil, &hold{reason: queue.HoldUnidentified, detail: fmt.Sprintf("the file says satellite %d, which is not in the config", norad)}
+	return nil, unidentified("the file says satellite %d, which is not in the config", norad)
 }
 
 func (h *hearing) groundFor(satellite *config.Satellite) ground {
 	switch match := &satellite.Match; {
+	case match.FromDirectory: // discover weighs those
+		return byNothing
 	case match.Source != "" && !strings.EqualFold(match.Source, h.Source), match.TNCPort != nil && *match.TNCPort != h.Port:
 		return byNothing
 	case match.ByContent():

@@ -30,6 +30,8 @@ type Orbits interface {
 type Rules struct {
 	Config *config.Config
 	Orbits Orbits
+	// Neighbours learn from each observation that is judged. They may be nil.
+	Neighbours *Neighbours
 }
 
 // A Decision is what became of an observation.
@@ -67,8 +69,8 @@ type hearing struct {
 // Decide labels an observation or holds it. Nothing else in the program does.
 func (r *Rules) Decide(o Observation) Decision {
 	h := r.hear(o)
-	d := Decision{Record: h.record()}
 	satellite, held := h.label()
+	d := Decision{Record: h.record()}
 	if held != nil {
 		d.Record.Held, d.Record.Detail, d.blamesTime = held.reason, held.detail, held.blamesTime
 		return d

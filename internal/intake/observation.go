@@ -41,6 +41,9 @@ type Observation struct {
 	Claimed  int // by a file, or by a correction of the config
 	Formerly int // what the rules gave it before such a correction
 
+	// Neighbour is when its callsign was heard before with the satellite down; zero if not lately.
+	Neighbour time.Time
+
 	Rig     track.Hertz       // the dial's frequency; 0 if not read
 	Rotator *forward.Pointing // nil if not read
 
@@ -100,6 +103,7 @@ func Stored(r *queue.Record) Observation {
 func (o *Observation) Merge(file Observation, sourceNamed bool) {
 	o.Chosen, o.Claimed, o.Port = cmp.Or(file.Chosen, o.Chosen), cmp.Or(file.Claimed, o.Claimed), cmp.Or(o.Port, file.Port)
 	o.Rig, o.Rotator, o.Pause = cmp.Or(o.Rig, file.Rig), cmp.Or(o.Rotator, file.Rotator), max(o.Pause, file.Pause)
+	o.Neighbour = cmp.Or(o.Neighbour, file.Neighbour)
 	sameFile := o.Replayed && o.Source == file.Source
 	// The first replay of this same file took its position from the config, which may have been mended since.
 	if file.PositionInFile || sameFile && !o.PositionInFile {

@@ -46,6 +46,8 @@ func (h *hearing) weighTime() *hold {
 
 func offsetText(d time.Duration) string { return fmt.Sprintf("%.0fm", d.Minutes()) }
 
+func (h *hearing) timeIsSure() bool { return h.TimedBy == ByStation || h.TimedBy == ByUTCFile }
+
 // timeAdvice says whose clock to look at.
 func (h *hearing) timeAdvice() string {
 	switch h.TimedBy {
@@ -63,9 +65,10 @@ func (h *hearing) timeAdvice() string {
 }
 
 var weakGrounds = map[ground]string{
-	byOrigin: "only the source or port points to it",
-	byClaim:  "only a NORAD id that was given for the frame points to it",
-	byPath:   "the frame is one that was repeated",
+	byOrigin:    "only the source or port points to it",
+	byClaim:     "only a NORAD id that was given for the frame points to it",
+	byDirectory: "only the directory points to it",
+	byPath:      "the frame is one that was repeated",
 }
 
 // weigh looks for evidence against a satellite that the rules have found.
@@ -81,8 +84,7 @@ func (h *hearing) weigh(satellite *config.Satellite, by ground) *hold {
 		return nil
 	}
 
-	timeIsSure := h.TimedBy == ByStation || h.TimedBy == ByUTCFile
-	if by == bySender && timeIsSure { // Then the position or the elements are wrong, and the tags are left out.
+	if by == bySender && h.timeIsSure() { // Then the position or the elements are wrong, and the tags are left out.
 		return nil
 	}
 	look, _ := h.look(satellite, h.Time) // It has worked, or the satellite would not be down.
@@ -90,7 +92,7 @@ func (h *hearing) weigh(satellite *config.Satellite, by ground) *hold {
 	if by != bySender {
 		held.detail += ", and " + weakGrounds[by]
 	}
-	if timeIsSure {
+	if h.timeIsSure() {
 		held.detail += "; if it was up, check the station's position and the elements"
 	} else {
 		held.detail += "; " + h.timeAdvice() + ", then the station's position and the elements"

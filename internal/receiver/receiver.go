@@ -43,6 +43,7 @@ type Options struct {
 	Satellites []int    // empty for any
 	Tokens     Tokens   // empty if none is needed
 	Proxies    []netip.Prefix
+	Names      map[int]string // of satellites, for the page
 
 	Rate          float64 // submissions a second from each client; 0 lifts the page's limit too
 	Burst         int
@@ -83,7 +84,7 @@ func New(db *store.Store, options Options, log *zap.Logger) *Server {
 		s.submitLimit, s.pageLimit = newLimiter(options.Rate, options.Burst), newLimiter(pageRate, pageBurst)
 	}
 	// While the database is away, every reader causes the same line.
-	s.pages = site.New(db, log.WithOptions(zap.WrapCore(func(core zapcore.Core) zapcore.Core {
+	s.pages = site.New(db, options.Names, log.WithOptions(zap.WrapCore(func(core zapcore.Core) zapcore.Core {
 		return zapcore.NewSamplerWithOptions(core, 5*time.Minute, 1, 0)
 	})))
 	return s

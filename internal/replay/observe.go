@@ -100,8 +100,9 @@ func (r *Replay) record(file row, frame *capture.Frame) (record queue.Record, er
 	})
 	if labelled >= 0 {
 		record = twins[labelled]
-		record.ID = 0                                                                    // The queue finds it again as its own twin.
-		if satellite := r.Rules.Config.SatelliteWithID(record.NORAD); satellite != nil { // It may have gained a destination.
+		record.ID = 0 // The queue finds it again as its own twin.
+		cfg := r.Rules.Config
+		if satellite := cfg.SatelliteWithID(record.NORAD); satellite != nil && (cfg.Discover || !satellite.Discovered) { // It may have gained a destination.
 			record.Deliveries = intake.Deliveries(satellite)
 		}
 	} else {

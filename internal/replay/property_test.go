@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -19,6 +20,7 @@ import (
 	"github.com/sidsd/sidsd/internal/intake/clock"
 	"github.com/sidsd/sidsd/internal/replay/export"
 	"github.com/sidsd/sidsd/internal/replay/inputs"
+	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/track"
 	"github.com/sidsd/sidsd/track/sgp4"
 )
@@ -49,15 +51,23 @@ sources: [{name: tnc, tcp: "a:1"}, {name: "v,hf", tcp: "a:2", band: 2m}, {name: 
   - {name: SKY-ONE, norad: 5, downlink: 437.385 MHz}
   - {name: SKY-NUMBER-2, norad: 6, downlink: 145.9 MHz}
   - {name: NEW, norad: 7, match: {prefix: "0866"}}
+  - {name: NAMED}
+directory: {files: [list], satyaml: []}
+discover: true
+`
+	list = `FOUND;11;;437.390/145.390;;9k6 FSK;DL1FND;active
+TWIN-OF-FOUND;12;;437.390;;9k6 FSK;DL1FND;active
+NAMED;13;;437.390;;9k6 FSK;DL2NAM;active
 `
 )
 
 func newRules(t *testing.T, text string) *intake.Rules {
-	cfg, err := config.ParseAlone("config.yaml", []byte(text))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return &intake.Rules{Config: cfg, Orbits: orbits{}}
+	dir := t.TempDir()
+	cfg, err := config.ParseAlone(filepath.Join(dir, "config.yaml"), []byte(text+"\nstate_dir: state"))
+	must(t, errors.Join(err, os.WriteFile(filepath.Join(dir, "list"), []byte(list), 0o600)))
+	neighbours, err := intake.LoadNeighbours(cfg.StateDir)
+	must(t, err)
+	return &intake.Rules{Config: directory.Complete(cfg).Config, Orbits: orbits{}, Neighbours: neighbours}
 }
 
 func pick[T any](random *rand.Rand, values ...T) T { return values[random.IntN(len(values))] }
@@ -78,7 +88,7 @@ func observations(rules *intake.Rules, seed uint64) (all []intake.Observation) {
 			o.Time = o.Time.AddDate(pick(random, 0, 0, 0, 0, 1, -56), 0, 0)
 		case 4, 5, 6:
 			o.Replayed, o.TimedBy, o.Approximate = true, pick(random, intake.ByUTCFile, intake.ByZoneless), random.IntN(4) == 0
-			o.Claimed = pick(random, 0, 0, 1, 3, 33, 43880)
+			o.Claimed = pick(random, 0, 0, 1, 3, 33, 43880, 11, 13)
 			if random.IntN(2) == 0 {
 				o.Position, o.PositionInFile = track.Station{Latitude: 28.1, Longitude: -15.4}, true
 			}
@@ -86,6 +96,13 @@ func observations(rules *intake.Rules, seed uint64) (all []intake.Observation) {
 		o.Rig = pick[track.Hertz](random, 0, 0, 0, 437_390_000, 145_385_000, 145_900_000)
 		o.Rotator = pick(random, nil, &forward.Pointing{Azimuth: 360 * random.Float64(), Elevation: 90 * random.Float64()})
 		o.Pause = pick(random, 0, 0, 0, 0, 0, time.Second, 3*time.Second)
+		// One source has neighbours. The others hear the directory's callsigns only from the sky.
+		sender := pick(random, [2]string{"FOUND", "DL1FND>CQ"}, [2]string{"TWIN-OF-FOUND", "DL0AAA>CQ,DL1FND*"},
+			[2]string{"FOUND", "DL1FND>CQ,DB0XYZ*"}, [2]string{"NAMED", "DL2NAM>CQ"})
+		orbit, _ := orbits{}.Orbit(&config.Satellite{Name: sender[0]}, o.Time)
+		if look, _ := o.Position.Look(orbit, o.Time); random.IntN(2) == 0 && (look.Elevation > 0 || o.Source == "tnc") {
+			o.Data = packet.New(sender[1], "x")
+		}
 		all = append(all, o)
 	}
 	return all
@@ -172,36 +189,47 @@ func expectSame(t *testing.T, what string, got, want []string) {
 }
 
 func TestAnObservationGetsOneResultByEveryWayIn(t *testing.T) {
-	rules := newRules(t, station+satellites)
-	moved := newRules(t, strings.Replace(station, "49.7813, longitude: 9.9738, altitude: 310", "-33.9, longitude: 151.2", 1)+satellites)
+	moved := func() *intake.Rules { // with no memory of neighbours
+		return newRules(t, strings.Replace(station, "49.7813, longitude: 9.9738, altitude: 310", "-33.9, longitude: 151.2", 1)+satellites)
+	}
 	for seed := range uint64(2) {
 		if seed > 0 && testing.Short() {
 			break
 		}
+		rules := newRules(t, station+satellites)
 		heard := observations(rules, seed)
 		live := newFolder(t, rules, heard)
 		want := live.results()
 		for _, kind := range []string{" Hz &", "to 0; unidentified", "ambiguous", "silent", "only 1 byte", "repeated it last", "below the horizon, and", "horizon; check the clock of the modem",
-			"time zone", "rig was on", "content is that of", "before 2000", "future", "not synchronised", "heard while predicted"} {
+			"time zone", "rig was on", "content is that of", "before 2000", "future", "not synchronised", "heard while predicted",
+			", 11 from", ", 12 from", ", 13 from", "FOUND or TWIN-OF-FOUND, which was below", "was also heard", "not known to send", "give NAMED a match"} {
 			if !strings.Contains(strings.Join(want, "\n"), kind) {
 				t.Errorf("seed %d: no result has %q", seed, kind)
 			}
 		}
 
 		for _, format := range []export.Format{export.CSV, export.JSONL} {
-			elsewhere := newFolder(t, moved, nil)
-			elsewhere.replay(moved, live.export(format))
+			elsewhere := newFolder(t, rules, nil)
+			elsewhere.replay(moved(), live.export(format))
 			expectSame(t, "replayed from "+string(format), elsewhere.results(), want)
 		}
 
-		assigned := newFolder(t, newRules(t, station), heard)
-		must(t, assigned.Relabel(queue.Filter{}, func(r *queue.Record) { moved.Assign(r, intake.Assignment{}) }))
+		// A station that had no satellites found no neighbours, and here its rows come last first.
+		assigned, backwards, later := newFolder(t, newRules(t, station), heard), newFolder(t, rules, nil), moved()
+		path := assigned.export(export.JSONL)
+		text, err := os.ReadFile(path)
+		lines := slices.Collect(bytes.Lines(text))
+		slices.Reverse(lines)
+		must(t, errors.Join(err, os.WriteFile(path, bytes.Join(lines, nil), 0o600)))
+		backwards.replay(moved(), path)
+		expectSame(t, "replayed backwards", backwards.results(), want)
+
+		must(t, assigned.Relabel(queue.Filter{}, func(r *queue.Record) { later.Assign(r, intake.Assignment{}) }))
 		expectSame(t, "assigned", assigned.results(), want)
 	}
 }
 
 func TestExportAndReplayNeverGiveAFrameASecondLabel(t *testing.T) {
-	rules := newRules(t, station+satellites)
 	// Here every frame would go as another satellite's, from another place.
 	greedy := newRules(t, strings.Replace(station, "49.7813", "-33.9", 1)+"satellites: {name: ALL, norad: 99, horizon: ignore, match: {tnc_port: 0}}")
 	labels := func(f folder) map[string]string { // by reception
@@ -213,6 +241,7 @@ func TestExportAndReplayNeverGiveAFrameASecondLabel(t *testing.T) {
 		return all
 	}
 	for seed, format := range []export.Format{export.KISS, export.SatNOGS, export.CSV, export.JSONL} {
+		rules := newRules(t, station+satellites)
 		f := newFolder(t, rules, observations(rules, uint64(seed)))
 		before, labelled, path := f.results(), labels(f), f.export(format)
 		f.replay(rules, path)

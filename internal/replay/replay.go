@@ -61,18 +61,11 @@ type Replay struct {
 
 // Read calls each for every frame of the files that Survey accepted.
 func (r *Replay) Read(ctx context.Context, each func(queue.Record) error) error {
+	if err := r.findNeighbours(ctx); err != nil {
+		return err
+	}
 	for _, f := range r.files {
-		// Each file starts anew. If times ran on from file to file, adding one
-		// would move the others' and send them all again.
-		next := r.Start
-		err := f.EachFrame(ctx, r.Options, func(format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
-			var o row
-			if damage == nil {
-				if f.untimed {
-					frame.Time, frame.Approximate, next = next, true, next.Add(r.Interval)
-				}
-				o, damage = r.observe(f.Name, frame)
-			}
+		err := r.eachRow(ctx, &f, func(o row, format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
 			switch {
 			case damage != nil && errors.Is(damage, kiss.ErrEmpty):
 				r.Summary.Empty++
@@ -102,6 +95,42 @@ func (r *Replay) Read(ctx context.Context, each func(queue.Record) error) error 
 				record.Detail = "another station's reception, which needs --as-mine"
 			}
 			return each(record)
+		})
+		if err != nil {
+			return fmt.Errorf("%s: %w", f.Name, err)
+		}
+	}
+	return nil
+}
+
+func (r *Replay) eachRow(ctx context.Context, f *file, each func(row, capture.Format, *capture.Frame, *capture.DamageError) error) error {
+	// Each file starts anew. If times ran on from file to file, adding one
+	// would move the others' and send them all again.
+	next := r.Start
+	return f.EachFrame(ctx, r.Options, func(format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
+		var o row
+		if damage == nil {
+			if f.untimed {
+				frame.Time, frame.Approximate, next = next, true, next.Add(r.Interval)
+			}
+			o, damage = r.observe(f.Name, frame)
+		}
+		return each(o, format, frame, damage)
+	})
+}
+
+// findNeighbours shows the rules every frame first. Files and their rows may be
+// in any order, and an earlier frame may prove a callsign to be a neighbour's.
+func (r *Replay) findNeighbours(ctx context.Context) error {
+	if r.Rules.Config.Listing == nil || r.Satellite != nil {
+		return nil
+	}
+	for _, f := range r.files {
+		err := r.eachRow(ctx, &f, func(o row, format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
+			if damage == nil && r.mine(format, frame) {
+				r.Rules.Decide(o.Observation)
+			}
+			return nil
 		})
 		if err != nil {
 			return fmt.Errorf("%s: %w", f.Name, err)

@@ -53,6 +53,22 @@ func Write(path string, data []byte, replace bool) (backup string, err error) {
 	return backup, statefile.Replace(path, data, 0o644)
 }
 
+// WriteKey puts a secret beside a config. Besides its owner, only a group can
+// read it, and none if that is negative.
+func WriteKey(configPath, key string, group int) error {
+	path := filepath.Join(filepath.Dir(configPath), KeyFile)
+	err := makeFolder(filepath.Dir(path))
+	if err == nil {
+		err = statefile.Replace(path, []byte(key+"\n"), 0o600)
+	}
+	if err == nil && group >= 0 {
+		if err = os.Chown(path, -1, group); err == nil {
+			err = os.Chmod(path, 0o640)
+		}
+	}
+	return err
+}
+
 // makeFolder overrides the umask, or the service could not read what root wrote.
 func makeFolder(dir string) error {
 	if _, err := os.Stat(dir); !errors.Is(err, fs.ErrNotExist) || dir == filepath.Dir(dir) {

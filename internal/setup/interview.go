@@ -21,11 +21,12 @@ func (v *Interview) Complete(ctx context.Context, p *Plan, satellites []string, 
 		return err
 	}
 	known := &library{folders: v.SatYAML}
+	satellites, p.Discover = withoutAll(satellites)
 	if p.Satellites, err = known.add(nil, satellites); err != nil {
 		return inputf("--satellite: %w", err)
 	}
 	placed := p.Grid != "" || p.Latitude != "" && p.Longitude != ""
-	v.Yes = v.Yes || p.Callsign != "" && placed && p.TCP+p.Serial != "" && len(p.Satellites) > 0
+	v.Yes = v.Yes || p.Callsign != "" && placed && p.TCP+p.Serial != "" && (len(p.Satellites) > 0 || p.Discover)
 	if replaces != "" {
 		v.say("There is already a config at %s.", escape.Printable(replaces, 300))
 		if yes, err := v.confirm(ctx, "Replace it, keeping a copy as .bak?", "no"); err != nil {
@@ -38,7 +39,7 @@ func (v *Interview) Complete(ctx context.Context, p *Plan, satellites []string, 
 	for _, step := range []func(context.Context, *Plan) error{
 		v.station, v.source,
 		func(ctx context.Context, p *Plan) error { return v.satellites(ctx, p, known) },
-		v.destinations,
+		v.destinations, v.satnogsKey,
 	} {
 		if err := step(ctx, p); err != nil {
 			return err
@@ -121,23 +122,16 @@ func (v *Interview) source(ctx context.Context, p *Plan) error {
 }
 
 func (v *Interview) satellites(ctx context.Context, p *Plan, known *library) error {
-	if len(p.Satellites) == 0 {
-		v.say("\nWhich satellites do you receive? Built in: %s.", names(builtIn(), ", "))
-		if len(v.SatYAML) > 0 {
-			v.say("Any other that gr-satellites knows can be given by name or NORAD id.")
-		} else {
-			v.say("For any other, give the path of its gr-satellites SatYAML file.")
-		}
-		err := v.ask(ctx, question{text: "Satellites, with commas between", flag: "--satellite", accept: func(answer string) (err error) {
-			if p.Satellites, err = known.add(nil, strings.Split(strings.Trim(answer, ", "), ",")); err != nil && !strings.Contains(answer, ",") {
-				if spaced, spacedErr := known.add(nil, strings.Fields(answer)); spacedErr == nil {
-					p.Satellites, err = spaced, nil
-				}
+	for offerAll := true; offerAll || len(p.Satellites) == 0 && !p.Discover; offerAll = false {
+		if len(p.Satellites) == 0 && !p.Discover {
+			if err := v.chooseSatellites(ctx, p, known, offerAll); err != nil {
+				return err
 			}
-			return err
-		}})
-		if err != nil {
-			return err
+		}
+		if p.Discover {
+			if err := v.discover(ctx, p); err != nil {
+				return err
+			}
 		}
 	}
 	for i := range p.Satellites {
@@ -146,6 +140,34 @@ func (v *Interview) satellites(ctx context.Context, p *Plan, known *library) err
 		}
 	}
 	return nil
+}
+
+func (v *Interview) chooseSatellites(ctx context.Context, p *Plan, known *library, offerAll bool) error {
+	q := question{text: "Satellites, with commas between", flag: "--satellite"}
+	v.say("\nWhich satellites do you receive?")
+	if offerAll && !v.Yes { // Nobody gets the downloads without asking for them.
+		q.fallback = "all"
+		v.say("  all  Every satellite that I can hear. sidsd finds them in the public lists.")
+	}
+	v.say("These are built in, and can be given by name: %s.", names(builtIn(), ", "))
+	if len(v.SatYAML) > 0 {
+		v.say("Any other that gr-satellites knows can be given by name or NORAD id.")
+	} else {
+		v.say("For any other, give the path of its gr-satellites SatYAML file.")
+	}
+	q.accept = func(answer string) error {
+		take := func(words []string) (err error) {
+			words, p.Discover = withoutAll(words)
+			p.Satellites, err = known.add(nil, words)
+			return err
+		}
+		err := take(strings.Split(strings.Trim(answer, ", "), ","))
+		if err != nil && !strings.Contains(answer, ",") && take(strings.Fields(answer)) == nil {
+			return nil
+		}
+		return err
+	}
+	return v.ask(ctx, q)
 }
 
 // describe asks what a SatYAML file leaves open.
@@ -172,7 +194,7 @@ func (v *Interview) describe(ctx context.Context, s *Satellite) error {
 	}
 	v.say("\nWhich AX.25 callsign does %s send? Without one,\n%s, even local APRS.", s.Name, takesAll)
 	return v.ask(ctx, question{text: "Its callsign", fallback: "none", accept: func(answer string) error {
-		if slices.Contains([]string{"none", "no", "n"}, strings.ToLower(answer)) {
+		if isNone(answer) {
 			return nil
 		}
 		calls := strings.Fields(strings.ToUpper(strings.ReplaceAll(answer, ",", " ")))
@@ -199,7 +221,11 @@ func (v *Interview) destinations(ctx context.Context, p *Plan) (err error) {
 	}
 	for i, s := range p.Satellites {
 		p.Satellites[i].Servers = nil
+		if p.Discover { // An operator's server would get every satellite's frames.
+			continue
+		}
 		for _, address := range s.Servers {
+			v.say("\nAn operator's server may want you to register first, and refuse or drop your\nframes until then. Ask %s's team before you say yes.", s.Name)
 			if yes, err := v.confirm(ctx, fmt.Sprintf("Send %s's frames to its operator at %s?", s.Name, host(address)), "yes"); err != nil {
 				return err
 			} else if yes {
@@ -212,7 +238,7 @@ func (v *Interview) destinations(ctx context.Context, p *Plan) (err error) {
 		q = question{text: "URL of the SiDS server to send to", flag: "--url"}
 	}
 	q.accept = func(answer string) error {
-		if q.flag == "" && slices.Contains([]string{"none", "no", "n"}, strings.ToLower(answer)) {
+		if q.flag == "" && isNone(answer) {
 			return nil
 		}
 		_, err := judge(urlRule, answer)

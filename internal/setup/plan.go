@@ -12,6 +12,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/sky/directory"
 )
 
 // A Plan is what goes into a config. Values stay as they were typed, since the
@@ -19,8 +20,11 @@ import (
 type Plan struct {
 	Callsign                            string
 	Grid, Latitude, Longitude, Altitude string
-	TCP, Serial, Baud                   string
+	TCP, Serial, Baud, Band             string
 	Satellites                          []Satellite
+	Discover                            bool
+	Directory                           []string // Files or URLs of lists.
+	SatNOGSKey                          string   // A secret, which goes in KeyFile.
 	SatNOGS                             bool     // Send everything to SatNOGS DB.
 	URLs                                []string // Servers that get everything.
 	Elements                            []string // Files or URLs, in place of the public sources.
@@ -43,7 +47,7 @@ type Satellite struct {
 // A Downlink is one of a satellite's frequencies.
 type Downlink struct{ Name, Frequency string }
 
-func (s Satellite) temporary() bool { return s.NORAD >= 90000 && s.NORAD <= 99999 }
+func (s Satellite) temporary() bool { return directory.IsTemporary(s.NORAD) }
 
 // An InputError is an answer or a flag that is wrong or missing.
 type InputError struct{ error }
@@ -92,6 +96,7 @@ const (
 	tcpRule         = "sources: {name: x, tcp: %s}"
 	serialRule      = "sources: {name: x, serial: %s}"
 	baudRule        = "sources: {name: x, serial: x, baud: %s}"
+	bandRule        = "sources: {name: x, serial: x, band: %s}"
 	urlRule         = "destinations: {name: x, url: %s}"
 	elementsRule    = "elements: {urls: %s}"
 	nameRule        = "satellites: {name: %s, norad: 1}"
@@ -117,16 +122,20 @@ func (p *Plan) checkFlags() error {
 	flags := []flag{
 		{"callsign", callsignRule, p.Callsign}, {"grid", gridRule, p.Grid},
 		{"latitude", latitudeRule, p.Latitude}, {"longitude", longitudeRule, p.Longitude}, {"altitude", altitudeRule, p.Altitude},
-		{"tcp", tcpRule, p.TCP}, {"serial", serialRule, p.Serial}, {"baud", baudRule, p.Baud},
+		{"tcp", tcpRule, p.TCP}, {"serial", serialRule, p.Serial}, {"baud", baudRule, p.Baud}, {"band", bandRule, p.Band},
 	}
 	for _, url := range p.URLs {
 		flags = append(flags, flag{"url", urlRule, url})
 	}
-	for _, origin := range p.Elements {
-		if _, err := os.Stat(origin); isURL(origin) || err != nil && hostForm.MatchString(origin) {
-			flags = append(flags, flag{"elements", elementsRule, origin})
+	addURLs := func(name, rule string, origins []string) {
+		for _, origin := range origins {
+			if _, err := os.Stat(origin); isURL(origin) || err != nil && hostForm.MatchString(origin) {
+				flags = append(flags, flag{name, rule, origin})
+			}
 		}
 	}
+	addURLs("elements", elementsRule, p.Elements)
+	addURLs("directory", urlRule, p.Directory)
 	var problems []error
 	for _, f := range flags {
 		if _, err := judge(f.rule, f.value); err != nil && (f.value != "" || f.name == "url") {

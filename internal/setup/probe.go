@@ -8,17 +8,6 @@ import (
 	"strings"
 )
 
-// SatYAMLFolders are where gr-satellites installs its descriptions.
-func SatYAMLFolders(root fs.FS) (folders []string) {
-	for _, pattern := range []string{"usr/local/lib/python3*/*-packages/satellites/satyaml", "usr/lib/python3*/*-packages/satellites/satyaml"} {
-		matches, _ := fs.Glob(root, pattern) // The patterns are valid.
-		for _, match := range matches {
-			folders = append(folders, "/"+match)
-		}
-	}
-	return folders
-}
-
 // A TNC is a modem or a port that was found on this computer.
 type TNC struct{ Address, Description string }
 

@@ -28,6 +28,7 @@ type question struct {
 	text     string
 	fallback string // What an empty answer means.
 	flag     string // The flag to name if no answer comes; "" if the fallback will do.
+	secret   bool   // The answer is not repeated.
 	accept   func(answer string) error
 }
 
@@ -52,7 +53,9 @@ func (v *Interview) ask(ctx context.Context, q question) error {
 	for refused := false; ; refused = true {
 		fmt.Fprint(v.Out, prompt, ": ")
 		answer, err := v.read(ctx)
-		if v.Echo || err != nil {
+		if q.secret && (v.Echo || err != nil) {
+			v.say("")
+		} else if v.Echo || err != nil {
 			v.say("%s", escape.Printable(answer, 200))
 		}
 		switch {

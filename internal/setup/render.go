@@ -17,6 +17,9 @@ const (
 	satnogsElements   = "https://db.satnogs.org/api/tle/?norad_cat_id=%d&format=json"
 	celestrakElements = "https://celestrak.org/NORAD/elements/gp.php?CATNR=%v&FORMAT=JSON"
 
+	// KeyFile lies beside the config, and holds the key for SatNOGS DB.
+	KeyFile = "satnogs.token"
+
 	takesAll = "every frame heard while it is up will be taken as its"
 )
 
@@ -62,19 +65,30 @@ func (p *Plan) Render(path string) ([]byte, *config.Config, error) {
 	} else {
 		out.line("    tcp: %s   # the modem's KISS port", p.TCP)
 	}
-	out.line("    # band: 70cm   # what this receiver hears: 2m, 70cm, or a range like 430-440 MHz")
+	const bands = "   # what this receiver hears: 2m, 70cm, or a range like 430-440 MHz"
+	if out.given("    band: %s"+bands, p.Band); p.Band == "" {
+		out.line("    # band: 70cm" + bands)
+	}
 	out.line("    # rigctld: 127.0.0.1:4532   # send the rig's frequency in place of the predicted one")
 	out.line("    # rotctld: 127.0.0.1:4533   # and the rotator's direction")
 
 	servers := p.servers()
-	out.line("\nsatellites:")
+	p.renderDirectory(&out)
+	if len(p.Satellites) > 0 {
+		out.line("\nsatellites:")
+	}
 	for _, s := range p.Satellites {
 		s.render(&out, servers)
 	}
 	out.line("\n# Send only what you really received: take public servers out before you try\n# things with sample frames.\ndestinations:")
 	for _, s := range servers {
 		out.line("  - name: %s\n    url: %s", s.name, s.url)
-		if s.url == satnogsURL {
+		switch {
+		case !s.forAll:
+			out.comment("Its operator may want you to register first.")
+		case s.url == satnogsURL && p.SatNOGSKey != "":
+			out.line("    token_file: %s   # holds your API key", KeyFile)
+		case s.url == satnogsURL:
 			out.line("    # token_file: satnogs.token   # a file that holds your API key, if you have one")
 		}
 	}
@@ -182,17 +196,49 @@ func host(address string) string {
 	return escape.Printable(u.Hostname(), 253)
 }
 
+// Cautions are what a person must hear of, even one who was asked nothing.
+func (p *Plan) Cautions() (cautions []string) {
+	for _, s := range p.Satellites {
+		if s.temporary() {
+			cautions = append(cautions, fmt.Sprintf("%s's id %d is a temporary one, and may have been replaced. "+
+				`Look it up in SatNOGS DB, or add a directory: "sidsd check" then says what to write`, s.Name, s.NORAD))
+		}
+	}
+	for _, s := range p.servers() {
+		if !s.forAll {
+			cautions = append(cautions, s.name+" is an operator's own server. It may want you to register first, so ask its team")
+		}
+	}
+	return cautions
+}
+
 func (p *Plan) renderElements(out *page) {
 	origins := p.Elements
 	if len(origins) == 0 {
 		origins = p.publicElements()
 	}
 	out.line("\n# Orbital elements, for Doppler, look angles and passes. URLs are fetched twice a day.\nelements:")
+	out.origins(origins)
+}
+
+func (p *Plan) renderDirectory(out *page) {
+	if p.Discover {
+		out.line("\n# Forward every satellite whose callsign is in the directory, while it is up.\ndiscover: true")
+	}
+	if len(p.Directory) > 0 {
+		out.line("\n# The public lists of satellites; \"sidsd satellites\" searches them. URLs are fetched daily.\ndirectory:")
+		out.origins(p.Directory)
+		out.line("  # exclude: [ISS]   # satellites that are never discovered")
+	}
+}
+
+// origins writes the keys urls and files.
+func (p *page) origins(origins []string) {
 	for _, key := range []string{"urls", "files"} {
 		heading := "  " + key + ":\n"
 		for _, origin := range origins {
 			if isURL(origin) == (key == "urls") {
-				out.line(heading+"    - %s", origin)
+				p.line(heading+"    - %s", origin)
 				heading = ""
 			}
 		}
@@ -202,6 +248,9 @@ func (p *Plan) renderElements(out *page) {
 // publicElements never asks CelesTrak for a temporary id: it blocks addresses
 // that keep asking for what it does not have.
 func (p *Plan) publicElements() (urls []string) {
+	if p.Discover {
+		return []string{satnogsAllElements}
+	}
 	if !slices.ContainsFunc(p.Satellites, Satellite.temporary) {
 		return []string{fmt.Sprintf(celestrakElements, config.NORADPlaceholder)}
 	}

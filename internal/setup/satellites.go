@@ -8,9 +8,10 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/agnivade/levenshtein"
+
+	"github.com/sidsd/sidsd/internal/sky/directory"
 )
 
 func builtIn() []Satellite {
@@ -50,19 +51,9 @@ func (l *library) all() []Satellite {
 	return l.installed
 }
 
-// fold makes "uwe 3" and "UWE-3" the same, and "07530" and "7530".
-func fold(name string) string {
-	return strings.TrimLeft(strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(r)
-		}
-		return -1
-	}, name), "0")
-}
-
 func (s Satellite) called(name string) bool {
-	name = fold(name)
-	same := func(other string) bool { return fold(other) == name }
+	name = directory.Fold(name)
+	same := func(other string) bool { return directory.Fold(other) == name }
 	return name != "" && (same(s.Name) || same(strconv.Itoa(s.NORAD)) || slices.ContainsFunc(s.Aliases, same))
 }
 
@@ -98,10 +89,10 @@ func (l *library) find(name string) (Satellite, error) {
 }
 
 func (l *library) unknown(name string) error {
-	text, word := fmt.Sprintf("no satellite %.60q is known; ", name), fold(name)
+	text, word := fmt.Sprintf("no satellite %.60q is known; ", name), directory.Fold(name)
 	var near []Satellite
 	for _, s := range l.all() {
-		if other := fold(s.Name); len(word) >= 3 && len(word) < 64 && (strings.Contains(other, word) || levenshtein.ComputeDistance(other, word) <= 1+len(word)/6) {
+		if other := directory.Fold(s.Name); len(word) >= 3 && len(word) < 64 && (strings.Contains(other, word) || levenshtein.ComputeDistance(other, word) <= 1+len(word)/6) {
 			near = append(near, s)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"unicode"
 
 	"github.com/sidsd/sidsd/internal/dev/testenv"
+	"github.com/sidsd/sidsd/internal/sky/directory"
 )
 
 const sample = `name: New-1
@@ -47,7 +48,7 @@ func survives(t *testing.T, s Satellite) {
 
 func TestEveryInstalledSatYAML(t *testing.T) {
 	testenv.Program(t, "gr_satellites")
-	known := library{folders: SatYAMLFolders(os.DirFS("/"))}
+	known := library{folders: directory.SatYAMLFolders(os.DirFS("/"))}
 	if len(known.folders) == 0 {
 		t.Skip("gr-satellites is installed in an unusual place")
 	}

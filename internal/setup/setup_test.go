@@ -92,6 +92,9 @@ func TestSatYAMLSatellite(t *testing.T) {
 		t.Errorf("satellites %+v", s)
 	}
 
+	unasked := Plan{Satellites: []Satellite{{Name: "New-1", NORAD: 99001, Servers: []string{"https://example.org/"}}}}
+	contains(t, strings.Join(unasked.Cautions(), "\n"), "99001 is a temporary one", "example.org is an operator's own server. It may want you to register")
+
 	p := flagged()
 	p.TCP, p.URLs, p.Elements = "", []string{"http://127.0.0.1:1/a", "http://127.0.0.1:1/b"}, []string{"a.txt"}
 	cfg, file, said, err = interview(t, p, "\n3\n2\ntoolongcall\nab1cde\n", path)
@@ -142,5 +145,24 @@ func TestWrite(t *testing.T) {
 	}
 	if info, _ := os.Stat(path); runtime.GOOS != "windows" && info.Mode() != 0o644 {
 		t.Errorf("mode %v", info.Mode())
+	}
+}
+
+func TestEverySatelliteIsTheFirstOffer(t *testing.T) {
+	const start, key = "dl0tst\nJN49\n\n\n", "0123456789abcdef0123456789abcdef01234567"
+	cfg, file, said, err := interview(t, Plan{}, start+"\n\n70cm\n\n\nnot a key\n"+key+"\n")
+	if err != nil {
+		t.Fatal(err, said)
+	}
+	contains(t, said, "Every satellite that I can hear", "May it download", "not a key")
+	contains(t, file, satnogsAllElements, "token_file: "+KeyFile)
+	if !cfg.Discover || len(cfg.Directory.URLs) != 3 || cfg.Sources[0].Band.Name != "70cm" || strings.Contains(file+said, key) {
+		t.Errorf("wrote:\n%s", file)
+	}
+
+	// Someone who refuses the downloads is asked for names. A released script's spare line is no key.
+	cfg, file, said, err = interview(t, Plan{}, start+"all\nno\n\niss\nyes\nnone\nyes\n")
+	if err != nil || cfg.Discover || cfg.Directory.Given() || len(cfg.Satellites) != 1 || cfg.Destinations[0].TokenFile != "" {
+		t.Error(err, said, file)
 	}
 }

@@ -58,6 +58,7 @@ func (s *Station) warn(warning string) {
 // logHeard runs after the commit, so a frame that is in the log is on the disk
 // unless its line says otherwise.
 func (s *Station) logHeard(r *queue.Record, repeat bool) {
+	defer s.noteReception(r)
 	if !s.log.Core().Enabled(zap.InfoLevel) {
 		return
 	}

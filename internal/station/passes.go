@@ -18,12 +18,24 @@ import (
 // earlyFrames allows for a satellite being heard just before its predicted rise.
 const earlyFrames = time.Minute
 
-// A skyWatch logs each rise, and sums up each pass at its end. It looks at the
-// sky as it is, with no timers to go wrong when the clock or the elements change.
+// A skyWatch logs each rise, and sums up each pass at its end, for the satellites
+// that are configured or have been heard. It looks at the sky as it is, with no
+// timers to go wrong when the clock or the elements change.
 type skyWatch struct {
 	station *Station
 	up      map[int]*passSoFar // by NORAD id
+	absent  map[int]absence
 }
+
+// An absence is a span in which a satellite on some orbit cannot rise, so it need not be looked for.
+type absence struct {
+	rules    *intake.Rules
+	orbit    track.Orbit
+	from, to time.Time
+}
+
+// fastestRise is over twice what the lowest satellite does below the horizon, in degrees a second.
+const fastestRise = 0.2
 
 type passSoFar struct {
 	rose    time.Time // by the station's clock
@@ -32,14 +44,14 @@ type passSoFar struct {
 }
 
 func (s *Station) watchSky(ctx context.Context) {
-	w := skyWatch{station: s, up: map[int]*passSoFar{}}
+	w := skyWatch{station: s, up: map[int]*passSoFar{}, absent: map[int]absence{}}
 	wait.Every(ctx, time.Second, func() {
 		if !s.clockTrusted() {
 			return
 		}
 		rules, now := s.current.Load().rules, s.clock.Now().Wall
-		for i := range rules.Config.Satellites {
-			w.look(rules, &rules.Config.Satellites[i], now)
+		for _, satellite := range rules.Config.Followed(s.heard.all()) {
+			w.look(rules, satellite, now)
 		}
 	})
 }
@@ -48,9 +60,13 @@ func (w *skyWatch) look(rules *intake.Rules, satellite *config.Satellite, now ti
 	position := rules.Config.Station.Position
 	var look track.Look
 	orbit, err := rules.Orbits.Orbit(satellite, now)
+	if a := w.absent[satellite.NORAD]; a.rules == rules && a.orbit == orbit && !now.Before(a.from) && now.Before(a.to) {
+		return
+	}
 	if err == nil {
 		look, err = position.Look(orbit, now)
 	}
+	w.absent[satellite.NORAD] = absence{rules, orbit, now, now.Add(time.Duration(-look.Elevation/fastestRise) * time.Second)}
 	up := err == nil && look.Elevation >= 0
 	switch pass := w.up[satellite.NORAD]; {
 	case up && pass != nil:

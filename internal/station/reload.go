@@ -17,6 +17,7 @@ import (
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/delivery"
 	"github.com/sidsd/sidsd/internal/intake"
+	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/internal/sky/elements"
 	"github.com/sidsd/sidsd/internal/support/wait"
 )
@@ -88,6 +89,7 @@ func (s *Station) prepare(ctx context.Context, load func() (*config.Config, erro
 
 // A plan is a config with all the preparation done that can fail.
 type plan struct {
+	known        *directory.Completed
 	rules        *intake.Rules
 	orbits       *elements.Catalog
 	warnings     []error
@@ -96,8 +98,8 @@ type plan struct {
 }
 
 func (s *Station) plan(cfg *config.Config) (*plan, error) {
-	orbits, warnings := elements.Load(cfg)
-	p := &plan{rules: &intake.Rules{Config: cfg, Orbits: orbits}, orbits: orbits, warnings: warnings, destinations: map[string]*delivery.Destination{}, reporters: reporters{}}
+	p := &plan{destinations: map[string]*delivery.Destination{}, reporters: reporters{}}
+	s.setSky(p, directory.Complete(cfg))
 	var mistakes error
 	for _, settings := range cfg.Destinations {
 		destination, err := delivery.New(settings, s.log)
@@ -114,9 +116,10 @@ func (s *Station) apply(ctx context.Context, p *plan, tasks *sync.WaitGroup) {
 	for _, warning := range p.warnings {
 		s.topics.tasks.Event(zap.WarnLevel, "elements: %v", warning)
 	}
-	s.stopOrbits()
+	s.logDirectory(p.known)
+	s.stopSky()
 	s.current.Store(p)
-	s.stopOrbits = wait.Background(ctx, func(ctx context.Context) { p.orbits.Keep(ctx, s.clock.Now, s.log) })
+	s.stopSky = wait.Background(ctx, func(ctx context.Context) { s.keepSky(ctx, p) })
 	s.awaitHearings()
 	s.renumber() // before a destination starts, or retries
 	s.applyReporters(ctx, p.reporters)

@@ -26,6 +26,7 @@ type silence struct {
 type silentRun struct {
 	frames int64
 	passes int
+	last   time.Time // when one was last counted
 }
 
 // passes returns the count for a source as it is described now.
@@ -49,15 +50,20 @@ func (s *Station) notePass(satellite *config.Satellite, length time.Duration) {
 			(len(satellite.Downlinks) == 0 || slices.ContainsFunc(satellite.Downlinks, source.settings.Band.Holds))
 		heard := !now.LastFrame.IsZero() && time.Since(now.LastFrame.Time) < length
 		if audible && now.Connected && !heard {
-			s.silence.count(&now)
+			s.silence.count(&now, satellite.Discovered)
 		}
 	}
 }
 
-func (s *silence) count(source *status.Source) {
-	run := silentRun{source.Frames, s.passes(source) + 1}
+func (s *silence) count(source *status.Source, discovered bool) {
+	// Dozens of discovered satellites pass in an hour, and most are silent most of the time.
+	const apart = 6 * time.Hour
+	run := silentRun{source.Frames, s.passes(source) + 1, time.Now()}
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if discovered && run.passes > 1 && time.Since(s.bySource[source.Name].last) < apart {
+		return
+	}
 	if s.bySource == nil {
 		s.bySource = map[string]silentRun{}
 	}

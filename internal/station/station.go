@@ -19,6 +19,7 @@ import (
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/delivery"
+	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/intake/clock"
 	"github.com/sidsd/sidsd/internal/sky/elements"
 	"github.com/sidsd/sidsd/internal/support/logging"
@@ -34,17 +35,17 @@ type Station struct {
 	// DroppedLogLines, if it is set before Run, counts them for the status.
 	DroppedLogLines func() int64
 
-	log        *zap.Logger
-	topics     topics
-	started    time.Time
-	dir        string
-	unlock     func() // nil while the disk has no room for the lock
-	queue      *queue.Queue
-	clock      *clock.Keeper
-	current    atomic.Pointer[plan]
-	reporters  atomic.Pointer[reporters]
-	reloads    chan reload
-	stopOrbits func()
+	log       *zap.Logger
+	topics    topics
+	started   time.Time
+	dir       string
+	unlock    func() // nil while the disk has no room for the lock
+	queue     *queue.Queue
+	clock     *clock.Keeper
+	current   atomic.Pointer[plan]
+	reporters atomic.Pointer[reporters]
+	reloads   chan reload
+	stopSky   func()
 
 	hearing   sync.RWMutex // held for reading while a frame is on its way to the queue
 	clockHeld atomic.Bool  // frames of this boot may be waiting for the clock
@@ -55,7 +56,10 @@ type Station struct {
 	destinations map[string]*delivery.Destination
 	reloadErr    error
 
-	silence silence
+	silence    silence
+	neighbours *intake.Neighbours
+	heard      heardIDs
+	guesses    guesses
 }
 
 // topics are the station's own subjects in the log.
@@ -66,10 +70,13 @@ func Open(cfg *config.Config, log *zap.Logger, system clock.System) (*Station, e
 	topic := func() *logging.Topic { return logging.NewTopic(log) }
 	s := &Station{
 		log: log, topics: topics{topic(), topic(), topic(), topic(), topic()}, started: time.Now(),
-		dir: cfg.StateDir, clock: clock.NewKeeper(system, cfg.StateDir), reloads: make(chan reload), stopOrbits: func() {},
+		dir: cfg.StateDir, clock: clock.NewKeeper(system, cfg.StateDir), reloads: make(chan reload), stopSky: func() {},
 	}
 	s.clockHeld.Store(true)
 	s.reporters.Store(&reporters{})
+	var err error
+	s.neighbours, err = intake.LoadNeighbours(s.dir)
+	s.logNeighbours(err)
 	first, err := s.plan(cfg)
 	if err != nil {
 		return nil, err
@@ -86,6 +93,7 @@ func Open(cfg *config.Config, log *zap.Logger, system clock.System) (*Station, e
 		s.release()
 		return nil, err
 	}
+	s.heard.ids, _ = s.queue.SatellitesHeard() // A failing disk must not stop the start, and is logged.
 	return s, nil
 }
 
@@ -130,7 +138,7 @@ func (s *Station) Run(ctx context.Context) error {
 	s.log.Info(fmt.Sprintf("sidsd %s started as %s, with its state in %s", version.Number, s.Config().Station.Callsign, s.dir))
 	var tasks sync.WaitGroup
 	s.apply(ctx, s.current.Load(), &tasks)
-	for _, chore := range []func(context.Context){s.keepTime, s.watchSky, s.prune, s.retryRenumber, s.watchLocks} {
+	for _, chore := range []func(context.Context){s.keepTime, s.watchSky, s.prune, s.retryRenumber, s.watchLocks, s.keepNeighbours} {
 		tasks.Go(func() { chore(ctx) })
 	}
 	err := s.serve(ctx, &tasks)
@@ -145,9 +153,10 @@ func (s *Station) Run(ctx context.Context) error {
 	for _, destination := range s.destinations {
 		destination.Stop()
 	}
-	s.stopOrbits()
+	s.stopSky()
 	err = errors.Join(err, s.queue.Close()) // which also ends the tasks that use it
 	tasks.Wait()
+	s.logNeighbours(s.neighbours.Sync())
 	s.release()
 	s.log.Info("stopped")
 	return err

@@ -6,6 +6,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/station/status"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/wait"
@@ -13,10 +14,23 @@ import (
 
 // Status reports on the station. It may be called from any goroutine.
 func (s *Station) Status() *status.Report {
+	report, summary := s.briefStatus()
+	report.Likely = s.likely(s.current.Load().rules, summary)
+	return report
+}
+
+// StatusLine is for systemd, which asks whether or not anybody looks.
+func (s *Station) StatusLine() string {
+	report, _ := s.briefStatus()
+	return report.Line()
+}
+
+func (s *Station) briefStatus() (*status.Report, *queue.Summary) {
 	summary, err := s.queue.Summary()
 	synchronised := s.clock.Synchronised()
 	current := s.current.Load()
 	report := status.New(current.rules.Config, current.orbits, s.clock.Now(), synchronised)
+	report.AddDirectory(current.known, current.orbits)
 	// Moments are kept on the monotonic clock, since the other may be set.
 	at := func(moment time.Time) (t display.Time) {
 		if !moment.IsZero() {
@@ -62,7 +76,7 @@ func (s *Station) Status() *status.Report {
 	if report.HeldForGoodClock() > 0 {
 		s.clockHeld.Store(true)
 	}
-	return report
+	return report, &summary
 }
 
 func (s *Station) answerStatus(ctx context.Context) {
@@ -90,7 +104,8 @@ func (s *Station) watchLocks(ctx context.Context) {
 }
 
 func (s *Station) logStranded() {
-	for _, problem := range s.Status().Stranded() {
+	report, _ := s.briefStatus()
+	for _, problem := range report.Stranded() {
 		s.log.Warn(problem)
 	}
 }

@@ -37,7 +37,7 @@ func (s *Station) renumber() {
 	frames, err := s.current.Load().rules.Renumber(s.queue)
 	s.oldIDs.Store(err != nil || s.queue.Health().Err != nil)
 	if frames > 0 {
-		s.log.Info(fmt.Sprintf("judged %s again, whose satellite has a new norad id in the config", display.Count(frames, "waiting frame")))
+		s.log.Info(fmt.Sprintf("judged %s again, whose satellite has a new norad id in the config or the directory", display.Count(frames, "waiting frame")))
 	}
 }
 

@@ -46,6 +46,7 @@ func (s *Station) releaseHeld(ctx context.Context) (done bool) {
 	err := s.queue.Relabel(queue.Filter{Held: queue.HoldClock, Boot: now.Boot}, func(record *queue.Record) {
 		before := record.Time
 		s.warn(rules.ReleaseFromClock(record, now))
+		s.noteReception(record)
 		released, shift = released+1, record.Time.Sub(before)
 		if record.Held != "" && record.Held != queue.HoldUnidentified {
 			s.topics.labels.Event(zap.WarnLevel, "clock: frame %d is still %s", record.ID, frameview.Outcome(record))

@@ -19,6 +19,7 @@ type bench struct {
 	dir     string // on the disk whose fsync is measured
 	program string
 	profile string
+	lists   string
 	rounds  int
 }
 
@@ -30,10 +31,11 @@ type row struct {
 
 func main() {
 	b := &bench{}
-	only := flag.String("only", "", "run only the measurements that match this `pattern`: burst, drain, latency, backlog, idle, writes, codecs")
+	only := flag.String("only", "", "run only the measurements that match this `pattern`: burst, drain, latency, backlog, idle, writes, codecs, directory")
 	parent := flag.String("dir", ".", "work in a temporary folder under `dir`, which should be on a real disk")
 	flag.IntVar(&b.rounds, "rounds", 5, "how many bursts to take the median of")
 	flag.StringVar(&b.profile, "profile", "", "write the CPU profile of sidsd's last run to `file`")
+	flag.StringVar(&b.lists, "lists", "../shared/data/directory", "the `folder` with copies of the public lists, and elements")
 	flag.Parse()
 	if err := b.run(*parent, *only); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
@@ -49,6 +51,9 @@ func (b *bench) run(parent, only string) error {
 	if parent, err = filepath.Abs(parent); err != nil {
 		return err
 	}
+	if b.lists, err = filepath.Abs(b.lists); err != nil {
+		return err
+	}
 	if b.dir, err = os.MkdirTemp(parent, ".bench-"); err != nil {
 		return err
 	}
@@ -62,7 +67,7 @@ func (b *bench) run(parent, only string) error {
 		measure func() ([]row, error)
 	}{
 		{"burst", b.burst}, {"drain", b.drain}, {"latency", b.latency}, {"backlog", b.backlog},
-		{"idle", b.idle}, {"writes", b.writes}, {"codecs", codecs},
+		{"idle", b.idle}, {"writes", b.writes}, {"codecs", codecs}, {"directory", b.directory},
 	} {
 		if !chosen.MatchString(m.name) {
 			continue

@@ -20,11 +20,9 @@ station: {callsign: DL0TST, latitude: %v, longitude: %v}
 state_dir: state
 clock: trust
 http: {listen: "127.0.0.1:0"}
-elements: {files: [elements.txt]}
-sources: [{name: tnc, tcp: %q}]
+sources: [{name: tnc, tcp: %q, band: 437-438 MHz}]
 destinations: [{name: operator, url: %q}]
-satellites: [{name: UWE-3, norad: 39446, downlink: 437385000, match: {callsign: DP0UWG}}]
-`
+%s`
 
 // flowgraph is gr-satellites' forwarder. Its command is not used, because that
 // submits to the live SatNOGS DB by default.
@@ -49,23 +47,30 @@ type setup struct {
 	peer    bool          // gr-satellites, not sidsd
 	delay   time.Duration // before each of the server's answers
 	backlog int           // frames in sidsd's queue at the start
+
+	satellites string // settings in place of oneSatellite
+	dir        string // a folder that outlasts the run
 }
 
 // A rig is a running forwarder between a TNC and a server.
 type rig struct {
 	*server
-	tnc     net.Conn
-	pid     int
-	started time.Time
+	tnc                net.Conn
+	pid                int
+	started, connected time.Time
+	startCPU           time.Duration // until it connected
 }
 
 // with runs a measurement on a new forwarder.
 func (b *bench) with(s setup, measure func(*rig) error) error {
-	dir, err := os.MkdirTemp(b.dir, "run-")
+	dir := cmp.Or(s.dir, filepath.Join(b.dir, "run"))
+	err := os.MkdirAll(dir, 0o750)
 	if err != nil {
 		return err
 	}
-	defer os.RemoveAll(dir)
+	if s.dir == "" {
+		defer os.RemoveAll(dir)
+	}
 	if s.backlog > 0 {
 		if err := fillQueue(filepath.Join(dir, "state"), s.backlog); err != nil {
 			return err
@@ -83,7 +88,7 @@ func (b *bench) with(s setup, measure func(*rig) error) error {
 	defer tnc.Close()
 	command := exec.Command("/usr/bin/python3", "-c", flowgraph, r.url(), tnc.Addr().String())
 	if !s.peer {
-		if command, err = b.sidsd(dir, tnc.Addr().String(), r.url()); err != nil {
+		if command, err = b.sidsd(dir, tnc.Addr().String(), r.url(), cmp.Or(s.satellites, oneSatellite)); err != nil {
 			return err
 		}
 	}
@@ -112,6 +117,10 @@ func (r *rig) run(tnc *net.TCPListener, s setup, measure func(*rig) error) (err 
 		return fmt.Errorf("the forwarder did not connect: %w", err)
 	}
 	defer r.tnc.Close()
+	r.connected = time.Now()
+	if r.startCPU, err = r.cpuTime(); err != nil {
+		return err
+	}
 	if s.backlog == 0 {
 		time.Sleep(time.Second) // Neither is measured while it starts.
 	}
@@ -126,13 +135,13 @@ func (r *rig) run(tnc *net.TCPListener, s setup, measure func(*rig) error) (err 
 	return nil
 }
 
-func (b *bench) sidsd(dir, tnc, url string) (*exec.Cmd, error) {
+func (b *bench) sidsd(dir, tnc, url, satellites string) (*exec.Cmd, error) {
 	elements, _, station, err := overhead()
 	command := exec.Command(b.program, "run", "--config", "config.yaml")
 	command.Env = []string{"SIDSD_PROFILE=" + b.profile}
 	return command, cmp.Or(err,
 		os.WriteFile(filepath.Join(dir, "elements.txt"), []byte(elements), 0o600),
-		os.WriteFile(filepath.Join(dir, "config.yaml"), fmt.Appendf(nil, settings, station.Latitude, station.Longitude, tnc, url), 0o600))
+		os.WriteFile(filepath.Join(dir, "config.yaml"), fmt.Appendf(nil, settings, station.Latitude, station.Longitude, tnc, url, satellites), 0o600))
 }
 
 // A tail keeps the end of a log.

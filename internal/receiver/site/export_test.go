@@ -72,7 +72,7 @@ func TestCSVHoldsNoFormula(t *testing.T) {
 }
 
 func TestFailedExportIsNoShortFile(t *testing.T) {
-	server := httptest.NewServer(newHandler(hooked{storedMany(t), failAfterFirstBatch}, zap.NewNop()))
+	server := httptest.NewServer((&site{db: hooked{storedMany(t), failAfterFirstBatch}, log: zap.NewNop()}).routes())
 	defer server.Close()
 	if status, _, err := fetch(t, server.URL+"/api/export"); status != 200 || !errors.Is(err, io.ErrUnexpectedEOF) {
 		t.Errorf("HTTP/1.1: %d, %v", status, err)
@@ -97,7 +97,7 @@ func TestFailedExportIsNoShortFile(t *testing.T) {
 
 func TestExportOutlivesTheWriteTimeout(t *testing.T) {
 	slow := hooked{storedMany(t), func(store.Cursor) error { time.Sleep(20 * time.Millisecond); return nil }}
-	server := httptest.NewUnstartedServer(newHandler(slow, zap.NewNop()))
+	server := httptest.NewUnstartedServer((&site{db: slow, log: zap.NewNop()}).routes())
 	server.Config.WriteTimeout = 10 * time.Millisecond
 	server.Start()
 	defer server.Close()

@@ -18,10 +18,11 @@ const (
 
 // pageData is all that the page shows, besides its frames.
 type pageData struct {
-	Now      display.Time `json:"now"`
-	Stats    statistics   `json:"stats"`
-	Choices  []tally      `json:"choices"` // the satellites, whichever is chosen
-	Timeline *timeline    `json:"timeline"`
+	Now      display.Time   `json:"now"`
+	Stats    statistics     `json:"stats"`
+	Choices  []tally        `json:"choices"` // the satellites, whichever is chosen
+	Names    map[int]string `json:"names"`   // of the satellites that are shown, where known
+	Timeline *timeline      `json:"timeline"`
 }
 
 type shownFrame struct {
@@ -39,7 +40,20 @@ func (s *site) page(w http.ResponseWriter, r *http.Request, q query) error {
 	if err != nil {
 		return err
 	}
-	show := func(f *store.Frame) any { return shownFrame{public(f), contents.Read(f.Data)} }
+	page.Names = map[int]string{}
+	name := func(norad int) {
+		if known := s.names[norad]; known != "" {
+			page.Names[norad] = known
+		}
+	}
+	name(q.filter.NORAD)
+	for _, choice := range page.Choices {
+		name(choice.NORAD)
+	}
+	show := func(f *store.Frame) any {
+		name(f.NORAD) // The rest of the page is written after its frames.
+		return shownFrame{public(f), contents.Read(f.Data)}
+	}
 	s.sendJSON(w, r, frames, show, func() any { return page })
 	return nil
 }

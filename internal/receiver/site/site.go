@@ -27,15 +27,17 @@ type archive interface {
 }
 
 type site struct {
-	db  archive
-	log *zap.Logger
+	db    archive
+	names map[int]string
+	log   *zap.Logger
 }
 
-// New returns the handler of the page, its files and /api/.
-func New(db *store.Store, log *zap.Logger) http.Handler { return newHandler(db, log) }
+// New returns the handler of the page, its files and /api/. The satellites' names may be nil.
+func New(db *store.Store, names map[int]string, log *zap.Logger) http.Handler {
+	return (&site{db: db, names: names, log: log}).routes()
+}
 
-func newHandler(db archive, log *zap.Logger) http.Handler {
-	s := &site{db: db, log: log}
+func (s *site) routes() http.Handler {
 	mux := http.NewServeMux()
 	page.Handle(mux, assets)
 	mux.Handle("GET /api/frames", s.api(s.frames, "norad", "station", "since", "until", "order", "limit", "cursor"))

@@ -59,7 +59,7 @@ func add(t *testing.T, db *store.Store, frames ...store.Frame) {
 
 // serve returns the site's URL, which is a sub-path as behind a proxy.
 func serve(t *testing.T, db archive) string {
-	server := httptest.NewServer(http.StripPrefix("/sat", newHandler(db, zap.NewNop())))
+	server := httptest.NewServer(http.StripPrefix("/sat", (&site{db: db, log: zap.NewNop()}).routes()))
 	t.Cleanup(server.Close)
 	return server.URL + "/sat/"
 }

@@ -41,12 +41,12 @@ func TestNoRouteReadsFarAheadOfItsClient(t *testing.T) {
 	db := storedLarge(t, recentFrames)
 	for _, route := range []string{"frames", "page", "export", "export?format=jsonl", "export?format=satnogs"} {
 		w, read := httptest.NewRecorder(), 0
-		newHandler(watched{db, func(frames int) {
+		(&site{db: watched{db, func(frames int) {
 			// The page reads two frames more, for the ends of its chart.
 			if read += frames; read-w.Body.Len()/(128<<10) > 5 {
 				t.Fatalf("%s has read %d frames, and sent %d bytes", route, read, w.Body.Len())
 			}
-		}}, zap.NewNop()).ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/api/"+route, nil))
+		}}, log: zap.NewNop()}).routes().ServeHTTP(w, httptest.NewRequest(http.MethodGet, "/api/"+route, nil))
 		if sent := w.Body.Len() / (128 << 10); sent != recentFrames {
 			t.Errorf("%s sent %d frames", route, sent)
 		}

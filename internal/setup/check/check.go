@@ -87,7 +87,7 @@ func (c *Checker) Run(ctx context.Context) []Result {
 			checks = append(checks, one(func() Result { return c.rotator(ctx, source) }))
 		}
 	}
-	checks = append(checks, one(c.clock), func() []Result { return c.elements(ctx, state().Status != Failed) })
+	checks = append(checks, one(c.clock), func() []Result { return c.sky(ctx, state().Status != Failed) })
 	for _, destination := range c.Config.Destinations {
 		checks = append(checks, one(func() Result { return c.destination(ctx, destination) }))
 		if destination.TokenFile+destination.TokenEnv != "" {
@@ -111,7 +111,11 @@ func (c *Checker) config() Result {
 	if blocked := c.Service.blocked(cfg.Path, mayRead); blocked != "" {
 		return r.is(Failed, "the %s user cannot read %s", c.Service.Name, cfg.Path).fix("sudo chmod a+rX %s", blocked)
 	}
-	return r.is(OK, "%s: %s, %s", cfg.Path, cfg.Station.Callsign, display.Count(len(cfg.Satellites), "satellite"))
+	satellites := display.Count(len(cfg.Satellites), "satellite")
+	if cfg.Discover {
+		satellites = strings.TrimPrefix(satellites+" and ", "0 satellites and ") + "any satellite that is discovered"
+	}
+	return r.is(OK, "%s: %s, %s", cfg.Path, cfg.Station.Callsign, satellites)
 }
 
 func (c *Checker) synchronised() bool {

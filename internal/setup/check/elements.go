@@ -5,20 +5,18 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/sky/download"
 	"github.com/sidsd/sidsd/internal/sky/elements"
 )
 
 const elementsFix = "check the network and elements.urls, or put a newer file under elements.files"
 
 // elements downloads only if the attempt can be recorded, for CelesTrak's sake.
-func (c *Checker) elements(ctx context.Context, canRecord bool) (results []Result) {
+func (c *Checker) elements(ctx context.Context, cfg *config.Config, canRecord bool) (results []Result) {
 	source := Result{Check: "elements"}
-	for _, file := range c.Config.Elements.Files {
-		if blocked := c.Service.blocked(file, mayRead); blocked != "" {
-			results = append(results, source.is(Failed, "the %s user cannot read %s", c.Service.Name, blocked).fix("put %s beside the config, readable by all", file))
-		}
-	}
-	orbits, problems := elements.Load(c.Config)
+	results = c.unreadable(source, cfg.Elements.Files)
+	orbits, problems := elements.Load(cfg)
 	if canRecord {
 		// Generous, since an attempt that is cut short cannot be repeated for two hours.
 		ctx, cancel := context.WithTimeout(ctx, 6*c.Timeout)
@@ -35,17 +33,17 @@ func (c *Checker) elements(ctx context.Context, canRecord bool) (results []Resul
 		}
 	}
 	fix := elementsFix + ", or set elements_id if they carry another id"
-	if slices.ContainsFunc(downloads, func(d elements.Download) bool { return d.Error != "" }) {
+	if slices.ContainsFunc(downloads, func(d download.Status) bool { return d.Error != "" }) {
 		fix += "; a URL is asked at most once in 2 hours"
 	}
-	for i := range c.Config.Satellites {
-		s := &c.Config.Satellites[i]
+	for i := range cfg.Satellites {
+		s := &cfg.Satellites[i]
 		r, condition := Result{Check: "elements", Name: s.Name}, orbits.Condition(s, c.Clock.Now().Wall)
 		// A station that asks for no elements is sound if it can tell frames apart without them.
 		lacking, loss := Failed, "its frames go without Doppler or look angles"
 		if s.Match.Empty() {
 			loss = "no frame can be recognised as its"
-		} else if len(c.Config.Elements.Files)+len(c.Config.Elements.URLs) == 0 {
+		} else if len(cfg.Elements.Files)+len(cfg.Elements.URLs) == 0 {
 			lacking = Warning
 		}
 		switch day := condition.Epoch.UTC().Format("2006-01-02"); condition.State {
@@ -62,5 +60,5 @@ func (c *Checker) elements(ctx context.Context, canRecord bool) (results []Resul
 		}
 		results = append(results, r)
 	}
-	return results
+	return append(results, c.discoverable(cfg, orbits)...)
 }

@@ -67,6 +67,15 @@ func (d *Directory) WithID(norad int) *Satellite {
 	return nil
 }
 
+// Names returns each satellite's name, by the id that is sent.
+func (d *Directory) Names() map[int]string {
+	names := map[int]string{}
+	for _, s := range d.Satellites {
+		names[s.NORAD] = s.Name
+	}
+	return names
+}
+
 // Fold makes "uwe 3" and "UWE-3" the same, and "07530" and "7530".
 func Fold(name string) string {
 	return strings.TrimLeft(strings.Map(func(r rune) rune {
@@ -83,6 +92,10 @@ func (s *Satellite) called(folded string) bool {
 	return folded != "" && (same(s.Name) || slices.ContainsFunc(s.Aliases, same))
 }
 
+func (s *Satellite) hadID(id int) bool {
+	return id > 0 && (s.ElementsID == id || slices.Contains(s.OtherIDs, id))
+}
+
 // Named returns the satellites that a name or an id fits best. An own name comes
 // before an alias, and one in orbit before a namesake that has re-entered.
 func (d *Directory) Named(nameOrID string) []*Satellite {
@@ -92,7 +105,7 @@ func (d *Directory) Named(nameOrID string) []*Satellite {
 		func(s *Satellite) bool { return s.NORAD == id },
 		func(s *Satellite) bool { return folded != "" && Fold(s.Name) == folded },
 		func(s *Satellite) bool {
-			return s.called(folded) || id > 0 && (s.ElementsID == id || slices.Contains(s.OtherIDs, id))
+			return s.called(folded) || s.hadID(id)
 		},
 	} {
 		found := d.where(fits)
@@ -129,7 +142,7 @@ func (d *Directory) Search(word string) []*Satellite {
 	has := func(text string) bool { return folded != "" && strings.Contains(Fold(text), folded) }
 	return d.where(func(s *Satellite) bool {
 		return word == "" || has(s.Name) || slices.ContainsFunc(s.Aliases, has) || slices.ContainsFunc(s.Callsigns, has) ||
-			id > 0 && (s.NORAD == id || s.ElementsID == id || slices.Contains(s.OtherIDs, id))
+			s.NORAD == id || s.hadID(id)
 	})
 }
 

@@ -46,14 +46,14 @@ func (l *List) readJE9PEL(text string) error {
 		if number++; strings.Trim(line, " \t\n;,\"") == "" || line[0] == '#' {
 			continue
 		}
-		cells := splitRow(line, separator)
+		cells := splitRow(strings.Map(narrow, line), separator)
 		if header, ok := readHeader(cells); ok {
 			order = header
 			continue
 		}
 		var err error
 		if cut = len(cells) <= slices.Max(order[:]); cut {
-			err = l.skip("line %d has too few cells", number)
+			err = l.skip("line %d has %d cells, too few for name, id, uplink, downlink, beacon, mode, callsign and status", number, len(cells))
 		} else {
 			var row [columns]string
 			for column, at := range order {
@@ -70,11 +70,19 @@ func (l *List) readJE9PEL(text string) error {
 	}
 	switch {
 	case !withID:
-		return errNotAList
+		return l.unusable()
 	case cut:
 		return errCutShort
 	}
 	return nil
+}
+
+// narrow turns the full-width letters and digits of a Japanese keyboard into ASCII.
+func narrow(r rune) rune {
+	if r >= '！' && r <= '～' {
+		return r - '！' + '!'
+	}
+	return r
 }
 
 func startsAStatus(cell string) bool {
@@ -110,6 +118,9 @@ func splitRow(line string, separator rune) []string {
 }
 
 func readHeader(cells []string) (order [columns]int, ok bool) {
+	if len(cells) < columns || parseID(cells[idColumn]) != 0 {
+		return order, false
+	}
 	for column, names := range headings {
 		order[column] = slices.IndexFunc(cells, func(cell string) bool { return slices.Contains(strings.Fields(names), Fold(cell)) })
 		if order[column] < 0 {
@@ -141,7 +152,7 @@ func (l *List) addRow(row *[columns]string, line int) error {
 	return l.add(r)
 }
 
-var frequencyForm = regexp.MustCompile(`(?i)^(\d+(?:\.\d+)?)(?:-(\d+(?:\.\d+)?))?([MG]Hz)?(\*?)$`)
+var frequencyForm = regexp.MustCompile(`(?i)^(\d+(?:\.\d+)?(?:e\+?\d+)?)(?:-(\d+(?:\.\d+)?))?([MG]Hz)?(\*?)$`)
 
 // parseFrequencies reads megahertz, as in "435.600*/437.375". The starred one is
 // the usual, and comes first. A range is a transponder's.
@@ -160,7 +171,7 @@ func parseFrequencies(cell, mode string, baud float64) (downlinks []Downlink) {
 			downlink, ok = newDownlink(min(value, other)*1e6, "transponder", 0)
 		}
 		switch {
-		case !ok || value > 100_000: // Such a number has lost its decimal point.
+		case !ok || value > 100_000: // The latter has lost its decimal point.
 		case match[4] != "":
 			downlinks = slices.Insert(downlinks, 0, downlink)
 		default:

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/sidsd/sidsd/internal/sky/download"
 	"github.com/sidsd/sidsd/internal/support/escape"
@@ -23,8 +24,8 @@ const (
 
 // A List is what one file or download says.
 type List struct {
-	records []record
-	// Skipped says how many records could not be used, and why the first; nil if all could.
+	records []*record
+	// Skipped says what could not be used, and why; nil if all could.
 	Skipped error
 
 	skipped   int
@@ -64,7 +65,14 @@ func Read(data []byte) (*List, error) {
 	if len(data) > download.MaxSize {
 		return nil, errTooLarge
 	}
-	text := bytes.TrimLeft(bytes.TrimRight(textfile.Decode(data), "\x1a\x00"), " \t\n")
+	text := data
+	if len(data) < 2 || data[0] != '[' || data[1] == 0 { // SatNOGS's megabytes need no copy, unless they have become UTF-16.
+		text = textfile.Decode(data)
+	}
+	text = bytes.TrimLeft(bytes.TrimRight(text, "\x1a\x00"), " \t\n")
+	if bytes.HasPrefix(text, []byte("```")) { // It was copied with its Markdown fence.
+		_, text, _ = bytes.Cut(bytes.TrimRight(text, "` \n"), []byte("\n"))
+	}
 	l := &List{}
 	var err error
 	switch {
@@ -83,18 +91,28 @@ func Read(data []byte) (*List, error) {
 	case err != nil:
 		return nil, err
 	case l.Len() == 0:
-		return nil, errNotAList
+		return nil, l.unusable()
 	case l.skipped > 0:
 		l.Skipped = fmt.Errorf("skipped %d of its records, the first because %s", l.skipped, l.firstSkip)
+	case !utf8.Valid(text):
+		l.Skipped = errors.New(`it is not UTF-8, so some names have "?" for a letter`)
 	}
 	return l, nil
+}
+
+// unusable is the error for a list that names no satellite.
+func (l *List) unusable() error {
+	if l.skipped == 0 {
+		return errNotAList
+	}
+	return fmt.Errorf("%s, so %w", l.firstSkip, errNotAList)
 }
 
 func (l *List) add(r record) error {
 	if l.Len()+l.skipped >= maxRecords {
 		return errTooMany
 	}
-	l.records = append(l.records, r)
+	l.records = append(l.records, &r)
 	return nil
 }
 

@@ -93,8 +93,8 @@ func TestFindAndSearch(t *testing.T) {
 
 func TestBadListsAreRefused(t *testing.T) {
 	for text, want := range map[string]string{
-		" \r\n": "empty", "[]": "empty", "<!DOCTYPE html><pre>\n" + rows: "web page", `{"detail":"Throttled"}`: "is not JE9PEL",
-		rows[:100]: "cut short", rows[:strings.Index(rows, "re-entered")+4]: "cut short", satellites[:300]: "cut short", "[{]": "not valid JSON",
+		"\ufeff": "empty", "[]": "empty", "<!DOCTYPE html><pre>\n" + rows: "web page", `{"detail":"Throttled"}`: "is not JE9PEL",
+		rows[:100]: "cut short", rows[:strings.Index(rows, "re-entered")+4]: "cut short", satellites[:300]: "cut short", "A;39,446;;;;;;\n": "not a whole number", "[{]": "not valid JSON",
 		`[{"tle0":"ISS","norad_cat_id":25544}]`: "is not JE9PEL", "a;b;c;d;e;f;g;h\n": "is not JE9PEL",
 		strings.Repeat("A;1;;;;;;\n", maxRecords+1): "over 50000", rows + strings.Repeat(" ", download.MaxSize): "32 MiB",
 	} {
@@ -124,7 +124,9 @@ func TestNeitherOrderNorFormChangesTheMerge(t *testing.T) {
 	random := rand.New(rand.NewPCG(15, 1))
 	for range 50 {
 		texts := slices.Clone(samples)
-		texts[0] = []string{rows, withHeader, strings.ReplaceAll(rows, ";", "\t"), rows + rows}[random.IntN(4)]
+		texts[0] = []string{rows, withHeader, strings.ReplaceAll(rows, ";", "\t"), rows + rows,
+			strings.NewReplacer("437.200", "4.372E+02", "A68MX", "Ａ６８ＭＸ").Replace(rows)}[random.IntN(5)]
+		texts[1] = []string{satellites, "```json\n" + satellites + "\n```\n"}[random.IntN(2)]
 		for i := range texts {
 			texts[i] = []string{"", "\ufeff", "\n"}[random.IntN(3)] + strings.ReplaceAll(texts[i], "\n", []string{"\n", "\r\n"}[random.IntN(2)])
 		}
@@ -178,6 +180,19 @@ func TestRealLists(t *testing.T) {
 	for callsign, want := range map[string]int{"A68MX": 49016, "OK0LSR": 62391, "9A0CC": 62394, "DP0UWH": 43880, "FX6FRC": 58470, "RS0ISS": 25544} {
 		if found := d.Search(callsign); len(found) != 1 || found[0].NORAD != want {
 			t.Errorf("%s: %d satellites, want %d alone", callsign, len(found), want)
+		}
+	}
+}
+
+func BenchmarkReadAndMergeRealLists(b *testing.B) {
+	var paths []string
+	for _, name := range []string{"je9pel.csv", "satnogs-satellites.json", "satnogs-transmitters.json"} {
+		paths = append(paths, testenv.Shared(b, "data/directory/"+name))
+	}
+	b.ReportAllocs()
+	for b.Loop() {
+		if _, err := ReadFiles(paths); err != nil {
+			b.Fatal(err)
 		}
 	}
 }

@@ -21,8 +21,9 @@ const (
 // An entry is a satellite while the lists are merged.
 type entry struct {
 	Satellite
-	origin origin     // of the record that made it
-	former []Downlink // from rows that are not active, and from SatYAML, which is seldom revised
+	origin origin      // of the record that made it
+	usual  track.Hertz // the first in a row that has a callsign
+	former []Downlink  // from rows that are not active, and from SatYAML, which is seldom revised
 }
 
 type merger struct {
@@ -37,8 +38,7 @@ type merger struct {
 func Merge(lists []*List) *Directory {
 	var records [satYAMLFile + 1][]*record
 	for _, list := range lists {
-		for i := range list.records {
-			r := &list.records[i]
+		for _, r := range list.records {
 			records[r.origin] = append(records[r.origin], r)
 		}
 	}
@@ -178,6 +178,9 @@ func (m *merger) join(e *entry, r *record) {
 	if e.Status == "" || e.origin == r.origin && r.Status == Alive {
 		e.Status = r.Status
 	}
+	if e.usual == 0 && len(r.Callsigns) > 0 && len(r.Downlinks) > 0 {
+		e.usual = r.Downlinks[0].Frequency
+	}
 	if r.Status == Alive {
 		e.Downlinks = addNew(e.Downlinks, r.Downlinks...)
 	} else {
@@ -210,12 +213,24 @@ func (e *entry) finish() Satellite {
 			s.Downlinks[i] = downlink
 		}
 	}
-	rank := map[bool]int{true: 0, false: 1}
-	slices.SortStableFunc(s.Downlinks, func(a, b Downlink) int { return rank[a.Data] - rank[b.Data] })
+	slices.SortStableFunc(s.Downlinks, func(a, b Downlink) int { return e.rank(a) - e.rank(b) })
 	if s.ElementsID == s.NORAD {
 		s.ElementsID = 0
 	}
 	return s
+}
+
+// rank puts first the downlink that a packet station most likely hears.
+func (e *entry) rank(d Downlink) int {
+	switch {
+	case !d.Data:
+		return 3
+	case d.near(e.usual):
+		return 0
+	case d.Frequency < 1e9:
+		return 1
+	}
+	return 2
 }
 
 func (d Downlink) near(frequency track.Hertz) bool {

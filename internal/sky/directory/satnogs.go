@@ -7,22 +7,22 @@ import (
 	"fmt"
 	"io"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 )
 
-// A satnogsEntry is one of SatNOGS DB's satellites or transmitters.
+// A satnogsEntry is one of SatNOGS DB's satellites or transmitters. Its arrays
+// have a fixed size, so that no list can fill the memory through them.
 type satnogsEntry struct {
 	SatID  string `json:"sat_id"`
 	NORAD  number `json:"norad_cat_id"`
 	Follow number `json:"norad_follow_id"`
 	Status string `json:"status"`
 
-	Name        string                     `json:"name"`
-	Names       string                     `json:"names"`
-	Telemetries []struct{ Decoder string } `json:"telemetries"`
-	MergedWith  []string                   `json:"associated_satellites"`
+	Name        string                      `json:"name"`
+	Names       string                      `json:"names"`
+	Telemetries [4]struct{ Decoder string } `json:"telemetries"`
+	MergedWith  [8]string                   `json:"associated_satellites"`
 
 	UUID        string `json:"uuid"`
 	Description string `json:"description"`
@@ -92,22 +92,18 @@ func (l *List) readValue(decoder *json.Decoder, pageAllowed bool) error {
 	return err
 }
 
-// maxEntry keeps an entry's own arrays from filling the memory.
-const maxEntry = 64 << 10
-
 var (
 	decoderName   = regexp.MustCompile(`^\w[\w-]{0,63}$`) // It becomes part of a path and a URL.
 	dataInPassing = regexp.MustCompile(`(?i)\b(TLM|telemetry|APRS|packet|digipeater|AX\.?25)\b`)
 )
 
 func (l *List) readEntry(decoder *json.Decoder) error {
-	var raw json.RawMessage
-	if err := decoder.Decode(&raw); err != nil {
-		return err
-	}
 	var e satnogsEntry
-	if len(raw) > maxEntry || json.Unmarshal(raw, &e) != nil {
+	err := decoder.Decode(&e)
+	if _, misshapen := errors.AsType[*json.UnmarshalTypeError](err); misshapen {
 		return l.skip("entry %d is not in SatNOGS's form", l.Len()+l.skipped+1)
+	} else if err != nil {
+		return err
 	}
 	r := record{keys: []string{e.SatID}, Satellite: Satellite{NORAD: parseID(string(e.NORAD))}}
 	switch {
@@ -120,7 +116,7 @@ func (l *List) readEntry(decoder *json.Decoder) error {
 		downlink, ok := newDownlink(e.Downlink.value(), e.Mode, e.Baud.value())
 		// "FM" is also the mode of transmitters that nobody has described better.
 		downlink.Data = e.Type != "Transponder" && (downlink.Data || strings.HasPrefix(e.Mode, "FM") && dataInPassing.MatchString(e.Description))
-		if ok && (e.Status == "" || strings.EqualFold(e.Status, "active")) {
+		if ok && (e.Status == "" || Fold(e.Status) == "active") {
 			r.Downlinks = []Downlink{downlink}
 		}
 	default:
@@ -131,13 +127,15 @@ func (l *List) readEntry(decoder *json.Decoder) error {
 
 func (e *satnogsEntry) describe(r *record) {
 	r.Name, r.ElementsID = clean(e.Name), parseID(string(e.Follow))
-	r.keys = append(r.keys, e.MergedWith[:min(len(e.MergedWith), maxPerRecord)]...)
+	r.keys = addNew(r.keys, e.MergedWith[:]...)
 	for _, name := range words(e.Names, ",;\r\n") {
 		r.Aliases = append(r.Aliases, clean(name))
 	}
 	r.Callsigns = callsignsAmong(r.Aliases)
-	if status := strings.ToLower(e.Status); slices.Contains([]string{Alive, Dead, Future, Reentered}, status) {
-		r.Status = status
+	for _, status := range []string{Alive, Dead, Future, Reentered} {
+		if Fold(status) == Fold(strings.Map(narrow, e.Status)) {
+			r.Status = status
+		}
 	}
 	for _, telemetry := range e.Telemetries {
 		if r.Decoder == "" && decoderName.MatchString(telemetry.Decoder) {

@@ -13,6 +13,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/intake/clock"
 	"github.com/sidsd/sidsd/internal/sky/download"
 	"github.com/sidsd/sidsd/internal/support/statefile"
@@ -33,13 +34,7 @@ type merged struct {
 	Satellites []Satellite
 }
 
-// Sources say where lists are.
-type Sources struct {
-	Files, URLs []string
-	SatYAML     []string // folders
-}
-
-// A Store keeps the directory of some sources up to date. It is safe for concurrent use.
+// A Store keeps the directory of a config up to date. It is safe for concurrent use.
 type Store struct {
 	path   string
 	urls   *download.Group
@@ -56,7 +51,7 @@ type Store struct {
 
 // Load reads the merged lists, and merges them again only if one has changed. It
 // contacts nobody and writes nothing.
-func Load(stateDir string, sources Sources) *Store {
+func Load(stateDir string, sources config.Directory) *Store {
 	s := &Store{
 		path: filepath.Join(stateDir, "directory", "merged.json"), directory: &Directory{},
 		urls: &download.Group{StateDir: stateDir, Name: "directory", Refresh: refresh, Advice: "check the address", Paged: true},
@@ -73,7 +68,7 @@ func Load(stateDir string, sources Sources) *Store {
 	if len(s.inputs) == 0 {
 		return s
 	}
-	for _, path := range sources.SatYAML {
+	for _, path := range satYAMLFolders(sources) {
 		s.inputs = append(s.inputs, input{Path: path, name: path, installed: true})
 	}
 	var stored merged
@@ -130,9 +125,9 @@ func (s *Store) Update(ctx context.Context, now func() clock.Stamp) []error {
 	return failures
 }
 
-// Keep does as Update and Save do, until ctx ends. It calls changed whenever
-// there is a new directory, or new problems.
-func (s *Store) Keep(ctx context.Context, now func() clock.Stamp, log *zap.Logger, changed func()) {
+// Keep does as Update and Save do, until ctx ends. Every few seconds it calls
+// looked, and says whether there is a new directory or there are new problems.
+func (s *Store) Keep(ctx context.Context, now func() clock.Stamp, log *zap.Logger, looked func(news bool)) {
 	if len(s.inputs) == 0 {
 		return
 	}
@@ -141,9 +136,7 @@ func (s *Store) Keep(ctx context.Context, now func() clock.Stamp, log *zap.Logge
 		if err := s.Save(); err != nil {
 			log.Warn("directory: " + err.Error())
 		}
-		if news {
-			changed()
-		}
+		looked(news)
 	})
 }
 

@@ -11,9 +11,13 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/intake/clock"
 	"github.com/sidsd/sidsd/internal/sky/download"
 )
+
+// none keeps an installed gr-satellites out of a test.
+var none = []string{}
 
 func write(t *testing.T, path, text string) {
 	t.Helper()
@@ -41,7 +45,7 @@ func TestABadListLeavesTheOldDirectory(t *testing.T) {
 		}))
 		defer server.Close()
 		path, stamp := filepath.Join(dir, "list"), clock.Stamp{Boot: "b", Wall: time.Unix(1.7e9, 0)}
-		for kind, sources := range map[string]Sources{"file": {Files: []string{path}}, "url": {URLs: []string{server.URL}}} {
+		for kind, sources := range map[string]config.Directory{"file": {SatYAML: none, Files: []string{path}}, "url": {SatYAML: none, URLs: []string{server.URL}}} {
 			// start is a new process, some time later.
 			start := func(after time.Duration, text string) (satellites int, said string) {
 				body, stamp.Uptime = text, stamp.Uptime+after
@@ -67,7 +71,7 @@ func TestABadListLeavesTheOldDirectory(t *testing.T) {
 
 func TestAStartUsesTheMergedFile(t *testing.T) {
 	dir := t.TempDir()
-	sources := Sources{Files: []string{filepath.Join(dir, "list")}}
+	sources := config.Directory{SatYAML: none, Files: []string{filepath.Join(dir, "list")}}
 	write(t, sources.Files[0], rows)
 	first := Load(dir, sources)
 	if err := first.Save(); err != nil {
@@ -90,7 +94,7 @@ func TestAStartUsesTheMergedFile(t *testing.T) {
 
 // The file in testdata is format 1 as it was first written.
 func TestFormat1StillOpens(t *testing.T) {
-	s := Load("testdata", Sources{Files: []string{"gone.csv"}})
+	s := Load("testdata", config.Directory{SatYAML: none, Files: []string{"gone.csv"}})
 	got, want := s.Directory().Satellites, mergeTexts(t, samples...).Satellites[1]
 	if len(got) != 1 || fmt.Sprint(got[0]) != fmt.Sprint(want) {
 		t.Errorf("%v, want %v", got, want)

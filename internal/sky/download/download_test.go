@@ -89,7 +89,7 @@ func TestPagesComeWholeOrNotAtAll(t *testing.T) {
 	const whole = "[0]\n" + `{"next":"?page=2","results":[1]}` + "\n[2]"
 	var last http.HandlerFunc
 	for want, broken := range map[string]http.HandlerFunc{
-		"page 3: the server answered 500": func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(500) },
+		"page 3: the server answered 500": func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusInternalServerError) },
 		"page 3 is cut short":             func(http.ResponseWriter, *http.Request) {},
 		"do not come to an end":           func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, `{"next":"?page=1"}`) },
 		"another host":                    func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintf(w, `{"next":%q}`, other.url) },

@@ -16,6 +16,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -42,6 +43,9 @@ type Group struct {
 	Paged    bool          // an answer may name its next page, which is appended to it
 
 	remotes []*Remote
+
+	fetching sync.Mutex // held for a round
+	finished bool
 }
 
 // Content is what a URL's user does with its answers.

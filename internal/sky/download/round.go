@@ -30,6 +30,13 @@ func (g *Group) Fetch(ctx context.Context, now func() clock.Stamp) (problems []e
 	return problems
 }
 
+// Finish waits for the requests that are under way. No more are made.
+func (g *Group) Finish() {
+	g.fetching.Lock()
+	defer g.fetching.Unlock()
+	g.finished = true
+}
+
 // A round is one look at every URL, under the lock.
 type round struct {
 	*Group
@@ -41,7 +48,9 @@ type round struct {
 
 // fetch calls report for each URL that was asked, or could not be.
 func (g *Group) fetch(ctx context.Context, now func() clock.Stamp, report func(r *Remote, err error, skipped []error)) {
-	if len(g.remotes) == 0 {
+	g.fetching.Lock()
+	defer g.fetching.Unlock()
+	if len(g.remotes) == 0 || g.finished {
 		return
 	}
 	for _, r := range g.remotes {

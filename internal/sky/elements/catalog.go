@@ -1,5 +1,7 @@
 // Package elements keeps the orbital elements of the configured satellites: it
-// reads files, downloads URLs, and remembers past sets for replays.
+// reads files, downloads URLs, and remembers past sets for replays. The
+// directory's satellites, which are hundreds, get only the sets that the files and
+// downloads have now.
 //
 // A file says which of its sets are right: one that is taken out is not used any
 // more, except as history once a later one has replaced it. A file or download
@@ -50,14 +52,14 @@ type inUse struct {
 	former  []orbit // what files had, for times that no current set is fresh for
 }
 
-// A snapshot has an entry for every configured elements id. It never changes
-// once published.
+// A snapshot has the sets by elements id. It never changes once published.
 type snapshot map[int]inUse
 
 // A Catalog is safe for concurrent use.
 type Catalog struct {
 	dir    string
 	urls   *download.Group
+	listed map[int]bool // the ids of the directory's satellites
 	orbits atomic.Pointer[snapshot]
 
 	mu    sync.Mutex // Never held during a request.
@@ -72,6 +74,14 @@ func Load(cfg *config.Config) (*Catalog, []error) {
 	c := &Catalog{dir: filepath.Join(cfg.StateDir, "elements"), past: map[int]*past{}}
 	for _, satellite := range cfg.Satellites {
 		c.past[satellite.ElementsID] = &past{}
+	}
+	c.listed = map[int]bool{}
+	for _, satellites := range [][]config.Satellite{cfg.Satellites, cfg.Others()} {
+		for i := range satellites {
+			if s := &satellites[i]; s.EitherID {
+				c.listed[s.ElementsID], c.listed[s.NORAD] = true, true
+			}
+		}
 	}
 	ids := slices.Sorted(maps.Keys(c.past))
 	c.addURLs(cfg, ids)
@@ -114,6 +124,13 @@ func (c *Catalog) publish() {
 		}
 		orbits[id] = use
 	}
+	for _, f := range c.files {
+		for id, sets := range f.orbits {
+			if c.past[id] == nil {
+				orbits[id] = inUse{current: merge(orbits[id].current, sets)}
+			}
+		}
+	}
 	c.orbits.Store(&orbits)
 }
 
@@ -147,7 +164,11 @@ func merge(old, added []orbit) []orbit {
 }
 
 func (c *Catalog) nearest(satellite *config.Satellite, t time.Time) *orbit {
-	use := (*c.orbits.Load())[satellite.ElementsID]
+	orbits := *c.orbits.Load()
+	use := orbits[satellite.ElementsID]
+	if satellite.EitherID && len(use.current) == 0 && len(orbits[satellite.NORAD].current) > 0 {
+		use = orbits[satellite.NORAD]
+	}
 	best, distance := nearest(use.current, t)
 	if distance > freshAge {
 		if former, nearer := nearest(use.former, t); nearer < distance {

@@ -44,11 +44,11 @@ func (c *Catalog) addURLs(cfg *config.Config, ids []int) {
 	}
 }
 
-// Download is how one URL has fared.
-type Download = download.Status
-
 // Downloads describes each URL, with {norad} expanded. It never waits.
 func (c *Catalog) Downloads() []download.Status { return c.urls.Statuses() }
+
+// FinishDownloads waits for those that are under way. No more are begun.
+func (c *Catalog) FinishDownloads() { c.urls.Finish() }
 
 // Fetch downloads the URLs that are due and takes them in, unless another
 // process is doing so. Its problems are only warnings: old sets stay in use.

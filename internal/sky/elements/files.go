@@ -5,24 +5,22 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"slices"
 
 	formats "github.com/sidsd/sidsd/track/elements"
 
+	"github.com/sidsd/sidsd/internal/sky/download"
 	"github.com/sidsd/sidsd/internal/support/textfile"
 	"github.com/sidsd/sidsd/track/sgp4"
 )
 
 const (
-	maxSize     = 32 << 20 // bytes in a file or a download
-	maxUsed     = 50_000   // sets of the configured satellites in a file; each takes over a kilobyte
-	maxWarnings = 5        // skipped records that are named, for each file
+	maxSize     = download.MaxSize
+	maxUsed     = 50_000 // sets of the configured satellites in a file; each takes over a kilobyte
+	maxWarnings = 5      // skipped records that are named, for each file
 )
-
-var errTooLarge = errors.New("larger than 32 MiB; choose a smaller group of satellites")
 
 // A file of elements is read again whenever it changes.
 type file struct {
@@ -32,7 +30,7 @@ type file struct {
 	seen    fs.FileInfo     // when it was last read
 	trouble string          // why it could not be, as last reported
 	good    bool            // whether it held sets, or was plainly empty
-	orbits  map[int][]orbit // the configured satellites' sets, when it was last good
+	orbits  map[int][]orbit // the known satellites' sets, when it was last good
 }
 
 // scan takes in the files that changed, and returns the paths of the user's own
@@ -67,7 +65,7 @@ func (c *Catalog) update(f *file) (changed bool, warnings []error) {
 			break
 		}
 		for _, id := range [...]int{set.NORAD, set.Alias} {
-			if c.past[id] != nil && id != 0 {
+			if (c.past[id] != nil || c.listed[id]) && id != 0 {
 				found[id] = append(found[id], set.Elements)
 				used++
 			}
@@ -79,7 +77,7 @@ func (c *Catalog) update(f *file) (changed bool, warnings []error) {
 		now := newOrbits(sets)
 		// A set that was there before keeps its propagator.
 		f.orbits[id] = slices.DeleteFunc(merge(before[id], now), func(o orbit) bool { return !hasSet(now, o) })
-		if f.cached {
+		if f.cached && c.past[id] != nil {
 			c.past[id].download(before[id], f.orbits[id])
 		}
 	}
@@ -133,14 +131,6 @@ func readFile(path string, info fs.FileInfo) ([]byte, error) {
 		return nil, fmt.Errorf("%s is larger than 32 MiB", path)
 	}
 	return os.ReadFile(path)
-}
-
-func readLimited(r io.Reader) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(r, maxSize+1))
-	if len(data) > maxSize {
-		return nil, errTooLarge
-	}
-	return data, err
 }
 
 func capped(source string, skipped []error) (warnings []error) {

@@ -77,6 +77,9 @@ func (r *Report) problems() []string {
 		add(s.Warning != "", "%s", s.Warning)
 		add(s.unmatchable, `satellite %s: with "horizon: ignore" and no match, no frame can be found to be its; give it a match`, s.Name)
 	}
+	if r.Directory != nil {
+		problems = append(problems, r.Directory.problems...)
+	}
 	add(r.HeldForGoodClock() > 0, `%s still held for the clock, which is now good; a running daemon releases them within seconds, so if this stays, look at its log`,
 		display.Count(r.HeldForGoodClock(), "frame"))
 	implausible := r.Held[queue.HoldImplausible]

@@ -9,6 +9,7 @@ import (
 	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/intake/clock"
 	"github.com/sidsd/sidsd/internal/sky/elements"
 	"github.com/sidsd/sidsd/internal/support/display"
@@ -26,6 +27,8 @@ type Report struct {
 	Sources      []Source           `json:"sources"`
 	Destinations []Destination      `json:"destinations"`
 	Satellites   []Satellite        `json:"satellites"`
+	Directory    *Directory         `json:"directory,omitzero"`
+	Likely       []intake.Guess     `json:"likely,omitempty"` // for senders that stay unidentified
 	Downloads    []Download         `json:"downloads,omitempty"`
 	Clock        Clock              `json:"clock"`
 	Held         map[queue.Hold]int `json:"held"`
@@ -71,7 +74,7 @@ type Satellite struct {
 	needsElements, unmatchable bool
 }
 
-// A Download is a URL that elements come from.
+// A Download is a URL that elements or a list come from.
 type Download struct {
 	URL         string       `json:"url"`
 	LastAttempt display.Time `json:"last_attempt,omitzero"`
@@ -164,9 +167,7 @@ func New(cfg *config.Config, orbits *elements.Catalog, now clock.Stamp, synchron
 			unmatchable:   satellite.Match.Empty() && satellite.IgnoreHorizon && len(cfg.Sources) > 0,
 		})
 	}
-	for _, d := range orbits.Downloads() {
-		r.Downloads = append(r.Downloads, Download{d.URL, display.Time{Time: d.LastAttempt}, display.Time{Time: d.LastSuccess}, d.Error})
-	}
+	r.addDownloads(orbits.Downloads())
 	return r
 }
 

@@ -32,6 +32,9 @@ func (r *Report) WriteText(out io.Writer) error {
 	for _, path := range r.Storage.MovedAway {
 		row("Repaired:", "a damaged database is kept as "+path)
 	}
+	if r.Directory != nil {
+		row("Directory:", r.Directory.describe())
+	}
 	var held []string
 	for _, reason := range slices.Sorted(maps.Keys(r.Held)) {
 		held = append(held, fmt.Sprintf("%d %s", r.Held[reason], reason))
@@ -89,6 +92,14 @@ func (r *Report) notes() (notes []string) {
 	}
 	for _, frame := range r.LastHeld {
 		note(fmt.Sprintf("frame %d is held (%s)", frame.ID, frame.Held), frame.Detail+". To release it: "+frame.Release)
+	}
+	for _, guess := range r.Likely {
+		note("unidentified", guess.Advice)
+	}
+	if r.Directory != nil {
+		for _, text := range r.Directory.Notes {
+			note("directory", text)
+		}
 	}
 	for _, s := range r.Sources {
 		note("rigctld of "+s.Name, s.RigError)

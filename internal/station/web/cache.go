@@ -6,8 +6,8 @@ import (
 )
 
 const (
-	// A cache rests for this many times as long as it worked, so a site's three
-	// take at most a tenth of a core between them, however many people look.
+	// A cache rests for this many times as long as it worked, so a site's four
+	// take at most an eighth of a core between them, however many people look.
 	restFactor = 30
 	leastRest  = time.Second
 )

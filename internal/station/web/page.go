@@ -22,6 +22,7 @@ type pageData struct {
 	Simulated bool           `json:"simulated"`
 	Status    *status.Report `json:"status"`
 	Next      []passes.Pass  `json:"next"`
+	Heard     heard          `json:"heard"`
 	activity
 }
 
@@ -41,11 +42,15 @@ func (s *site) page() pageData {
 	report, age := s.agedReport()
 	now := report.Time.Add(age)
 	cfg, orbits := s.station.Config(), s.station.Orbits()
+	tally, _ := s.heard.get(nil, func() heard { return readHeard(s.station.Queue()) })
+	shown := followed(cfg, tally)
 	passes, _ := s.schedules.get(
-		func(old *schedule) bool { return old.holds(cfg, orbits, now) },
-		func() *schedule { return newSchedule(cfg, orbits, now) })
-	heard, _ := s.activity.get(nil, func() activity { return readActivity(s.station.Queue(), passes, now) })
-	return pageData{Now: display.Time{Time: now}, Simulated: s.simulated, Status: report, Next: passes.next(now, nextPasses), activity: heard}
+		func(old *schedule) bool { return old.holds(cfg, orbits, shown, now) },
+		func() *schedule { return newSchedule(cfg, orbits, shown, now) })
+	recent, _ := s.activity.get(nil, func() activity { return readActivity(s.station.Queue(), passes, now) })
+	return pageData{
+		Now: display.Time{Time: now}, Simulated: s.simulated, Status: report, Next: passes.next(now, nextPasses), Heard: tally, activity: recent,
+	}
 }
 
 func readActivity(q *queue.Queue, passes *schedule, now time.Time) activity {

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -53,6 +54,11 @@ func choosePlot(q *queue.Queue, s *schedule, recent []queue.Record, now time.Tim
 	if len(current) == 0 {
 		candidates = slices.Concat(others, s.passOfLastFrame(recent))
 	}
+	// Of several that are up, the one that was heard last comes first.
+	lastHeard := func(p pass) uint {
+		return uint(slices.IndexFunc(recent, func(r queue.Record) bool { return r.NORAD == p.satellite.NORAD })) // -1 sorts last
+	}
+	slices.SortStableFunc(current, func(a, b pass) int { return cmp.Compare(lastHeard(a), lastHeard(b)) })
 	for _, p := range candidates {
 		from, to := p.span(now)
 		var heard []point
@@ -78,8 +84,8 @@ func choosePlot(q *queue.Queue, s *schedule, recent []queue.Record, now time.Tim
 // passOfLastFrame serves a station that has heard nothing within the schedule.
 func (s *schedule) passOfLastFrame(recent []queue.Record) []pass {
 	for _, record := range recent {
-		for i := range s.cfg.Satellites {
-			if satellite := &s.cfg.Satellites[i]; satellite.NORAD == record.NORAD && s.at.Sub(record.Time) > reach {
+		for _, satellite := range s.satellites {
+			if satellite.NORAD == record.NORAD && s.at.Sub(record.Time) > reach {
 				return slices.DeleteFunc(s.around(satellite, record.Time, time.Hour), func(p pass) bool { return p.LOS.IsZero() })
 			}
 		}

@@ -25,6 +25,7 @@ type site struct {
 	reports   cache[*status.Report]
 	schedules cache[*schedule]
 	activity  cache[activity]
+	heard     cache[heard]
 }
 
 func (s *site) routes() http.Handler {

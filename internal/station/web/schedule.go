@@ -13,15 +13,18 @@ import (
 const (
 	reach        = 24 * time.Hour // of a schedule, each way
 	scheduleLife = time.Hour
+	// With so many satellites, a few hours have passes enough.
+	crowd, crowdedReach = 100, 3 * time.Hour
 )
 
 // A schedule has the passes around one moment, in order of rising.
 type schedule struct {
-	cfg    *config.Config
-	orbits *elements.Catalog
-	at     time.Time
-	used   []track.Orbit // by satellite; nil for one without elements
-	passes []pass
+	cfg        *config.Config
+	orbits     *elements.Catalog
+	at         time.Time
+	satellites []*config.Satellite
+	used       []track.Orbit // by satellite; nil for one without elements
+	passes     []pass
 }
 
 type pass struct {
@@ -30,28 +33,47 @@ type pass struct {
 	orbit     track.Orbit
 }
 
-func newSchedule(cfg *config.Config, orbits *elements.Catalog, now time.Time) *schedule {
-	s := &schedule{cfg: cfg, orbits: orbits, at: now, used: orbitsAt(cfg, orbits, now)}
-	for i := range cfg.Satellites {
-		s.passes = append(s.passes, s.around(&cfg.Satellites[i], now, reach)...)
+// followed returns the satellites whose passes the page shows: the configured
+// ones and those that were heard, or until there is one, all that could be.
+func followed(cfg *config.Config, tally heard) []*config.Satellite {
+	var ids []int
+	for _, s := range tally.Satellites {
+		ids = append(ids, s.NORAD)
+	}
+	slices.Sort(ids)
+	if satellites := cfg.Followed(ids); len(satellites) > 0 {
+		return satellites
+	}
+	return cfg.Discoverable()
+}
+
+func newSchedule(cfg *config.Config, orbits *elements.Catalog, satellites []*config.Satellite, now time.Time) *schedule {
+	s := &schedule{cfg: cfg, orbits: orbits, at: now, satellites: satellites, used: orbitsAt(satellites, orbits, now)}
+	each := reach
+	if len(satellites) > crowd {
+		each = crowdedReach
+	}
+	for _, satellite := range satellites {
+		s.passes = append(s.passes, s.around(satellite, now, each)...)
 	}
 	slices.SortStableFunc(s.passes, func(a, b pass) int { return a.AOS.Compare(b.AOS) })
 	return s
 }
 
-func orbitsAt(cfg *config.Config, orbits *elements.Catalog, t time.Time) []track.Orbit {
-	used := make([]track.Orbit, len(cfg.Satellites))
-	for i := range used {
-		if orbit, err := orbits.Orbit(&cfg.Satellites[i], t); err == nil {
+func orbitsAt(satellites []*config.Satellite, orbits *elements.Catalog, t time.Time) []track.Orbit {
+	used := make([]track.Orbit, len(satellites))
+	for i, satellite := range satellites {
+		if orbit, err := orbits.Orbit(satellite, t); err == nil {
 			used[i] = orbit
 		}
 	}
 	return used
 }
 
-// holds is false after a reload, new elements, or a step of the clock.
-func (s *schedule) holds(cfg *config.Config, orbits *elements.Catalog, now time.Time) bool {
-	return s.cfg == cfg && now.Round(0).Sub(s.at).Abs() < scheduleLife && slices.Equal(s.used, orbitsAt(cfg, orbits, now))
+// holds is false after a reload, new elements, a first reception, or a step of the clock.
+func (s *schedule) holds(cfg *config.Config, orbits *elements.Catalog, satellites []*config.Satellite, now time.Time) bool {
+	return s.cfg == cfg && now.Round(0).Sub(s.at).Abs() < scheduleLife &&
+		slices.Equal(s.satellites, satellites) && slices.Equal(s.used, orbitsAt(satellites, orbits, now))
 }
 
 // around ignores missing and decayed elements, which the report tells of.

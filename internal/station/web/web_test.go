@@ -165,9 +165,11 @@ func TestRecentFramesComeLatestFirstWhateverTheirSize(t *testing.T) {
 
 func TestAScheduleEndsWithAStepOfTheClockOrAReload(t *testing.T) {
 	s := newStation(t, 0, 0)
-	passes, reloaded := newSchedule(s.cfg, s.orbits, s.now), *s.cfg
-	got := fmt.Sprint(passes.holds(s.cfg, s.orbits, s.now.Add(time.Minute)), passes.holds(s.cfg, s.orbits, s.now.Add(-3*time.Hour)), passes.holds(&reloaded, s.orbits, s.now))
-	if got != "true false false" {
+	all := s.cfg.Followed(nil)
+	passes, reloaded := newSchedule(s.cfg, s.orbits, all, s.now), *s.cfg
+	got := fmt.Sprint(passes.holds(s.cfg, s.orbits, all, s.now.Add(time.Minute)), passes.holds(s.cfg, s.orbits, all, s.now.Add(-3*time.Hour)),
+		passes.holds(&reloaded, s.orbits, all, s.now), passes.holds(s.cfg, s.orbits, nil, s.now))
+	if got != "true false false false" {
 		t.Errorf("holds: %s", got)
 	}
 }

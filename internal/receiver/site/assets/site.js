@@ -8,6 +8,11 @@ const norad = Number(new URLSearchParams(location.search).get("norad")?.match(/^
 const filter = norad ? `?norad=${norad}` : "";
 const address = new URL("sids", location.origin + location.pathname).href;
 
+// The names that the server knows, by NORAD id.
+const names = {};
+const satellite = (id) => names[id] ?? `NORAD ${id}`;
+const inFull = (id) => (names[id] ? `${names[id]} (${id})` : satellite(id));
+
 const number = (n) => n.toLocaleString("en");
 const moment = (time) => `${date(time)} ${timeOfDay(time)}`;
 const ago = (time, now) => (time > now || Date.parse(now) - Date.parse(time) > 30 * 86400e3 ? date(time) : `${span(time, now)} ago`);
@@ -20,7 +25,7 @@ function chooser(satellites) {
   const numbers = [...new Set([...satellites.map((s) => s.norad), norad])].filter(Boolean).sort((a, b) => a - b);
   return numbers.length > 0 && html("label", html("span.muted", "Satellite "),
     html("select", { "aria-label": "Satellite" }, [0, ...numbers].map((n) =>
-      html("option", { value: n, "data-key": n, selected: n === norad }, n ? `NORAD ${n}` : "All satellites"))));
+      html("option", { value: n, "data-key": n, selected: n === norad }, n ? inFull(n) : "All satellites"))));
 }
 
 function tiles({ stats, frames: [latest], now }) {
@@ -28,8 +33,8 @@ function tiles({ stats, frames: [latest], now }) {
   return html("div.tiles", { id: "totals", "data-key": "totals" },
     tile("Frames", number(stats.frames), "once for each station that heard it"),
     tile("Stations", number(stats.station_count), leader && ["led by ", html("bdi", leader.station)]),
-    norad ? tile("Satellite", `NORAD ${norad}`, html("a", { href: "./" }, "Show all"))
-      : tile("Satellites", stats.satellites.length < 100 ? stats.satellites.length : "100 or more", "NORAD " + stats.satellites.slice(0, 3).map((s) => s.norad).join(", ") + (stats.satellites.length > 3 ? "…" : "")),
+    norad ? tile("Satellite", satellite(norad), html("a", { href: "./" }, "Show all"))
+      : tile("Satellites", stats.satellites.length < 100 ? stats.satellites.length : "100 or more", stats.satellites.slice(0, 3).map((s) => satellite(s.norad)).join(", ") + (stats.satellites.length > 3 ? "…" : "")),
     tile("Last arrival", ago(latest.received, now), ["from ", html("bdi", latest.station)]));
 }
 
@@ -44,9 +49,9 @@ function ranking({ stats: { stations, station_count }, now }) {
 function renderFrame(frame) {
   const pointing = ["azimuth", "elevation"].filter((name) => frame[name] != null).map((name) => `${name} ${frame[name].toFixed(1)}°`).join(", ");
   return html("details.frame", { "data-key": frame.id },
-    html("summary", html("span.when", moment(frame.time)), html("strong.who", frame.station), gist(frame), html("span.badge.accent", { title: "NORAD number" }, frame.norad)),
+    html("summary", html("span.when", moment(frame.time)), html("strong.who", frame.station), gist(frame), html("span.badge.accent", { title: inFull(frame.norad) }, names[frame.norad] ?? frame.norad)),
     html("dl.facts",
-      row("Heard", `${date(frame.time)} ${frame.time.slice(11, 23)} UTC, ${count(frame.frame.length / 2, "byte")} from NORAD ${frame.norad}`),
+      row("Heard", `${date(frame.time)} ${frame.time.slice(11, 23)} UTC, ${count(frame.frame.length / 2, "byte")} from ${inFull(frame.norad)}`),
       row("Station", html("bdi", frame.station), ` at ${degrees(frame.latitude, "NS")}, ${degrees(frame.longitude, "EW")}`, frame.tnc_port != null && `, on port ${frame.tnc_port}`),
       row("Arrived", `${moment(frame.received)} UTC`, frame.version && [", from version ", html("bdi", frame.version)]),
       pointing && row("Pointing", pointing),
@@ -60,7 +65,7 @@ const exportCard = ({ stats }) => card("export", "Export", count(stats.frames, "
     html("a", { href: `api/export${filter ? filter + "&" : "?"}format=${format}` }, html("strong", name), html("span.muted", use)))));
 
 const welcome = () => html("section.card", { id: "welcome", "data-key": "welcome" }, html("div.empty",
-  html("h2", norad ? `No frames from NORAD ${norad} yet` : "No frames yet"),
+  html("h2", norad ? `No frames from ${inFull(norad)} yet` : "No frames yet"),
   html("p", "Give stations this address for their SiDS forwarder, such as sidsd or gr-satellites:"), html("code.address", address),
   /^(localhost|127\.[\d.]+|\[::1\])$/.test(location.hostname) && html("p", "It works only on this computer. For other stations, open the page by the server’s public name."),
   html("p", "Frames appear here as they arrive.")));
@@ -94,6 +99,7 @@ const stillOpen = (before, frames) =>
 
 let shown = null;
 poll(`api/page${filter}`, 5000, (page) => {
+  Object.assign(names, page?.names);
   if (page) shown = { ...page, frames: [...page.frames, ...stillOpen(shown?.frames ?? [], page.frames)] };
   update(root, render(shown, page !== null));
 });

@@ -1,5 +1,5 @@
-// The sky plot and the Doppler curve of one pass.
-import { svg, timeOfDay } from "./dom.js";
+// The sky plot and the Doppler curve of one pass, and the sky map of all of them.
+import { count, svg, timeOfDay } from "./dom.js";
 
 export const tones = { delivered: "good", waiting: "warn", rejected: "bad", held: "quiet", stored: "quiet" };
 
@@ -22,13 +22,36 @@ function course(plot, place, marks) {
   ];
 }
 
+const horizon = 130;
+const radius = (elevation) => (horizon * (90 - Math.max(elevation, -4))) / 90;
+
+function place({ azimuth, elevation }) {
+  const angle = (azimuth * Math.PI) / 180;
+  return [radius(elevation) * Math.sin(angle), -radius(elevation) * Math.cos(angle)];
+}
+
+// sky draws the dome, with one layer under its grid and one over it. The heights are written on one side, -1 or 1.
+function sky(description, side, under, ...over) {
+  return svg("svg.sky", { viewBox: "-158 -152 316 308", role: "img", "aria-label": description },
+    svg("circle.dome", { r: horizon }),
+    under,
+    [30, 60].map((elevation) => [svg("circle.grid", { r: radius(elevation) }), label(side * (radius(elevation) - 13), 10, `${elevation}°`)]),
+    svg("path.grid", { d: `M${-horizon} 0H${horizon}M0 ${-horizon}V${horizon}` }),
+    [[0, -143, "N"], [143, 0, "E"], [0, 144, "S"], [-143, 0, "W"]].map(([x, y, text]) => label(x, y, text, "cardinal")),
+    ...over);
+}
+
+export function skyMap({ sky: cells, cell_width: width, cell_height: height }) {
+  const most = Math.max(1, ...cells.map((cell) => cell.frames));
+  return sky("Where in the sky frames were heard", 1, svg("g", cells.map(({ azimuth, elevation, frames }) => {
+    const corners = [[0, 0], [width / 2, 0], [width, 0], [width, height], [width / 2, height], [0, height]];
+    const points = corners.map(([right, up]) => place({ azimuth: azimuth + right, elevation: elevation + up }).map((n) => n.toFixed(1))).join(" ");
+    return svg("polygon.cell", { points, "fill-opacity": (0.2 + (0.8 * Math.log(1 + frames)) / Math.log(1 + most)).toFixed(2) },
+      svg("title", `Azimuth ${azimuth}–${azimuth + width}°, elevation ${elevation}–${elevation + height}°: ${count(frames, "frame")}`));
+  })));
+}
+
 export function skyPlot(plot) {
-  const horizon = 130;
-  const place = ({ azimuth, elevation }) => {
-    const r = (horizon * (90 - Math.max(elevation, -4))) / 90;
-    const angle = (azimuth * Math.PI) / 180;
-    return [r * Math.sin(angle), -r * Math.cos(angle)];
-  };
   // AOS and LOS go outside the horizon, clear of the compass points.
   const end = ({ azimuth }, text) => {
     const cardinal = Math.round(azimuth / 90) * 90;
@@ -36,15 +59,7 @@ export function skyPlot(plot) {
     const [x, y] = place({ azimuth: cardinal + aside, elevation: 0 });
     return label(x * 1.12, y * 1.09, text, "end");
   };
-  const freeSide = plot.culmination_azimuth < 180 ? -1 : 1;
-  return svg("svg.sky", { viewBox: "-158 -152 316 308", role: "img", "aria-label": `Track of ${plot.name} across the sky` },
-    svg("circle.dome", { r: horizon }),
-    [30, 60].map((elevation) => {
-      const r = (horizon * (90 - elevation)) / 90;
-      return [svg("circle.grid", { r }), label(freeSide * (r - 13), 10, `${elevation}°`)];
-    }),
-    svg("path.grid", { d: `M${-horizon} 0H${horizon}M0 ${-horizon}V${horizon}` }),
-    [[0, -143, "N"], [143, 0, "E"], [0, 144, "S"], [-143, 0, "W"]].map(([x, y, text]) => label(x, y, text, "cardinal")),
+  return sky(`Track of ${plot.name} across the sky`, plot.culmination_azimuth < 180 ? -1 : 1, null,
     plot.aos && plot.track.length > 0 && end(plot.track[0], "AOS"),
     plot.los && plot.track.length > 0 && end(plot.track.at(-1), "LOS"),
     course(plot, place, plot.marks));

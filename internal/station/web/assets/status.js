@@ -1,6 +1,7 @@
 // The status page. Every age is by the daemon's clock, which comes with the data.
 import { count, date, html, poll, span, timeOfDay, update } from "./dom.js";
 import { megahertz, renderFrame } from "./frames.js";
+import { heardBody } from "./heard.js";
 import { dopplerPlot, skyPlot, tones } from "./plots.js";
 
 const root = document.getElementById("page");
@@ -68,7 +69,7 @@ function passCard({ plot, next }) {
 }
 
 function nextCard({ next, now, status }) {
-  const known = status.satellites.some((s) => s.elements === "fresh" || s.elements === "stale");
+  const known = status.directory?.identifiable || status.satellites.some((s) => s.elements === "fresh" || s.elements === "stale");
   const item = (p) => html("li",
     html("strong", p.name),
     !p.aos || p.aos <= now ? html("span.badge.accent", p.los ? `sets in ${span(now, p.los)}` : "up") : html("span", `in ${span(now, p.aos)}`),
@@ -76,8 +77,22 @@ function nextCard({ next, now, status }) {
       [p.aos_azimuth, p.los_azimuth].filter((a) => a != null).map(compass).join(" → ") || compass(p.culmination_azimuth)),
     html("span.muted", `peak ${p.max_elevation.toFixed(0)}°`));
   return card("next", "Next passes", "UTC", next.length ? html("ol.passes", next.map(item))
-    : known ? empty("None within a day", "No satellite in the config rises here in that time.")
+    : known ? empty("None within a day", "No satellite that is followed rises here in that time.")
     : empty("No usable orbital elements", "Name a current file or a URL under “elements” in the config."));
+}
+
+function heardCard({ heard, now, status }) {
+  const frames = heard.satellites.reduce((sum, s) => sum + s.frames, 0);
+  return card("heard", "Heard here", frames > 0 && `${count(heard.satellites.length, "satellite")}, ${count(frames, "stored frame")}`,
+    heard.error && html("p.notice.bad", `The frames cannot be counted: ${heard.error}`),
+    frames ? heardBody(heard, now) : !heard.error && empty("No satellite yet", "Each one that is heard is listed here, beside a map of where in the sky it was."),
+    (status.likely ?? []).map((guess) => html("p.guess", html("span.badge.accent", "Likely"), ` ${guess.advice}`)));
+}
+
+function directoryTile(d) {
+  if (!d.satellites) return tile("Directory", "bad", "Empty", "No list has been read yet");
+  return tile("Directory", d.discover && !d.identifiable ? "bad" : "good", count(d.satellites, "satellite"),
+    d.discover && `listening for the ${d.identifiable} with a callsign and elements`);
 }
 
 function framesCard({ frames, now, status, error }) {
@@ -106,8 +121,9 @@ function render(page, reachable) {
     status.problems.length > 0 && notice("problems", "warn", html("strong", "Needs your attention"), html("ul", status.problems.map((problem) => html("li", problem)))),
     html(reachable ? "main" : "main.stale",
       html("div.tiles", status.sources.map((s) => sourceTile(s, now)), frameTile(status, now),
-        status.destinations.map((d) => destinationTile(d, now)), clockTile(status.clock)),
+        status.destinations.map((d) => destinationTile(d, now)), clockTile(status.clock), status.directory && directoryTile(status.directory)),
       html("div.columns", passCard(page), nextCard(page)),
+      heardCard(page),
       framesCard(page)),
     html("footer.muted", html("span", `sidsd ${status.version}`, status.started && `, running for ${span(status.started, now)}`),
       html("a", { href: "api/status" }, "JSON"), html("a", { href: "metrics" }, "Metrics")),

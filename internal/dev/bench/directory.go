@@ -1,0 +1,116 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/intake"
+	"github.com/sidsd/sidsd/internal/sky/directory"
+	"github.com/sidsd/sidsd/internal/sky/elements"
+)
+
+const oneSatellite = `elements: {files: [elements.txt]}
+satellites: [{name: UWE-3, norad: 39446, downlink: 437385000, match: {callsign: DP0UWG}}]
+`
+
+// everySatellite returns the settings for discovery, with the orbits in b.lists moved to today.
+func (b *bench) everySatellite() (string, error) {
+	paths, _ := filepath.Glob(filepath.Join(b.lists, "*.3le"))
+	if len(paths) == 0 {
+		return "", fmt.Errorf("%s has no *.3le; give -lists a folder with elements, je9pel.csv, satnogs-satellites.json and satnogs-transmitters.json", b.lists)
+	}
+	text, err := os.ReadFile(paths[0])
+	var moved strings.Builder
+	now := time.Now().UTC()
+	for line := range strings.Lines(string(text)) {
+		if len(line) >= 69 && line[0] == '1' { // The checksum is left off.
+			line = fmt.Sprintf("%s%02d%03d%s\n", line[:18], now.Year()%100, now.YearDay(), line[23:68])
+		}
+		if !strings.Contains(line, " 39446") {
+			moved.WriteString(line)
+		}
+	}
+	all := filepath.Join(b.dir, "all.3le")
+	list := func(name string) string { return filepath.Join(b.lists, name) }
+	settings := fmt.Sprintf("elements: {files: [elements.txt, %q]}\ndiscover: true\ndirectory: {files: [%q, %q, %q]}\n",
+		all, list("je9pel.csv"), list("satnogs-satellites.json"), list("satnogs-transmitters.json"))
+	return settings, cmp.Or(err, os.WriteFile(all, []byte(moved.String()), 0o600))
+}
+
+// A cost is what one run of the daemon took.
+type cost struct{ start, startCPU, idle, peak float64 }
+
+func (c cost) describeStart() string {
+	return fmt.Sprintf("%.0f ms (%.0f ms of CPU)", 1000*c.start, 1000*c.startCPU)
+}
+
+func (b *bench) cost(s setup, period time.Duration) (c cost, err error) {
+	err = b.with(s, func(r *rig) error {
+		c.start = r.connected.Sub(r.started).Seconds()
+		c.startCPU = r.startCPU.Seconds()
+		if _, err := r.trickle(100, gap); err != nil {
+			return err
+		}
+		before, errBefore := r.cpuTime()
+		time.Sleep(period)
+		after, errAfter := r.cpuTime()
+		c.idle = 100 * (after - before).Seconds() / period.Seconds()
+		c.peak, err = r.peakMemory()
+		return cmp.Or(errBefore, errAfter, err)
+	})
+	return c, err
+}
+
+func (b *bench) directory() ([]row, error) {
+	satellites, err := b.everySatellite()
+	if err != nil {
+		return nil, err
+	}
+	// The second run finds the merged lists that the first one left.
+	discovering := setup{satellites: satellites, dir: filepath.Join(b.dir, "discovering")}
+	first, errFirst := b.cost(discovering, time.Second)
+	with, errWith := b.cost(discovering, time.Minute)
+	without, errWithout := b.cost(setup{}, time.Second)
+	if err := cmp.Or(errFirst, errWith, errWithout); err != nil {
+		return nil, err
+	}
+	label, err := labelTime(filepath.Join(discovering.dir, "config.yaml"))
+	more, moreIfNew := with.peak-without.peak, first.peak-without.peak
+	return []row{
+		{"With the directory: start to the TNC's link", with.describeStart(), "", "Under 0.5 s", with.start < 0.5},
+		{"The same if the lists are new", first.describeStart(), "", "Under 0.5 s", first.start < 0.5},
+		{"With the directory: labelling and tagging a frame", fmt.Sprintf("%.1f µs of CPU", label), "", "Under 20 µs", label < 20},
+		{"With the directory: idle, for a minute", fmt.Sprintf("%.3f %% of a core", with.idle), "", "Under 0.2 %", with.idle < 0.2},
+		{"With the directory: more peak memory than without", fmt.Sprintf("%.1f MB", more), "", "Under 8 MB", more < 8},
+		{"The same if the lists are new", fmt.Sprintf("%.1f MB", moreIfNew), "", "Under 8 MB", moreIfNew < 8},
+	}, err
+}
+
+// labelTime runs the rules in this process, and returns microseconds of CPU for a frame.
+func labelTime(path string) (float64, error) {
+	const frames = 200_000
+	written, err := config.Load(path, 0)
+	if err != nil {
+		return 0, err
+	}
+	cfg := directory.Complete(written).Config
+	orbits, _ := elements.Load(cfg)
+	neighbours, err := intake.LoadNeighbours(cfg.StateDir)
+	rules := &intake.Rules{Config: cfg, Orbits: orbits, Neighbours: neighbours}
+	o := rules.Observe("tnc", 0, frame(0))
+	start, self := time.Now(), &rig{pid: os.Getpid()}
+	before, errBefore := self.cpuTime()
+	for n := 0; n < frames && err == nil; n++ {
+		o.Time, o.TimedBy = start.Add(time.Duration(n)*time.Microsecond), intake.ByStation
+		if record := rules.Decide(o).Record; record.Frequency == 0 {
+			err = fmt.Errorf("a frame got no fDown: %s", record.Detail)
+		}
+	}
+	after, errAfter := self.cpuTime()
+	return (after - before).Seconds() * 1e6 / frames, cmp.Or(err, errBefore, errAfter)
+}

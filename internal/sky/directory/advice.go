@@ -1,0 +1,91 @@
+package directory
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/track"
+)
+
+// NoElements says why nothing is discovered, and what to do.
+const NoElements = "no satellite with a callsign has usable elements, so none can be discovered; " +
+	"put a current source that has them all, not one with {norad}, under elements.urls or elements.files"
+
+// A Weight says how much a finding matters.
+type Weight int
+
+// The weights.
+const (
+	Remark   Weight = iota // The lists may well be wrong.
+	Outdated               // Frames go, but under an id that should change.
+	Mistake                // The entry has no effect.
+)
+
+// A Finding is something in the config that the lists speak against. Nothing changes the file.
+type Finding struct {
+	Weight                 Weight
+	Satellite, Detail, Fix string
+}
+
+func (f Finding) String() string {
+	return fmt.Sprintf("satellite %s: %s; %s", f.Satellite, f.Detail, f.Fix)
+}
+
+func (c *Completed) find(weight Weight, satellite, detail, fix string) {
+	c.Findings = append(c.Findings, Finding{weight, satellite, detail, fix})
+}
+
+// advise compares an entry, as it is written, with the directory's.
+func (c *Completed) advise(s *config.Satellite, name string, listed *Satellite) {
+	if listed == nil {
+		return
+	}
+	switch {
+	case s.NORAD == 0:
+	case listed.NORAD != s.NORAD && IsTemporary(s.NORAD):
+		c.find(Outdated, name, fmt.Sprintf("its temporary id %d has been replaced by %d", s.NORAD, listed.NORAD), writeID(listed))
+	case listed.NORAD != s.NORAD:
+		c.find(Outdated, name, fmt.Sprintf("the directory has it under the id %d, not %d", listed.NORAD, s.NORAD), writeID(listed))
+	case !listed.called(Fold(name)):
+		if namesake, err := c.Directory.Find(name); err == nil && namesake != listed {
+			c.find(Remark, name, fmt.Sprintf("the directory gives the id %d to %s, and %d to %s", s.NORAD, listed.Name, namesake.NORAD, namesake.Name),
+				"if you mean the latter, "+writeID(namesake))
+		}
+	}
+	if listed.Status == Reentered && !s.IgnoreHorizon {
+		c.find(Remark, name, "the directory says that it has re-entered", `take its entry out of the config, or for a bench model write "horizon: ignore"`)
+	}
+	gone := slices.DeleteFunc(slices.Clone(s.Downlinks), func(frequency track.Hertz) bool {
+		return slices.ContainsFunc(listed.Downlinks, func(d Downlink) bool { return d.near(frequency) })
+	})
+	if len(gone) > 0 && len(listed.Downlinks) > 0 {
+		c.find(Remark, name, "the directory no longer lists "+megahertz(gone), fmt.Sprintf(`write "downlink: %s", or leave downlink out`, megahertz(listed.frequencies())))
+	}
+	if s.Match.Empty() && len(listed.Patterns()) == 0 {
+		c.find(Remark, name, "the directory has no callsign for it, so every frame heard while it is up is taken as its",
+			`if the receiver hears anything else, write "match: {callsign: AB1CDE}" or a prefix`)
+	}
+}
+
+func writeID(s *Satellite) string {
+	if elements := cmp.Or(s.ElementsID, s.NORAD); elements != s.NORAD {
+		return fmt.Sprintf(`write "norad: %d" and "elements_id: %d"`, s.NORAD, elements)
+	}
+	return fmt.Sprintf(`write "norad: %d"`, s.NORAD)
+}
+
+// megahertz writes frequencies as the config takes them.
+func megahertz(frequencies []track.Hertz) string {
+	texts := make([]string, len(frequencies))
+	for i, frequency := range frequencies {
+		texts[i] = strconv.FormatFloat(float64(frequency)/1e6, 'f', -1, 64) + " MHz"
+	}
+	if len(texts) == 1 {
+		return texts[0]
+	}
+	return "[" + strings.Join(texts, ", ") + "]"
+}
