@@ -50,12 +50,15 @@ func (q *Queue) Renumber(ids map[string]int, label func(*Record)) (frames int, e
 		}
 	}
 	if frames > 0 { // Even a job that was offered a moment ago has the old id.
-		q.mu.Lock()
-		defer q.mu.Unlock()
-		for _, o := range q.outboxes {
-			o.discard(func(j *job) bool { return j.id != 0 && !j.dirty })
-		}
-		signal(q.wake)
+		// A refill that ran meanwhile would pass over a job, and then not look for it again.
+		_ = q.call(func() error { // A closed queue has no jobs.
+			q.mu.Lock()
+			defer q.mu.Unlock()
+			for _, o := range q.outboxes {
+				o.discard(func(j *job) bool { return j.id != 0 && !j.dirty })
+			}
+			return nil
+		})
 	}
 	return frames, err
 }
