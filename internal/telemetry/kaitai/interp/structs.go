@@ -1,0 +1,121 @@
+package interp
+
+import (
+	"github.com/sidsd/sidsd/internal/telemetry/kaitai/ksy"
+	"github.com/sidsd/sidsd/internal/telemetry/kaitai/value"
+)
+
+func (m *Machine) newStruct(t *ksy.Type, io *stream) *Struct {
+	m.Spend(2 + len(t.Members))
+	s := &m.structs.take(1)[0]
+	s.Type, s.io, s.slots = t, io, m.values.take(len(t.Members))
+	return s
+}
+
+// readChild reads a user type for the current attribute.
+func (m *Machine) readChild(r *ksy.Reading, io *stream) value.Value {
+	child := m.newStruct(r.Type, io)
+	child.order = m.self.order
+	switch {
+	case r.Type.Top == m.self.Type.Top:
+		child.root, child.parent = m.self.root, m.self
+	case r.Type.Top == r.Type: // An imported file is its own root, and has no parent.
+		child.root = child
+	}
+	switch {
+	case m.attr.Parent != nil:
+		child.parent = AsStruct(m.eval(m.attr.Parent))
+	case m.attr.NoParent:
+		child.parent = nil
+	}
+	for i, arg := range r.Args {
+		child.slots[i] = m.eval(arg)
+		if enum := r.Type.Params[i].Enum; enum != nil {
+			child.slots[i] = enum.Label(child.slots[i])
+		}
+	}
+	m.readStruct(child)
+	return value.OfRef(value.Struct, child)
+}
+
+func (m *Machine) readStruct(s *Struct) {
+	outer := m.scope
+	m.scope = scope{self: s}
+	if m.descend() && s.Type.OrderSwitch != nil {
+		s.order = m.chooseOrder(s.Type.OrderSwitch)
+	}
+	for _, a := range s.Type.Seq {
+		if m.Err != nil {
+			break
+		}
+		m.attr = a
+		switch {
+		case a.Plain:
+			s.slots[a.Slot] = m.readNumber(a.Default, s.io)
+		case a.If == nil || m.truth(a.If):
+			m.readAttr(a, s.io)
+		}
+	}
+	m.depth--
+	m.scope = outer
+}
+
+func (m *Machine) chooseOrder(sw *ksy.OrderSwitch) ksy.Order {
+	on := m.eval(sw.On)
+	for i, match := range sw.Matches {
+		if m.matches(on, match) {
+			return sw.Orders[i]
+		}
+	}
+	if sw.Default == ksy.NoOrder {
+		m.failf("no case gives a byte order for %.40q", on.Text())
+	}
+	return sw.Default
+}
+
+// Get returns a member of s, working it out first if it is an instance.
+func (m *Machine) Get(s *Struct, a *ksy.Attr) value.Value {
+	slot := &s.slots[a.Slot]
+	if slot.Kind != value.Absent || !a.Instance {
+		return *slot
+	}
+	outer := m.scope
+	m.scope = scope{self: s, attr: a}
+	switch {
+	case !m.descend():
+	case a.If != nil && !m.truth(a.If):
+		*slot = value.Value{Kind: value.Null}
+	case a.Value == nil:
+		m.readInstance(a)
+	default:
+		if *slot = m.eval(a.Value); a.Enum != nil {
+			*slot = a.Enum.Label(*slot)
+		}
+	}
+	if m.Err != nil {
+		*slot = value.Value{}
+	}
+	m.depth--
+	m.scope = outer
+	return *slot
+}
+
+func (m *Machine) readInstance(a *ksy.Attr) {
+	io := m.self.io
+	if a.IO != nil {
+		var ok bool
+		if io, ok = m.eval(a.IO).Ref().(*stream); !ok {
+			m.failf(`"io" is not a stream`)
+			return
+		}
+	}
+	if a.Pos == nil {
+		m.readAttr(a, io)
+		return
+	}
+	pos := m.count(a.Pos)
+	before := *io
+	io.seek(pos)
+	m.readAttr(a, io)
+	*io = before
+}
