@@ -55,7 +55,7 @@ func leafLines(root *ksy.Type) []line {
 type leafLister struct {
 	lines  []line
 	inside map[*ksy.Type]bool
-	visits int
+	steps  int
 }
 
 func (l *leafLister) list(t *ksy.Type, outer []string) {
@@ -70,7 +70,7 @@ func (l *leafLister) list(t *ksy.Type, outer []string) {
 		if list {
 			path = append(path, each)
 		}
-		if l.visits += 1 + len(a.Cases); l.visits > maxLines {
+		if l.steps += len(path) * (1 + len(a.Cases)); l.steps > maxSteps {
 			return
 		}
 		if a.ID == "" {

@@ -16,7 +16,6 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/sidsd/sidsd/internal/telemetry/kaitai/interp"
 	"github.com/sidsd/sidsd/internal/telemetry/kaitai/ksy"
 )
 
@@ -88,17 +87,16 @@ func (d *Definition) Fields() []string { return slices.Clone(d.names) }
 // frame that does not fit gets an error and no fields. Decode never changes or
 // keeps the frame.
 func (d *Definition) Decode(frame []byte) ([]Field, error) {
-	m, root := interp.Parse(d.root, frame)
-	defer m.Release()
-	w := walker{Machine: m}
+	w, root := parse(d.root, frame)
+	defer w.release()
 	if d.paths == nil {
 		w.flatten(root, "")
 	} else {
 		w.follow(root, d.paths)
 		w.settle()
 	}
-	if m.Err != nil {
-		return nil, m.Err
+	if w.Err != nil {
+		return nil, w.Err
 	}
 	return w.fields, nil
 }

@@ -14,7 +14,7 @@ const (
 	// each, in a path, stands for every item of a list, and in a name for its index.
 	each = "___"
 
-	maxLines      = 50_000
+	maxSteps      = 200_000 // in all the paths
 	maxPathSteps  = 64
 	maxLineLength = 1000
 )
@@ -34,16 +34,17 @@ var fieldLine = sync.OnceValue(func() *regexp.Regexp {
 // fieldLines finds ":field NAME: a.b.c" in the definition's doc.
 func fieldLines(root *ksy.Type) ([]line, error) {
 	var lines []line
+	steps := 0
 	for i, text := range strings.Split(root.Doc, "\n") {
-		for _, match := range fieldLine().FindAllStringSubmatch(text, maxLines+1) {
+		for _, match := range fieldLine().FindAllStringSubmatch(text, maxSteps+1) {
 			l := line{name: match[1], path: splitPath(match[2])}
 			lines = append(lines, l)
-			if len(lines) > maxLines || len(l.path) > maxPathSteps || len(match[0]) > maxLineLength {
+			if steps += max(1, len(l.path)); steps > maxSteps || len(l.path) > maxPathSteps || len(match[0]) > maxLineLength {
 				// A block of text starts on the line after its "|".
 				at := ksy.Place{File: root.File, Line: root.DocPlace.Line + 1 + i}
 				return nil, &ksy.Error{Place: at, Cause: fmt.Errorf(
-					"there may be %d :field lines, each of %d characters and %d steps",
-					maxLines, maxLineLength, maxPathSteps)}
+					"a :field line may have %d characters and a path of %d steps, and all of them %d steps",
+					maxLineLength, maxPathSteps, maxSteps)}
 			}
 		}
 	}
@@ -83,6 +84,9 @@ func (l *line) nameAt(indices []int) string {
 // pathTo is the reverse of nameAt: it returns the path by which the line gives
 // that name, or nil if it never does.
 func (l *line) pathTo(name string) []string {
+	if start, _, _ := strings.Cut(l.name, each); !strings.HasPrefix(name, start) {
+		return nil
+	}
 	var path []string
 	var indices []int
 	pattern, rest := l.name, name

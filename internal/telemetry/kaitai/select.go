@@ -99,11 +99,10 @@ func refusingInstances(root *ksy.Type) map[string]bool {
 // or nil where the frame has none. It reads the whole frame, and so refuses the
 // same frames as the definition's Decode, but calculates only what was chosen.
 func (s *Selection) Decode(frame []byte) ([]any, error) {
-	m, root := interp.Parse(s.root, frame)
-	defer m.Release()
-	w := walker{Machine: m, hits: make([]hit, 0, s.count)}
-	if w.follow(root, s.paths); m.Err != nil {
-		return nil, m.Err
+	w, root := parse(s.root, frame)
+	defer w.release()
+	if w.follow(root, s.paths); w.Err != nil {
+		return nil, w.Err
 	}
 	slices.SortFunc(w.hits, func(a, b hit) int { return a.line.order - b.line.order })
 	values := make([]any, s.count)

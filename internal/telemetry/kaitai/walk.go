@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math/big"
 	"slices"
+	"sync"
 
 	"github.com/sidsd/sidsd/internal/telemetry"
 	"github.com/sidsd/sidsd/internal/telemetry/kaitai/interp"
@@ -19,6 +20,23 @@ type walker struct {
 	indices []int // in the lists being expanded
 	hits    []hit
 	fields  []Field
+}
+
+// walkers spares each frame the growing of hits.
+var walkers = sync.Pool{New: func() any { return new(walker) }}
+
+// parse returns a walker for the frame, which the caller must release.
+func parse(t *ksy.Type, frame []byte) (w *walker, root value.Value) {
+	w = walkers.Get().(*walker)
+	w.Machine, root = interp.Parse(t, frame)
+	return w, root
+}
+
+func (w *walker) release() {
+	w.Release()
+	clear(w.hits)
+	*w = walker{hits: w.hits[:0]}
+	walkers.Put(w)
 }
 
 // A hit is a value at the end of a line's path.
@@ -43,7 +61,7 @@ func (w *walker) member(s *interp.Struct, a *ksy.Attr) value.Value {
 
 // follow takes every path from at that exists in v.
 func (w *walker) follow(v value.Value, at *step) {
-	if v.Missing() || !w.Spend(1) {
+	if v.Missing() || !w.Spend(1+len(at.ends)) {
 		return
 	}
 	for _, l := range at.ends {

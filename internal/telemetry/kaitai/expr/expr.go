@@ -19,7 +19,7 @@ const (
 // An Op is what a Node does.
 type Op uint8
 
-// What the parser makes.
+// The operations, each with the fields that it uses.
 const (
 	Constant   Op = iota // Value
 	Name                 // Name
@@ -33,8 +33,8 @@ const (
 	Cast                 // Args[0].as<Name>
 	Binary               // Args[0] Operator Args[1]
 	Not                  // not Args[0]
-	And                  // Args[0] and Args[1]
-	Or                   // Args[0] or Args[1]
+	And                  // all of Args
+	Or                   // any of Args
 	Choice               // Args[0] ? Args[1] : Args[2]
 	OwnMember            // the member at Slot of the structure being read
 	DecodeText           // Args[0] as text in Encoding

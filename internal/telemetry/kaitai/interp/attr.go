@@ -40,19 +40,24 @@ func (m *Machine) readItem(a *ksy.Attr, io *stream) value.Value {
 	if r == nil || m.Err != nil {
 		return value.Value{}
 	}
-	v := m.read(r, io)
-	if a.Enum != nil {
-		v = a.Enum.Label(v)
-	}
+	v := m.label(a, m.read(r, io))
 	m.item = v
 	valid := !a.InEnum || v.Kind == value.Enum
 	for _, condition := range a.Valid {
 		valid = valid && m.truth(condition)
 	}
 	if !valid && m.Err == nil {
-		return m.failf("%.40q is %w", v.Text(), ErrInvalid)
+		return m.failf("%s is %w", v.Brief(), ErrInvalid)
 	}
 	return v
+}
+
+// label gives v its name, if a has an enum.
+func (m *Machine) label(a *ksy.Attr, v value.Value) value.Value {
+	if a.Enum == nil || !m.SpendBytes(v.Size()) {
+		return v
+	}
+	return a.Enum.Label(v)
 }
 
 func (m *Machine) chooseReading(a *ksy.Attr) *ksy.Reading {

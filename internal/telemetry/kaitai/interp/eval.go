@@ -90,7 +90,7 @@ func (m *Machine) integer(n *expr.Node) int64 {
 	v := m.eval(n)
 	i, ok := v.Int64()
 	if !ok {
-		m.failf("expected an integer of up to 64 bits, and got %.40q", v.Text())
+		m.failf("expected an integer of up to 64 bits, and got %s", v.Brief())
 		return 0
 	}
 	return i
@@ -144,7 +144,7 @@ func (m *Machine) cast(v value.Value, to string) value.Value {
 		for i, item := range v.Items() {
 			n, ok := item.Int64()
 			if !ok || n < 0 || n > 0xFF {
-				return m.failf("%.40q is not a byte", item.Text())
+				return m.failf("%s is not a byte", item.Brief())
 			}
 			data[i] = byte(n)
 		}

@@ -2,6 +2,7 @@
 package interp
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"sync"
@@ -31,6 +32,7 @@ var (
 type Machine struct {
 	Err error
 
+	file         ksy.Place // for an error outside any attribute
 	steps, depth int
 	scope
 
@@ -69,6 +71,7 @@ var machines = sync.Pool{New: func() any { return new(Machine) }}
 // left until they are asked for. The caller must Release the machine.
 func Parse(t *ksy.Type, frame []byte) (m *Machine, root value.Value) {
 	m = machines.Get().(*Machine)
+	m.file = ksy.Place{File: t.File}
 	s := m.newStruct(t, m.newStream(frame))
 	s.root = s
 	m.readStruct(s)
@@ -96,15 +99,11 @@ func (m *Machine) fail(err error) value.Value {
 	if err == nil || m.Err != nil {
 		return value.Value{}
 	}
-	switch {
-	case m.attr != nil && m.attr.ID != "":
-		err = &ksy.Error{Place: m.attr.Place, Cause: failure{m.attr.ID, err}}
-	case m.attr != nil:
-		err = &ksy.Error{Place: m.attr.Place, Cause: err}
-	case m.self != nil:
-		err = &ksy.Error{Place: m.self.Type.Place, Cause: err}
+	at := m.file
+	if m.attr != nil {
+		at, err = m.attr.Place, failure{cmp.Or(m.attr.ID, "an entry with no id"), err}
 	}
-	m.Err = err
+	m.Err = &ksy.Error{Place: at, Cause: err}
 	return value.Value{}
 }
 

@@ -29,10 +29,7 @@ func (m *Machine) readChild(r *ksy.Reading, io *stream) value.Value {
 		child.parent = nil
 	}
 	for i, arg := range r.Args {
-		child.slots[i] = m.eval(arg)
-		if enum := r.Type.Params[i].Enum; enum != nil {
-			child.slots[i] = enum.Label(child.slots[i])
-		}
+		child.slots[i] = m.label(r.Type.Params[i], m.eval(arg))
 	}
 	m.readStruct(child)
 	return value.OfRef(value.Struct, child)
@@ -40,7 +37,7 @@ func (m *Machine) readChild(r *ksy.Reading, io *stream) value.Value {
 
 func (m *Machine) readStruct(s *Struct) {
 	outer := m.scope
-	m.scope = scope{self: s}
+	m.scope = scope{self: s, attr: m.attr}
 	if m.descend() && s.Type.OrderSwitch != nil {
 		s.order = m.chooseOrder(s.Type.OrderSwitch)
 	}
@@ -63,12 +60,12 @@ func (m *Machine) readStruct(s *Struct) {
 func (m *Machine) chooseOrder(sw *ksy.OrderSwitch) ksy.Order {
 	on := m.eval(sw.On)
 	for i, match := range sw.Matches {
-		if m.matches(on, match) {
+		if m.matches(on, match) || m.Err != nil {
 			return sw.Orders[i]
 		}
 	}
 	if sw.Default == ksy.NoOrder {
-		m.failf("no case gives a byte order for %.40q", on.Text())
+		m.failf("no case gives a byte order for %s", on.Brief())
 	}
 	return sw.Default
 }
@@ -88,9 +85,7 @@ func (m *Machine) Get(s *Struct, a *ksy.Attr) value.Value {
 	case a.Value == nil:
 		m.readInstance(a)
 	default:
-		if *slot = m.eval(a.Value); a.Enum != nil {
-			*slot = a.Enum.Label(*slot)
-		}
+		*slot = m.label(a, m.eval(a.Value))
 	}
 	if m.Err != nil {
 		*slot = value.Value{}

@@ -123,7 +123,7 @@ func (l *loader) readContents(a *Attr, n *yaml.Node) {
 	}
 	var want []byte
 	if n.Kind == yaml.ScalarNode {
-		want = []byte(l.text(n))
+		want = []byte(n.Value)
 	} else {
 		for _, item := range l.list(n) {
 			if _, err := strconv.ParseInt(item.Value, 0, 64); err == nil {

@@ -19,7 +19,7 @@ import (
 const (
 	maxFiles           = 64
 	maxBytes           = 4 << 20
-	maxNodes           = 500_000 // of YAML, with aliases expanded
+	maxNodes           = 250_000 // of YAML, with aliases expanded
 	maxExpressionBytes = 512 << 10
 	maxNesting         = 100 // of YAML
 	maxDepth           = 1000

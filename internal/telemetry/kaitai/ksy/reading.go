@@ -13,15 +13,19 @@ import (
 
 // readReadings reads the key "type", which may be a switch.
 func (l *loader) readReadings(t *Type, a *Attr, m mapping) {
+	common := Reading{Form: Raw, place: a.Place, Terminator: l.oneByte(m.get("terminator")), Encoding: t.encoding}
+	if n := m.get("encoding"); n != nil {
+		common.Encoding = l.encoding(n)
+	}
 	n := m.get("type")
 	if n == nil || n.Kind != yaml.MappingNode {
-		a.Default = l.reading(t, a, m, n)
+		a.Default = l.reading(t, a, common, n)
 		return
 	}
 	on, cases := l.switchParts(n)
 	a.SwitchOn = l.expressionOf(a, on)
 	for _, e := range cases {
-		r := l.reading(t, a, m, e.value)
+		r := l.reading(t, a, common, e.value)
 		if e.key.Value == "_" {
 			a.Default = r
 		} else {
@@ -29,13 +33,13 @@ func (l *loader) readReadings(t *Type, a *Attr, m mapping) {
 		}
 	}
 	if a.Default == nil && a.Sized() {
-		a.Default = l.reading(t, a, m, nil)
+		a.Default = l.reading(t, a, common, nil)
 	}
 }
 
 // reading reads the name of a type in n. With none, the attribute is bytes.
-func (l *loader) reading(t *Type, a *Attr, m mapping, n *yaml.Node) *Reading {
-	r := &Reading{Form: Raw, place: a.Place, Terminator: l.oneByte(m.get("terminator"))}
+func (l *loader) reading(t *Type, a *Attr, common Reading, n *yaml.Node) *Reading {
+	r := &common
 	if n != nil {
 		r.place = l.place(n)
 		r.typeName, r.Args = l.call(n)
@@ -54,7 +58,7 @@ func (l *loader) reading(t *Type, a *Attr, m mapping, n *yaml.Node) *Reading {
 			l.fail(r.place, `a bit field may have at most %d bits; use "size"`, value.MaxBits)
 		}
 	case Text:
-		l.readText(t, r, m)
+		l.finishText(r)
 	}
 	needsEnd := r.Form == Raw || r.Form == Text || r.Form == User && a.Process != nil
 	if needsEnd && !a.Sized() && r.Terminator == nil {
@@ -63,10 +67,7 @@ func (l *loader) reading(t *Type, a *Attr, m mapping, n *yaml.Node) *Reading {
 	return r
 }
 
-func (l *loader) readText(t *Type, r *Reading, m mapping) {
-	if r.Encoding = t.encoding; m.get("encoding") != nil {
-		r.Encoding = l.encoding(m.get("encoding"))
-	}
+func (l *loader) finishText(r *Reading) {
 	if r.Encoding == nil {
 		l.fail(r.place, `a string needs an encoding; add "encoding: ASCII" here or under meta`)
 		return

@@ -127,7 +127,8 @@ func (l *loader) encoding(n *yaml.Node) *value.Encoding {
 func (l *loader) readEnum(name string, n *yaml.Node) *Enum {
 	enum := &Enum{name: name, byName: map[string]*value.Label{}, byNumber: map[string]*value.Label{}}
 	for _, e := range l.keys(n) {
-		number, err := value.ParseInt(e.key.Value, value.PrefixBase(strings.TrimPrefix(e.key.Value, "-")))
+		key := l.text(e.key)
+		number, err := value.ParseInt(key, value.PrefixBase(key))
 		if err != nil {
 			l.fail(l.place(e.key), "%w", err)
 		}

@@ -20,6 +20,15 @@ func (l *loader) place(n *yaml.Node) Place {
 }
 
 func (l *loader) parse(text string) *yaml.Node {
+	// The parser allocates every node before expand can count them. Each needs one of these marks.
+	marks := 0
+	for _, mark := range ",:-?[{" {
+		marks += strings.Count(text, string(mark))
+	}
+	if marks > maxNodes {
+		l.fail(Place{l.file, 1}, "the YAML is too large")
+		return nil
+	}
 	var document yaml.Node
 	if err := yaml.Unmarshal([]byte(text), &document); err != nil {
 		at, cause := Place{l.file, 1}, strings.TrimPrefix(err.Error(), "yaml: ")
@@ -105,10 +114,10 @@ func (l *loader) keys(n *yaml.Node) mapping {
 // only reads a mapping that may have just the keys listed, and tools' own,
 // which start with a dash.
 func (l *loader) only(n *yaml.Node, allowed string) mapping {
-	m := l.keys(n)
+	m := slices.DeleteFunc(l.keys(n), func(e entry) bool { return strings.HasPrefix(e.key.Value, "-") })
 	for _, e := range m {
-		if key := e.key.Value; !hasWord(allowed, key) && !strings.HasPrefix(key, "-") {
-			l.fail(l.place(e.key), "the key %q does not belong here; these do: %s", key, allowed)
+		if !hasWord(allowed, e.key.Value) {
+			l.fail(l.place(e.key), "the key %.40q does not belong here; these do: %s", e.key.Value, allowed)
 		}
 	}
 	return m
@@ -134,8 +143,13 @@ func (l *loader) text(n *yaml.Node) string {
 	if !l.is(n, yaml.ScalarNode, "a single value") {
 		return ""
 	}
-	if n.Tag == "!!bool" {
+	switch n.Tag {
+	case "!!bool":
 		return strings.ToLower(n.Value)
+	case "!!int": // YAML reads 010 as octal, where an expression would not.
+		if number, err := strconv.ParseInt(n.Value, 0, 64); err == nil {
+			return strconv.FormatInt(number, 10)
+		}
 	}
 	return n.Value
 }

@@ -18,7 +18,8 @@ import (
 // maxInflated bounds zlib, the only process that can grow its input more than fourfold.
 const maxInflated = 1 << 20
 
-// A Func leaves data as it is, and returns the processed bytes.
+// A Func leaves data as it is, and returns the processed bytes, whose
+// capacity is what the caller should count as their cost.
 type Func func(data []byte, args []value.Value) ([]byte, error)
 
 // Find returns the process with a name, if it takes that many arguments.
@@ -76,9 +77,10 @@ func inflate(data []byte, _ []value.Value) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	out, err := io.ReadAll(io.LimitReader(r, maxInflated+1))
-	if len(out) > maxInflated {
+	// The reader costs about this much, however little it gives.
+	out := bytes.NewBuffer(make([]byte, 0, 32<<10))
+	if _, err = out.ReadFrom(io.LimitReader(r, maxInflated+1)); out.Len() > maxInflated {
 		err = fmt.Errorf("zlib gives over %d bytes", maxInflated)
 	}
-	return out, err
+	return out.Bytes(), err
 }

@@ -84,6 +84,16 @@ func (v Value) Text() string {
 	return v.Kind.String()
 }
 
+// Brief returns the start of Text, quoted for an error.
+func (v Value) Brief() string {
+	if data := v.Bytes(); len(data) > 20 {
+		v = OfBytes(data[:20])
+	} else if v.Kind == Int && v.Size() > 128 {
+		return "a long integer"
+	}
+	return fmt.Sprintf("%.40q", v.Text())
+}
+
 func floatText(f float64) string {
 	if size := math.Abs(f); f != 0 && (size < 1e-4 || size >= 1e16) {
 		return strconv.FormatFloat(f, 'e', -1, 64)
