@@ -35,6 +35,13 @@ func checkDecode(t *testing.T, d *Definition, frame []byte) {
 	if _, placed := errors.AsType[*ksy.Error](err); err != nil && (fields != nil || !placed) {
 		t.Errorf("got %d fields, and the error %v", len(fields), err)
 	}
+	if len(fields) > 0 {
+		if selection, err := d.Select(fields[len(fields)-1].Name); err == nil {
+			if values, err := selection.Decode(frame); err == nil && len(values) != 1 {
+				t.Errorf("one name gives %d values", len(values))
+			}
+		}
+	}
 	if !bytes.Equal(frame, original) {
 		t.Error("the frame was changed")
 	}

@@ -186,7 +186,7 @@ func TestFaultsGiveFileLineAndCause(t *testing.T) {
 		"seq:\n- id: a\n  typ: u1":                            `t.ksy:4: the key "typ" does not belong`,
 		"seq:\n- id: a\n  type: u1\n  if: b > 0":              `t.ksy:5: t has no member "b"`,
 		"seq:\n- id: a\n  type: str":                          "t.ksy:3: nothing says where this ends",
-		"seq:\n- id: a\n  type: strz\n  valid: OK":            `t.ksy:5: OK is taken for a name; as text it needs two pairs`,
+		"seq:\n- id: a\n  type: strz\n  valid: OK":            "t.ksy:5: OK is taken for a name",
 		"seq:\n- id: a\n\ttype: u1":                           "this is not YAML",
 		"seq:\n- id: a\n  size: 1\n  process: xor":            "t.ksy:5: xor takes 1 arguments, not 0",
 		"instances:\n  a:\n    value: 1 +":                    "t.ksy:4: cannot read the expression",

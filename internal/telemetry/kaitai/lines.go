@@ -39,7 +39,8 @@ func fieldLines(root *ksy.Type) ([]line, error) {
 		for _, match := range fieldLine().FindAllStringSubmatch(text, maxSteps+1) {
 			l := line{name: match[1], path: splitPath(match[2])}
 			lines = append(lines, l)
-			if steps += max(1, len(l.path)); steps > maxSteps || len(l.path) > maxPathSteps || len(match[0]) > maxLineLength {
+			steps += max(1, len(l.path))
+			if steps > maxSteps || len(l.path) > maxPathSteps || len(match[0]) > maxLineLength {
 				// A block of text starts on the line after its "|".
 				at := ksy.Place{File: root.File, Line: root.DocPlace.Line + 1 + i}
 				return nil, &ksy.Error{Place: at, Cause: fmt.Errorf(

@@ -85,7 +85,7 @@ func (m *Machine) Release() {
 	machines.Put(m)
 }
 
-// A failure is formatted only if someone reads it, which a chart never does.
+// A failure names the attribute at fault. It is formatted only if it is read.
 type failure struct {
 	id    string
 	cause error

@@ -16,10 +16,10 @@ func (m *Machine) newStruct(t *ksy.Type, io *stream) *Struct {
 func (m *Machine) readChild(r *ksy.Reading, io *stream) value.Value {
 	child := m.newStruct(r.Type, io)
 	child.order = m.self.order
-	switch {
-	case r.Type.Top == m.self.Type.Top:
+	switch r.Type.Top {
+	case m.self.Type.Top:
 		child.root, child.parent = m.self.root, m.self
-	case r.Type.Top == r.Type: // An imported file is its own root, and has no parent.
+	case r.Type: // An imported file is its own root, and has no parent.
 		child.root = child
 	}
 	switch {

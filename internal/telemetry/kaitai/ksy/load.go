@@ -20,9 +20,9 @@ const (
 	maxFiles           = 64
 	maxBytes           = 4 << 20
 	maxNodes           = 250_000 // of YAML, with aliases expanded
-	maxExpressionBytes = 512 << 10
-	maxNesting         = 100 // of YAML
-	maxDepth           = 1000
+	maxExpressionBytes = 128 << 10
+	maxNesting         = 100  // of YAML
+	maxDepth           = 1000 // of expressions, through the instances that they name
 )
 
 // A loader keeps the first error, and carries on with harmless values.

@@ -52,7 +52,8 @@ func FindEncoding(name string) (*Encoding, error) {
 // Decode refuses bytes that are not text in the encoding. Definitions rely on
 // that to turn away frames of another kind.
 func (e *Encoding) Decode(data []byte) (Value, error) {
-	text, sound := data, false
+	text := data
+	var sound bool
 	switch {
 	case e.ascii:
 		sound = !slices.ContainsFunc(data, func(b byte) bool { return b >= utf8.RuneSelf })
