@@ -142,7 +142,8 @@ func BenchmarkDecode(b *testing.B) {
 	}
 }
 
-// BenchmarkSelection is BenchmarkDecode for each frame's last three fields.
+// BenchmarkSelection is BenchmarkDecode for each frame's last three fields. As
+// in a chart, it stays with one definition for a while.
 func BenchmarkSelection(b *testing.B) {
 	all := samples(b)
 	selections := make([]*Selection, len(all))
@@ -159,7 +160,8 @@ func BenchmarkSelection(b *testing.B) {
 	}
 	b.ReportAllocs()
 	for i := 0; b.Loop(); i++ {
-		_, _ = selections[i%len(all)].Decode(all[i%len(all)].frame)
+		which := i / 100 % len(all)
+		_, _ = selections[which].Decode(all[which].frame)
 	}
 }
 
