@@ -118,7 +118,8 @@ func (l Layout) Decode(data []byte, order binary.ByteOrder) ([]Field, error) {
 		return nil, err
 	}
 	fields := make([]Field, 0, len(l))
-	for _, item := range l {
+	for i := range l {
+		item := &l[i]
 		own := data[:item.size]
 		data = data[item.size:]
 		var bits uint64
@@ -128,14 +129,20 @@ func (l Layout) Decode(data []byte, order binary.ByteOrder) ([]Field, error) {
 			}
 			bits = bits<<8 | uint64(own[n])
 		}
-		for _, part := range append([]Item{item}, item.derived...) {
-			if part.value != nil {
-				part.field.Value = part.value(own, bits)
-				fields = append(fields, part.field)
-			}
-		}
+		fields = item.appendFields(fields, own, bits)
 	}
 	return fields, nil
+}
+
+func (i *Item) appendFields(fields []Field, data []byte, bits uint64) []Field {
+	if i.value != nil {
+		fields = append(fields, i.field)
+		fields[len(fields)-1].Value = i.value(data, bits)
+	}
+	for n := range i.derived {
+		fields = i.derived[n].appendFields(fields, data, bits)
+	}
+	return fields
 }
 
 // Report decodes data into a report, whose time is that of its first such field.

@@ -38,7 +38,7 @@ func (w csvWriter) Write(entry *Entry) error {
 		cells := make([]string, len(w.columns))
 		for _, field := range report.Fields {
 			if i, ok := w.columns[field.Key]; ok {
-				cells[i] = cell(field)
+				cells[i] = field.Cell()
 			}
 		}
 		before := []string{entry.heardText(), escape.Cell(entry.Source), escape.Cell(report.Satellite), report.Kind, clock(report.Time)}
@@ -47,16 +47,6 @@ func (w csvWriter) Write(entry *Entry) error {
 		}
 	}
 	return nil
-}
-
-func cell(field telemetry.Field) string {
-	if _, ok := field.Number(); ok {
-		return string(field.JSON())
-	}
-	if _, notFinite := field.Value.(float64); notFinite {
-		return ""
-	}
-	return escape.Cell(field.Text())
 }
 
 func (w csvWriter) Finish([]File) error {

@@ -54,6 +54,7 @@ func FuzzDefinition(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string, frame []byte) {
 		d, err := loadText(text)
 		if err == nil {
+			d.Warnings()
 			checkDecode(t, d, frame)
 		} else if _, placed := errors.AsType[*ksy.Error](err); !placed {
 			t.Errorf("no place in %v", err)

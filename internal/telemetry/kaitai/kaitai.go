@@ -6,8 +6,8 @@
 // and transforming bytes with package process. This package turns the tree
 // that results into named fields.
 //
-// Definitions and frames both come from outside. Names in fields are plain
-// ASCII words, but strings and errors can hold any text.
+// Definitions and frames both come from outside. Names are printable, and may
+// look like markup. Strings and errors can hold any text.
 package kaitai
 
 import (
@@ -25,6 +25,8 @@ type Definition struct {
 	lines []line   // from ":field", or else one for each leaf of the tree
 	names []string // of lines, each once
 	paths *step    // nil if there is no ":field" line
+
+	unreadable []ksy.Place // of each ":field" that could not be understood
 }
 
 // A Field is one value from a frame.
@@ -39,7 +41,7 @@ type Field struct {
 // Load reads and checks the definition in a file of the folder. Neither the
 // name, a link nor an import can lead out of that folder. A fault in the
 // definition is reported as "FILE:LINE: cause".
-func Load(folder, file string) (*Definition, error) { return inFolder(folder, file, load) }
+func Load(folder, file string) (*Definition, error) { return inFolder(folder, file, LoadFS) }
 
 // ID returns the meta/id of a file in the folder, much sooner than Load would.
 func ID(folder, file string) (string, error) { return inFolder(folder, file, ksy.ID) }
@@ -53,13 +55,14 @@ func inFolder[T any](folder, file string, read func(fs.FS, string) (T, error)) (
 	return read(root.FS(), filepath.ToSlash(filepath.Clean(file)))
 }
 
-func load(folder fs.FS, file string) (*Definition, error) {
+// LoadFS is Load for a folder that confines names by itself.
+func LoadFS(folder fs.FS, file string) (*Definition, error) {
 	root, err := ksy.Load(folder, file)
 	if err != nil {
 		return nil, err
 	}
 	d := &Definition{root: root}
-	if d.lines, err = fieldLines(root); err != nil {
+	if d.lines, d.unreadable, err = fieldLines(root); err != nil {
 		return nil, err
 	}
 	declared := len(d.lines) > 0

@@ -17,7 +17,7 @@ import (
 const header = "meta: {id: t, endian: be, encoding: ASCII}\n"
 
 func loadText(text string) (*Definition, error) {
-	return load(fstest.MapFS{"t.ksy": {Data: []byte(text)}}, "t.ksy")
+	return LoadFS(fstest.MapFS{"t.ksy": {Data: []byte(text)}}, "t.ksy")
 }
 
 func mustLoad(t testing.TB, body string) *Definition {

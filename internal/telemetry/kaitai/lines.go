@@ -7,6 +7,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/sidsd/sidsd/internal/support/escape"
 	"github.com/sidsd/sidsd/internal/telemetry/kaitai/ksy"
 )
 
@@ -25,31 +26,35 @@ type line struct {
 	path  []string
 	rank  int // the place of the name in the result
 	order int // the place of the line among the lines
+	place ksy.Place
 }
 
 var fieldLine = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`:field[ \t]+(\w+):[ \t]*([\w.\[\]]+)`)
+	return regexp.MustCompile(`:field[ \t]+([^:,\s][^:,]*):[ \t]*([\w.\[\]]+)`) // Commas part the names in a list.
 })
 
 // fieldLines finds ":field NAME: a.b.c" in the definition's doc.
-func fieldLines(root *ksy.Type) ([]line, error) {
-	var lines []line
+func fieldLines(root *ksy.Type) (lines []line, unreadable []ksy.Place, err error) {
 	steps := 0
 	for i, text := range strings.Split(root.Doc, "\n") {
-		for _, match := range fieldLine().FindAllStringSubmatch(text, maxSteps+1) {
-			l := line{name: match[1], path: splitPath(match[2])}
+		// A block of text starts on the line after its "|".
+		at := ksy.Place{File: root.File, Line: root.DocPlace.Line + 1 + i}
+		matches := fieldLine().FindAllStringSubmatch(text, maxSteps+1)
+		if len(matches) < strings.Count(text, ":field") {
+			unreadable = append(unreadable, at)
+		}
+		for _, match := range matches {
+			l := line{name: escape.Printable(match[1], maxLineLength), path: splitPath(match[2]), place: at}
 			lines = append(lines, l)
 			steps += max(1, len(l.path))
 			if steps > maxSteps || len(l.path) > maxPathSteps || len(match[0]) > maxLineLength {
-				// A block of text starts on the line after its "|".
-				at := ksy.Place{File: root.File, Line: root.DocPlace.Line + 1 + i}
-				return nil, &ksy.Error{Place: at, Cause: fmt.Errorf(
+				return nil, nil, &ksy.Error{Place: at, Cause: fmt.Errorf(
 					"a :field line may have %d characters and a path of %d steps, and all of them %d steps",
 					maxLineLength, maxPathSteps, maxSteps)}
 			}
 		}
 	}
-	return lines, nil
+	return lines, unreadable, nil
 }
 
 // splitPath takes "a[0].b" to mean "a.0.b".

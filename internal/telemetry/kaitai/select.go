@@ -39,7 +39,7 @@ func (d *Definition) Select(names ...string) (*Selection, error) {
 
 func (d *Definition) pathsTo(name string) (paths [][]string) {
 	if d.paths == nil {
-		if path := splitPath(name); len(path) <= maxPathSteps && inTree(d.root, path) {
+		if path := splitPath(name); len(path) <= maxPathSteps && new(pathCheck).follow(d.root, path) == nil {
 			return [][]string{path}
 		}
 		return nil
@@ -50,29 +50,6 @@ func (d *Definition) pathsTo(name string) (paths [][]string) {
 		}
 	}
 	return paths
-}
-
-// inTree reports whether a frame could have something at the path.
-func inTree(root *ksy.Type, path []string) bool {
-	types := map[*ksy.Type]bool{root: true}
-	for _, step := range path {
-		if step[0] >= '0' && step[0] <= '9' {
-			continue
-		}
-		found, inner := false, map[*ksy.Type]bool{}
-		for t := range types {
-			if a := t.ByName[step]; a != nil {
-				found = true
-				for _, child := range a.Types() {
-					inner[child] = true
-				}
-			}
-		}
-		if types = inner; !found {
-			return false
-		}
-	}
-	return len(path) > 0
 }
 
 // refusingInstances finds the names of the instances by which a definition

@@ -53,7 +53,7 @@ type scope struct {
 type Struct struct {
 	Type *ksy.Type
 
-	slots        []value.Value // for each of Type.Members
+	slots        []value.Value // for each of Type.Members, and then of its runs
 	parent, root *Struct
 	io           *stream
 	order        ksy.Order // what Calculated came to

@@ -58,6 +58,10 @@ func (s *stream) take(n int64) ([]byte, error) {
 // number reads a number of whole bytes.
 func (s *stream) number(r *ksy.Reading, order ksy.Order) (value.Value, error) {
 	data, err := s.take(int64(r.Width))
+	return numberOf(data, r, order), err
+}
+
+func numberOf(data []byte, r *ksy.Reading, order ksy.Order) value.Value {
 	var n uint64
 	for _, b := range data {
 		n = n<<8 | uint64(b)
@@ -68,13 +72,13 @@ func (s *stream) number(r *ksy.Reading, order ksy.Order) (value.Value, error) {
 	}
 	switch {
 	case r.Form == ksy.Unsigned:
-		return value.OfUint(n), err
+		return value.OfUint(n)
 	case r.Form == ksy.Signed:
-		return value.OfInt(int64(n<<spare) >> spare), err
+		return value.OfInt(int64(n<<spare) >> spare)
 	case r.Width == 4:
-		return value.OfFloat(float64(math.Float32frombits(uint32(n)))), err
+		return value.OfFloat(float64(math.Float32frombits(uint32(n))))
 	}
-	return value.OfFloat(math.Float64frombits(n)), err
+	return value.OfFloat(math.Float64frombits(n))
 }
 
 func (s *stream) bitField(width int, order ksy.Order) (value.Value, error) {

@@ -8,7 +8,7 @@ import (
 func (m *Machine) newStruct(t *ksy.Type, io *stream) *Struct {
 	m.Spend(2 + len(t.Members))
 	s := &m.structs.take(1)[0]
-	s.Type, s.io, s.slots = t, io, m.values.take(len(t.Members))
+	s.Type, s.io, s.slots = t, io, m.values.take(len(t.Members)+t.Runs)
 	return s
 }
 
@@ -41,12 +41,14 @@ func (m *Machine) readStruct(s *Struct) {
 	if m.descend() && s.Type.OrderSwitch != nil {
 		s.order = m.chooseOrder(s.Type.OrderSwitch)
 	}
-	for _, a := range s.Type.Seq {
-		if m.Err != nil {
-			break
-		}
+	for i := 0; i < len(s.Type.Seq) && m.Err == nil; i++ {
+		a := s.Type.Seq[i]
 		m.attr = a
 		switch {
+		case a.Run != nil && a.RunOffset == 0 && a.Run.Size <= len(s.io.rest()): // Otherwise the error must name its attribute.
+			s.slots[a.Run.Slot] = value.OfInt(int64(s.io.pos()))
+			s.io.seek(int64(s.io.pos() + a.Run.Size))
+			i += a.Run.Attrs - 1
 		case a.Plain:
 			s.slots[a.Slot] = m.readNumber(a.Default, s.io)
 		case a.If == nil || m.truth(a.If):
@@ -72,6 +74,11 @@ func (m *Machine) chooseOrder(sw *ksy.OrderSwitch) ksy.Order {
 
 // Get returns a member of s, working it out first if it is an instance.
 func (m *Machine) Get(s *Struct, a *ksy.Attr) value.Value {
+	if a.Run != nil {
+		if start, skipped := s.slots[a.Run.Slot].Int64(); skipped {
+			return numberOf(s.io.data[int(start)+a.RunOffset:][:a.Default.Width], a.Default, a.Default.Order)
+		}
+	}
 	slot := &s.slots[a.Slot]
 	if slot.Kind != value.Absent || !a.Instance {
 		return *slot

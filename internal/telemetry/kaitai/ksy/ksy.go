@@ -47,6 +47,7 @@ type Type struct {
 	Members     []*Attr
 	Params, Seq []*Attr
 	ByName      map[string]*Attr
+	Runs        int
 
 	Order       Order
 	OrderSwitch *OrderSwitch
@@ -87,6 +88,9 @@ type Attr struct {
 	Slot     int
 	Instance bool
 	Plain    bool // a number, with no condition, repetition, enum or check
+
+	Run       *Run // nil if it is in none
+	RunOffset int  // in bytes
 
 	If, Value, Pos, IO *expr.Node
 

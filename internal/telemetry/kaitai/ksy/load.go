@@ -43,7 +43,7 @@ type loader struct {
 func Load(folder fs.FS, name string) (*Type, error) {
 	l := &loader{folder: folder, files: map[string]bool{}, tops: map[string]*Type{}}
 	top := l.load(name, Place{File: name})
-	for _, pass := range []func(*Type){l.link, l.check} {
+	for _, pass := range []func(*Type){l.link, l.check, findRuns} {
 		for _, t := range l.types {
 			if l.err == nil {
 				pass(t)
