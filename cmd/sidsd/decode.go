@@ -21,6 +21,7 @@ import (
 type decodeFlags struct {
 	hex, fields                         []string
 	plot, files, calibration, satellite string
+	decoder                             string
 	options                             inputs.Options
 	csv, force                          bool
 }
@@ -33,22 +34,28 @@ func (a *app) decodeCommand() *cobra.Command {
 		Long: `Show the telemetry in captures, whole-orbit data files or hex.
 
 It takes files, folders, or - for standard input, and finds the form of each from
-its content. It needs no config and sends nothing. A frame of unknown kind is shown
-as hex. The exit status is 1 if a frame or a file was short, damaged or unreadable.`,
+its content. It needs no config and forwards nothing. A frame of unknown kind is
+shown as hex. The exit status is 1 if a frame or a file was short, damaged or unreadable.
+
+--decoder reads every frame by a Kaitai Struct definition. With a config, each frame
+is identified as by "sidsd replay", and gets its satellite's definition.`,
 		Example: `  sidsd decode pass.kss
+  sidsd decode pass.kss --decoder mysat.ksy
   sidsd decode --hex "88 88 60 AA AE 8A 60 88 A0 60 AA AE 8E E1 03 F0 68 69"
   sidsd decode captures/ --fields batt_a_mv,batt_a_temp_c --plot battery.svg`,
 		RunE: func(command *cobra.Command, paths []string) error { return a.decode(command.Context(), &f, paths) },
 	})
 	flags := command.Flags()
 	flags.StringArrayVar(&f.hex, "hex", nil, "decode these `BYTES`: a frame, KISS, or a whole-orbit file; may be repeated")
+	flags.StringVar(&f.decoder, "decoder", "", "decode every frame by the Kaitai Struct definition in `FILE`")
 	flags.BoolVar(&f.csv, "csv", false, "print a table with a row for each report and a column for each field")
 	listVar(flags, &f.fields, "fields", "show only the fields of these `KEYS`, as --json and --csv name them")
 	flags.StringVar(&f.plot, "plot", "", "draw the fields over time in this SVG `FILE`")
 	flags.BoolVar(&f.force, "force", false, "let --plot replace a file that is not one of sidsd's plots")
 	flags.StringVar(&f.files, "files", "", "save Foresail's complete downlinked files in this `FOLDER`")
 	flags.StringVar(&f.calibration, "calibration", "", "convert whole-orbit channels with the coefficients in `FILE`")
-	flags.StringVar(&f.satellite, "satellite", "", "the `NAME` of the satellite whose UoSAT-3 whole-orbit file this is")
+	flags.StringVar(&f.satellite, "satellite", "",
+		"the `NAME` of the satellite whose UoSAT-3 whole-orbit file this is or, with a config, whose frames these are")
 	captureFlags(flags, &f.options)
 	return command
 }
@@ -134,6 +141,11 @@ func (a *app) decode(ctx context.Context, f *decodeFlags, paths []string) error 
 	if err != nil {
 		return err
 	}
+	done, err := a.chooseDecoders(ctx, f, job)
+	if err != nil {
+		return err
+	}
+	defer done()
 	var clean func()
 	job.Inputs, clean = inputs.Expand(ctx, paths, os.Stdin)
 	defer clean()

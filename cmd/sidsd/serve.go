@@ -33,7 +33,7 @@ import (
 type serveFlags struct {
 	options                              receiver.Options
 	listen, database, tokenFile, maxBody string
-	satellites, proxies, lists           []string
+	satellites, proxies, lists, decoders []string
 	timeout                              durationFlag
 	log                                  config.Log
 }
@@ -62,6 +62,7 @@ gives the requests in progress five seconds, and stops.`,
 	flags.BoolVar(&f.options.Strict, "strict", false, "refuse what the convention's own script refuses")
 	listVar(flags, &f.satellites, "satellite", "accept only this NORAD `ID`")
 	flags.StringArrayVar(&f.lists, "directory", nil, "show the names from this list of satellites (`FILE`); may be repeated")
+	flags.StringArrayVar(&f.decoders, "decoder", nil, "decode a satellite by a Kaitai Struct file, given as `NORAD=FILE`; may be repeated")
 	flags.StringVar(&f.tokenFile, "token-file", "", "require one of the tokens in `FILE`, which has one a line")
 	listVar(flags, &f.proxies, "trusted-proxy", "believe X-Forwarded-For from this `IP_OR_CIDR`")
 	flags.Float64Var(&f.options.Rate, "rate", 200, "allow each client `N` submissions a second, or any number if 0; loopback is exempt unless this is given")
@@ -135,6 +136,9 @@ func (f *serveFlags) check(flags *pflag.FlagSet) (err error) {
 
 func (f *serveFlags) serve(ctx context.Context, log *zap.Logger) (err error) {
 	signal.Ignore(syscall.SIGPIPE) // A log reader that goes away must not end the receiver.
+	if f.options.Decoders, err = openDecoders(f.decoders, log); err != nil {
+		return err
+	}
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", f.listen)
 	if err != nil {
 		return fmt.Errorf("%w; give --listen a free port above 1023 on this computer", err)

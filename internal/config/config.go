@@ -20,6 +20,7 @@ type Config struct {
 	History      History
 	HTTP         HTTP
 	Elements     Elements
+	Decoders     Decoders
 	Sources      []Source
 	Destinations []Destination // The SiDS servers.
 	Reporters    []Reporter    // The destinations that are PSK Reporter.
@@ -91,6 +92,7 @@ func parse(path string, data []byte, needs Section, variables bool) (*Config, er
 	c.HTTP = readHTTP(root.table("http"))
 	c.Elements = readElements(root.table("elements"))
 	c.Directory, c.Discover = readDirectory(root)
+	c.Decoders = readDecoders(root.table("decoders"))
 	c.Sources = readSources(root.tables("sources", maxEntries))
 	c.Destinations, c.Reporters = readDestinations(root.tables("destinations", maxEntries))
 	c.Satellites = readSatellites(root.tables("satellites", maxSatellites), c)

@@ -21,6 +21,7 @@ type Satellite struct {
 	Match         Match
 	ForwardTo     []string // Names in Config.Destinations, as spelt there; empty to store only.
 	ReportTo      []string // Names in Config.Reporters, as spelt there.
+	Decoder       string   // The name of its Kaitai Struct definition, if one is written.
 
 	// These come from a directory.
 	EitherID   bool // It gave ElementsID, so the elements may carry NORAD instead.
@@ -83,6 +84,7 @@ func readSatellites(entries []*table, c *Config) (satellites []Satellite) {
 		}
 		s.ElementsID = optional(t, "elements_id", s.NORAD, parseNORAD)
 		s.Downlinks = readDownlinks(t)
+		s.Decoder = optional(t, "decoder", "", parseDecoder)
 		s.IgnoreHorizon = optional(t, "horizon", "use", oneOf("use", "ignore")) == "ignore"
 		if t.get("match") != nil {
 			s.Match = readMatch(t.table("match"), sources)

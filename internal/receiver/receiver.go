@@ -20,7 +20,10 @@ import (
 
 	"github.com/sidsd/sidsd/internal/receiver/site"
 	"github.com/sidsd/sidsd/internal/receiver/store"
+	"github.com/sidsd/sidsd/internal/support/api"
 	"github.com/sidsd/sidsd/internal/support/logging"
+	"github.com/sidsd/sidsd/internal/support/page"
+	"github.com/sidsd/sidsd/internal/telemetry/history"
 )
 
 // Path is where submissions are always taken.
@@ -43,6 +46,7 @@ type Options struct {
 	Satellites []int    // empty for any
 	Tokens     Tokens   // empty if none is needed
 	Proxies    []netip.Prefix
+	Decoders   site.Decoders
 	Names      map[int]string // of satellites, for the page
 
 	Rate          float64 // submissions a second from each client; 0 lifts the page's limit too
@@ -63,10 +67,11 @@ type Server struct {
 	pages   http.Handler
 	counts  *counters
 
-	submitLimit, pageLimit        *limiter
-	submissions, answers, exports *quota
-	storage, refusals, drops      *logging.Topic
-	proxyAdvice                   sync.Once
+	submitLimit, pageLimit   *limiter
+	submissions, answers     *quota
+	exports, charts          *quota
+	storage, refusals, drops *logging.Topic
+	proxyAdvice              sync.Once
 }
 
 // New returns a server, which is good for one call of Serve.
@@ -75,7 +80,7 @@ func New(db *store.Store, options Options, log *zap.Logger) *Server {
 		options: options, db: db, log: log, paths: map[string]bool{Path: true}, counts: newCounters(),
 		storage: logging.NewTopic(log), refusals: logging.NewTopic(log), drops: logging.NewTopic(log),
 		submissions: newQuota(connectionCaps(options.MaxConnections)),
-		answers:     newQuota(answerCaps), exports: newQuota(exportCaps),
+		answers:     newQuota(answerCaps), exports: newQuota(exportCaps), charts: newQuota(chartCaps),
 	}
 	for _, path := range options.Paths {
 		s.paths[strings.TrimSuffix(path, "/")] = true
@@ -84,7 +89,7 @@ func New(db *store.Store, options Options, log *zap.Logger) *Server {
 		s.submitLimit, s.pageLimit = newLimiter(options.Rate, options.Burst), newLimiter(pageRate, pageBurst)
 	}
 	// While the database is away, every reader causes the same line.
-	s.pages = site.New(db, options.Names, log.WithOptions(zap.WrapCore(func(core zapcore.Core) zapcore.Core {
+	s.pages = site.New(db, options.Names, options.Decoders, log.WithOptions(zap.WrapCore(func(core zapcore.Core) zapcore.Core {
 		return zapcore.NewSamplerWithOptions(core, 5*time.Minute, 1, 0)
 	})))
 	return s
@@ -158,8 +163,10 @@ func (s *Server) route(w http.ResponseWriter, r *http.Request) {
 		s.counts.handler.ServeHTTP(w, r)
 	case path == "/healthz":
 		s.health(w, r)
-	case path == "/api/export":
+	case path == "/api/export", path == history.CSVPath:
 		s.answerWithin(s.exports, "exports", w, r, from)
+	case strings.HasPrefix(path, history.Prefix):
+		s.answerWithin(s.charts, "requests for telemetry", w, r, from)
 	case strings.HasPrefix(path, "/api/"):
 		s.answerWithin(s.answers, "requests", w, r, from)
 	default:
@@ -170,7 +177,8 @@ func (s *Server) route(w http.ResponseWriter, r *http.Request) {
 func (s *Server) answerWithin(q *quota, what string, w http.ResponseWriter, r *http.Request, from client) {
 	if !q.take(from) {
 		s.counts.pagesLimited.Inc()
-		site.Busy(w, what)
+		page.Confine(w.Header())
+		api.Busy(w, what)
 		return
 	}
 	defer q.release(from)

@@ -22,8 +22,9 @@ type caps [scopes]int
 func connectionCaps(all int) caps { return caps{all / 16, all / 4, all} }
 
 var (
-	answerCaps = caps{24, 48, 128} // of /api/, less the exports
+	answerCaps = caps{24, 48, 128} // of /api/, less these
 	exportCaps = caps{2, 4, 8}
+	chartCaps  = caps{4, 8, 16} // of telemetry, less its CSV, which is an export
 )
 
 // A group is the clients in one scope. Everyone's has no prefix.

@@ -20,6 +20,7 @@ import (
 	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/internal/sky/elements"
 	"github.com/sidsd/sidsd/internal/support/wait"
+	"github.com/sidsd/sidsd/internal/telemetry/definitions"
 )
 
 type reload struct {
@@ -92,6 +93,7 @@ type plan struct {
 	known        *directory.Completed
 	rules        *intake.Rules
 	orbits       *elements.Catalog
+	decoders     *definitions.Library
 	warnings     []error
 	destinations map[string]*delivery.Destination
 	reporters    reporters
@@ -100,6 +102,7 @@ type plan struct {
 func (s *Station) plan(cfg *config.Config) (*plan, error) {
 	p := &plan{destinations: map[string]*delivery.Destination{}, reporters: reporters{}}
 	s.setSky(p, directory.Complete(cfg))
+	p.decoders = definitions.NewLibrary(cfg.Decoders, cfg.StateDir, s.warnOfDecoder)
 	var mistakes error
 	for _, settings := range cfg.Destinations {
 		destination, err := delivery.New(settings, s.log)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sidsd/sidsd/internal/receiver/store"
 	"github.com/sidsd/sidsd/internal/replay/export"
+	"github.com/sidsd/sidsd/internal/support/api"
 	"github.com/sidsd/sidsd/internal/support/display"
 )
 
@@ -30,7 +31,7 @@ type listEnd struct {
 func (s *site) frames(w http.ResponseWriter, r *http.Request, q query) error {
 	frames, err := s.list(r.Context(), q, allowance{int64(q.limit), maxListBytes})
 	if errors.Is(err, store.ErrCursor) {
-		return refuse("cursor", `give the "next" of an earlier answer, with the same order`)
+		return api.Refuse("cursor", `give the "next" of an earlier answer, with the same order`)
 	} else if err != nil {
 		return err
 	}
@@ -61,7 +62,7 @@ type tally struct {
 func (s *site) stats(w http.ResponseWriter, r *http.Request, q query) error {
 	stats, err := s.count(r.Context(), q.filter.NORAD)
 	if err == nil {
-		reply(w, http.StatusOK, stats)
+		api.Reply(w, http.StatusOK, stats)
 	}
 	return err
 }

@@ -48,7 +48,7 @@ func BenchmarkMillion(b *testing.B) {
 	fill(b, db, stats.Frames, 1_000_000, func(i int) store.Frame {
 		return heard(39446+i%5, fmt.Sprintf("DL%dTST", i%200), time.Duration(i)*time.Minute)
 	})
-	handler := New(db, nil, zap.NewNop())
+	handler := New(db, nil, nil, zap.NewNop())
 	fetch := func(b *testing.B, target string) []byte {
 		w := httptest.NewRecorder()
 		if handler.ServeHTTP(w, httptest.NewRequestWithContext(b.Context(), http.MethodGet, "/api/"+target, nil)); w.Code != http.StatusOK {

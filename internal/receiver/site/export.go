@@ -6,6 +6,7 @@ import (
 
 	"github.com/sidsd/sidsd/internal/receiver/store"
 	"github.com/sidsd/sidsd/internal/replay/export"
+	"github.com/sidsd/sidsd/internal/support/api"
 )
 
 var files = map[export.Format]struct{ extension, contentType string }{
@@ -30,7 +31,7 @@ func (s *site) export(w http.ResponseWriter, r *http.Request, q query) error {
 	out := export.NewReceptionWriter(w, q.format)
 	s.send(w, r, frames, func(f *store.Frame) error { return out.Write(public(f)) })
 	if out.Flush() != nil {
-		abort(w, r)
+		api.Abort(w, r)
 	}
 	return nil
 }

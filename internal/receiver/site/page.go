@@ -52,7 +52,7 @@ func (s *site) page(w http.ResponseWriter, r *http.Request, q query) error {
 	}
 	show := func(f *store.Frame) any {
 		name(f.NORAD) // The rest of the page is written after its frames.
-		return shownFrame{public(f), contents.Read(f.Data)}
+		return shownFrame{public(f), contents.Read(f.Data, s.Decoder(f.NORAD))}
 	}
 	s.sendJSON(w, r, frames, show, func() any { return page })
 	return nil

@@ -2,19 +2,13 @@ package site
 
 import (
 	"errors"
-	"fmt"
-	"maps"
 	"math"
-	"net/url"
-	"slices"
-	"strconv"
 	"strings"
-	"time"
 	"unicode/utf8"
 
 	"github.com/sidsd/sidsd/internal/receiver/store"
 	"github.com/sidsd/sidsd/internal/replay/export"
-	"github.com/sidsd/sidsd/internal/support/escape"
+	"github.com/sidsd/sidsd/internal/support/api"
 )
 
 const (
@@ -33,70 +27,31 @@ type query struct {
 	format export.Format
 }
 
-// A refusal is an error that the client may see.
-type refusal struct {
-	Message   string `json:"error"`
-	Parameter string `json:"parameter,omitzero"`
-}
-
-func (r *refusal) Error() string { return r.Message }
-
-func refuse(parameter, reason string) error {
-	parameter = escape.Printable(parameter, 40)
-	return &refusal{Message: parameter + ": " + reason, Parameter: parameter}
-}
-
-// parseQuery ignores nothing, since a mistyped filter would select every frame.
 func parseQuery(raw string, known ...string) (query, error) {
 	q := query{order: store.NewestFirst, limit: defaultLimit, format: export.CSV}
-	values, err := url.ParseQuery(raw)
-	if err != nil {
-		return q, misencoded(raw)
+	if err := api.ParseQuery(raw, known, q.set); err != nil {
+		return q, err
 	}
-	for _, name := range slices.Sorted(maps.Keys(values)) {
-		if !slices.Contains(known, name) {
-			return q, refuse(name, "no such parameter; this route takes "+strings.Join(known, ", "))
-		}
-		if len(values[name]) > 1 {
-			return q, refuse(name, "give it only once")
-		}
-		if err := q.set(name, values.Get(name)); err != nil {
-			return q, refuse(name, err.Error())
-		}
-	}
-	if f := q.filter; !f.Until.IsZero() && f.Until.Before(f.Since) {
-		return q, refuse("until", "it is before since; swap them")
+	if err := api.CheckRange(q.filter.Since, q.filter.Until); err != nil {
+		return q, err
 	}
 	// No index serves both, so any visitor could have the whole range sorted.
 	if f := q.filter; q.order == store.LatestArrivals && (!f.Since.IsZero() || !f.Until.IsZero()) {
-		return q, refuse("order", "arrival cannot be used with since or until; write newest or oldest")
+		return q, api.Refuse("order", "arrival cannot be used with since or until; write newest or oldest")
 	}
 	return q, nil
 }
 
-func misencoded(raw string) error {
-	for pair := range strings.SplitSeq(raw, "&") {
-		if _, err := url.ParseQuery(pair); err != nil {
-			name, _, _ := strings.Cut(pair, "=")
-			return refuse(name, "it is not URL-encoded; write % as %25 and ; as %3B")
-		}
-	}
-	return &refusal{Message: "there are too many parameters"}
-}
-
 func (q *query) set(name, value string) (err error) {
-	if value == "" {
-		return errors.New("it is empty; give a value or leave it out")
-	}
 	switch name {
 	case "norad":
-		q.filter.NORAD, err = parseCount(value, math.MaxInt32)
+		q.filter.NORAD, err = api.ParseCount(value, math.MaxInt32)
 	case "limit":
-		q.limit, err = parseCount(value, maxLimit)
+		q.limit, err = api.ParseCount(value, maxLimit)
 	case "since":
-		q.filter.Since, err = parseTime(value)
+		q.filter.Since, err = api.ParseTime(value)
 	case "until":
-		q.filter.Until, err = parseTime(value)
+		q.filter.Until, err = api.ParseTime(value)
 	case "cursor":
 		q.cursor = store.Cursor(value)
 	case "station":
@@ -115,23 +70,4 @@ func (q *query) set(name, value string) (err error) {
 		}
 	}
 	return err
-}
-
-func parseCount(text string, most int) (int, error) {
-	n, err := strconv.Atoi(text)
-	if err != nil || n < 1 || n > most {
-		return 0, fmt.Errorf("write a whole number from 1 to %d", most)
-	}
-	return n, nil
-}
-
-func parseTime(text string) (time.Time, error) {
-	text = strings.ReplaceAll(text, " ", "+") // An offset's unescaped + arrives as a space.
-	for _, layout := range []string{time.RFC3339, time.DateOnly} {
-		// Year 1 is the zero time, which a filter takes for no limit.
-		if t, err := time.Parse(layout, text); err == nil && t.Year() >= 1900 {
-			return t, nil
-		}
-	}
-	return time.Time{}, errors.New("write a time after 1900, such as 2020-04-29T15:01:54Z or 2020-04-29")
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sidsd/sidsd/internal/dev/released"
 	"github.com/sidsd/sidsd/internal/replay/export"
+	"github.com/sidsd/sidsd/internal/support/api"
 )
 
 func TestReleasedJSONFieldsRemain(t *testing.T) {
@@ -15,5 +16,5 @@ func TestReleasedJSONFieldsRemain(t *testing.T) {
 		listEnd
 	}
 	released.Check(t, "json-receiver", slices.Concat(
-		released.Fields("/api/frames", frameList{}), released.Fields("/api/stats", statistics{}), released.Fields("error", refusal{})))
+		released.Fields("/api/frames", frameList{}), released.Fields("/api/stats", statistics{}), released.Fields("error", api.Refusal{})))
 }

@@ -19,6 +19,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/internal/receiver/store"
+	"github.com/sidsd/sidsd/internal/support/api"
 )
 
 var (
@@ -147,7 +148,7 @@ func TestBadParametersAreNamed(t *testing.T) {
 		"stats?station=A", "export?format=xls", "export?limit=1", "page?norad=-1",
 	} {
 		name := target[strings.Index(target, "?")+1 : strings.Index(target, "=")]
-		var got refusal
+		var got api.Refusal
 		if err := json.Unmarshal([]byte(get(t, base+"api/"+target, 400)), &got); err != nil || got.Parameter != name || !strings.HasPrefix(got.Message, name+": ") {
 			t.Errorf("%s: %+v, %v", target, got, err)
 		}
@@ -211,7 +212,7 @@ func FuzzQuery(f *testing.F) {
 	f.Add("limit=%zz;")
 	f.Fuzz(func(t *testing.T, raw string) {
 		q, err := parseQuery(raw, "norad", "station", "since", "until", "order", "limit", "cursor", "format")
-		if _, refused := errors.AsType[*refusal](err); err != nil && !refused {
+		if _, refused := errors.AsType[*api.Refusal](err); err != nil && !refused {
 			t.Errorf("%v would pass for storage trouble", err)
 		}
 		if err == nil && (q.limit < 1 || q.limit > maxLimit || q.filter.NORAD < 0 || files[q.format].extension == "") {

@@ -12,6 +12,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/internal/receiver/store"
+	"github.com/sidsd/sidsd/internal/support/api"
 )
 
 // Each batch is a query of its own, and the store ends it at about 128 KiB. So a
@@ -59,7 +60,7 @@ func (s *site) send(w http.ResponseWriter, r *http.Request, l *listing, write fu
 		}
 		for i := range l.batch {
 			if write(&l.batch[i]) != nil {
-				abort(w, r)
+				api.Abort(w, r)
 			}
 			l.left.frames--
 			l.left.bytes -= int64(len(l.batch[i].Data))
@@ -73,7 +74,7 @@ func (s *site) send(w http.ResponseWriter, r *http.Request, l *listing, write fu
 			if r.Context().Err() == nil {
 				s.log.Warn("broke off an answer", zap.String("route", r.Pattern), zap.Error(err))
 			}
-			abort(w, r)
+			api.Abort(w, r)
 		}
 	}
 }
@@ -99,20 +100,6 @@ func (s *site) sendJSON(w http.ResponseWriter, r *http.Request, l *listing, show
 		_, err = fmt.Fprintf(w, "],%s\n", text[len("{"):])
 	}
 	if err != nil {
-		abort(w, r)
+		api.Abort(w, r)
 	}
-}
-
-// abort ends a response so that the client knows it is incomplete. It does not return.
-func abort(w http.ResponseWriter, r *http.Request) {
-	// To HTTP/1.0, which some proxies speak, a plain close is the end of the file. A reset is not.
-	if !r.ProtoAtLeast(1, 1) {
-		if conn, _, err := http.NewResponseController(w).Hijack(); err == nil {
-			if tcp, ok := conn.(interface{ SetLinger(seconds int) error }); ok {
-				_ = tcp.SetLinger(0)
-			}
-			_ = conn.Close()
-		}
-	}
-	panic(http.ErrAbortHandler) // net/http's signal for this, which it recovers.
 }

@@ -45,7 +45,7 @@ func (s *Store) List(ctx context.Context, filter Filter, order Order, after Curs
 	}
 	pageBytes := 0
 	for _, part := range start.remaining() {
-		statement, args, err := listQuery(s.engine, filter, order, part, limit+1-len(frames))
+		statement, args, err := listQuery(s.engine, frameColumns, filter, order, part, limit+1-len(frames))
 		if err != nil {
 			return nil, "", err
 		}
@@ -89,7 +89,7 @@ func (p position) remaining() []span {
 	return []span{past, future}
 }
 
-func listQuery(e engine, filter Filter, order Order, part span, limit int) (statement string, args []any, err error) {
+func listQuery(e engine, columns string, filter Filter, order Order, part span, limit int) (statement string, args []any, err error) {
 	sorting, known := orderBy[order]
 	if !known {
 		return "", nil, fmt.Errorf("there is no order %d", order)
@@ -140,7 +140,7 @@ func listQuery(e engine, filter Filter, order Order, part span, limit int) (stat
 		// A range of times has to be sorted by id, which is cheaper without the rows.
 		rest = "FROM frames WHERE id IN (SELECT id " + rest + ") ORDER BY " + sorting
 	}
-	return "SELECT " + frameColumns + " " + rest, args, nil
+	return "SELECT " + columns + " " + rest, args, nil
 }
 
 // indexFor returns "" for the primary key.

@@ -106,7 +106,7 @@ func holdsSamples(t *testing.T, s *Store) {
 // The suite's tests get an empty database.
 var suite = map[string]func(t *testing.T, database string){
 	"fields": testFields, "repeats": testRepeats, "bad frame": testBadFrame, "instances": testInstances, "close": testClose,
-	"paging": testPaging, "page bytes": testPageBytes, "timeline": testTimeline, "ranking": testRanking,
+	"paging": testPaging, "page bytes": testPageBytes, "payloads": testPayloads, "timeline": testTimeline, "ranking": testRanking,
 	"newer": testNewer, "foreign": testForeign, "reads during a write": testReadsDuringWrite,
 	"schema 1": testSample("1"), "schema 2": testSample("2"), "recount": testRecount,
 	"case": testCase, "future is no latest": testFutureIsNoLatest, "future is listed last": testFutureIsListedLast,

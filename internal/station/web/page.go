@@ -3,7 +3,6 @@ package web
 import (
 	"time"
 
-	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/intake/frameview"
 	"github.com/sidsd/sidsd/internal/sky/passes"
 	"github.com/sidsd/sidsd/internal/station/status"
@@ -47,17 +46,18 @@ func (s *site) page() pageData {
 	passes, _ := s.schedules.get(
 		func(old *schedule) bool { return old.holds(cfg, orbits, shown, now) },
 		func() *schedule { return newSchedule(cfg, orbits, shown, now) })
-	recent, _ := s.activity.get(nil, func() activity { return readActivity(s.station.Queue(), passes, now) })
+	recent, _ := s.activity.get(nil, func() activity { return readActivity(s.station, passes, now) })
 	return pageData{
 		Now: display.Time{Time: now}, Simulated: s.simulated, Status: report, Next: passes.next(now, nextPasses), Heard: tally, activity: recent,
 	}
 }
 
-func readActivity(q *queue.Queue, passes *schedule, now time.Time) activity {
-	a := activity{Frames: []frame{}}
+func readActivity(station Station, passes *schedule, now time.Time) activity {
+	q, a := station.Queue(), activity{Frames: []frame{}}
 	records, err := q.Recent(recentFrames)
 	for i := range records {
-		a.Frames = append(a.Frames, frame{frameview.New(&records[i]), contents.Read(records[i].Data)})
+		r := &records[i]
+		a.Frames = append(a.Frames, frame{frameview.New(r), contents.Read(r.Data, station.Decoder(r.NORAD))})
 	}
 	if err == nil {
 		a.Plot, err = choosePlot(q, passes, records, now)

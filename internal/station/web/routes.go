@@ -11,8 +11,11 @@ import (
 	"strings"
 	"time"
 
+	"go.uber.org/zap"
+
 	"github.com/sidsd/sidsd/internal/station/status"
 	"github.com/sidsd/sidsd/internal/support/page"
+	"github.com/sidsd/sidsd/internal/telemetry/history"
 )
 
 //go:embed assets
@@ -28,11 +31,12 @@ type site struct {
 	heard     cache[heard]
 }
 
-func (s *site) routes() http.Handler {
+func (s *site) routes(log *zap.Logger) http.Handler {
 	mux := http.NewServeMux()
 	page.Handle(mux, assets)
 	mux.HandleFunc("GET /api/status", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, s.report()) })
 	mux.HandleFunc("GET /api/page", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, s.page()) })
+	history.Handle(mux, stored{s.station}, log)
 	mux.Handle("GET /metrics", metrics(s.report))
 	mux.HandleFunc("GET /healthz", s.health)
 	return mux

@@ -17,6 +17,7 @@ import (
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/sky/elements"
 	"github.com/sidsd/sidsd/internal/station/status"
+	"github.com/sidsd/sidsd/internal/telemetry/decoders"
 )
 
 // A Station is what the page shows. Its methods are called from any goroutine.
@@ -26,6 +27,7 @@ type Station interface {
 	Queue() *queue.Queue
 	Config() *config.Config
 	Orbits() *elements.Catalog
+	Decoder(norad int) decoders.Choice
 }
 
 const retryListen = 2 * time.Second
@@ -80,7 +82,7 @@ func serve(ctx context.Context, listener net.Listener, s *site, log *zap.Logger)
 	address, ok := listener.Addr().(*net.TCPAddr)
 	errorLog, _ := zap.NewStdLogAt(log, zap.DebugLevel) // It fails only for an unknown level.
 	server := &http.Server{
-		Handler: guard(s.routes(), ok && address.IP.IsLoopback()), ErrorLog: errorLog,
+		Handler: guard(s.routes(log), ok && address.IP.IsLoopback()), ErrorLog: errorLog,
 		ReadTimeout: 10 * time.Second, WriteTimeout: time.Minute, IdleTimeout: time.Minute, MaxHeaderBytes: 32 << 10,
 	}
 	defer server.Close()

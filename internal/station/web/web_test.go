@@ -13,12 +13,15 @@ import (
 	"testing/synctest"
 	"time"
 
+	"go.uber.org/zap"
+
 	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/intake/clock"
 	"github.com/sidsd/sidsd/internal/sky/elements"
 	"github.com/sidsd/sidsd/internal/station/status"
+	"github.com/sidsd/sidsd/internal/telemetry/decoders"
 )
 
 // UWE-3's elements of 2020-04-12, from CelesTrak, and a time in one of its passes.
@@ -41,6 +44,8 @@ func (s *stillStation) Stalled() error            { return s.stalled }
 func (s *stillStation) Queue() *queue.Queue       { return s.queue }
 func (s *stillStation) Config() *config.Config    { return s.cfg }
 func (s *stillStation) Orbits() *elements.Catalog { return s.orbits }
+
+func (*stillStation) Decoder(int) decoders.Choice { return decoders.Choice{} }
 
 func (s *stillStation) Status() *status.Report {
 	report := status.New(s.cfg, s.orbits, clock.Stamp{Wall: s.now}, true)
@@ -85,7 +90,7 @@ satellites: [{name: UWE-3, norad: 39446, downlink: 437385000}]`))
 
 func ask(s Station, loopback bool, method, url string) *httptest.ResponseRecorder {
 	w := httptest.NewRecorder()
-	guard((&site{station: s}).routes(), loopback).ServeHTTP(w, httptest.NewRequest(method, url, nil))
+	guard((&site{station: s}).routes(zap.NewNop()), loopback).ServeHTTP(w, httptest.NewRequest(method, url, nil))
 	return w
 }
 

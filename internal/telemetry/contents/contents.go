@@ -2,10 +2,12 @@
 package contents
 
 import (
+	"cmp"
 	"errors"
-	"strings"
+	"fmt"
 
 	"github.com/sidsd/sidsd/internal/ax25"
+	"github.com/sidsd/sidsd/internal/support/escape"
 	"github.com/sidsd/sidsd/internal/telemetry"
 	"github.com/sidsd/sidsd/internal/telemetry/decoders"
 )
@@ -26,18 +28,21 @@ type Telemetry struct {
 	Error  string      `json:"error,omitzero"`
 }
 
+// A definition can make thousands of values of one frame, or a very long one.
+const maxValues, maxText = 500, 600
+
 // Read decodes one frame by itself.
-func Read(data []byte) (c Contents) {
+func Read(data []byte, choice decoders.Choice) (c Contents) {
 	if header, err := ax25.Parse(data); err == nil {
 		c.Route, c.InfoOffset = header.Route(), len(data)-len(header.Info)
 	}
-	reports, err := decoders.New().Decode(data)
+	reports, err := choice.Decode(decoders.New(), data)
 	if errors.Is(err, telemetry.ErrForeign) {
 		return c
 	}
 	c.Telemetry = &Telemetry{Values: [][2]string{}}
 	if err != nil {
-		c.Telemetry.Error = err.Error()
+		c.Telemetry.Error = escape.Printable(err.Error(), maxText)
 	}
 	if len(reports) == 0 {
 		return c
@@ -47,8 +52,13 @@ func Read(data []byte) (c Contents) {
 	if c.Telemetry.Title = report.Satellite + ": " + report.Kind; len(reports) > 1 {
 		c.Telemetry.Title += ", the last sample"
 	}
+	if len(report.Fields) > maxValues {
+		c.Telemetry.Title += fmt.Sprintf(", the first %d of %d values", maxValues, len(report.Fields))
+		report.Fields = report.Fields[:maxValues]
+	}
 	for _, field := range report.Fields {
-		c.Telemetry.Values = append(c.Telemetry.Values, [2]string{field.Label, strings.TrimSpace(field.Text() + " " + field.Unit)})
+		text := escape.Printable(field.Text()+" "+field.Unit, maxText)
+		c.Telemetry.Values = append(c.Telemetry.Values, [2]string{cmp.Or(field.Label, field.Key), text})
 	}
 	return c
 }

@@ -26,6 +26,7 @@ import (
 type Entry struct {
 	Heard   time.Time // zero if not known
 	Source  string    // the file, and the place in it
+	NORAD   int       // 0 unless a config has identified the frame
 	Frame   []byte    // valid only during the call that is given the entry
 	Reports []telemetry.Report
 	Err     error
@@ -58,6 +59,12 @@ type Job struct {
 	Options     inputs.Options
 	Satellite   string           // of whole-orbit files that name none
 	Calibration *wod.Calibration // may be nil
+
+	// Choose says whose a frame is and how to decode it. If it is nil, only the
+	// built-in decoders are tried.
+	Choose func(file string, frame *capture.Frame) decoders.Choice
+	// OnlyFrames keeps typed hex from being taken for a whole-orbit file.
+	OnlyFrames bool
 }
 
 // A pass is one reading of a Job.
@@ -128,11 +135,9 @@ func (p *pass) readCapture(ctx context.Context, input inputs.Input, options inpu
 		if damage != nil {
 			return p.damaged(place(input.Name, damage.Line, damage.Offset), damage.Err)
 		}
-		heard := frame.Time
-		if needsZone = needsZone || frame.Zoneless && heard.IsZero(); frame.ZoneShift != 0 {
-			heard, clocksChanged = time.Time{}, true
-		}
-		return p.frame(place(input.Name, frame.Line, frame.Offset), heard, frame.Data)
+		needsZone = needsZone || frame.Zoneless && frame.Time.IsZero()
+		clocksChanged = clocksChanged || frame.ZoneShift != 0
+		return p.frame(input.Name, place(input.Name, frame.Line, frame.Offset), frame)
 	})
 	if needsZone {
 		p.note(input.Name + ": its times are local, and are left out; give --zone to see them")
@@ -194,13 +199,20 @@ func (p *pass) damaged(source string, err error) error {
 	return p.emit(&Entry{Source: source, Err: err})
 }
 
-func (p *pass) frame(source string, heard time.Time, data []byte) error {
+func (p *pass) frame(file, source string, frame *capture.Frame) error {
 	p.damagedInARow = 0
-	entry := &Entry{Heard: heard, Source: source, Frame: data}
-	if entry.Reports, entry.Err = p.decoders.Decode(data); errors.Is(entry.Err, telemetry.ErrForeign) {
-		entry.Err = nil
+	var choice decoders.Choice
+	if p.Choose != nil {
+		choice = p.Choose(file, frame)
 	}
-	p.summary.files.Add(data)
+	entry := &Entry{Source: source, NORAD: choice.NORAD, Frame: frame.Data}
+	if frame.ZoneShift == 0 {
+		entry.Heard = frame.Time
+	}
+	if entry.Reports, entry.Err = choice.Decode(p.decoders, frame.Data); errors.Is(entry.Err, telemetry.ErrForeign) {
+		entry.Reports, entry.Err = []telemetry.Report{{Satellite: choice.Satellite, Kind: telemetry.KindUnknown}}, nil
+	}
+	p.summary.files.Add(frame.Data)
 	err := p.emit(entry)
 	p.summary.count(entry)
 	return err

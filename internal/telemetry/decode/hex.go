@@ -7,12 +7,12 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"time"
 	"unicode"
 
 	"github.com/sidsd/sidsd/internal/support/escape"
 	"github.com/sidsd/sidsd/internal/telemetry/wod"
 	"github.com/sidsd/sidsd/kiss"
+	"github.com/sidsd/sidsd/kiss/capture"
 )
 
 // ParseHex reads bytes as people paste them: in either case, perhaps with 0x,
@@ -35,7 +35,7 @@ func ParseHex(text string) (data []byte, err error) {
 
 func (p *pass) readHex(name string, data []byte) error {
 	const delimiter = 0xC0
-	if wod.IsFile(data[:min(len(data), headSize)]) {
+	if !p.OnlyFrames && wod.IsFile(data[:min(len(data), headSize)]) {
 		return p.readWOD(name, bytes.NewReader(data))
 	}
 	if bytes.HasPrefix(data, []byte{delimiter}) && bytes.HasSuffix(data, []byte{delimiter}) {
@@ -44,7 +44,7 @@ func (p *pass) readHex(name string, data []byte) error {
 			return err
 		}
 	}
-	return p.frame(name, time.Time{}, data)
+	return p.frame(name, name, &capture.Frame{Frame: kiss.Frame{Data: data}})
 }
 
 func (p *pass) readKISS(name string, data []byte) (err error) {
@@ -57,7 +57,7 @@ func (p *pass) readKISS(name string, data []byte) (err error) {
 		case errors.As(err, &damage):
 			err = p.damaged(place(name, 0, damage.Offset), damage.Err)
 		case err == nil:
-			err = p.frame(place(name, 0, frame.Offset), frame.Time, frame.Data)
+			err = p.frame(name, place(name, 0, frame.Offset), &capture.Frame{Frame: frame})
 		}
 	}
 	return err

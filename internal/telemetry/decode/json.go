@@ -14,6 +14,8 @@ type jsonReport struct {
 	Time          string          `json:"time,omitempty"`
 	Source        string          `json:"source"`
 	Satellite     string          `json:"satellite,omitempty"`
+	NORAD         int             `json:"norad,omitzero"`
+	Decoder       string          `json:"decoder,omitempty"`
 	Kind          string          `json:"kind"`
 	SatelliteTime string          `json:"satellite_time,omitempty"`
 	Monitor       string          `json:"monitor,omitempty"`
@@ -43,9 +45,13 @@ func (e *Entry) heardText() string {
 }
 
 func (w jsonWriter) Write(entry *Entry) error {
-	line := jsonReport{Time: entry.heardText(), Source: entry.Source, Monitor: entry.monitor(), Frame: telemetry.Hex(entry.Frame).String(), Error: entry.errorText()}
+	line := jsonReport{
+		Time: entry.heardText(), Source: entry.Source, NORAD: entry.NORAD, Monitor: entry.monitor(),
+		Frame: telemetry.Hex(entry.Frame).String(), Error: entry.errorText(),
+	}
 	for _, report := range entry.Reports {
 		line.Satellite, line.Kind, line.SatelliteTime = report.Satellite, report.Kind, clock(report.Time)
+		line.Decoder = report.Decoder
 		var fields, units object
 		for _, field := range report.Fields {
 			fields.add(field.Key, field.JSON())

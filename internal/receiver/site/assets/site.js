@@ -89,9 +89,9 @@ function render(page, reachable) {
   ].filter(Boolean);
 }
 
-root.addEventListener("change", ({ target }) => location.assign(target.value === "0" ? "./" : `?norad=${target.value}`));
+root.addEventListener("change", ({ target }) => target.closest(".masthead") && location.assign(target.value === "0" ? "./" : `?norad=${target.value}`));
 // Going back restores the menu as it was left, which is not what the page shows.
-addEventListener("pageshow", () => root.querySelectorAll("select").forEach((menu) => (menu.value = norad)));
+addEventListener("pageshow", () => root.querySelectorAll(".masthead select").forEach((menu) => (menu.value = norad)));
 
 // A frame that somebody has opened stays, though newer ones have pushed it out.
 const stillOpen = (before, frames) =>

@@ -24,19 +24,21 @@ function maker(create) {
 
 // update makes parent's children look like fresh, and touches only what differs,
 // so that selections, focus and opened <details> survive. Children that come
-// and go need a data-key.
+// and go need a data-key. One with data-guest is another script's, and is left alone.
 export function update(parent, fresh) {
   const key = (node) => node.nodeName + " " + (node.dataset?.key ?? "");
   const wanted = new Set(fresh.map(key));
-  for (const old of [...parent.childNodes]) {
-    if (!wanted.has(key(old))) old.remove();
+  const kept = [];
+  for (const old of [...parent.childNodes].filter((node) => !node.dataset?.guest)) {
+    if (wanted.has(key(old))) kept.push(old);
+    else old.remove();
   }
-  fresh.forEach((node, i) => {
-    const old = parent.childNodes[i];
-    if (old && key(old) === key(node)) patch(old, node);
-    else parent.insertBefore(node, old ?? null);
-  });
-  while (parent.childNodes.length > fresh.length) parent.lastChild.remove();
+  let next = 0;
+  for (const node of fresh) {
+    if (kept[next] && key(kept[next]) === key(node)) patch(kept[next++], node);
+    else parent.insertBefore(node, kept[next] ?? null);
+  }
+  kept.slice(next).forEach((old) => old.remove());
 }
 
 function patch(old, node) {
@@ -53,13 +55,17 @@ function patch(old, node) {
   update(old, [...node.childNodes]);
 }
 
+export async function visible() {
+  while (document.hidden) {
+    await new Promise((wake) => document.addEventListener("visibilitychange", wake, { once: true }));
+  }
+}
+
 // poll fetches JSON for as long as the tab is visible, one request at a time,
 // and gives each answer to show, or null if there was none.
 export async function poll(url, milliseconds, show) {
   for (;;) {
-    while (document.hidden) {
-      await new Promise((wake) => document.addEventListener("visibilitychange", wake, { once: true }));
-    }
+    await visible();
     const answer = await fetch(url, { signal: AbortSignal.timeout(15000) })
       .then((response) => (response.ok ? response.json() : null))
       .catch(() => null);

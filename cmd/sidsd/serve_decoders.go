@@ -1,0 +1,30 @@
+package main
+
+import (
+	"strconv"
+	"strings"
+
+	"go.uber.org/zap"
+
+	"github.com/sidsd/sidsd/internal/receiver/site"
+	"github.com/sidsd/sidsd/internal/telemetry/definitions"
+)
+
+// openDecoders reads the definitions of serve's --decoder.
+func openDecoders(flags []string, log *zap.Logger) (site.Decoders, error) {
+	files := site.Decoders{}
+	for _, flag := range flags {
+		id, path, _ := strings.Cut(flag, "=")
+		norad, err := strconv.Atoi(strings.TrimSpace(id))
+		switch {
+		case err != nil || norad < 1 || path == "":
+			return nil, usagef("--decoder: give a NORAD id and a file, like 12345=mysat.ksy")
+		case files[norad] != nil:
+			return nil, usagef("--decoder: %d is given twice; a satellite has one definition", norad)
+		}
+		if files[norad], err = definitions.Open(path, func(line string) { log.Warn("--decoder: " + line) }); err != nil {
+			return nil, usagef("--decoder: %w", err)
+		}
+	}
+	return files, nil
+}

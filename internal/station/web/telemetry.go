@@ -1,0 +1,41 @@
+package web
+
+import (
+	"context"
+	"iter"
+	"slices"
+
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/telemetry/history"
+)
+
+// stored is a station's queue, as the source of its telemetry.
+type stored struct{ Station }
+
+// Satellites puts those of the recent frames first.
+func (s stored) Satellites(context.Context) (satellites []history.Satellite, err error) {
+	recent, err := s.Queue().Recent(recentFrames)
+	if err != nil {
+		return nil, err
+	}
+	var ids []int
+	for i := range recent {
+		ids = append(ids, recent[i].NORAD)
+	}
+	ever, err := s.Queue().SatellitesHeard()
+	cfg := s.Config()
+	for _, norad := range append(ids, ever...) {
+		entry := history.Satellite{NORAD: norad}
+		if satellite := cfg.SatelliteWithID(norad); satellite != nil {
+			entry.Name = satellite.Name
+		}
+		if norad != 0 && !slices.Contains(satellites, entry) {
+			satellites = append(satellites, entry)
+		}
+	}
+	return satellites, err
+}
+
+func (s stored) Frames(_ context.Context, span history.Span) iter.Seq2[[]history.Frame, error] {
+	return history.Pages(s.Queue().Payloads(queue.Filter{NORAD: span.NORAD, Since: span.Since, Until: span.Until}, span.NewestFirst))
+}
