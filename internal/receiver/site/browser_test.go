@@ -40,7 +40,10 @@ func TestPageInChromium(t *testing.T) {
 	page.AwaitText("details[open] .values", "Uptime")
 	page.CheckLayouts("receiver")
 
+	// A script that runs while the tab navigates fails, so the address goes to another.
+	page.Eval(`navigation.onnavigate = (event) => { window.next = event.destination.url; event.preventDefault() }; true`)
 	page.Eval(`{ const menu = document.querySelector("select"); menu.value = 7; menu.dispatchEvent(new Event("change", {bubbles: true})) }`)
+	page = browsertest.Open(t, page.Eval("window.next"))
 	page.AwaitText("#totals", "NORAD 7")
 	page.AwaitText("select", "NORAD 39446")
 	if got, want := page.Eval(`document.querySelectorAll("details").length + " " + document.querySelector("#export a").href`), "1 "+base+"api/export?norad=7&format=csv"; got != want {
