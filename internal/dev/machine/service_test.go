@@ -25,10 +25,10 @@ func TestTheServiceFromInitToTheWatchdog(t *testing.T) {
 	m.await("reloaded /etc/sidsd/config.yaml")
 	m.run("echo nonsense >>/etc/sidsd/config.yaml; systemctl reload sidsd")
 	m.await("not reloaded")
+	m.run("sed -i '$d' /etc/sidsd/config.yaml")
 	if got := m.forwardOne(); got.Station != "DL0NEW" {
 		t.Fatalf("after the reloads the receiver has %+v", got)
 	}
-	m.run("sed -i '$d' /etc/sidsd/config.yaml")
 
 	t.Log("the watchdog is fed, and restarts a process that is stopped")
 	const lastFed = "WatchdogTimestampMonotonic"
