@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/dev/testenv"
+	"github.com/sidsd/sidsd/internal/support/sqlitefile"
 )
 
 var epoch = time.Date(2024, 5, 1, 0, 0, 0, 0, time.UTC)
@@ -241,7 +242,14 @@ func testInstances(t *testing.T, database string) {
 		for sender := range senders {
 			group.Go(func() {
 				for i := sender; i < frames; i += senders {
-					if isNew, err := s.Add(t.Context(), numbered(i)); err != nil {
+					// SQLite's lock has no queue, so on a slow machine one instance may wait in vain.
+					// A station would get 503 then, and try again.
+					var isNew bool
+					err := sqlitefile.RetryWhileBusy(time.Minute, func() (err error) {
+						isNew, err = s.Add(t.Context(), numbered(i))
+						return err
+					})
+					if err != nil {
 						t.Error(err)
 					} else if isNew {
 						fresh.Add(1)
