@@ -1,0 +1,153 @@
+// Package command runs a program, such as a modem, for the length of a pass. No
+// shell is involved, and nothing that the program starts outlives it.
+package command
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"runtime"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/cenkalti/backoff/v4"
+	"go.uber.org/zap"
+
+	"github.com/sidsd/sidsd/internal/support/wait"
+)
+
+const (
+	// grace is how long the program has to end by itself, before it is killed.
+	grace = 3 * time.Second
+
+	firstPause, longestPause = time.Second, time.Minute
+	// steady is how long a program must run to count as working again.
+	steady = 10 * time.Second
+)
+
+// A Command is a program to keep running.
+type Command struct {
+	Args  []string // the program first
+	Env   []string
+	Log   *zap.Logger
+	Label string // starts each line in the log
+
+	failure atomic.Pointer[error]
+}
+
+// Failure says why the program last stopped, or is nil if it has run steadily since.
+func (c *Command) Failure() error {
+	if err := c.failure.Load(); err != nil {
+		return *err
+	}
+	return nil
+}
+
+// Keep runs the program until ctx ends, and starts it again if it stops. When Keep
+// returns, its process group has been ended.
+func (c *Command) Keep(ctx context.Context) {
+	out := newOutput(c.Log, c.Label+": "+programName(c.Args[0]))
+	defer out.sumUp()
+	pauses := backoff.NewExponentialBackOff(backoff.WithInitialInterval(firstPause), backoff.WithMaxInterval(longestPause),
+		backoff.WithMultiplier(2), backoff.WithRandomizationFactor(0), backoff.WithMaxElapsedTime(0))
+	for {
+		began := time.Now()
+		recovered := time.AfterFunc(steady, func() { c.failure.Store(nil) })
+		err := c.run(ctx, out)
+		recovered.Stop()
+		if ctx.Err() != nil {
+			return
+		}
+		if time.Since(began) > longestPause {
+			pauses.Reset()
+		}
+		c.failure.Store(&err)
+		pause := pauses.NextBackOff()
+		c.Log.Warn(fmt.Sprintf("%s: %v; starting it again in %v", c.Label, err, pause))
+		if wait.For(ctx, pause) != nil {
+			return
+		}
+	}
+}
+
+// run runs the program once, and says why it stopped.
+func (c *Command) run(ctx context.Context, out *output) error {
+	name := programName(c.Args[0])
+	// With a pipe of our own, Wait does not wait for a grandchild that holds it open.
+	reader, writer, err := os.Pipe()
+	if err != nil {
+		return fmt.Errorf("%s cannot be started: %w", name, err)
+	}
+	defer reader.Close()
+	cmd := exec.Command(c.Args[0], c.Args[1:]...)
+	cmd.Env, cmd.Stdout, cmd.Stderr, cmd.SysProcAttr = append([]string{}, c.Env...), writer, writer, ownGroup()
+
+	runtime.LockOSThread() // Linux signals the child when the thread that started it ends.
+	defer runtime.UnlockOSThread()
+	err = cmd.Start()
+	_ = writer.Close()
+	if err != nil {
+		return Explain(c.Args[0], err)
+	}
+	exited, lastLine := make(chan struct{}), make(chan string, 1)
+	go func() { lastLine <- out.read(reader) }()
+	go func() {
+		defer close(exited)
+		err = cmd.Wait()
+	}()
+	select {
+	case <-ctx.Done():
+	case <-exited:
+	}
+	endGroup(cmd.Process)
+
+	// A process can be stuck in a driver, or have left the group with the pipe.
+	limit := time.AfterFunc(time.Second, func() { _ = reader.Close() })
+	defer limit.Stop()
+	select {
+	case <-exited:
+	case <-time.After(time.Second):
+		c.Log.Warn(fmt.Sprintf("%s: %s does not end, though it was killed; replug the device that it uses", c.Label, name))
+		return errors.New("stuck")
+	}
+	how := "ended before the pass did"
+	if err != nil {
+		how = "stopped with " + err.Error()
+	}
+	if last := <-lastLine; last != "" {
+		return fmt.Errorf("%s %s, after saying %q", name, how, last)
+	}
+	return fmt.Errorf("%s %s", name, how)
+}
+
+// Explain adds the fix to an error in finding or starting a program.
+func Explain(program string, err error) error {
+	switch {
+	case errors.Is(err, exec.ErrNotFound), errors.Is(err, fs.ErrNotExist):
+		return fmt.Errorf("the program %q is not there; install it, or give its full path in follow.command, "+
+			"with each argument as an item of its own", program)
+	case errors.Is(err, fs.ErrPermission):
+		return fmt.Errorf(`the program %q may not be run; use "chmod +x", and keep it outside /home if sidsd is a service`, program)
+	}
+	return fmt.Errorf("the program %q cannot be started: %w; if it is a script, check its #! line", program, err)
+}
+
+// Fill replaces each {key} in the arguments by its value. A value is never split
+// or searched for more keys, and cannot make an argument into an option.
+func Fill(args []string, values map[string]string) []string {
+	var pairs []string
+	for key, value := range values {
+		pairs = append(pairs, "{"+key+"}", value)
+	}
+	replacer, filled := strings.NewReplacer(pairs...), make([]string, len(args))
+	for i, arg := range args {
+		if filled[i] = replacer.Replace(arg); !strings.HasPrefix(arg, "-") {
+			filled[i] = strings.TrimLeft(filled[i], "-")
+		}
+	}
+	return filled
+}

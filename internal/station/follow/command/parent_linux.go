@@ -1,0 +1,6 @@
+package command
+
+import "syscall"
+
+// dieWithParent frees the receiver even if sidsd is killed.
+func dieWithParent(attributes *syscall.SysProcAttr) { attributes.Pdeathsig = syscall.SIGTERM }
