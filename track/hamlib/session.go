@@ -33,6 +33,21 @@ const (
 
 var errClosed = errors.New("it closed the connection")
 
+// A refusal is the code of an answer that is an error. The session can go on.
+type refusal string
+
+func (r refusal) Error() string {
+	return "it answered with Hamlib's error " + string(r) + "; check that the device is switched on and connected"
+}
+
+// notSet makes a refusal into an ErrNotSet, and passes any other error on.
+func notSet(err error, what, fix string) error {
+	if code, refused := errors.AsType[refusal](err); refused {
+		return fmt.Errorf("%w: it refused %s with Hamlib's error %s; %s", ErrNotSet, what, string(code), fix)
+	}
+	return err
+}
+
 // A session is one connection to a server.
 type session struct {
 	conn    net.Conn
@@ -120,7 +135,7 @@ func readAnswer(d dialect, line string, lines *bufio.Scanner, names []string) (_
 	fields := map[string]string{}
 	for i := range maxLines {
 		if code, last := strings.CutPrefix(line, "RPRT "); last && code != "0" {
-			return nil, fmt.Errorf("it answered with Hamlib's error %s; check that the device is switched on and connected", escape.Printable(code, 20))
+			return nil, refusal(escape.Printable(code, 20))
 		} else if last {
 			return numbers(fields, names)
 		}

@@ -12,9 +12,12 @@ import (
 )
 
 const (
+	// cycleTime is the pause between settings. In it the Doppler shift at 437 MHz
+	// moves by up to 48 Hz.
+	cycleTime = 250 * time.Millisecond
 	// Each reading can cost a round trip on a serial line that the tracking
 	// program needs too.
-	pollInterval  = 500 * time.Millisecond
+	cyclesToARead = 2
 	retryInterval = 2 * time.Second
 
 	firstPause, longestPause = 5 * time.Minute, time.Hour
@@ -25,27 +28,49 @@ const (
 // that client in turn, so minutes pass before the next attempt.
 var ErrDisplaced = errors.New("it closed the connection, as Gqrx does when another program connects")
 
-// watch keeps a session with a server, and calls poll on it until ctx ends.
-func watch(ctx context.Context, address string, fail func(error), poll func(*session) error) {
+// A device is a rig or a rotator.
+type device interface {
+	// open starts a session.
+	open(*session) error
+	// read takes a reading, and returns the function that reports it.
+	read(*session) (report func(notSet error), err error)
+	// set sends what is wanted and has not been sent, if anything.
+	set(*session) error
+	// needed reports whether a setting is wanted now.
+	needed() bool
+	// fail reports the end of a session.
+	fail(error)
+}
+
+// watch keeps a session with a device's server until ctx ends.
+func watch(ctx context.Context, address string, d device) {
 	var attempts retries
 	for {
 		var s session
 		began := time.Now()
-		err := s.converse(ctx, address, poll)
+		err := s.converse(ctx, address, d)
 		if ctx.Err() != nil {
 			return
 		}
-		delay, err := attempts.after(err, s.dialect, time.Since(began))
-		fail(err)
-		if wait.For(ctx, delay) != nil {
-			return
+		delay := retryInterval
+		if !d.needed() { // Otherwise we are the tracker, and the other client must give way.
+			delay, err = attempts.after(err, s.dialect, time.Since(began))
+		}
+		d.fail(err)
+		for ; delay > 0; delay -= retryInterval {
+			if wait.For(ctx, retryInterval) != nil {
+				return
+			}
+			if d.needed() {
+				break
+			}
 		}
 	}
 }
 
-// converse ends at the first error, since a late answer would be taken for the
-// next one.
-func (s *session) converse(ctx context.Context, address string, poll func(*session) error) error {
+// converse ends at the first error that is not a refused setting, since a late
+// answer would be taken for the next one.
+func (s *session) converse(ctx context.Context, address string, d device) error {
 	conn, err := (&net.Dialer{Timeout: timeout}).DialContext(ctx, "tcp", address)
 	if err != nil {
 		return err
@@ -53,11 +78,31 @@ func (s *session) converse(ctx context.Context, address string, poll func(*sessi
 	defer conn.Close()
 	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
 	s.conn, s.lines = conn, bufio.NewScanner(conn)
-	for {
-		if err := poll(s); err != nil {
-			return err
+	if err := d.open(s); err != nil {
+		return err
+	}
+	// Nothing is set until a reading has shown that this is the right kind of device.
+	report, err := d.read(s)
+	if err != nil {
+		return err
+	}
+	var notSet error
+	for cycle := 0; ; cycle++ {
+		reading := cycle%cyclesToARead == 0
+		if reading || notSet == nil {
+			if notSet = d.set(s); notSet != nil && !errors.Is(notSet, ErrNotSet) {
+				return notSet
+			}
 		}
-		if err := wait.For(ctx, pollInterval); err != nil {
+		if reading {
+			if cycle > 0 || d.needed() { // Otherwise the first reading is still good.
+				if report, err = d.read(s); err != nil {
+					return err
+				}
+			}
+			report(notSet)
+		}
+		if err := wait.For(ctx, cycleTime); err != nil {
 			return err
 		}
 	}
