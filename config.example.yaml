@@ -19,6 +19,13 @@ sources:
     # band: 70cm          # what this receiver hears: 2m, 70cm, or a range like 430-440 MHz
     # rigctld: 127.0.0.1:4532   # send the rig's frequency in place of the predicted one
     # rotctld: 127.0.0.1:4533   # and the rotator's direction
+    # follow:                   # set those two for each pass; see docs/following.md
+    #   tune: true
+    #   steer: true
+    #   min_elevation: 10       # leave out lower passes
+    #   azimuth: [0, 450]       # the rotator's travel
+    #   elevation: [0, 180]     # [0, 0] if it has none
+    #   park: [180, 0]
   # - name: tnc
   #   serial: /dev/ttyUSB0
   #   baud: 9600          # of the serial port, not of the radio link
@@ -96,6 +103,10 @@ clock: auto
 history:
   max_age: 90d
   max_size: 1 GiB
+
+# Every frame heard, as KISS for other programs. What they send is discarded.
+# kiss_server:
+#   listen: 127.0.0.1:8439
 
 # The status page. ":8437" lets other computers see it; "" turns it off.
 http:

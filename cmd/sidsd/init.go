@@ -60,6 +60,12 @@ sudo, else config.yaml in your own config folder.`,
 	flags.StringVar(&o.plan.Baud, "baud", "", "the serial port's `SPEED` (default 9600)")
 	listVar(flags, &o.satellites, "satellite", "a satellite's `NAME_OR_ID`, or its SatYAML file, or all")
 	flags.StringVar(&o.plan.Band, "band", "", "the `BAND` that the receiver hears, such as 2m or 70cm")
+	flags.StringVar(&o.plan.Rigctld, "rigctld", "", "the rig's rigctld, or Gqrx or SDR++, as `HOST:PORT`")
+	flags.StringVar(&o.plan.Rotctld, "rotctld", "", "the rotator's rotctld, as `HOST:PORT`")
+	flags.BoolVar(&o.plan.Follow, "follow", false, "tune that rig and steer that rotator for each pass, and not only read them")
+	flags.StringVar(&o.plan.Azimuth, "azimuth", "", "the rotator's `TRAVEL`, such as 0-450 (default 0-360)")
+	flags.StringVar(&o.plan.Elevation, "elevation", "", "its `TRAVEL` in elevation, or 0-0 for none (default 0-90)")
+	flags.StringVar(&o.plan.KISSServer, "kiss-server", "", "give the frames to other programs at `HOST:PORT`")
 	flags.StringArrayVar(&o.plan.Directory, "directory", nil, "take the list of satellites from this `FILE` or URL in place of the public ones; may be repeated")
 	flags.StringArrayVar(&o.plan.URLs, "url", nil, "send to this `URL` in place of the public servers; may be repeated")
 	flags.StringArrayVar(&o.plan.Elements, "elements", nil, "take elements from this `FILE` or URL in place of CelesTrak; may be repeated")
@@ -160,6 +166,14 @@ func initSummary(cfg *config.Config, backup string, cautions []string) string {
 	if strings.HasSuffix(cfg.Sources[0].TCP, ":8100") {
 		row("", "If that is gr-satellites, it submits frames itself, so each would go twice. "+
 			"Start it with GR_SATELLITES_SUBMIT_TLM=0.")
+	}
+	if f := cfg.Sources[0].Follow; f != nil {
+		if f.Tune {
+			row("Rig", "tuned for each pass, through %s", cfg.Sources[0].Rigctld)
+		}
+		if az, el := f.Mast.Azimuth, f.Mast.Elevation; f.Steer {
+			row("Rotator", "it will turn by itself, from %g° to %g° in azimuth and %g° to %g° in elevation", az[0], az[1], el[0], el[1])
+		}
 	}
 	if cfg.Discover {
 		row("Satellites", "every one in the directory that you hear while it is up")

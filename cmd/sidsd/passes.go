@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/sky/directory"
@@ -25,7 +26,7 @@ type passQuery struct {
 }
 
 func (a *app) passesCommand() *cobra.Command {
-	query := passQuery{start: timeFlag{absolute: true}} // Here "2h" would be read as two hours ahead.
+	var query passQuery
 	command := &cobra.Command{
 		Use:   "passes [SATELLITE...]",
 		Short: "List the coming passes of all satellites, or of those named",
@@ -38,10 +39,23 @@ func (a *app) passesCommand() *cobra.Command {
 	}
 	flags := command.Flags()
 	listVar(flags, &query.satellites, "satellite", "only this satellite (`NAME_OR_ID`)")
-	flags.Var(&query.start, "start", "begin at this time, in UTC (default: now)")
-	flags.Float64Var(&query.hours, "hours", 24, "look `N` hours ahead")
+	query.windowFlags(flags)
 	flags.Float64Var(&query.minElevation, "min-elevation", 0, "only passes whose peak reaches so many `DEGREES`")
 	return a.jsonFlag(command)
+}
+
+func (q *passQuery) windowFlags(flags *pflag.FlagSet) {
+	q.start.absolute = true // Here "2h" would be read as two hours ahead.
+	flags.Var(&q.start, "start", "begin at this time, in UTC (default: now)")
+	flags.Float64Var(&q.hours, "hours", 24, "look `N` hours ahead")
+}
+
+// window fixes the start, if none was given.
+func (q *passQuery) window() (start time.Time, length time.Duration) {
+	if q.start.IsZero() {
+		q.start.Time = systemClock.Now().Wall
+	}
+	return q.start.Time, time.Duration(q.hours * float64(time.Hour))
 }
 
 func (a *app) listPasses(ctx context.Context, query *passQuery) error {
@@ -57,18 +71,12 @@ func (a *app) listPasses(ctx context.Context, query *passQuery) error {
 	if err != nil {
 		return err
 	}
-	orbits, warnings := elements.Load(cfg)
-	warnings = append(warnings, orbits.Fetch(ctx, systemClock.Now)...)
-	for _, warning := range warnings {
-		advise("%v", warning)
-	}
-	if query.start.IsZero() {
-		query.start.Time = systemClock.Now().Wall
-	}
+	orbits := updateElements(ctx, cfg)
+	start, length := query.window()
 
 	var all []passes.Pass
 	search := passes.Search{
-		Station: cfg.Station.Position, Start: query.start.Time, Length: time.Duration(query.hours * float64(time.Hour)),
+		Station: cfg.Station.Position, Start: start, Length: length,
 		MinElevation: track.Degrees(query.minElevation), FollowToLOS: !a.json,
 	}
 	computed := false

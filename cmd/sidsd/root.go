@@ -42,7 +42,7 @@ Try "sidsd demo" first: it needs no config, radio or network.`,
 		SilenceUsage:  true,
 	}
 	root.PersistentFlags().StringVarP(&a.configPath, "config", "c", "", "read the config from `FILE` (default: ./config.yaml, ~/.config/sidsd/config.yaml or /etc/sidsd/config.yaml)")
-	root.AddCommand(a.demoCommand(), a.initCommand(), a.checkCommand(), a.runCommand(), a.statusCommand(), a.queueCommand(), a.satellitesCommand(), a.passesCommand(), a.replayCommand(), a.exportCommand(), a.decodeCommand(), a.heardCommand(), a.serveCommand(), a.versionCommand(), a.manualCommand())
+	root.AddCommand(a.demoCommand(), a.initCommand(), a.checkCommand(), a.runCommand(), a.statusCommand(), a.queueCommand(), a.satellitesCommand(), a.passesCommand(), a.scheduleCommand(), a.followCommand(), a.replayCommand(), a.exportCommand(), a.decodeCommand(), a.heardCommand(), a.serveCommand(), a.versionCommand(), a.manualCommand())
 	root.SetVersionTemplate(versionLine() + "\n")
 	tightenBuiltIns(root)
 	readNumbersAsTyped(root)

@@ -19,6 +19,7 @@ type Config struct {
 	Clock        string // ClockAuto or ClockTrust.
 	History      History
 	HTTP         HTTP
+	KISSServer   KISSServer
 	Elements     Elements
 	Decoders     Decoders
 	Sources      []Source
@@ -94,6 +95,7 @@ func parse(path string, data []byte, needs Section, variables bool) (*Config, er
 	c.Directory, c.Discover = readDirectory(root)
 	c.Decoders = readDecoders(root.table("decoders"))
 	c.Sources = readSources(root.tables("sources", maxEntries))
+	c.KISSServer = readKISSServer(root.table("kiss_server"), c)
 	c.Destinations, c.Reporters = readDestinations(root.tables("destinations", maxEntries))
 	c.Satellites = readSatellites(root.tables("satellites", maxSatellites), c)
 	c.Heard.URL = optional(root.table("heard"), "url", "", ParseURL)

@@ -17,6 +17,8 @@ type Satellite struct {
 	NORAD         int           // The id that is sent.
 	ElementsID    int           // The id that its elements carry.
 	Downlinks     []track.Hertz // The usual one first; empty if unknown.
+	Signal        Signal        // What it sends on them, if that was written.
+	Priority      int           // In a schedule.
 	IgnoreHorizon bool          // The sky is no evidence for or against it.
 	Match         Match
 	ForwardTo     []string // Names in Config.Destinations, as spelt there; empty to store only.
@@ -24,9 +26,10 @@ type Satellite struct {
 	Decoder       string   // The name of its Kaitai Struct definition, if one is written.
 
 	// These come from a directory.
-	EitherID   bool // It gave ElementsID, so the elements may carry NORAD instead.
-	Discovered bool // It is among a Listing's Others, and not in the config.
-	Excluded   bool
+	EitherID        bool // It gave ElementsID, so the elements may carry NORAD instead.
+	DownlinksListed bool // It gave Downlinks, so they may not carry data.
+	Discovered      bool // It is among a Listing's Others, and not in the config.
+	Excluded        bool
 }
 
 // UsualDownlink is the one that is shown with passes, or 0 if none is known.
@@ -85,6 +88,8 @@ func readSatellites(entries []*table, c *Config) (satellites []Satellite) {
 		s.ElementsID = optional(t, "elements_id", s.NORAD, parseNORAD)
 		s.Downlinks = readDownlinks(t)
 		s.Decoder = optional(t, "decoder", "", parseDecoder)
+		s.Signal = optional(t, "mode", Signal{}, parseSignal)
+		s.Priority = optional(t, "priority", 0, between(-1_000_000, 1_000_000))
 		s.IgnoreHorizon = optional(t, "horizon", "use", oneOf("use", "ignore")) == "ignore"
 		if t.get("match") != nil {
 			s.Match = readMatch(t.table("match"), sources)

@@ -31,6 +31,8 @@ type Source struct {
 	RigOffset        track.Hertz // The sky's frequency less the dial's.
 	Band             Band        // What its receiver hears.
 
+	Follow *Follow // Nil if it does not follow the passes.
+
 	Intermittent bool // Its absence is normal, as for a modem that runs for one pass.
 }
 
@@ -58,12 +60,15 @@ func readSources(entries []*table) (sources []Source) {
 			Init:     list(t, "init", parseInitLine),
 			Checksum: optional(t, "checksum", "", oneOf("none", "smack", "bpq", "csp")),
 
-			Rigctld:      optional(t, "rigctld", "", parseHostPort),
-			Rotctld:      optional(t, "rotctld", "", parseHostPort),
-			RigOffset:    optional(t, "rig_offset", 0, parseRigOffset),
-			Band:         optional(t, "band", Band{}, ParseBand),
-			Intermittent: optional(t, "intermittent", false, parseBool),
+			Rigctld:   optional(t, "rigctld", "", parseHostPort),
+			Rotctld:   optional(t, "rotctld", "", parseHostPort),
+			RigOffset: optional(t, "rig_offset", 0, parseRigOffset),
+			Band:      optional(t, "band", Band{}, ParseBand),
 		}
+		source.Follow = readFollow(t, &source)
+		checkSharing(t, &source, sources)
+		startsItsModem := source.Follow != nil && len(source.Follow.Command) > 0 && source.Serial == ""
+		source.Intermittent = optional(t, "intermittent", startsItsModem, parseBool)
 		if source.Checksum == "none" {
 			source.Checksum = ""
 		}

@@ -29,8 +29,14 @@ func orFatal[T any](value T, err error) func(*testing.T) T {
 	}
 }
 
-func unitText(t *testing.T, unit string) string {
-	return string(orFatal(os.ReadFile("../../systemd/" + unit))(t))
+// withModems is the forwarder's unit with its drop-in.
+const withModems = forwarderUnit + " modem.conf"
+
+func unitText(t *testing.T, unit string) (text string) {
+	for _, file := range strings.Fields(unit) {
+		text += string(orFatal(os.ReadFile("../../systemd/" + file))(t))
+	}
+	return text
 }
 
 // unitValues returns what the unit's lines give a key, in order.

@@ -91,6 +91,9 @@ func (r *Rules) Renumber(q *queue.Queue) (frames int, err error) {
 		case o.Claimed == 0 || o.Formerly != 0:
 			o.Formerly = record.NORAD
 		}
+		if o.Followed == record.NORAD {
+			o.Followed = satellite.NORAD
+		}
 		o.Claimed = satellite.NORAD
 		d := r.Decide(o)
 		d.replace(record)

@@ -55,6 +55,8 @@ func (o *Observation) evidence(forExport bool) string {
 	add("chosen", int64(o.Chosen))
 	add("claimed", int64(o.Claimed))
 	add("formerly", int64(o.Formerly))
+	add("followed", int64(o.Followed))
+	add("followed_on", int64(o.FollowedOn))
 	if !forExport {
 		flag("position_in_file", o.PositionInFile)
 		return string(text)
@@ -124,6 +126,10 @@ func (o *Observation) addEvidence(key, value string) (err error) {
 		o.Claimed = int(whole(32))
 	case "formerly":
 		o.Formerly = int(whole(32))
+	case "followed":
+		o.Followed = int(whole(32))
+	case "followed_on":
+		o.FollowedOn = track.Hertz(whole(48))
 	case "rig":
 		o.Rig = track.Hertz(whole(48))
 	case "rotator":

@@ -2,6 +2,7 @@ package intake
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 	"strings"
 
@@ -18,6 +19,7 @@ const (
 	byRelay            // it names the satellite, but another station repeated it after that
 	bySky              // the satellite has no match, and is up
 	byOrigin           // the source or the TNC port
+	bySchedule         // its source was following it
 	byClaim            // a file's NORAD id
 	byDirectory        // a callsign that the directory gives it
 	byPath             // the satellite, or an alias, repeated it last
@@ -46,11 +48,23 @@ func (h *hearing) identify() (*config.Satellite, ground, *hold) {
 	if listed != nil {
 		found[byDirectory] = []*config.Satellite{listed}
 	}
+	var notFollowed *hold
+	// A port is a radio of its own, which the schedule does not speak for.
+	byPort := slices.ContainsFunc(found[byOrigin], func(s *config.Satellite) bool { return s.Match.TNCPort != nil })
+	if len(named) == 0 && listed == nil && !byPort {
+		var followed *config.Satellite
+		if followed, notFollowed = h.followed(); followed != nil && (h.Claimed == 0 || h.Claimed == followed.NORAD) {
+			return followed, bySchedule, nil
+		}
+	}
 	if h.Claimed != 0 {
 		return h.checkClaim(slices.Concat(named, found[byDirectory]), notListed)
 	}
 	if notListed != nil {
 		found[bySky] = nil // Its callsign says more than the sky alone.
+	}
+	if notFollowed != nil {
+		found[byOrigin], found[bySky] = nil, nil // The receiver was on one satellite, and the frame is not surely that one's.
 	}
 	for _, candidates := range [...][]*config.Satellite{named, found[byOrigin], found[byDirectory], found[bySky]} {
 		if len(candidates) == 0 {
@@ -63,8 +77,8 @@ func (h *hearing) identify() (*config.Satellite, ground, *hold) {
 		by := slices.IndexFunc(found[:], func(list []*config.Satellite) bool { return slices.Contains(list, satellite) })
 		return satellite, ground(by), nil
 	}
-	if notListed != nil {
-		return nil, byNothing, notListed
+	if held := cmp.Or(notListed, notFollowed); held != nil {
+		return nil, byNothing, held
 	}
 	return nil, byNothing, unidentified("no satellite matches")
 }
@@ -111,7 +125,7 @@ func (h *hearing) groundFor(satellite *config.Satellite) ground {
 	switch match := &satellite.Match; {
 	case match.FromDirectory: // discover weighs those
 		return byNothing
-	case match.Source != "" && !strings.EqualFold(match.Source, h.Source), match.TNCPort != nil && *match.TNCPort != h.Port:
+	case !h.fitsOrigin(match):
 		return byNothing
 	case match.ByContent():
 		return h.content(match)
@@ -123,14 +137,23 @@ func (h *hearing) groundFor(satellite *config.Satellite) ground {
 	return byNothing
 }
 
+// fitsOrigin goes by a match's source and port alone.
+func (h *hearing) fitsOrigin(match *config.Match) bool {
+	return (match.Source == "" || strings.EqualFold(match.Source, h.Source)) && (match.TNCPort == nil || *match.TNCPort == h.Port)
+}
+
+// fitsPrefix goes by its prefixes alone.
+func (h *hearing) fitsPrefix(match *config.Match) bool {
+	return len(match.Prefixes) == 0 || slices.ContainsFunc(match.Prefixes, func(prefix []byte) bool { return bytes.HasPrefix(h.Data, prefix) })
+}
+
 // content goes by a match's callsigns and prefixes alone.
 func (h *hearing) content(match *config.Match) ground {
-	begins := func(prefix []byte) bool { return bytes.HasPrefix(h.Data, prefix) }
 	listed := func(address ax25.Address) bool {
 		return slices.ContainsFunc(match.Callsigns, func(p ax25.Pattern) bool { return p.Matches(address) })
 	}
 	switch {
-	case !match.ByContent(), len(match.Prefixes) > 0 && !slices.ContainsFunc(match.Prefixes, begins):
+	case !match.ByContent(), !h.fitsPrefix(match):
 		return byNothing
 	case len(match.Callsigns) == 0:
 		return h.route(true, listed)

@@ -80,6 +80,10 @@ func chosen(id int) change         { return func(o *Observation) { o.Chosen = id
 func pause(d time.Duration) change { return func(o *Observation) { o.Pause = d } }
 func approximate(o *Observation)   { o.Approximate = true }
 
+func following(id int, downlink track.Hertz) change {
+	return func(o *Observation) { o.Followed, o.FollowedOn = id, downlink }
+}
+
 func timedBy(timer Timer) change {
 	return func(o *Observation) { o.TimedBy, o.Replayed = timer, timer == ByUTCFile || timer == ByZoneless }
 }
@@ -108,6 +112,7 @@ type (
 var overhead, beneath = sky{"A": 40, "B": 40, "C": 40}, sky{"A": -40, "B": -40}
 
 func TestLabels(t *testing.T) {
+	followA, senderless := following(100, 437e6), data("\x01\x02 telemetry")
 	for name, c := range map[string]struct {
 		satellites all
 		sky        sky
@@ -133,6 +138,24 @@ func TestLabels(t *testing.T) {
 		"rig with Doppler":   {all{uwe, uwe}, overhead, with{rig(437.09e6)}, "B"},
 		"rig elsewhere":      {all{uwe, uwe}, overhead, with{rig(145.8e6)}, "ambiguous"},
 		"band decides":       {all{uwe, "downlink: 145.9 MHz, " + uwe}, overhead, with{source("vhf")}, "B"},
+
+		"followed":                  {all{uwe, noMatch}, overhead, with{followA, senderless}, "A"},
+		"followed, from CQ":         {all{uwe}, overhead, with{followA, route("CQ>KD8SPS")}, "A"},
+		"followed, from a word":     {all{noMatch, noMatch}, overhead, with{followA, route("HNATIG>CQ")}, "A"},
+		"not its word":              {all{uwe}, overhead, with{followA, route("HNATIG>CQ")}, "unidentified*from HNATIG"},
+		"followed, a neighbour":     {all{noMatch}, overhead, with{followA, route("DL0AAA>APRS")}, "unidentified*from DL0AAA"},
+		"followed, a new TNC":       {all{noMatch}, overhead, with{followA, route("N0CALL>APRS")}, "unidentified"},
+		"followed, a digipeater":    {all{noMatch}, overhead, with{followA, route("WXBOT>APRS,WIDE1-1")}, "unidentified"},
+		"content before it":         {all{noMatch, uwe}, overhead, with{followA}, "B"},
+		"a port before it":          {all{noMatch, "match: {tnc_port: 2}"}, overhead, with{followA, senderless}, "B"},
+		"followed before source":    {all{origin, origin}, overhead, with{followA, senderless}, "A"},
+		"a neighbour on its source": {all{origin}, overhead, with{followA, route("DL0AAA>APRS")}, "unidentified"},
+		"followed, wrong prefix":    {all{"match: {prefix: 09}", noMatch}, overhead, with{followA, senderless}, "unidentified*does not fit"},
+		"followed, not alone":       {all{uwe, "downlink: 437.005 MHz, " + iss}, overhead, with{followA, senderless}, "ambiguous*A or B"},
+		"the other is down":         {all{uwe, "downlink: 437 MHz"}, sky{"A": 9, "B": -9}, with{followA, senderless}, "A"},
+		"followed, rig away":        {all{uwe}, overhead, with{followA, senderless, rig(437.1e6)}, "implausible*the rig was on"},
+		"followed, and down":        {all{uwe}, beneath, with{followA, senderless}, "implausible*only the schedule"},
+		"followed, and claimed":     {all{uwe, iss}, overhead, with{followA, senderless, claimed(101)}, "B"},
 
 		"down, our clock":       {all{uwe}, beneath, nil, "A"},
 		"down, a file in UTC":   {all{uwe}, beneath, with{timedBy(ByUTCFile)}, "A"},

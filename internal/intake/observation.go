@@ -44,6 +44,10 @@ type Observation struct {
 	// Neighbour is when its callsign was heard before with the satellite down; zero if not lately.
 	Neighbour time.Time
 
+	// The satellite that its source was following by the schedule, and the downlink; 0 for none.
+	Followed   int
+	FollowedOn track.Hertz
+
 	Rig     track.Hertz       // the dial's frequency; 0 if not read
 	Rotator *forward.Pointing // nil if not read
 
@@ -103,6 +107,9 @@ func Stored(r *queue.Record) Observation {
 func (o *Observation) Merge(file Observation, sourceNamed bool) {
 	o.Chosen, o.Claimed, o.Port = cmp.Or(file.Chosen, o.Chosen), cmp.Or(file.Claimed, o.Claimed), cmp.Or(o.Port, file.Port)
 	o.Rig, o.Rotator, o.Pause = cmp.Or(o.Rig, file.Rig), cmp.Or(o.Rotator, file.Rotator), max(o.Pause, file.Pause)
+	if o.Followed == 0 {
+		o.Followed, o.FollowedOn = file.Followed, file.FollowedOn
+	}
 	o.Neighbour = cmp.Or(o.Neighbour, file.Neighbour)
 	sameFile := o.Replayed && o.Source == file.Source
 	// The first replay of this same file took its position from the config, which may have been mended since.

@@ -1,6 +1,7 @@
 package intake
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -16,10 +17,19 @@ const (
 
 // tunedDownlink returns the satellite's downlink that the rig is nearest to, or
 // 0 if it is on none, whether or not the rig follows the Doppler shift.
-func (h *hearing) tunedDownlink(satellite *config.Satellite, slack track.Hertz) (nearest track.Hertz) {
+func (h *hearing) tunedDownlink(satellite *config.Satellite, slack track.Hertz) track.Hertz {
+	return nearestDownlink(satellite.Downlinks, h.tuned, slack)
+}
+
+// Listening reports whether a rig on a frequency hears a downlink.
+func Listening(tuned, downlink track.Hertz) bool {
+	return nearestDownlink([]track.Hertz{downlink}, tuned, roughly) != 0
+}
+
+func nearestDownlink(downlinks []track.Hertz, tuned, slack track.Hertz) (nearest track.Hertz) {
 	const widestShift = 38_000 // a low orbit shifts the carrier by up to one part in this many
-	distance := func(downlink track.Hertz) track.Hertz { return max(h.tuned-downlink, downlink-h.tuned) }
-	for _, downlink := range satellite.Downlinks {
+	distance := func(downlink track.Hertz) track.Hertz { return max(tuned-downlink, downlink-tuned) }
+	for _, downlink := range downlinks {
 		if distance(downlink) <= downlink/widestShift+slack && (nearest == 0 || distance(downlink) < distance(nearest)) {
 			nearest = downlink
 		}
@@ -33,10 +43,11 @@ func (h *hearing) mayHear(satellite *config.Satellite) bool {
 }
 
 // downlink returns the frequency on which the satellite was heard, before the
-// Doppler shift: the rig's, or else the only one in the source's band, or else 0.
+// Doppler shift: the schedule's, or else the rig's, or else the only one in the
+// source's band, or else 0.
 func (h *hearing) downlink(satellite *config.Satellite) track.Hertz {
-	if tuned := h.tunedDownlink(satellite, roughly); tuned != 0 {
-		return tuned
+	if chosen := cmp.Or(h.followedDownlink(satellite), h.tunedDownlink(satellite, roughly)); chosen != 0 {
+		return chosen
 	}
 	var only track.Hertz
 	for _, downlink := range satellite.Downlinks {

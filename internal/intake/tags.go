@@ -2,9 +2,9 @@ package intake
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/sidsd/sidsd/forward"
+	"github.com/sidsd/sidsd/internal/sky/direction"
 	"github.com/sidsd/sidsd/track"
 )
 
@@ -45,21 +45,13 @@ func (h *hearing) tag(d *Decision) (warnings []string) {
 	if record.Pointing = h.Rotator; predicted == nil {
 		return warnings
 	}
-	direction := &forward.Pointing{Azimuth: float64(predicted.Azimuth), Elevation: float64(predicted.Elevation)}
+	sky := &forward.Pointing{Azimuth: float64(predicted.Azimuth), Elevation: float64(predicted.Elevation)}
 	switch {
 	case h.Rotator == nil:
-		record.Pointing = direction
-	case !satellite.IgnoreHorizon && angleBetween(*h.Rotator, *direction) > widestMiss:
-		record.Pointing = direction
+		record.Pointing = sky
+	case !satellite.IgnoreHorizon && direction.Between(h.Rotator.Azimuth, h.Rotator.Elevation, sky.Azimuth, sky.Elevation) > widestMiss:
+		record.Pointing = sky
 		warn("the rotator of source %s was over %d° from %s, so the predicted direction goes; check the rotator and what it follows", h.Source, widestMiss, satellite.Name)
 	}
 	return warnings
-}
-
-// angleBetween also holds for a rotator that is flipped, with an elevation over 90°.
-func angleBetween(a, b forward.Pointing) (degrees float64) {
-	const radians = math.Pi / 180
-	sinA, cosA := math.Sincos(a.Elevation * radians)
-	sinB, cosB := math.Sincos(b.Elevation * radians)
-	return math.Acos(max(-1, min(1, sinA*sinB+cosA*cosB*math.Cos((a.Azimuth-b.Azimuth)*radians)))) / radians
 }

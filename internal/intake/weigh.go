@@ -66,6 +66,7 @@ func (h *hearing) timeAdvice() string {
 
 var weakGrounds = map[ground]string{
 	byOrigin:    "only the source or port points to it",
+	bySchedule:  "only the schedule points to it",
 	byClaim:     "only a NORAD id that was given for the frame points to it",
 	byDirectory: "only the directory points to it",
 	byPath:      "the frame is one that was repeated",
@@ -80,6 +81,9 @@ func (h *hearing) weigh(satellite *config.Satellite, by ground) *hold {
 		return implausible("it has only %s, so it is more likely the modem's own report than a frame of %s", display.Count(len(h.Data), "byte"), satellite.Name)
 	case by == bySky && h.tuned != 0 && len(satellite.Downlinks) > 0 && h.tunedDownlink(satellite, roughly) == 0:
 		return implausible("%s was up, but the rig was on %s, where it does not send; check its downlink and the source's rig_offset", satellite.Name, megahertz(h.tuned))
+	case by == bySchedule && h.tuned != 0 && !Listening(h.tuned, h.FollowedOn):
+		return implausible("%s was being followed on %s, but the rig was on %s; check that nothing else tunes it, and the source's rig_offset",
+			satellite.Name, megahertz(h.FollowedOn), megahertz(h.tuned))
 	case h.height(satellite) != down:
 		return nil
 	}

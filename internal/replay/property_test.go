@@ -103,6 +103,10 @@ func observations(rules *intake.Rules, seed uint64) (all []intake.Observation) {
 		if look, _ := o.Position.Look(orbit, o.Time); random.IntN(2) == 0 && (look.Elevation > 0 || o.Source == "tnc") {
 			o.Data = packet.New(sender[1], "x")
 		}
+		if random.IntN(3) == 0 {
+			o.Followed, o.FollowedOn = pick(random, 1, 2, 5, 6, 7, 11, 13), pick[track.Hertz](random, 437_385_000, 437_385_000, 145_900_000, 145_825_000, 145_385_000)
+			o.Data = pick(random, o.Data, o.Data, []byte("to the followed"), []byte("to the followed"), packet.New("DL0AAA>APRS", "x"))
+		}
 		all = append(all, o)
 	}
 	return all
@@ -202,7 +206,8 @@ func TestAnObservationGetsOneResultByEveryWayIn(t *testing.T) {
 		want := live.results()
 		for _, kind := range []string{" Hz &", "to 0; unidentified", "ambiguous", "silent", "only 1 byte", "repeated it last", "below the horizon, and", "horizon; check the clock of the modem",
 			"time zone", "rig was on", "content is that of", "before 2000", "future", "not synchronised", "heard while predicted",
-			", 11 from", ", 12 from", ", 13 from", "FOUND or TWIN-OF-FOUND, which was below", "was also heard", "not known to send", "give NAMED a match"} {
+			", 11 from", ", 12 from", ", 13 from", "FOUND or TWIN-OF-FOUND, which was below", "was also heard", "not known to send", "give NAMED a match",
+			"but not alone on", "followed, but the frame is from", "MHz, but the rig", "only the schedule", "no longer known to send"} {
 			if !strings.Contains(strings.Join(want, "\n"), kind) {
 				t.Errorf("seed %d: no result has %q", seed, kind)
 			}

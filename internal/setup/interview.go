@@ -39,7 +39,7 @@ func (v *Interview) Complete(ctx context.Context, p *Plan, satellites []string, 
 	for _, step := range []func(context.Context, *Plan) error{
 		v.station, v.source,
 		func(ctx context.Context, p *Plan) error { return v.satellites(ctx, p, known) },
-		v.destinations, v.satnogsKey,
+		v.destinations, v.satnogsKey, v.following,
 	} {
 		if err := step(ctx, p); err != nil {
 			return err

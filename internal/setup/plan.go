@@ -29,6 +29,7 @@ type Plan struct {
 	URLs                                []string // Servers that get everything.
 	Elements                            []string // Files or URLs, in place of the public sources.
 	StateDir                            string
+	Following
 }
 
 // A Satellite is an entry of the built-in list, or what a SatYAML file says.
@@ -136,7 +137,7 @@ func (p *Plan) checkFlags() error {
 	}
 	addURLs("elements", elementsRule, p.Elements)
 	addURLs("directory", urlRule, p.Directory)
-	var problems []error
+	problems := p.Following.checkFlags()
 	for _, f := range flags {
 		if _, err := judge(f.rule, f.value); err != nil && (f.value != "" || f.name == "url") {
 			problems = append(problems, fmt.Errorf("--%s: %w", f.name, err))

@@ -69,8 +69,8 @@ func (p *Plan) Render(path string) ([]byte, *config.Config, error) {
 	if out.given("    band: %s"+bands, p.Band); p.Band == "" {
 		out.line("    # band: 70cm" + bands)
 	}
-	out.line("    # rigctld: 127.0.0.1:4532   # send the rig's frequency in place of the predicted one")
-	out.line("    # rotctld: 127.0.0.1:4533   # and the rotator's direction")
+	p.renderSource(&out)
+	out.given("\nkiss_server:\n  listen: %s   # every frame heard, for other programs", p.KISSServer)
 
 	servers := p.servers()
 	p.renderDirectory(&out)

@@ -40,6 +40,7 @@ func (s *Station) hear(from *source, frame kiss.Frame, read time.Time) {
 	s.warn(decision.Warning)
 	s.report(rules.Config, &decision, stamp.Wall)
 	s.queue.Add(decision.Record)
+	s.sharing.send(frame)
 }
 
 // awaitHearings returns when each frame that was being judged has been added to

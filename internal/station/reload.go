@@ -127,7 +127,10 @@ func (s *Station) apply(ctx context.Context, p *plan, tasks *sync.WaitGroup) {
 	s.renumber() // before a destination starts, or retries
 	s.applyReporters(ctx, p.reporters)
 	s.applyDestinations(ctx, p.destinations, tasks)
+	followers := s.setFollowers(p.rules.Config)
+	s.sharing.apply(ctx, p.rules.Config.KISSServer.Listen, s.log)
 	s.applySources(ctx, p.rules.Config.Sources)
+	s.runFollowers(ctx, followers)
 	tasks.Go(s.logStranded)
 }
 

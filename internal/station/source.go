@@ -47,8 +47,8 @@ func (s *Station) startSource(ctx context.Context, settings config.Source) *sour
 	src.stop = wait.Background(ctx, func(ctx context.Context) {
 		defer src.link.Close()
 		defer src.damage.Close()
-		defer wait.Background(ctx, func(ctx context.Context) { src.watch(ctx, settings, log) })()
-		NewTNC(settings).Run(ctx, src)
+		defer wait.Background(ctx, func(ctx context.Context) { src.watchInstruments(ctx, log) })()
+		src.tnc().Run(ctx, src)
 	})
 	return src
 }
@@ -128,7 +128,7 @@ func (s *source) describe(into *status.Source, at func(time.Time) display.Time) 
 	defer s.mu.Unlock()
 	into.Connected, into.Since, into.LastFrame = s.connected, at(s.since), at(s.lastFrame)
 	into.Frames, into.Damaged = s.frames, s.damaged
-	into.RigError, into.RotatorError = s.rig.failure(), s.rotator.failure()
+	s.describeInstruments(into)
 	if s.lastErr != nil {
 		into.LastError = s.lastErr.Error()
 	}

@@ -56,6 +56,8 @@ type Station struct {
 	destinations map[string]*delivery.Destination
 	reloadErr    error
 
+	following  following
+	sharing    sharing
 	silence    silence
 	neighbours *intake.Neighbours
 	heard      heardIDs
@@ -144,6 +146,8 @@ func (s *Station) Run(ctx context.Context) error {
 	err := s.serve(ctx, &tasks)
 	cancel()
 
+	s.following.stop()
+	s.sharing.stop()
 	for _, source := range s.sources {
 		source.stop()
 	}

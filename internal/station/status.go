@@ -72,6 +72,7 @@ func (s *Station) briefStatus() (*status.Report, *queue.Summary) {
 		report.ReloadError = s.reloadErr.Error()
 	}
 	s.mu.Unlock()
+	report.FollowingPaused, report.KISSServer = report.Follows() && s.following.paused.Load(), s.sharing.describe()
 	report.Finish(summary, err)
 	if report.HeldForGoodClock() > 0 {
 		s.clockHeld.Store(true)

@@ -17,6 +17,7 @@
 //	TuneRig       those, and t (which reads the PTT), F, M
 //	WatchRotator  p
 //	SteerRotator  that, and P, S
+//	RotatorLimits \dump_state
 package hamlib
 
 import "errors"

@@ -48,11 +48,14 @@ type rig struct {
 	want   func() (Tuning, bool)
 	report func(track.Hertz, error)
 
-	vfo  string // follows each command
-	sent Tuning // what the rig has taken in this session
+	vfo    string      // follows each command
+	sent   Tuning      // what the rig has taken in this session
+	unread track.Hertz // how far it has been tuned since the last reading
 }
 
 func (r *rig) fail(err error) { r.report(0, err) }
+
+func (r *rig) outdated() bool { return r.unread > 1000 }
 
 func (r *rig) needed() bool {
 	_, ok := r.want()
@@ -69,6 +72,7 @@ func (r *rig) open(s *session) error {
 }
 
 func (r *rig) read(s *session) (report func(notSet error), _ error) {
+	r.unread = 0
 	values, err := s.ask("f"+r.vfo, "Frequency")
 	if err != nil {
 		return nil, err
@@ -95,12 +99,11 @@ func (r *rig) set(s *session) error {
 		if err != nil {
 			return notSet(err, fmt.Sprint(want.Frequency, " Hz"), "check that the rig covers that frequency, and is not locked or on a memory")
 		}
-		// Many rigs recall another mode when they change band.
-		const jump = 1e6
-		if math.Abs(float64(want.Frequency-r.sent.Frequency)) > jump {
+		change := max(want.Frequency-r.sent.Frequency, r.sent.Frequency-want.Frequency)
+		if change > 1e6 { // Many rigs recall another mode when they change band.
 			r.sent.Mode = ""
 		}
-		r.sent.Frequency = want.Frequency
+		r.sent.Frequency, r.unread = want.Frequency, r.unread+change
 	}
 	if want.Mode != "" && want != r.sent {
 		if err := CheckMode(want.Mode); err != nil {

@@ -2,6 +2,7 @@ package hamlib
 
 import (
 	"bufio"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -53,6 +54,20 @@ type session struct {
 	conn    net.Conn
 	lines   *bufio.Scanner
 	dialect dialect
+}
+
+// dial connects, until ctx ends or hangUp is called.
+func (s *session) dial(ctx context.Context, address string) (hangUp func(), _ error) {
+	conn, err := (&net.Dialer{Timeout: timeout}).DialContext(ctx, "tcp", address)
+	if err != nil {
+		return nil, err
+	}
+	s.conn, s.lines = conn, bufio.NewScanner(conn)
+	stop := context.AfterFunc(ctx, func() { _ = conn.Close() })
+	return func() {
+		stop()
+		_ = conn.Close()
+	}, nil
 }
 
 // ask sends a command, such as "f" or "F 145825000", in the server's dialect. It

@@ -60,9 +60,9 @@ func TestTuning(t *testing.T) {
 		"rigctld":      {rigctld("0\n", receiving, done), "FM", "+f;+t;+F 437000000;+M FM 0;+f;+f;", nil},
 		"with --vfo":   {rigctld("1\n", receiving, done), "", "+f currVFO;+t currVFO;+F currVFO 437000000;+f currVFO;+f currVFO;", nil},
 		"no PTT":       {rigctld("0\n", "get_ptt:\nRPRT -11\n", done), "", "+f;+t;+F 437000000;+f;+f;", nil},
-		"transmitting": {rigctld("0\n", "get_ptt:\nPTT: 1\nRPRT 0\n", done), "FM", "+f;+t;+f;+t;+f;", ErrTransmitting},
-		"PTT unknown":  {rigctld("0\n", "get_ptt:\nRPRT -5\n", done), "FM", "+f;+t;+f;+t;+f;", ErrNotSet},
-		"refused":      {rigctld("0\n", receiving, "set:\nRPRT -1\n"), "", "+f;+t;+F 437000000;+f;+t;+F 437000000;+f;", ErrNotSet},
+		"transmitting": {rigctld("0\n", "get_ptt:\nPTT: 1\nRPRT 0\n", done), "FM", "+f;+t;+t;+f;", ErrTransmitting},
+		"PTT unknown":  {rigctld("0\n", "get_ptt:\nRPRT -5\n", done), "FM", "+f;+t;+t;+f;", ErrNotSet},
+		"refused":      {rigctld("0\n", receiving, "set:\nRPRT -1\n"), "", "+f;+t;+F 437000000;+t;+F 437000000;+f;", ErrNotSet},
 		"no mode":      {rigctld("0\n", receiving, done), "FM 0\nT", "+f;+t;+F 437000000;+f;+t;+f;", ErrNotSet},
 		"Gqrx":         {gqrx("RPRT 0\n"), "USB", "+f;f;t;F 437000000;M USB 0;f;f;", nil},
 		"Gqrx closing": {gqrx("close"), "USB", `+f;f;t;F 437000000;M USB 0;\chk_vfo;+f;f;t;F 437000000;M USB 0;`, errClosed},
@@ -102,7 +102,7 @@ func TestSteeringSendsEachPositionOnceAndThenStops(t *testing.T) {
 			azimuths = azimuths[1:]
 		}
 	})
-	if got := sent(); got != "+p;+P 400.00 120.00;+p;+p;+p;+S;+p;" {
+	if got := sent(); got != "+p;+P 400.00 120.00;+p;+p;+S;+p;" {
 		t.Errorf("it sent %s", got)
 	}
 }

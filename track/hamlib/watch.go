@@ -1,11 +1,9 @@
 package hamlib
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"fmt"
-	"net"
 	"time"
 
 	"github.com/sidsd/sidsd/internal/support/wait"
@@ -36,6 +34,8 @@ type device interface {
 	read(*session) (report func(notSet error), err error)
 	// set sends what is wanted and has not been sent, if anything.
 	set(*session) error
+	// outdated reports whether a setting has made the last reading plainly wrong.
+	outdated() bool
 	// needed reports whether a setting is wanted now.
 	needed() bool
 	// fail reports the end of a session.
@@ -71,13 +71,11 @@ func watch(ctx context.Context, address string, d device) {
 // converse ends at the first error that is not a refused setting, since a late
 // answer would be taken for the next one.
 func (s *session) converse(ctx context.Context, address string, d device) error {
-	conn, err := (&net.Dialer{Timeout: timeout}).DialContext(ctx, "tcp", address)
+	hangUp, err := s.dial(ctx, address)
 	if err != nil {
 		return err
 	}
-	defer conn.Close()
-	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
-	s.conn, s.lines = conn, bufio.NewScanner(conn)
+	defer hangUp()
 	if err := d.open(s); err != nil {
 		return err
 	}
@@ -94,8 +92,8 @@ func (s *session) converse(ctx context.Context, address string, d device) error 
 				return notSet
 			}
 		}
-		if reading {
-			if cycle > 0 || d.needed() { // Otherwise the first reading is still good.
+		if reading || d.outdated() {
+			if cycle > 0 || d.outdated() {
 				if report, err = d.read(s); err != nil {
 					return err
 				}

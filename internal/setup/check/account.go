@@ -45,6 +45,7 @@ const (
 	mayRead  fs.FileMode = 4
 	mayWrite fs.FileMode = 2
 	mayEnter fs.FileMode = 1
+	mayRun               = mayEnter
 )
 
 // blocked returns the file, or the folder above it, whose mode denies the

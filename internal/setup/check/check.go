@@ -86,6 +86,15 @@ func (c *Checker) Run(ctx context.Context) []Result {
 		if source.Rotctld != "" {
 			checks = append(checks, one(func() Result { return c.rotator(ctx, source) }))
 		}
+		if source.Follow != nil && source.Follow.Steer {
+			checks = append(checks, one(func() Result { return c.mast(ctx, source) }))
+		}
+		if source.Follow != nil && len(source.Follow.Command) > 0 {
+			checks = append(checks, one(func() Result { return c.command(source) }))
+		}
+	}
+	if c.Config.KISSServer.Listen != "" {
+		checks = append(checks, one(func() Result { return c.kissServer(ctx, daemon()) }))
 	}
 	checks = append(checks, one(c.clock), func() []Result { return c.sky(ctx, state().Status != Failed) })
 	for _, destination := range c.Config.Destinations {

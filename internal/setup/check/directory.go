@@ -13,10 +13,11 @@ import (
 
 const directoryFix = "check the network, directory.urls and directory.files; a URL is asked at most once in 2 hours"
 
-// sky checks the directory and then the elements, since the one says which of the other are needed.
+// sky checks the directory and then the elements, since the one says which of the other
+// are needed, and last the schedule that they give.
 func (c *Checker) sky(ctx context.Context, canRecord bool) []Result {
 	cfg, results := c.directory(ctx, canRecord)
-	return append(results, c.elements(ctx, cfg, canRecord)...)
+	return slices.Concat(results, c.elements(ctx, cfg, canRecord), c.schedule(ctx))
 }
 
 func (c *Checker) directory(ctx context.Context, canRecord bool) (_ *config.Config, results []Result) {

@@ -79,6 +79,8 @@ func (c *Checker) source(ctx context.Context, s config.Source, d daemon) Result 
 			}
 		}
 		return r.is(Warning, "not tried: the running daemon has an older config, without this source").fix(`"sudo systemctl reload sidsd" or restart it, then check again`)
+	case s.Intermittent && s.Follow != nil && len(s.Follow.Command) > 0 && s.TCP+s.AGWPE != "":
+		return r.is(Skipped, "its command starts the modem for each pass")
 	case s.Stdin:
 		return r.is(Skipped, "standard input can be tried only by running")
 	case s.Listen != "":
@@ -117,6 +119,15 @@ func (c *Checker) rig(ctx context.Context, s config.Source, d daemon) Result {
 	if d.report != nil && slices.ContainsFunc(d.report.Sources, displaced) {
 		return r.is(Warning, "not tried, as that could cut off another program: the running daemon was dropped by %s", s.Rigctld).
 			fix("let only one program use this port")
+	}
+	if d.report != nil && s.Follow != nil && s.Follow.Tune { // Gqrx would drop the daemon for this.
+		for _, live := range d.report.Sources {
+			if live.Name == s.Name && live.RigError != "" {
+				return r.because(Failed, "the running daemon says: "+live.RigError, "start rigctld at "+s.Rigctld)
+			} else if live.Name == s.Name && live.Follow != nil && live.Follow.Rig != nil {
+				return r.is(OK, "the running daemon has the rig on %s", display.Megahertz(int64(live.Follow.Rig.Frequency)))
+			}
+		}
 	}
 	return c.instrument(ctx, r, s.Rigctld, func(ctx context.Context, tell func(error, string, ...any)) {
 		hamlib.WatchRig(ctx, s.Rigctld, func(hertz track.Hertz, err error) { tell(err, "the rig is on %.6f MHz", float64(hertz)/1e6) })

@@ -60,7 +60,7 @@ func (c *Completed) advise(s *config.Satellite, name string, listed *Satellite) 
 		c.find(Remark, name, "the directory says that it has re-entered", `take its entry out of the config, or for a bench model write "horizon: ignore"`)
 	}
 	gone := slices.DeleteFunc(slices.Clone(s.Downlinks), func(frequency track.Hertz) bool {
-		return slices.ContainsFunc(listed.Downlinks, func(d Downlink) bool { return d.near(frequency) })
+		return slices.ContainsFunc(listed.Downlinks, func(d Downlink) bool { return d.Near(frequency) })
 	})
 	if len(gone) > 0 && len(listed.Downlinks) > 0 {
 		c.find(Remark, name, "the directory no longer lists "+megahertz(gone), fmt.Sprintf(`write "downlink: %s", or leave downlink out`, megahertz(listed.frequencies())))

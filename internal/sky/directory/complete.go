@@ -166,7 +166,7 @@ func (s *Satellite) fill(into *config.Satellite) {
 		into.ElementsID, into.EitherID = cmp.Or(s.ElementsID, s.NORAD), true
 	}
 	if len(into.Downlinks) == 0 {
-		into.Downlinks = s.frequencies()
+		into.Downlinks, into.DownlinksListed = s.frequencies(), true
 	}
 	if patterns := s.Patterns(); into.Match.Empty() && len(patterns) > 0 {
 		into.Match = config.Match{Callsigns: patterns, FromDirectory: true}

@@ -205,7 +205,7 @@ func (e *entry) finish() Satellite {
 	}
 	s.Downlinks, s.Status = nil, cmp.Or(s.Status, Unknown)
 	for n, downlink := range slices.Concat(all, e.former) {
-		i := slices.IndexFunc(s.Downlinks, func(known Downlink) bool { return known.near(downlink.Frequency) })
+		i := slices.IndexFunc(s.Downlinks, func(known Downlink) bool { return known.Near(downlink.Frequency) })
 		switch {
 		case i < 0 && n < len(all):
 			s.Downlinks = addNew(s.Downlinks, downlink)
@@ -225,7 +225,7 @@ func (e *entry) rank(d Downlink) int {
 	switch {
 	case !d.Data:
 		return 3
-	case d.near(e.usual):
+	case d.Near(e.usual):
 		return 0
 	case d.Frequency < 1e9:
 		return 1
@@ -233,6 +233,7 @@ func (e *entry) rank(d Downlink) int {
 	return 2
 }
 
-func (d Downlink) near(frequency track.Hertz) bool {
+// Near reports whether a frequency is the same channel.
+func (d Downlink) Near(frequency track.Hertz) bool {
 	return max(d.Frequency-frequency, frequency-d.Frequency) <= sameChannel
 }

@@ -11,8 +11,10 @@ package follow
 
 import (
 	"math"
+	"slices"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/track"
 )
 
@@ -21,13 +23,20 @@ import (
 type Group struct {
 	Station track.Station
 	Radios  []Radio
-	Mast    *Mast // nil if nothing is steered
+	Mast    *Mast  // nil if nothing is steered
+	Folder  string // in which commands run
+}
+
+// Radio returns the group's radio of that name, which must be there.
+func (g *Group) Radio(name string) *Radio {
+	return &g.Radios[slices.IndexFunc(g.Radios, func(r Radio) bool { return r.Name == name })]
 }
 
 // A Radio is a source that follows.
 type Radio struct {
 	Name         string
 	MinElevation track.Degrees // of a pass's peak
+	Steers       bool          // its link to rotctld moves the group's mast
 	Tune         bool
 	Step         track.Hertz // the dial is set to multiples of this
 	Offset       track.Hertz // the sky's frequency less the dial's
@@ -46,8 +55,7 @@ type Target struct {
 // A Downlink is a frequency, and what is sent on it as far as that is known.
 type Downlink struct {
 	Frequency track.Hertz
-	Mode      string
-	Baud      float64
+	config.Signal
 }
 
 // A Slot is a pass, or the part of one, that a group follows.
@@ -58,6 +66,9 @@ type Slot struct {
 	EndsAtLOS    bool
 	Steering     Steering // zero with no mast
 }
+
+// has reports whether there is a slot, and a radio takes part in it.
+func (s *Slot) has(radio string) bool { return s != nil && s.Downlinks[radio].Frequency != 0 }
 
 // tuningCycle is how long a frequency stays on the dial at least: the time until
 // the link to the rig asks again.

@@ -11,6 +11,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/sidsd/sidsd/internal/station/follow/command"
 	"github.com/sidsd/sidsd/internal/support/wait"
 	"github.com/sidsd/sidsd/track"
 )
@@ -48,13 +49,14 @@ type Follower struct {
 	log   *zap.Logger
 	plan  atomic.Pointer[plan]
 
-	mu      sync.Mutex
-	session *session // nil between slots
+	mu       sync.Mutex
+	session  *session                    // nil between slots
+	commands map[string]*command.Command // each radio's latest
 }
 
 // New returns a follower, which has no plan until it is run.
 func New(group Group, world World, log *zap.Logger) *Follower {
-	return &Follower{Group: group, world: world, log: log}
+	return &Follower{Group: group, world: world, log: log, commands: map[string]*command.Command{}}
 }
 
 type plan struct {
@@ -64,16 +66,28 @@ type plan struct {
 }
 
 // Run plans, and runs each slot's commands, until ctx ends. It may then be called
-// again, and the old plan serves until it has made a new one.
+// again, and the old plan tunes and steers until it has made a new one.
 func (f *Follower) Run(ctx context.Context) {
-	var checked time.Time
+	f.mu.Lock()
+	clear(f.commands) // Whoever reloads may have mended one.
+	f.mu.Unlock()
+
+	// Planning takes many seconds on a small computer, and must not hold up a command's start or end.
+	var planned atomic.Bool
+	defer wait.Background(ctx, func(ctx context.Context) {
+		var checked time.Time
+		wait.Every(ctx, cycle, func() {
+			if now, trusted := f.world.Now(); trusted && now.Sub(checked).Abs() >= skyCheck {
+				checked = now
+				f.replan(ctx, now, !planned.Load())
+				planned.Store(true)
+			}
+		})
+	})()
 	wait.Every(ctx, cycle, func() {
-		now, trusted := f.world.Now()
-		if first := checked.IsZero(); trusted && now.Sub(checked).Abs() >= skyCheck {
-			checked = now
-			f.replan(ctx, now, first)
+		if planned.Load() {
+			f.enter(ctx, f.moment().prepared())
 		}
-		f.enter(ctx, f.moment().prepared())
 	})
 	f.enter(ctx, nil)
 }
@@ -131,19 +145,11 @@ func (m moment) within(d time.Duration) *Slot {
 // prepared returns the slot that the radios are set up for, or nil.
 func (m moment) prepared() *Slot { return m.within(lead) }
 
-// radio returns a radio of the group if it takes part in a slot, or else nil.
-func (f *Follower) radio(name string, slot *Slot) *Radio {
-	if slot == nil || slot.Downlinks[name].Frequency == 0 {
-		return nil
-	}
-	return &f.Radios[slices.IndexFunc(f.Radios, func(r Radio) bool { return r.Name == name })]
-}
-
 // Dial returns the frequency that a radio's rig belongs on now, if any.
 func (f *Follower) Dial(name string) (track.Hertz, bool) {
 	m := f.moment()
-	radio := f.radio(name, m.prepared())
-	if radio == nil || !radio.Tune {
+	radio := f.Radio(name)
+	if !m.prepared().has(name) || !radio.Tune {
 		return 0, false
 	}
 	dial, err := radio.dial(f.Station, m.prepared(), m.now)
@@ -172,11 +178,14 @@ func (f *Follower) Aim() (Position, bool) {
 }
 
 // Followed returns the satellite and the downlink that a radio was on a short
-// while ago, or zeros.
+// while ago, or zeros. The plan alone says nothing of a radio that nothing is done
+// to, nor of a time at which following may have been paused.
 func (f *Follower) Followed(name string, ago time.Duration) (norad int, downlink track.Hertz) {
 	m := f.momentAgo(ago)
 	slot := m.prepared()
-	if f.radio(name, slot) == nil || m.now.Sub(m.lastEnd) < drain {
+	radio := f.Radio(name)
+	acts := radio.Tune || len(radio.Command) > 0 || f.Mast != nil
+	if !acts || ago.Abs() > lead || !slot.has(name) || m.now.Sub(m.lastEnd) < drain {
 		return 0, 0
 	}
 	return slot.NORAD, slot.Downlinks[name].Frequency

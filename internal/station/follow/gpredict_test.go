@@ -78,7 +78,7 @@ func (p *gpredict) cycle(now time.Time) {
 		return
 	}
 	p.aim = present
-	for t := now; t.Before(p.current.End); t = t.Add(time.Second) {
+	for t := now; t.Before(earlier(p.current.End, now.Add(20*time.Minute))); t = t.Add(time.Second) {
 		ahead, _ := at(t)
 		if !near(ahead, present) {
 			break

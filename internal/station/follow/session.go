@@ -19,9 +19,9 @@ import (
 
 // A session is a slot that is being followed. The follower's mutex guards it.
 type session struct {
-	slot     *Slot
-	commands map[string]*command.Command // by radio
-	stop     func()
+	slot  *Slot
+	began time.Time
+	stop  func()
 
 	// The worst errors since the slot's start. What was never read has none.
 	worstTuning   map[string]track.Hertz // by radio
@@ -51,15 +51,12 @@ func (f *Follower) enter(ctx context.Context, slot *Slot) {
 		f.logEnd(old)
 	}
 	if slot != nil && ctx.Err() == nil {
-		started := f.start(ctx, slot)
-		f.mu.Lock()
-		f.session = started
-		f.mu.Unlock()
+		f.start(ctx, slot)
 	}
 }
 
-func (f *Follower) start(ctx context.Context, slot *Slot) *session {
-	s := &session{slot: slot, commands: map[string]*command.Command{}, worstTuning: map[string]track.Hertz{}}
+func (f *Follower) start(ctx context.Context, slot *Slot) {
+	commands := map[string]*command.Command{}
 	for _, radio := range f.Radios {
 		downlink, takesPart := slot.Downlinks[radio.Name]
 		if !takesPart {
@@ -73,30 +70,38 @@ func (f *Follower) start(ctx context.Context, slot *Slot) *session {
 		}
 		log.Info(line, zap.String("event", "follow"))
 		if len(radio.Command) > 0 {
-			s.commands[radio.Name] = &command.Command{
+			commands[radio.Name] = &command.Command{
 				Args: command.Fill(radio.Command, placeholders(slot, downlink)), Env: f.world.Environment(),
-				Log: log, Label: "source " + radio.Name,
+				Dir: f.Folder, Log: log, Label: "source " + radio.Name,
 			}
 		}
 	}
-	s.stop = wait.Background(ctx, func(ctx context.Context) {
+	stop := wait.Background(ctx, func(ctx context.Context) {
 		var running sync.WaitGroup
-		for _, c := range s.commands {
+		for _, c := range commands {
 			running.Go(func() { c.Keep(ctx) })
 		}
 		running.Wait()
 	})
-	return s
+	now, _ := f.world.Now()
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.session = &session{slot: slot, began: now, stop: stop, worstTuning: map[string]track.Hertz{}}
+	maps.Copy(f.commands, commands)
+}
+
+// baudText is empty for a speed that is not known.
+func baudText(baud float64) string {
+	if baud == 0 {
+		return ""
+	}
+	return strconv.FormatFloat(baud, 'f', -1, 64)
 }
 
 func placeholders(slot *Slot, downlink Downlink) map[string]string {
-	baud := ""
-	if downlink.Baud > 0 {
-		baud = strconv.FormatFloat(downlink.Baud, 'f', -1, 64)
-	}
 	return map[string]string{
 		"norad": strconv.Itoa(slot.NORAD), "name": slot.Name,
-		"frequency": strconv.FormatInt(int64(downlink.Frequency), 10), "mode": downlink.Mode, "baud": baud,
+		"frequency": strconv.FormatInt(int64(downlink.Frequency), 10), "mode": downlink.Mode, "baud": baudText(downlink.Baud),
 		"aos": slot.Start.UTC().Format(time.RFC3339), "los": slot.End.UTC().Format(time.RFC3339),
 	}
 }
@@ -104,7 +109,7 @@ func placeholders(slot *Slot, downlink Downlink) map[string]string {
 func (f *Follower) logEnd(s *session) {
 	now, _ := f.world.Now()
 	for _, radio := range f.Radios {
-		if f.radio(radio.Name, s.slot) == nil {
+		if !s.slot.has(radio.Name) {
 			continue
 		}
 		line := fmt.Sprintf("source %s: left %s before it set", radio.Name, s.slot.Name)
@@ -144,7 +149,7 @@ func (f *Follower) measure(note func(*session, track.Look)) {
 // NoteDial takes a fresh reading of a radio's rig, for the worst error.
 func (f *Follower) NoteDial(name string, dial track.Hertz) {
 	f.measure(func(s *session, look track.Look) {
-		if radio := f.radio(name, s.slot); radio != nil && radio.Tune {
+		if radio := f.Radio(name); s.slot.has(name) && radio.Tune {
 			s.worstTuning[name] = max(s.worstTuning[name], abs(dial+radio.Offset-look.Doppler(s.slot.Downlinks[name].Frequency)))
 		}
 	})

@@ -92,9 +92,8 @@ func TestAWeekBesideGpredict(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	// High satellites stay up for hours and need next to no following, so the test is harder without them.
-	all := targetsIn(t, file)
-	low := slices.DeleteFunc(slices.Clone(all), func(s Target) bool {
+	// High satellites are left out. Gpredict's rules would stay on a stationary one all week, with nothing to follow.
+	low := slices.DeleteFunc(targetsIn(t, file), func(s Target) bool {
 		passes, _ := wuerzburg.Passes(s.Orbit, epoch, dayEnd)
 		return len(passes) == 0 || slices.ContainsFunc(passes, func(p track.Pass) bool {
 			return cmp.Or(p.LOS, dayEnd).Sub(cmp.Or(p.AOS, epoch)) > 30*time.Minute
@@ -110,7 +109,6 @@ func TestAWeekBesideGpredict(t *testing.T) {
 		mast         *Mast
 		leastPointed float64
 	}{
-		{all, newMast(450, 180), 99},
 		{low, newMast(450, 180), 99},
 		{few, newMast(450, 180), 99},
 		{few, newMast(360, 90), 95},

@@ -2,6 +2,7 @@ package kissserver
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"net"
 	"strings"
@@ -70,7 +71,7 @@ func TestClientsThatHaveGoneMakeRoom(t *testing.T) {
 	for range maxClients - 1 {
 		connect(t, s)
 	}
-	if _, err := connect(t, s).Read(make([]byte, 1)); err != io.EOF {
+	if _, err := connect(t, s).Read(make([]byte, 1)); !errors.Is(err, io.EOF) {
 		t.Fatalf("one too many got %v", err)
 	}
 	first.Close()
@@ -78,7 +79,7 @@ func TestClientsThatHaveGoneMakeRoom(t *testing.T) {
 		next := connect(t, s)
 		_ = next.SetDeadline(time.Now().Add(100 * time.Millisecond))
 		_, err := next.Read(make([]byte, 1))
-		return err != io.EOF
+		return !errors.Is(err, io.EOF)
 	})
 }
 

@@ -53,6 +53,7 @@ func (r *Report) problems() []string {
 		add(source.Connected && source.SilentPasses >= manyPasses, `source %s: connected, but it heard nothing in the last %d passes above 10°; `+
 			`check the antenna, the frequency, the audio level, that the TNC is in KISS mode, and that Direwolf has under three other clients`, source.Name, source.SilentPasses)
 	}
+	problems = append(problems, r.followingProblems()...)
 	for _, d := range r.Destinations {
 		if d.Reports != nil {
 			add(d.State == forward.StateUnavailable && d.Reports.Waiting > 0 && r.Time.Sub(d.Since.Time) > longOutage,

@@ -12,6 +12,7 @@ import (
 	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/intake/clock"
 	"github.com/sidsd/sidsd/internal/sky/elements"
+	"github.com/sidsd/sidsd/internal/station/follow"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/version"
 )
@@ -24,14 +25,16 @@ type Report struct {
 	Running bool         `json:"running"`
 	Started display.Time `json:"started,omitzero"`
 
-	Sources      []Source           `json:"sources"`
-	Destinations []Destination      `json:"destinations"`
-	Satellites   []Satellite        `json:"satellites"`
-	Directory    *Directory         `json:"directory,omitzero"`
-	Likely       []intake.Guess     `json:"likely,omitempty"` // for senders that stay unidentified
-	Downloads    []Download         `json:"downloads,omitempty"`
-	Clock        Clock              `json:"clock"`
-	Held         map[queue.Hold]int `json:"held"`
+	Sources         []Source           `json:"sources"`
+	Destinations    []Destination      `json:"destinations"`
+	Satellites      []Satellite        `json:"satellites"`
+	Directory       *Directory         `json:"directory,omitzero"`
+	Likely          []intake.Guess     `json:"likely,omitempty"` // for senders that stay unidentified
+	Downloads       []Download         `json:"downloads,omitempty"`
+	FollowingPaused bool               `json:"following_paused,omitzero"`
+	KISSServer      *KISSServer        `json:"kiss_server,omitzero"`
+	Clock           Clock              `json:"clock"`
+	Held            map[queue.Hold]int `json:"held"`
 	// LastHeld has a recent frame for each of the latest causes of holding one.
 	LastHeld        []HeldFrame `json:"last_held,omitempty"`
 	Storage         Storage     `json:"storage"`
@@ -58,6 +61,10 @@ type Source struct {
 	SilentPasses int    `json:"silent_passes,omitzero"`
 	RigError     string `json:"rig_error,omitzero"`
 	RotatorError string `json:"rotator_error,omitzero"`
+	// Follow is set for a source that follows the passes, while the daemon runs.
+	Follow *follow.State `json:"follow,omitzero"`
+
+	following *config.Follow
 }
 
 // A Satellite has the condition of its elements: fresh, stale, expired, missing
@@ -148,7 +155,8 @@ func New(cfg *config.Config, orbits *elements.Catalog, now clock.Stamp, synchron
 		Storage: Storage{Folder: cfg.StateDir},
 	}
 	for _, source := range cfg.Sources {
-		r.Sources = append(r.Sources, Source{Name: source.Name, Address: source.Address(), Intermittent: source.Intermittent})
+		r.Sources = append(r.Sources, Source{Name: source.Name, Address: source.Address(), Intermittent: source.Intermittent, following: source.Follow})
+		r.FollowingPaused = r.FollowingPaused || source.Follow != nil && follow.IsPaused(cfg.StateDir)
 	}
 	for _, destination := range cfg.Destinations {
 		r.Destinations = append(r.Destinations, Destination{Name: destination.Name, State: Stopped})

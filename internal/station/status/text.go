@@ -35,6 +35,12 @@ func (r *Report) WriteText(out io.Writer) error {
 	if r.Directory != nil {
 		row("Directory:", r.Directory.describe())
 	}
+	for _, line := range r.followingLines() {
+		row("Following:", line)
+	}
+	if r.KISSServer != nil {
+		row("KISS server:", r.KISSServer.describe())
+	}
 	var held []string
 	for _, reason := range slices.Sorted(maps.Keys(r.Held)) {
 		held = append(held, fmt.Sprintf("%d %s", r.Held[reason], reason))

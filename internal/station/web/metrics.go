@@ -9,6 +9,7 @@ import (
 
 	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/station/follow"
 	"github.com/sidsd/sidsd/internal/station/status"
 	"github.com/sidsd/sidsd/internal/support/display"
 )
@@ -50,6 +51,9 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 		m.counter("source_frames_total", "Frames heard.", s.Frames)
 		m.counter("source_damaged_frames_total", "Frames that arrived damaged.", s.Damaged)
 		m.moment("source_last_frame_timestamp_seconds", "When the last frame was heard.", s.LastFrame)
+		if s.Follow != nil {
+			m.following(s.Follow)
+		}
 	}
 	for _, d := range r.Destinations {
 		m := m.with("destination", d.Name)
@@ -64,6 +68,16 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	}
 	for _, s := range r.Satellites {
 		m.with("satellite", s.Name).with("norad", strconv.Itoa(s.NORAD)).moment("elements_epoch_timestamp_seconds", "Epoch of the elements in use.", s.Epoch)
+	}
+}
+
+func (s series) following(f *follow.State) {
+	s.flag("source_following", "Whether it is following a satellite.", f.State == follow.Following)
+	if f.Rig != nil && f.Rig.Error != nil {
+		s.gauge("source_tuning_error_hertz", "The rig's frequency less the satellite's.", float64(*f.Rig.Error))
+	}
+	if f.Antenna != nil && f.Antenna.Error != nil {
+		s.gauge("source_pointing_error_degrees", "The angle between antenna and satellite.", *f.Antenna.Error)
 	}
 }
 

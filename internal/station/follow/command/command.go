@@ -33,6 +33,7 @@ const (
 type Command struct {
 	Args  []string // the program first
 	Env   []string
+	Dir   string
 	Log   *zap.Logger
 	Label string // starts each line in the log
 
@@ -84,7 +85,8 @@ func (c *Command) run(ctx context.Context, out *output) error {
 	}
 	defer reader.Close()
 	cmd := exec.Command(c.Args[0], c.Args[1:]...)
-	cmd.Env, cmd.Stdout, cmd.Stderr, cmd.SysProcAttr = append([]string{}, c.Env...), writer, writer, ownGroup()
+	cmd.Dir, cmd.Env = c.Dir, append([]string{}, c.Env...) // With nil it would get all of ours.
+	cmd.Stdout, cmd.Stderr, cmd.SysProcAttr = writer, writer, ownGroup()
 
 	runtime.LockOSThread() // Linux signals the child when the thread that started it ends.
 	defer runtime.UnlockOSThread()
@@ -105,12 +107,9 @@ func (c *Command) run(ctx context.Context, out *output) error {
 	}
 	endGroup(cmd.Process)
 
-	// A process can be stuck in a driver, or have left the group with the pipe.
-	limit := time.AfterFunc(time.Second, func() { _ = reader.Close() })
-	defer limit.Stop()
 	select {
 	case <-exited:
-	case <-time.After(time.Second):
+	case <-time.After(time.Second): // It is stuck in a driver.
 		c.Log.Warn(fmt.Sprintf("%s: %s does not end, though it was killed; replug the device that it uses", c.Label, name))
 		return errors.New("stuck")
 	}
@@ -118,8 +117,12 @@ func (c *Command) run(ctx context.Context, out *output) error {
 	if err != nil {
 		how = "stopped with " + err.Error()
 	}
-	if last := <-lastLine; last != "" {
-		return fmt.Errorf("%s %s, after saying %q", name, how, last)
+	select {
+	case last := <-lastLine:
+		if last != "" {
+			how += fmt.Sprintf(", after saying %q", last)
+		}
+	case <-time.After(500 * time.Millisecond): // A process has left the group, and kept the pipe.
 	}
 	return fmt.Errorf("%s %s", name, how)
 }

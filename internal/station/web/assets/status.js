@@ -1,5 +1,6 @@
 // The status page. Every age is by the daemon's clock, which comes with the data.
 import { count, date, html, poll, span, timeOfDay, update } from "./dom.js";
+import { followBody } from "./follow.js";
 import { megahertz, renderFrame } from "./frames.js";
 import { heardBody } from "./heard.js";
 import { dopplerPlot, skyPlot, tones } from "./plots.js";
@@ -81,6 +82,11 @@ function nextCard({ next, now, status }) {
     : empty("No usable orbital elements", "Name a current file or a URL under “elements” in the config."));
 }
 
+function kissTile(k) {
+  if (k.error) return tile("KISS server", "bad", "Not listening", k.address);
+  return tile("KISS server", k.clients ? "good" : "quiet", count(k.clients, "client"), k.address, k.dropped && `${k.dropped} dropped for not reading`);
+}
+
 function heardCard({ heard, now, status }) {
   const frames = heard.satellites.reduce((sum, s) => sum + s.frames, 0);
   return card("heard", "Heard here", frames > 0 && `${count(heard.satellites.length, "satellite")}, ${count(frames, "stored frame")}`,
@@ -121,7 +127,9 @@ function render(page, reachable) {
     status.problems.length > 0 && notice("problems", "warn", html("strong", "Needs your attention"), html("ul", status.problems.map((problem) => html("li", problem)))),
     html(reachable ? "main" : "main.stale",
       html("div.tiles", status.sources.map((s) => sourceTile(s, now)), frameTile(status, now),
-        status.destinations.map((d) => destinationTile(d, now)), clockTile(status.clock), status.directory && directoryTile(status.directory)),
+        status.destinations.map((d) => destinationTile(d, now)), clockTile(status.clock), status.kiss_server && kissTile(status.kiss_server),
+        status.directory && directoryTile(status.directory)),
+      status.sources.filter((s) => s.follow).map((s) => card(`follow-${s.name}`, `Schedule of ${s.name}`, "UTC", followBody(s, now))),
       html("div.columns", passCard(page), nextCard(page)),
       heardCard(page),
       framesCard(page)),

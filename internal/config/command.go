@@ -1,0 +1,58 @@
+package config
+
+import (
+	"fmt"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// Placeholders are the names that a pass's command may have in braces.
+var Placeholders = []string{"norad", "name", "frequency", "mode", "baud", "aos", "los"}
+
+var (
+	bracesForm      = regexp.MustCompile(`\{(\w+)\}`)
+	interpreterForm = regexp.MustCompile(`^((ba|da|z|k|a)?sh|python[\d.]*)$`)
+	scriptOption    = regexp.MustCompile(`^-[a-z]*c$`)
+)
+
+func readCommand(t *table) (args []string) {
+	if line, single := t.get("command").(string); single && strings.Contains(line, " ") {
+		t.fail("command", `is one line, and no shell splits it; write a list, like [direwolf, -t, "0"]`)
+		return nil
+	}
+	for i, item := range t.items("command", maxEntries) {
+		key := fmt.Sprintf("command[%d]", i)
+		if _, braces := item.(map[string]any); braces {
+			t.fail(key, `is read as keys; put it in quotes, like "{norad}"`)
+		} else if arg, ok := convert(t, key, item, func(text string) (string, error) { return parseArgument(t, text, args, i) }); ok {
+			args = append(args, arg)
+		}
+	}
+	return args
+}
+
+// parseArgument reads the ith item of a command, given the good ones before it.
+func parseArgument(t *table, text string, before []string, i int) (string, error) {
+	interprets := func(arg string) bool { return interpreterForm.MatchString(filepath.Base(arg)) }
+	isScript := slices.ContainsFunc(before, interprets) && scriptOption.MatchString(before[len(before)-1])
+	for _, match := range bracesForm.FindAllStringSubmatch(text, -1) {
+		switch name := match[1]; {
+		case i == 0:
+			return "", fmt.Errorf("the program cannot depend on the pass; name a script, and give it %s as an argument", match[0])
+		case isScript && (name == "name" || name == "mode"):
+			return "", fmt.Errorf(`%s comes from a public list, and would be run as code; `+
+				`pass it after the script, as in [sh, -c, 'modem "$1"', sh, "%[1]s"]`, match[0])
+		case !isScript && !slices.Contains(Placeholders, name):
+			return "", fmt.Errorf("%s is no placeholder; there are {%s}", quote(match[0]), strings.Join(Placeholders, "}, {"))
+		}
+	}
+	if strings.HasPrefix(text, "~/") {
+		return t.resolve(text)
+	}
+	if isScript {
+		return text, nil
+	}
+	return parseText(text)
+}

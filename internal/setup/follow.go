@@ -1,0 +1,129 @@
+package setup
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"regexp"
+	"strings"
+)
+
+// Following is the part of a plan about the rig and the rotator.
+type Following struct {
+	Rigctld, Rotctld   string
+	Follow             bool   // Tune and steer those, and not only read them.
+	Azimuth, Elevation string // Each the two ends of the rotator's travel, as in 0-450.
+	KISSServer         string
+}
+
+// Fragments for judge.
+const (
+	rigctldRule    = "sources: {name: x, serial: x, rigctld: %s}"
+	kissServerRule = "kiss_server: {listen: %s}"
+	azimuthRule    = "sources: {name: x, serial: x, follow: {azimuth: [%s, %s]}}"
+	elevationRule  = "sources: {name: x, serial: x, follow: {elevation: [%s, %s]}}"
+)
+
+var travelForm = regexp.MustCompile(`^\[?\s*(-?[\d.]+)°?\s*(?:to|[-–,: ])\s*(-?[\d.]+)°?\s*\]?$`)
+
+// ends splits a rotator's travel. It returns nil for what is not two numbers.
+func ends(travel string) []string {
+	if match := travelForm.FindStringSubmatch(strings.TrimSpace(travel)); match != nil {
+		return match[1:]
+	}
+	return nil
+}
+
+func storeTravel(into *string, rule string) func(string) error {
+	return func(travel string) error {
+		if ends(travel) == nil {
+			return errors.New("write the two ends of the rotator's travel in degrees, like 0-450 or -180-180")
+		}
+		_, err := judge(rule, ends(travel)...)
+		if err == nil {
+			*into = travel
+		}
+		return err
+	}
+}
+
+func (f *Following) checkFlags() (problems []error) {
+	for _, flag := range []struct {
+		name, value string
+		accept      func(string) error
+	}{
+		{"rigctld", f.Rigctld, store(&f.Rigctld, rigctldRule)},
+		{"rotctld", f.Rotctld, store(&f.Rotctld, rigctldRule)},
+		{"azimuth", f.Azimuth, storeTravel(&f.Azimuth, azimuthRule)},
+		{"elevation", f.Elevation, storeTravel(&f.Elevation, elevationRule)},
+		{"kiss-server", f.KISSServer, store(&f.KISSServer, kissServerRule)},
+	} {
+		if err := flag.accept(flag.value); err != nil && flag.value != "" {
+			problems = append(problems, inputf("--%s: %w", flag.name, err))
+		}
+	}
+	if f.Follow && f.Rigctld+f.Rotctld == "" {
+		problems = append(problems, errors.New("--follow needs something to tune or steer; give --rigctld or --rotctld"))
+	}
+	if f.Azimuth+f.Elevation != "" && (!f.Follow || f.Rotctld == "") {
+		problems = append(problems, errors.New("--azimuth and --elevation are for steering; give --follow and --rotctld too"))
+	}
+	return problems
+}
+
+// following comes last, so that answers which were piped to an earlier release still fit.
+func (v *Interview) following(ctx context.Context, p *Plan) (err error) {
+	if p.Rigctld+p.Rotctld != "" {
+		return nil
+	}
+	v.say("\nsidsd can follow each pass by itself: it tunes a rig or an SDR program, and turns\na rotator, through Hamlib. It never transmits.")
+	if p.Follow, err = v.confirm(ctx, "Follow the passes?", "no"); err != nil || !p.Follow {
+		return err
+	}
+	unlessNone := func(into *string, rule string) func(string) error {
+		return func(answer string) error {
+			if isNone(answer) {
+				return nil
+			}
+			return store(into, rule)(answer)
+		}
+	}
+	askIf := func(wanted bool, text, fallback string, accept func(string) error) {
+		if wanted && err == nil {
+			err = v.ask(ctx, question{text: text, fallback: fallback, accept: accept})
+		}
+	}
+	askIf(true, "Address of rigctld, Gqrx (port 7356) or SDR++, or none", "127.0.0.1:4532", unlessNone(&p.Rigctld, rigctldRule))
+	askIf(true, "Address of rotctld, such as 127.0.0.1:4533", "none", unlessNone(&p.Rotctld, rigctldRule))
+	askIf(p.Rotctld != "", "Its travel in azimuth", "0-360", storeTravel(&p.Azimuth, azimuthRule))
+	askIf(p.Rotctld != "", "In elevation (0-0 for none)", "0-90", storeTravel(&p.Elevation, elevationRule))
+	askIf(p.Band == "", "Band, such as 2m or 70cm", "none", unlessNone(&p.Band, bandRule))
+	p.Follow = p.Rigctld+p.Rotctld != ""
+	return err
+}
+
+// renderSource writes the keys that belong to the source.
+func (f *Following) renderSource(out *page) {
+	if out.given("    rigctld: %s", f.Rigctld); f.Rigctld == "" {
+		out.line("    # rigctld: 127.0.0.1:4532   # send the rig's frequency in place of the predicted one")
+	}
+	if out.given("    rotctld: %s", f.Rotctld); f.Rotctld == "" {
+		out.line("    # rotctld: 127.0.0.1:4533   # and the rotator's direction")
+	}
+	if !f.Follow {
+		out.line("    # follow: {tune: true, steer: true}   # set those two for each pass; see docs/following.md")
+		return
+	}
+	out.line("    follow:   # see docs/following.md; \"sidsd schedule\" shows the plan")
+	if f.Rigctld != "" {
+		out.line("      tune: true\n      # rig_mode: FM   # set for each pass")
+	}
+	if f.Rotctld != "" {
+		out.line("      steer: true")
+		out.list("      azimuth", ends(cmp.Or(f.Azimuth, "0-360")))
+		out.list("      elevation", ends(cmp.Or(f.Elevation, "0-90")))
+		out.line("      # park: [180, 0]   # azimuth and elevation between passes")
+	}
+	out.line("      # min_elevation: 10   # leave out lower passes")
+	out.line("      # modes: [AFSK 1200]   # only what the modem decodes")
+}

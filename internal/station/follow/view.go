@@ -1,0 +1,78 @@
+package follow
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/sidsd/sidsd/internal/sky/directory"
+	"github.com/sidsd/sidsd/internal/sky/elements"
+	"github.com/sidsd/sidsd/internal/support/display"
+	"github.com/sidsd/sidsd/internal/support/escape"
+	"github.com/sidsd/sidsd/track"
+)
+
+// An Entry is one source's part in a slot. Its JSON fields are a promise.
+type Entry struct {
+	Source       string       `json:"source"`
+	NORAD        int          `json:"norad"`
+	Name         string       `json:"name"`
+	Start        display.Time `json:"start"`
+	End          display.Time `json:"end"`
+	Downlink     track.Hertz  `json:"downlink"`
+	MaxElevation float64      `json:"max_elevation"`
+	Priority     int          `json:"priority"`
+	Mode         string       `json:"mode,omitzero"`
+	Baud         float64      `json:"baud,omitzero"`
+	Steering     Style        `json:"steering,omitzero"`
+}
+
+func (s *Slot) entry(radio string) (_ Entry, takesPart bool) {
+	downlink, takesPart := s.Downlinks[radio]
+	return Entry{
+		Source: radio, NORAD: s.NORAD, Name: s.Name, Start: display.Time{Time: s.Start}, End: display.Time{Time: s.End},
+		Downlink: downlink.Frequency, MaxElevation: display.Hundredths(float64(s.MaxElevation)), Priority: s.Priority,
+		Mode: downlink.Mode, Baud: downlink.Baud, Steering: s.Steering.Style,
+	}, takesPart
+}
+
+// Entries returns the schedule of all sources, in order. A slot that is under way
+// at from starts then, and the last is given to its end unless that is hours away.
+func Entries(ctx context.Context, known *directory.Completed, orbits *elements.Catalog, from, to time.Time) (entries []Entry) {
+	for _, g := range Groups(known.Config) {
+		for _, slot := range g.Schedule(ctx, g.Targets(known, orbits, from), from, to) {
+			if slot.Start = later(slot.Start, from); slot.End.Sub(to) > margin/2 {
+				slot.End = to
+			}
+			for _, radio := range g.Radios {
+				if entry, ok := slot.entry(radio.Name); ok {
+					entries = append(entries, entry)
+				}
+			}
+		}
+	}
+	slices.SortStableFunc(entries, func(a, b Entry) int { return a.Start.Compare(b.Start.Time) })
+	return entries
+}
+
+// WriteTable writes a schedule for a terminal.
+func WriteTable(w io.Writer, entries []Entry) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "SOURCE\tSATELLITE\tSTART UTC\tEND UTC\tLENGTH\tPEAK\tMHz\tMODE\tSTEERING")
+	for _, e := range entries {
+		mode := strings.TrimSpace(escape.Printable(e.Mode, 30) + " " + baudText(e.Baud))
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%3.0f°\t%.4f\t%s\t%s\n",
+			escape.Printable(e.Source, 64), escape.Printable(e.Name, 64), e.Start.UTC().Format(time.DateTime), e.End.UTC().Format(time.TimeOnly),
+			display.Span(e.End.Sub(e.Start.Time)), e.MaxElevation, float64(e.Downlink)/1e6, cmp.Or(mode, "-"), cmp.Or(e.Steering, "-"))
+	}
+	return table.Flush()
+}
+
+// NothingToFollow is the advice for a source with an empty schedule.
+const NothingToFollow = "check that a satellite has elements, and a downlink with data in the source's band that fits follow.modes, " +
+	"and that follow.min_elevation is not too high"
