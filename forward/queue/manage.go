@@ -155,9 +155,13 @@ func (q *Queue) Relabel(filter Filter, label func(*Record)) error {
 			if len(page) == 0 || page[0].Held == "" { // An earlier frame was its twin.
 				continue
 			}
-			label(&page[0])
-			page[0].ID = id
-			if _, err := c.store(&page[0], now); err != nil {
+			record, former := &page[0], page[0].Time
+			label(record)
+			record.ID = id
+			if _, err = c.store(record, now); err == nil && !record.Time.Equal(former) {
+				err = c.run(`INSERT OR IGNORE INTO former_times VALUES (?, ?)`, former.UnixMilli(), record.ID)
+			}
+			if err != nil {
 				return err
 			}
 		}

@@ -51,7 +51,8 @@ func (q *Queue) Prune(before time.Time, maxBytes int64) (frames int, err error) 
 			if q.writer == nil {
 				return nil
 			}
-			return q.writer.script(`PRAGMA wal_checkpoint(TRUNCATE)`)
+			return q.writer.script(`DELETE FROM former_times WHERE NOT EXISTS (SELECT 1 FROM frames WHERE id = frame);
+				PRAGMA wal_checkpoint(TRUNCATE)`)
 		}))
 	}
 	return frames, err

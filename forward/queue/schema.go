@@ -68,6 +68,9 @@ CREATE TABLE counters (name TEXT PRIMARY KEY, value INTEGER NOT NULL) WITHOUT RO
 `, `
 ALTER TABLE frames ADD COLUMN evidence TEXT;
 
+-- The times that frames had before Relabel corrected them, by which an earlier export still finds them.
+CREATE TABLE former_times (time INTEGER NOT NULL, frame INTEGER NOT NULL, PRIMARY KEY (time, frame)) WITHOUT ROWID;
+
 -- Each id that a satellite's name has had, so that Renumber and SatellitesHeard need not read the frames.
 CREATE TABLE labels (satellite TEXT NOT NULL, norad INTEGER NOT NULL, PRIMARY KEY (satellite, norad)) WITHOUT ROWID;
 INSERT OR IGNORE INTO labels SELECT satellite, norad FROM frames;

@@ -13,7 +13,10 @@ import (
 
 // A Snapshot looks into a queue and changes nothing in its folder, not even a
 // lock file. It is for one goroutine at a time.
-type Snapshot struct{ c *conn }
+type Snapshot struct {
+	c           *conn
+	formerTimes bool // some frame's time has been corrected
+}
 
 // OpenSnapshot returns an error that wraps [io/fs.ErrNotExist] if the folder has
 // no queue.
@@ -38,13 +41,21 @@ func OpenSnapshot(dir string) (*Snapshot, error) {
 	if version < 2 { // Nothing has migrated it yet.
 		c.columns = strings.Replace(frameColumns, "evidence", "NULL AS evidence", 1)
 	}
-	return &Snapshot{c}, nil
+	s := &Snapshot{c: c}
+	if version >= 2 {
+		if err := c.row(`SELECT EXISTS (SELECT 1 FROM former_times)`, nil, &s.formerTimes); err != nil {
+			c.close()
+			return nil, err
+		}
+	}
+	return s, nil
 }
 
 // Find returns the stored frames with these bytes that were heard at a time,
 // whatever their satellite, those with one first. If the time may have been cut
 // or rounded to some precision, and no frame has exactly that time, it returns
-// those whose time would have come out so.
+// those whose time would have come out so. Failing both, it returns those that had
+// the time until it was corrected.
 func (s *Snapshot) Find(data []byte, heard time.Time, precision time.Duration) ([]Record, error) {
 	const order = ` ORDER BY held IS NOT NULL, id`
 	exact := Record{Frame: forward.Frame{Time: heard, Data: data}}
@@ -53,6 +64,10 @@ func (s *Snapshot) Find(data []byte, heard time.Time, precision time.Duration) (
 	ids, err := s.c.ids(`time = ? AND digest = ? AND data = ?`, []any{at, exact.digest(), data})
 	if err == nil && ids == nil && step > 1 {
 		ids, err = s.c.ids(`time >= ?1 - ?2 / 2 AND time < ?1 + ?2 AND time % ?2 != 0 AND data = ?3`, []any{at, step, data})
+	}
+	if err == nil && ids == nil && s.formerTimes {
+		ids, err = s.c.ids(`id IN (SELECT frame FROM former_times WHERE time >= ?1 - ?2 / 2 AND time < ?1 + ?2) AND data = ?3`,
+			[]any{at, max(step, 1), data})
 	}
 	if err != nil || ids == nil {
 		return nil, err

@@ -143,6 +143,8 @@ func date(text string, m []string, o order) (year, month, day int, err error) {
 	switch {
 	case len(m[1]) == 4 && a > 0:
 		return a, max(b, monthNamed(m[3])), year, nil
+	case len(m[4]) == 2 && a == 0 && monthNamed(m[1]) == 0: // A weekday, so the year comes after the time, as date(1) writes it.
+		return 0, 0, 0, badTime(text)
 	case len(m[4]) == 2:
 		return 0, 0, 0, fmt.Errorf("%q %w: its year has two digits; save the dates year first, like 2018-10-22", text, errAmbiguous)
 	case len(m[4]) != 4:

@@ -3,6 +3,8 @@
 package definitions
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -99,7 +101,7 @@ func (f *File) parse() (_ *kaitai.Definition, err error) {
 	path := f.path
 	if f.followsLink {
 		if path, err = filepath.EvalSymlinks(path); err != nil {
-			return nil, fmt.Errorf("%w; give the path of a .ksy file", err)
+			return nil, fmt.Errorf("%s: %w; give the path of a .ksy file", f.path, cmp.Or(errors.Unwrap(err), err))
 		}
 	}
 	root, err := os.OpenRoot(filepath.Dir(path))
