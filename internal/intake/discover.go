@@ -103,6 +103,8 @@ func (h *hearing) ownerInSight(callsign string, owners []*config.Satellite) (*co
 	}
 	if held.blamesTime = true; !h.timeIsSure() {
 		held.detail += "; if it was up, " + h.timeAdvice()
+	} else {
+		held.detail += "; if it was up, check the station's position"
 	}
 	return nil, held
 }
@@ -116,12 +118,13 @@ func (h *hearing) weighNeighbour(callsign string) *hold {
 	if h.Neighbour.IsZero() {
 		return nil
 	}
-	return unidentified("%s was also heard at %v, with its satellite below the horizon, so it is taken for a station nearby", callsign, display.Time{Time: h.Neighbour})
+	return unidentified("%s was also heard at %v, with its satellite below the horizon, so for 8 days it is taken for a station nearby; "+
+		"if it is the satellite, give that a match in the config", callsign, display.Time{Time: h.Neighbour})
 }
 
 // sighting has no source for a file, which may be from any receiver.
 func (h *hearing) sighting(callsign string) sighting {
-	s := sighting{Callsign: callsign}
+	s := sighting{Callsign: callsign, Place: fmt.Sprintf("%.0f %.0f", h.Position.Latitude, h.Position.Longitude)}
 	if h.Config.Source(h.Source) != nil || !h.Replayed {
 		s.Source = strings.ToLower(h.Source)
 	}

@@ -30,7 +30,9 @@ func lately(heard, frame time.Time) bool {
 }
 
 // A sighting is a satellite's callsign that a source heard with the satellite down.
-type sighting struct{ Source, Callsign string }
+// It counts only at that place, to the whole degree: a neighbour does not move with
+// the station, and a wrong position makes every satellite look like one.
+type sighting struct{ Source, Callsign, Place string }
 
 // sightings have Unix milliseconds, in order.
 type sightings map[sighting][]int64
@@ -130,7 +132,7 @@ func (n *Neighbours) last(key sighting, t time.Time) (last time.Time) {
 			continue
 		}
 		for other, times := range all {
-			if other.Callsign == key.Callsign {
+			if other.Callsign == key.Callsign && other.Place == key.Place {
 				consider(times)
 			}
 		}
