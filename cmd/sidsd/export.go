@@ -85,9 +85,15 @@ func (a *app) export(command *cobra.Command, job *exportJob, ids []string) error
 	if err != nil {
 		return err
 	}
+	if format == export.SatNOGS {
+		count -= writer.Untimed
+	}
 	advise("Exported %s.", display.Count(count, "frame"))
 	if writer.Untimed > 0 {
-		advise("%d of them are held for the clock, so their times are in doubt: kiss has them without a timestamp, and satnogs leaves them out.", writer.Untimed)
+		advise("%s held for the clock, with a time in doubt: kiss has those without a timestamp, and satnogs leaves them out.", display.Count(writer.Untimed, "frame"))
+	}
+	if writer.Implausible > 0 {
+		advise("%d of them are held as implausible, which only csv and jsonl can say; a replay into another state folder may send them.", writer.Implausible)
 	}
 	if writer.Approximate > 0 {
 		advise("%d of them have approximate times, which only csv and jsonl can say.", writer.Approximate)

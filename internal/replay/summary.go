@@ -103,7 +103,9 @@ func (s *Summary) Advice(dryRun bool) (lines []string) {
 	add(s.Interrupted, "Interrupted. The same command goes on from here.")
 	add(s.Waiting > 0, `The waiting frames stay queued. They go when "sidsd run" reaches the server, or when you repeat this command.`)
 	add(s.Rejected > 0, `"sidsd queue list --state rejected" shows what the server said. Repeat this command to try them again.`)
-	add(s.Held > 0, "Held frames fit no satellite, fit several, or have evidence against them; %s says which. Mend the config, or give --satellite if all are from one, and repeat this command.", whyHeld)
+	add(s.Held > 0, "Held frames fit no satellite, fit several, or have evidence against them; %s says which. "+
+		`If the times are local, drop the held copies with "sidsd queue drop" and repeat this command with --zone. `+
+		"Otherwise mend the config and repeat it, or give --satellite if all are from one and their times are right.", whyHeld)
 	add(s.heldForClock, `Those held for the clock go only once "sidsd queue assign" has settled their time.`)
 	add(s.Stored > 0, "Frames are only stored if their satellite has no destination: see forward_to in the config, and --to.")
 	add(s.Foreign > 0, "Other stations' receptions are not sent under your callsign. %s.", ownershipAdvice)

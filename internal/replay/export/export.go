@@ -55,6 +55,8 @@ type Writer struct {
 	// Approximate counts the frames whose time is an estimate, which those two
 	// forms have no way to say.
 	Approximate int
+	// Implausible counts the frames that are held on evidence which those forms lose.
+	Implausible int
 }
 
 var columns = []string{"time", "frame", "tnc_port", "norad", "satellite", "station", "latitude", "longitude",
@@ -80,6 +82,9 @@ func (w *Writer) Write(r *queue.Record) error {
 	case JSONL:
 		return w.lines.Encode(frameview.New(r))
 	default:
+	}
+	if r.Held == queue.HoldImplausible {
+		w.Implausible++
 	}
 	heard := r.Time
 	if r.Held == queue.HoldClock {
