@@ -92,6 +92,11 @@ elements:
     # - https://db.satnogs.org/api/tle/?format=json   # all satellites, for discover
   # files: [amateur.txt]   # TLE or OMM, relative to this file
 
+# Kaitai Struct files that decode telemetry. See docs/telemetry.md.
+# decoders:
+#   folders: [ksy]
+#   urls: []   # {name} stands for a decoder's name
+
 # state_dir: /var/lib/sidsd   # where frames are stored
 
 # Frames are held until the system clock is synchronised, then sent with corrected

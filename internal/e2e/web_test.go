@@ -126,7 +126,7 @@ func TestTheDemoServesALivePageEvenIfItsPortIsTaken(t *testing.T) {
 	page.AwaitText("#simulated", "simulated")
 	page.AwaitText(".tiles", "Delivering")
 	page.Await(`document.querySelectorAll(".sky .mark.good").length > 10 && document.querySelectorAll(".passes li").length > 3`)
-	page.Eval(`document.querySelector(".frame summary").click(); true`)
+	page.Eval(`document.querySelector(".frame:has(.badge.good) summary").click(); true`)
 	page.AwaitText(".frame[open] .values", "4216 mV")
 	page.CheckLayouts("demo")
 	if complaints := page.Complaints(); len(complaints) > 0 {
