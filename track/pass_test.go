@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 	"github.com/sidsd/sidsd/track"
 	"github.com/sidsd/sidsd/track/elements"
 	"github.com/sidsd/sidsd/track/sgp4"
@@ -38,6 +39,7 @@ func elevationAt(t *testing.T, from track.Station, orbit track.Orbit, when time.
 }
 
 func TestPassesAgreeWithABruteForceScan(t *testing.T) {
+	testenv.Slow(t)
 	const step = 5 * time.Second
 	random, total := rand.New(rand.NewPCG(4, 2)), 0
 	for i := range 150 {

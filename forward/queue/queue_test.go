@@ -16,6 +16,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/sidsd/sidsd/forward"
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -227,6 +228,7 @@ func TestListPagesThroughFramesOfOneMillisecond(t *testing.T) {
 }
 
 func TestABatchStoresWhatSingleRecordsWould(t *testing.T) {
+	testenv.Slow(t)
 	random := rand.New(rand.NewPCG(3, 4))
 	together, singly := open(t, t.TempDir(), Options{}), open(t, t.TempDir(), Options{})
 	for round := range 4 {

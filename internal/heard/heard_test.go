@@ -12,6 +12,8 @@ import (
 	"testing"
 	"time"
 	"unicode"
+
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 )
 
 // Made up, with the elements and attributes of the service's replies.
@@ -113,6 +115,7 @@ func TestAFailedRequestCountsToo(t *testing.T) {
 }
 
 func TestASilentServer(t *testing.T) {
+	testenv.Slow(t)
 	dir, questions := t.TempDir(), make(chan Question, 1)
 	q, _ := serve(t, func(_ http.ResponseWriter, r *http.Request) {
 		if saved, _ := filepath.Glob(filepath.Join(dir, "heard", "*.json")); len(saved) != 1 {

@@ -146,6 +146,9 @@ func TestANeighbourIsRememberedForAWhile(t *testing.T) {
 	expect(t, "another source", rules.Decide(heard("uhf", "DL1ONE>CQ", day)), sent)
 	expect(t, "a file", rules.Decide(file), nearby)
 	expect(t, "expired", rules.Decide(heard("tnc", "DL1ONE>CQ", 8*day)), sent)
+	moved := heard("tnc", "DL1ONE>CQ", day)
+	moved.Position.Longitude += 20
+	expect(t, "somewhere else", rules.Decide(moved), sent)
 	held := rules.Decide(heard("TNC", "DL1ONE>CQ", 7*day))
 	expect(t, "after a restart", held, nearby)
 	expect(t, "by its own evidence", discovering(t, t.TempDir(), list, "discover: true", sky).Decide(intake.Stored(&held.Record)), nearby)
@@ -153,7 +156,7 @@ func TestANeighbourIsRememberedForAWhile(t *testing.T) {
 
 func TestNeighboursOfEachFormat(t *testing.T) {
 	for text, want := range map[string]string{
-		`{"Format":1,"Heard":[{"Source":"tnc","Callsign":"DL1ONE","Times":[1777636800000]}]}`: "<nil> unidentified",
+		`{"Format":1,"Heard":[{"Source":"tnc","Callsign":"DL1ONE","Place":"0 0","Times":[1777636800000]}]}`: "<nil> unidentified",
 		`{"Format":2}`: "newer sidsd", `{"Form`: "damaged",
 	} {
 		dir, sky := t.TempDir(), heights{1: "up", 2: "down"}

@@ -16,6 +16,7 @@ import (
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/dev/packet"
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/intake/clock"
 	"github.com/sidsd/sidsd/internal/replay/export"
@@ -193,13 +194,11 @@ func expectSame(t *testing.T, what string, got, want []string) {
 }
 
 func TestAnObservationGetsOneResultByEveryWayIn(t *testing.T) {
+	testenv.Slow(t)
 	moved := func() *intake.Rules { // with no memory of neighbours
 		return newRules(t, strings.Replace(station, "49.7813, longitude: 9.9738, altitude: 310", "-33.9, longitude: 151.2", 1)+satellites)
 	}
 	for seed := range uint64(2) {
-		if seed > 0 && testing.Short() {
-			break
-		}
 		rules := newRules(t, station+satellites)
 		heard := observations(rules, seed)
 		live := newFolder(t, rules, heard)
@@ -235,6 +234,7 @@ func TestAnObservationGetsOneResultByEveryWayIn(t *testing.T) {
 }
 
 func TestExportAndReplayNeverGiveAFrameASecondLabel(t *testing.T) {
+	testenv.Slow(t)
 	// Here every frame would go as another satellite's, from another place.
 	greedy := newRules(t, strings.Replace(station, "49.7813", "-33.9", 1)+"satellites: {name: ALL, norad: 99, horizon: ignore, match: {tnc_port: 0}}")
 	labels := func(f folder) map[string]string { // by reception

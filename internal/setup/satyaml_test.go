@@ -73,6 +73,7 @@ func TestEveryInstalledSatYAML(t *testing.T) {
 }
 
 func TestTextStaysText(t *testing.T) {
+	testenv.Slow(t)
 	random := rand.New(rand.NewPCG(5, 5))
 	pieces := []string{"a", "7", " ", ": ", " #", "\n", "\"", "'", "\\", "%s", "[", "}", ",", "*", "&", "-", "null", "~", "\x1b[2J", "\u2028", "é", "🛰", "!!"}
 	text := func() (s string) {

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 	"github.com/sidsd/sidsd/kiss"
 	"github.com/sidsd/sidsd/kiss/capture"
 )
@@ -84,6 +85,7 @@ func same(got []capture.Frame, want []kiss.Frame) bool {
 }
 
 func TestRoundTrip(t *testing.T) {
+	testenv.Slow(t)
 	rng := rand.New(rand.NewPCG(1, 1))
 	for _, f := range forms {
 		for range 60 {
@@ -144,6 +146,7 @@ func TestCutGzipKeepsWholeFrames(t *testing.T) {
 }
 
 func TestRandomBinaryIsRefused(t *testing.T) {
+	testenv.Slow(t)
 	rng := rand.New(rand.NewPCG(4, 4))
 	for range 1000 {
 		if got := read(noise(rng, 16<<rng.IntN(11)), ""); got.format != "" {

@@ -7,6 +7,8 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 )
 
 func TestInitIsPacedAndRepeatedAndItsEchoIsNoFrame(t *testing.T) {
@@ -73,6 +75,7 @@ func TestInitDoesNotBreakAStream(t *testing.T) {
 }
 
 func TestInitIsNotSentToAGWPE(t *testing.T) {
+	testenv.Slow(t)
 	modem, events := listen(t), make(recorder, 100)
 	go Source{Link: AGWPE{Address: modem.Addr().String()}, Init: []string{"KISS ON"}}.Run(t.Context(), events)
 	conn, err := modem.Accept()

@@ -17,6 +17,8 @@ import (
 	"go.uber.org/goleak"
 	"golang.org/x/sys/unix"
 	"golang.org/x/term"
+
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 )
 
 func newSerial(t *testing.T) Serial {
@@ -42,6 +44,7 @@ func plugIn(t *testing.T, link Serial) (tnc *os.File, unplug func()) {
 }
 
 func TestSerialVanishesAndComesBack(t *testing.T) {
+	testenv.Slow(t)
 	link := newSerial(t)
 	events, stop := start(t, link)
 	events.expect(t, "plug the TNC in")
@@ -115,6 +118,7 @@ func TestCheckBaudAgreesWithTheLibrary(t *testing.T) {
 
 // TestReconnectionsLeakNothing calls session, which is Run without its waits.
 func TestReconnectionsLeakNothing(t *testing.T) {
+	testenv.Slow(t)
 	listener, serial := listen(t), newSerial(t)
 	defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
 	// Finalizers would close forgotten descriptors and hide the leak.

@@ -77,6 +77,7 @@ func checkHoweverSaved(t *testing.T, name, text string, want []Set, wantSkipped 
 }
 
 func TestEveryFormRoundTripsAndNoCutChangesANumber(t *testing.T) {
+	testenv.Slow(t)
 	random := rand.New(rand.NewPCG(3, 4))
 	for range 8 {
 		want := make([]Set, 3)

@@ -13,6 +13,7 @@ import (
 
 	"go.uber.org/goleak"
 
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 	"github.com/sidsd/sidsd/track"
 )
 
@@ -39,6 +40,7 @@ func script(t *testing.T, answers map[string]string) string {
 }
 
 func TestRig(t *testing.T) {
+	testenv.Slow(t)
 	const good = "get_freq:\nFrequency: 10489750000\nRPRT 0\n"
 	for want, answers := range map[string]map[string]string{
 		"10489750000 <nil>": {`\chk_vfo`: "CHKVFO 1\n", "+f currVFO": good},

@@ -11,6 +11,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 	"github.com/sidsd/sidsd/track"
 )
 
@@ -88,6 +89,7 @@ func TestTuning(t *testing.T) {
 }
 
 func TestSteeringSendsEachPositionOnceAndThenStops(t *testing.T) {
+	testenv.Slow(t)
 	const done = "set:\nRPRT 0\n"
 	address, sent := record(t, map[string]string{"+p": "get_pos:\nAzimuth: 1\nElevation: 2\nRPRT 0\n", "+P": done, "+S": done})
 	ctx, cancel := context.WithCancel(t.Context())

@@ -10,10 +10,12 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 	"github.com/sidsd/sidsd/track"
 )
 
 func TestCommandsWorkInEveryDialect(t *testing.T) {
+	testenv.Slow(t)
 	for name, answers := range map[string]map[string]string{
 		"rigctld": {"+f": "get_freq:\nFrequency: 7\nRPRT 0\n", "+F 8": "set_freq: 8\nRPRT 0\n", "+p": "get_pos:\nA: 1\nE: 2\nRPRT 0\n"},
 		"refuses": {"+f": "RPRT 1\n", "f": "7\n", "F 8": "RPRT 0\n", "p": "1\n2\n"},
@@ -36,6 +38,7 @@ func TestCommandsWorkInEveryDialect(t *testing.T) {
 }
 
 func TestAPlainReceiverThatDropsUsIsLeftAlone(t *testing.T) {
+	testenv.Slow(t)
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 	"github.com/sidsd/sidsd/internal/intake/clock"
 	"github.com/sidsd/sidsd/internal/sky/download"
 )
@@ -35,6 +36,7 @@ func manyRows(n int) string {
 }
 
 func TestABadListLeavesTheOldDirectory(t *testing.T) {
+	testenv.Slow(t)
 	for want, bad := range map[string]string{
 		"cut short": manyRows(200)[:5000], "probably cut short": manyRows(100), "empty": "", "web page": "<html>", "32 MiB": strings.Repeat("\n", download.MaxSize+1),
 	} {

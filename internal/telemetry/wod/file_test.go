@@ -13,6 +13,8 @@ import (
 	"testing/iotest"
 
 	tm "github.com/sidsd/sidsd/internal/telemetry"
+
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 )
 
 const epoch = 943574405
@@ -167,6 +169,7 @@ func TestOthersErrorsComeBack(t *testing.T) {
 }
 
 func TestOtherDataIsNotTaken(t *testing.T) {
+	testenv.Slow(t)
 	random := rand.NewChaCha8([32]byte{1})
 	for round := range 20000 {
 		noise := make([]byte, 1+round%400)
