@@ -33,20 +33,16 @@ func OpenSnapshot(dir string) (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
+	s := &Snapshot{c: c}
 	version, err := c.version()
+	if version < 2 { // Nothing has migrated it yet.
+		c.columns = strings.Replace(frameColumns, "evidence", "NULL AS evidence", 1)
+	} else if err == nil {
+		err = c.row(`SELECT EXISTS (SELECT 1 FROM former_times)`, nil, &s.formerTimes)
+	}
 	if err != nil {
 		c.close()
 		return nil, err
-	}
-	if version < 2 { // Nothing has migrated it yet.
-		c.columns = strings.Replace(frameColumns, "evidence", "NULL AS evidence", 1)
-	}
-	s := &Snapshot{c: c}
-	if version >= 2 {
-		if err := c.row(`SELECT EXISTS (SELECT 1 FROM former_times)`, nil, &s.formerTimes); err != nil {
-			c.close()
-			return nil, err
-		}
 	}
 	return s, nil
 }

@@ -140,8 +140,8 @@ func (s *Station) Run(ctx context.Context) error {
 	s.log.Info(fmt.Sprintf("sidsd %s started as %s, with its state in %s", version.Number, s.Config().Station.Callsign, s.dir))
 	var tasks sync.WaitGroup
 	s.apply(ctx, s.current.Load(), &tasks)
-	for _, chore := range []func(context.Context){s.keepTime, s.watchSky, s.prune, s.retryRenumber, s.watchLocks, s.keepNeighbours, s.keepDecoders} {
-		tasks.Go(func() { chore(ctx) })
+	for _, task := range []func(context.Context){s.keepTime, s.watchSky, s.prune, s.retryRenumber, s.watchLocks, s.keepNeighbours, s.keepDecoders} {
+		tasks.Go(func() { task(ctx) })
 	}
 	err := s.serve(ctx, &tasks)
 	cancel()
