@@ -32,7 +32,7 @@ func fetch(ctx context.Context, target *url.URL) (body []byte, err error) {
 	if err != nil {
 		return nil, err
 	}
-	request.Header.Set("User-Agent", "sidsd/"+version.Number)
+	request.Header.Set("User-Agent", version.Software)
 	request.Close = true
 	client := http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
 	response, err := client.Do(request)

@@ -1,6 +1,6 @@
 # Read by systemd/build-packages, which sets the variables.
 name: sidsd
-version: ${VERSION}
+version: ${VERSION} # nfpm writes 0.3.0-rc1 as 0.3.0~rc1, which dpkg puts before 0.3.0
 arch: ${ARCH}
 section: hamradio
 priority: optional
