@@ -1,6 +1,6 @@
 // Package history answers for a satellite's telemetry over time, on a station and
 // on a receiver. It decodes the stored frames for each request and keeps nothing,
-// so a corrected definition corrects the past. docs/telemetry.md has the routes.
+// so a corrected definition corrects the past. docs/api.md has the routes.
 package history
 
 import (
