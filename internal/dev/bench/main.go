@@ -31,7 +31,7 @@ type row struct {
 
 func main() {
 	b := &bench{}
-	only := flag.String("only", "", "run only the measurements that match this `pattern`: burst, drain, latency, backlog, idle, writes, codecs, directory")
+	only := flag.String("only", "", "run only the measurements that match this `pattern`: burst, drain, latency, backlog, idle, writes, codecs, directory, receiver")
 	parent := flag.String("dir", ".", "work in a temporary folder under `dir`, which should be on a real disk")
 	flag.IntVar(&b.rounds, "rounds", 5, "how many bursts to take the median of")
 	flag.StringVar(&b.profile, "profile", "", "write the CPU profile of sidsd's last run to `file`")
@@ -68,6 +68,7 @@ func (b *bench) run(parent, only string) error {
 	}{
 		{"burst", b.burst}, {"drain", b.drain}, {"latency", b.latency}, {"backlog", b.backlog},
 		{"idle", b.idle}, {"writes", b.writes}, {"codecs", codecs}, {"directory", b.directory},
+		{"receiver", b.receiver},
 	} {
 		if !chosen.MatchString(m.name) {
 			continue

@@ -18,7 +18,7 @@ func TestPageInChromium(t *testing.T) {
 	page.CheckLayouts("receiver-empty")
 	page.Eval("window.notReloaded = true")
 
-	fill(t, db, 0, 600, func(i int) store.Frame {
+	fill(t, db, 600, func(i int) store.Frame {
 		random := rand.New(rand.NewPCG(1, uint64(i)))
 		return heard(39446, fmt.Sprintf("DL%dTST", random.IntN(1+random.IntN(9))), time.Duration(random.IntN(20)+random.IntN(20))*day+time.Duration(i)*time.Second)
 	})

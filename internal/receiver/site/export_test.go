@@ -29,7 +29,7 @@ func numbered(i int) store.Frame {
 
 func storedMany(t *testing.T) *store.Store {
 	db := stored(t, heard(1, "OTHER", 0))
-	fill(t, db, 0, many, numbered)
+	fill(t, db, many, numbered)
 	return db
 }
 

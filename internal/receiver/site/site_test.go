@@ -13,6 +13,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -92,6 +94,23 @@ func get(t *testing.T, target string, want int) string {
 		t.Errorf("%s shows an address or an extra field", target)
 	}
 	return body
+}
+
+// fill adds the frames numbered from 0 to just before count.
+func fill(t *testing.T, db *store.Store, count int64, frame func(i int) store.Frame) {
+	var next atomic.Int64
+	var group sync.WaitGroup
+	for range 512 {
+		group.Go(func() {
+			for i := next.Add(1) - 1; i < count; i = next.Add(1) - 1 {
+				if _, err := db.Add(t.Context(), frame(int(i))); err != nil {
+					t.Error(err)
+					return
+				}
+			}
+		})
+	}
+	group.Wait()
 }
 
 func TestFiltersAndPaging(t *testing.T) {

@@ -17,7 +17,7 @@ import (
 
 func storedLarge(t *testing.T, count int64) *store.Store {
 	db := stored(t)
-	fill(t, db, 0, count, func(i int) store.Frame {
+	fill(t, db, count, func(i int) store.Frame {
 		frame := heard(1, "A", time.Duration(i)*time.Second)
 		frame.Data = make([]byte, 64<<10)
 		return frame

@@ -1,4 +1,4 @@
-package testenv
+package postgres
 
 import (
 	"fmt"
@@ -23,30 +23,34 @@ server_round_robin = 1
 logfile = pgbouncer.log
 `
 
-// PgBouncer starts a PgBouncer in transaction mode before the server, and returns
-// its URL. It is stopped when the test ends.
-func (s *PostgresServer) PgBouncer() string {
-	s.t.Helper()
-	program, port := Program(s.t, "/usr/sbin/pgbouncer"), freePort(s.t)
+// PgBouncer is the program that StartPgBouncer needs.
+const PgBouncer = "/usr/sbin/pgbouncer"
+
+// StartPgBouncer puts a PgBouncer in transaction mode before the server, and returns its URL.
+func (s *Server) StartPgBouncer() (url string, stop func(), err error) {
+	port, err := freePort()
+	if err != nil {
+		return "", nil, err
+	}
 	config := fmt.Appendf(nil, pgBouncerConfig, s.port, port)
 	if err := os.WriteFile(filepath.Join(s.dir, "pgbouncer.ini"), config, 0o644); err != nil {
-		s.t.Fatal(err)
+		return "", nil, err
 	}
-	command := s.command(program, "pgbouncer.ini")
+	command := s.command(PgBouncer, "pgbouncer.ini")
 	if err := command.Start(); err != nil {
-		s.t.Fatal(err)
+		return "", nil, err
 	}
-	s.t.Cleanup(func() {
+	stop = func() {
 		_ = command.Process.Kill()
 		_ = command.Wait()
-	})
+	}
 	for start := time.Now(); time.Since(start) < 30*time.Second; time.Sleep(20 * time.Millisecond) {
 		if conn, err := net.Dial("tcp", fmt.Sprintf("127.0.0.1:%d", port)); err == nil {
 			conn.Close()
-			return postgresURL(port)
+			return urlAt(port), stop, nil
 		}
 	}
+	stop()
 	log, _ := os.ReadFile(filepath.Join(s.dir, "pgbouncer.log"))
-	s.t.Fatalf("PgBouncer did not start:\n%s", log)
-	return ""
+	return "", nil, fmt.Errorf("PgBouncer did not start:\n%s", log)
 }
