@@ -3,6 +3,7 @@ package intake
 import (
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
@@ -63,9 +64,9 @@ func (r *Rules) ReleaseFromClock(record *queue.Record, now clock.Stamp) (warning
 // Renumber judges the frames again that wait under an id which the config or its
 // directory has since corrected, and returns how many there were.
 func (r *Rules) Renumber(q *queue.Queue) (frames int, err error) {
-	ids, namesakes := map[string]int{}, map[string]int{} // by name in lower case
+	ids, namesakes := map[string]int{}, map[string]int{} // by folded name
 	for _, other := range r.Config.Others() {
-		name := strings.ToLower(other.Name)
+		name := foldCase(other.Name)
 		if namesakes[name]++; namesakes[name] == 1 && !other.Excluded {
 			ids[name] = other.NORAD
 		} else {
@@ -73,15 +74,10 @@ func (r *Rules) Renumber(q *queue.Queue) (frames int, err error) {
 		}
 	}
 	for _, satellite := range r.Config.Satellites {
-		ids[strings.ToLower(satellite.Name)] = satellite.NORAD
+		ids[foldCase(satellite.Name)] = satellite.NORAD
 	}
 	return q.Renumber(ids, func(record *queue.Record) {
-		var satellite *config.Satellite // The name is one of those in ids.
-		for name, id := range ids {
-			if strings.EqualFold(name, record.Satellite) {
-				satellite = r.Config.SatelliteWithID(id)
-			}
-		}
+		satellite := r.Config.SatelliteWithID(ids[foldCase(record.Satellite)]) // The name is one of those in ids.
 		o := Stored(record)
 		switch {
 		case o.Chosen != 0 && (!satellite.Discovered || directory.IsTemporary(o.Chosen)):
@@ -98,6 +94,18 @@ func (r *Rules) Renumber(q *queue.Queue) (frames int, err error) {
 		d := r.Decide(o)
 		d.replace(record)
 	})
+}
+
+// foldCase gives two names the same form if strings.EqualFold, by which the queue
+// compares them, takes them for equal.
+func foldCase(name string) string {
+	return strings.Map(func(r rune) rune {
+		lowest := r
+		for other := unicode.SimpleFold(r); other != r; other = unicode.SimpleFold(other) {
+			lowest = min(lowest, other)
+		}
+		return lowest
+	}, name)
 }
 
 func (d *Decision) replace(record *queue.Record) {
