@@ -201,16 +201,16 @@ func (a *app) preview(ctx context.Context, r *replay.Replay) error {
 	switch known, err := queue.OpenSnapshot(r.Rules.Config.StateDir); {
 	case err == nil:
 		defer known.Close()
-		preview.Known, r.Known = known, known
+		r.Known = known
 	case !errors.Is(err, fs.ErrNotExist):
 		advise("The queue cannot be read (%v), so frames that were already sent are not marked.", err)
 	}
 	out := bufio.NewWriter(a.out)
 	show := (&app{out: out, json: a.json}).dryRunPrinter()
 	err := r.Read(ctx, func(record queue.Record) error {
-		outcome, repeat, err := preview.Outcome(&record)
-		if err != nil || repeat {
-			return err
+		outcome, repeat := preview.Outcome(&record)
+		if repeat {
+			return nil
 		}
 		return show(&record, outcome)
 	})

@@ -87,11 +87,7 @@ func (r *Replay) twins(o *row) ([]queue.Record, error) {
 // record has an observation judged, along with what the queue knows of the same
 // reception. One that has its label keeps it, so that no export and replay sends
 // it under another id, time or position. Only --satellite asks for a second id.
-func (r *Replay) record(file row, frame *capture.Frame) (record queue.Record, err error) {
-	twins, err := r.twins(&file)
-	if err != nil {
-		return record, err
-	}
+func (r *Replay) record(file row, frame *capture.Frame, twins []queue.Record) (record queue.Record, err error) {
 	if len(twins) == 0 && file.altered && frame.State != string(queue.Held) && frame.State != string(queue.Stored) {
 		return record, errAltered
 	}

@@ -10,7 +10,6 @@ import (
 // A Preview is a dry run: it counts as a replay does, and stores nothing.
 type Preview struct {
 	Summary *Summary
-	Known   *queue.Snapshot // nil if there is no queue to look at
 
 	// Repeats lie close together in a capture, so two generations of recent
 	// receptions find them in bounded memory.
@@ -24,27 +23,21 @@ type reception struct {
 
 var seed = maphash.MakeSeed()
 
-// Outcome says what a replay would do with a record, and sets its deliveries'
-// states to those in the queue.
-func (p *Preview) Outcome(record *queue.Record) (outcome string, repeat bool, err error) {
-	if p.Known != nil && record.Held != holdForeign {
-		if err := p.Known.Match(record); err != nil {
-			return "", false, err
-		}
-	}
+// Outcome says what a replay would do with a record that Read gave in a dry run.
+func (p *Preview) Outcome(record *queue.Record) (outcome string, repeat bool) {
 	repeat = p.seen(record)
 	switch settled := p.Summary.count(record, repeat); {
 	case repeat:
-		return "an exact repeat", true, nil
+		return "an exact repeat", true
 	case record.Held == holdForeign:
-		return "left out: " + record.Detail, false, nil
+		return "left out: " + record.Detail, false
 	case record.State() == queue.Delivered:
-		return "already sent", false, nil
+		return "already sent", false
 	case settled:
-		return frameview.Outcome(record), false, nil
+		return frameview.Outcome(record), false
 	}
 	p.Summary.Sent++
-	return frameview.DryRunOutcome(record), false, nil
+	return frameview.DryRunOutcome(record), false
 }
 
 func (p *Preview) seen(record *queue.Record) bool {

@@ -80,7 +80,11 @@ func (r *Replay) Read(ctx context.Context, each func(queue.Record) error) error 
 				r.Summary.Foreign++
 				return nil
 			}
-			record, err := r.record(o, frame)
+			twins, err := r.twins(&o)
+			if err != nil {
+				return err
+			}
+			record, err := r.record(o, frame, twins)
 			if errors.Is(err, errAltered) {
 				r.Summary.noteDamage(f.Name, &capture.DamageError{Line: frame.Line, Err: err})
 				return nil
@@ -93,6 +97,10 @@ func (r *Replay) Read(ctx context.Context, each func(queue.Record) error) error 
 				record.Frequency, record.Pointing, record.Deliveries, record.Held = 0, nil, nil, holdForeign
 				record.ID = 0
 				record.Detail = "another station's reception, which needs --as-mine"
+			} else if r.DryRun && len(twins) > 0 { // Otherwise storing the record sets its deliveries' states.
+				if err := r.Known.Match(&record); err != nil {
+					return err
+				}
 			}
 			return each(record)
 		})
