@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"net/url"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/support/textfile"
 	"github.com/sidsd/sidsd/internal/support/version"
 )
 
@@ -40,16 +40,16 @@ func fetch(ctx context.Context, target *url.URL) (body []byte, err error) {
 		return nil, err
 	}
 	defer response.Body.Close()
-	body, err = io.ReadAll(io.LimitReader(response.Body, maxAnswer+1))
+	body, err = textfile.ReadAll(response.Body, maxAnswer)
 	switch code := response.StatusCode; {
 	case code/100 == 3:
 		return nil, fmt.Errorf("HTTP %d, a redirect, which is not followed; give the address that it leads to, often the same with https://", code)
 	case code != http.StatusOK:
 		return nil, fmt.Errorf("HTTP %d %q; check the URL, or try again later", code, printable(string(body), 200))
+	case errors.Is(err, textfile.ErrTooLarge):
+		return nil, errors.New("the answer is larger than 8 MiB; ask for a shorter time with --since")
 	case err != nil:
 		return nil, fmt.Errorf("the answer broke off: %w; try again later", err)
-	case len(body) > maxAnswer:
-		return nil, errors.New("the answer is larger than 8 MiB; ask for a shorter time with --since")
 	}
 	return body, nil
 }

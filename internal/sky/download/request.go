@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"net"
 	"net/http"
 	"net/http/httptrace"
@@ -15,6 +14,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/support/secret"
+	"github.com/sidsd/sidsd/internal/support/textfile"
 	"github.com/sidsd/sidsd/internal/support/version"
 )
 
@@ -71,8 +71,8 @@ func (g *Group) request(ctx context.Context, address *url.URL, room int, etag, l
 	case code != http.StatusOK: // CelesTrak's policy has software stop at the first such answer.
 		return outcome{err: g.refusal(response), leaveHost: true}
 	}
-	body, err := io.ReadAll(io.LimitReader(response.Body, int64(room)+1))
-	if len(body) > room {
+	body, err := textfile.ReadAll(response.Body, max(room, 0))
+	if errors.Is(err, textfile.ErrTooLarge) {
 		err = fmt.Errorf("larger than %d MiB; choose a smaller group of satellites", MaxSize>>20)
 	}
 	if err != nil {

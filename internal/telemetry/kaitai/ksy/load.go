@@ -3,7 +3,6 @@ package ksy
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"path"
 	"regexp"
@@ -133,8 +132,8 @@ func readFile(folder fs.FS, name string, limit int) ([]byte, error) {
 		return nil, err
 	}
 	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, int64(limit)+1))
-	if len(data) > limit {
+	data, err := textfile.ReadAll(file, limit)
+	if errors.Is(err, textfile.ErrTooLarge) {
 		return nil, fmt.Errorf("a definition and its imports may have at most %d MiB", maxBytes>>20)
 	}
 	return data, err
