@@ -68,6 +68,8 @@ func (g *Group) request(ctx context.Context, address *url.URL, room int, etag, l
 	switch code := response.StatusCode; {
 	case code == http.StatusNotModified && etag+lastModified != "":
 		return outcome{etag: etag, lastModified: lastModified}
+	case g.Guessed && (code == http.StatusNotFound || code == http.StatusGone):
+		return outcome{err: g.refusal(response)}
 	case code != http.StatusOK: // CelesTrak's policy has software stop at the first such answer.
 		return outcome{err: g.refusal(response), leaveHost: true}
 	}

@@ -15,7 +15,7 @@ import (
 	"github.com/sidsd/sidsd/internal/support/statefile"
 )
 
-// maxFailures ends a host's round even if each was answered with 200.
+// maxFailures ends a host's round even if none of them would do so alone.
 const maxFailures = 20
 
 // Fetch downloads the URLs that are due, unless another process is doing so. Its

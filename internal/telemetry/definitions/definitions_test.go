@@ -150,3 +150,28 @@ func TestDownloadsFillOnlyWhatIsMissing(t *testing.T) {
 	round([]string{"first"}, "/a/first.ksy")
 	warned.expect(t, "first.ksy:1: ")
 }
+
+func TestOnlyAMissingDefinitionLeavesItsHostOpenToOthers(t *testing.T) {
+	for status, want := range map[int][]string{
+		http.StatusNotFound:        {"/absent.ksy", "/first.ksy", "/later.ksy"},
+		http.StatusGone:            {"/absent.ksy", "/first.ksy", "/later.ksy"},
+		http.StatusTooManyRequests: {"/absent.ksy"},
+	} {
+		var asked []string
+		server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			if asked = append(asked, r.URL.Path); r.URL.Path == "/absent.ksy" {
+				w.WriteHeader(status)
+			}
+			fmt.Fprint(w, giving("any", 1))
+		}))
+		t.Cleanup(server.Close)
+		warned := new(warnings)
+		library := NewLibrary(config.Decoders{URLs: []string{server.URL + "/{name}.ksy"}}, t.TempDir(), warned.add)
+		library.Download(t.Context(), clock.Host{}.Now, []string{"absent", "first"})
+		library.Download(t.Context(), clock.Host{}.Now, []string{"absent", "first", "later"})
+		if !slices.Equal(asked, want) {
+			t.Errorf("after %d, asked for %q, want %q", status, asked, want)
+		}
+		warned.expect(t, http.StatusText(status))
+	}
+}

@@ -36,7 +36,8 @@ func (l *Library) Download(ctx context.Context, now func() clock.Stamp, names []
 	for i, address := range l.urls {
 		place := len(l.own()) + i
 		group := &download.Group{
-			StateDir: l.stateDir, Name: section, Refresh: refresh, Advice: "check decoders.urls, or put the file in one of decoders.folders",
+			StateDir: l.stateDir, Name: section, Refresh: refresh, Guessed: true,
+			Advice: "check decoders.urls, or put the file in one of decoders.folders",
 		}
 		l.mu.Lock()
 		for _, name := range names {
