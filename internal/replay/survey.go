@@ -28,7 +28,7 @@ var errLocalTime = errors.New("its times are local and name no zone; " +
 // they are. It returns the number of frames in the rest.
 func (r *Replay) Survey(ctx context.Context, all []inputs.Input) (frames int, err error) {
 	options := r.Options
-	options.Note = r.Warn
+	options.Note, options.UsesPosition = r.Warn, true
 	for _, input := range all {
 		f := file{Input: input}
 		err := input.EachFrame(ctx, options, func(format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {

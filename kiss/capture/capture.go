@@ -120,6 +120,7 @@ type Reader struct {
 	next          func() (Frame, error)
 	in            *source
 	local, hasFCS bool
+	vaguePosition bool
 	damagedLead   int
 	err           error
 }
@@ -130,6 +131,10 @@ func (r *Reader) Format() Format { return r.format }
 // HasFCS reports whether the first frames end in a valid AX.25 checksum, in a form
 // that does not say whether they should.
 func (r *Reader) HasFCS() bool { return r.hasFCS }
+
+// IgnoresPosition reports whether the rows have a position under names such as lat
+// and lon. That may be the satellite's own, so it is not taken for the station's.
+func (r *Reader) IgnoresPosition() bool { return r.vaguePosition }
 
 // Next returns the next frame, or io.EOF at the end. A *DamageError costs one
 // frame, and the next call goes on after it. Any other error is final, as after

@@ -65,6 +65,8 @@ type jsonLines struct {
 	builder
 	station string // the key that names who heard a frame, if it is not a usual one
 	started bool
+
+	vaguePosition bool
 }
 
 // findJSON returns nil unless the sample has an object with a frame.
@@ -79,6 +81,7 @@ func findJSON(sample []string) *jsonLines {
 		}
 		_, err = appendHex(nil, r[fieldFrame])
 		found, times, j.own = found || err == nil, append(times, r.time()), j.own || isOwnExport(o.keys)
+		j.vaguePosition = j.vaguePosition || namesVaguePosition(o.keys)
 		for i := range min(len(o.keys), maxColumns) {
 			votes.add(o.keys[i], o.values[i], r[fieldFrame])
 		}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -38,4 +39,12 @@ func coordinate(text, what string, limit float64, letters string) (float64, erro
 		}
 	}
 	return 0, fmt.Errorf("%.24q is not a %s; write degrees from -%v to %[3]v, such as 49.7813, or leave latitude and longitude both empty", text, what, limit)
+}
+
+// namesVaguePosition reports whether keys have a position only under short names.
+func namesVaguePosition(keys []string) bool {
+	has := func(names ...string) bool {
+		return slices.ContainsFunc(keys, func(key string) bool { return slices.Contains(names, key) })
+	}
+	return has("lat") && has("lon", "long", "lng") && !has(names[fieldLatitude]...)
 }

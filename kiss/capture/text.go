@@ -103,6 +103,7 @@ func newText(r io.Reader, head []byte, whole bool) (*Reader, error) {
 	}
 	if j := findJSON(sample); j != nil {
 		reader, trial := rows(JSONLines, in, j.parse), *j
+		reader.vaguePosition = j.vaguePosition
 		if !j.own {
 			reader.lookForFCS(sample, trial.parse)
 		}
@@ -128,7 +129,8 @@ func newText(r io.Reader, head []byte, whole bool) (*Reader, error) {
 
 func (t *table) reader(sample []string, in *lines) *Reader {
 	reader, trial := rows(t.format, in, t.parse), *t
-	if reader.local = t.local; t.format == Table && !t.own {
+	reader.local, reader.vaguePosition = t.local, namesVaguePosition(t.header)
+	if t.format == Table && !t.own {
 		reader.lookForFCS(sample, trial.parse)
 	}
 	return reader

@@ -16,6 +16,8 @@ type Options struct {
 	Zone *time.Location // of times that have none; may be nil
 	FCS  FCS
 	Note func(string) // is told what was assumed; may be nil
+
+	UsesPosition bool // Note is also told of a position that is left unread
 }
 
 // FCS says what to do where the frames of a table all end in a valid checksum.
@@ -51,6 +53,10 @@ func (i Input) EachFrame(ctx context.Context, options Options,
 		return ErrFCS
 	case reader.HasFCS() && options.Note != nil:
 		options.Note(i.Name + ": its frames end in the AX.25 checksum (FCS), which is removed; --fcs keep leaves it")
+	}
+	if reader.IgnoresPosition() && options.UsesPosition && options.Note != nil {
+		options.Note(i.Name + ": its lat and lon are not used, as they may be the satellite's, so the config's position is; " +
+			"if they are the station's, rename them latitude and longitude")
 	}
 	var frame capture.Frame
 	for err == nil {
