@@ -13,18 +13,19 @@ import (
 
 const directoryFix = "check the network, directory.urls and directory.files; a URL is asked at most once in 2 hours"
 
-// sky checks the directory and then the elements, since the one says which of the other
-// are needed, and last the schedule that they give.
+// sky checks the directory first, since that says which elements and decoders are needed.
 func (c *Checker) sky(ctx context.Context, canRecord bool) []Result {
-	cfg, results := c.directory(ctx, canRecord)
-	return slices.Concat(results, c.elements(ctx, cfg, canRecord), c.schedule(ctx))
+	known, results := c.directory(ctx, canRecord)
+	return slices.Concat(results, c.elements(ctx, known.Config, canRecord), c.schedule(ctx),
+		c.decoders(ctx, known.Config, known, canRecord))
 }
 
-func (c *Checker) directory(ctx context.Context, canRecord bool) (_ *config.Config, results []Result) {
+func (c *Checker) directory(ctx context.Context, canRecord bool) (known *directory.Completed, results []Result) {
+	known = directory.Complete(c.Config)
 	if !c.Config.Directory.Given() {
-		return c.Config, nil
+		return known, nil
 	}
-	r, known := Result{Check: "directory"}, directory.Complete(c.Config)
+	r := Result{Check: "directory"}
 	results = c.unreadable(r, c.Config.Directory.Files)
 	if canRecord {
 		ctx, cancel := context.WithTimeout(ctx, 30*c.Timeout) // The lists are megabytes, and may come in many pages.
@@ -58,7 +59,7 @@ func (c *Checker) directory(ctx context.Context, canRecord bool) (_ *config.Conf
 		}
 		results = append(results, Result{Check: "directory", Name: finding.Satellite}.is(status, "%s", finding.Detail).fix("%s", finding.Fix))
 	}
-	return known.Config, results
+	return known, results
 }
 
 // unreadable names the files that the service could not read.
