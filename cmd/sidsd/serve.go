@@ -28,6 +28,7 @@ import (
 	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/internal/station/systemd"
 	"github.com/sidsd/sidsd/internal/station/web"
+	"github.com/sidsd/sidsd/internal/support/neterror"
 )
 
 type serveFlags struct {
@@ -141,7 +142,7 @@ func (f *serveFlags) serve(ctx context.Context, log *zap.Logger) (err error) {
 	}
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", f.listen)
 	if err != nil {
-		return fmt.Errorf("%w; give --listen a free port above 1023 on this computer", err)
+		return fmt.Errorf("%w; give --listen a free port above 1023 on this computer", neterror.Plain(err))
 	}
 	defer listener.Close()
 	db, err := store.Open(ctx, f.database)

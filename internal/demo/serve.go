@@ -10,6 +10,7 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/station/web"
+	"github.com/sidsd/sidsd/internal/support/neterror"
 	"github.com/sidsd/sidsd/internal/support/wait"
 	"github.com/sidsd/sidsd/kiss"
 	"github.com/sidsd/sidsd/track"
@@ -32,7 +33,7 @@ const (
 // address is taken it uses a free port.
 func Serve(ctx context.Context, out io.Writer, address string) error {
 	listener, taken := net.Listen("tcp", address)
-	if taken != nil {
+	if taken = neterror.Plain(taken); taken != nil {
 		host, _, err := net.SplitHostPort(address)
 		if err == nil {
 			listener, err = net.Listen("tcp", net.JoinHostPort(host, "0"))

@@ -8,6 +8,7 @@ import (
 	"net/url"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/support/neterror"
 	"github.com/sidsd/sidsd/internal/support/textfile"
 	"github.com/sidsd/sidsd/internal/support/version"
 )
@@ -23,7 +24,7 @@ func fetch(ctx context.Context, target *url.URL) (body []byte, err error) {
 		if errors.Is(err, context.DeadlineExceeded) {
 			err = errors.New("no answer in time; check the network and the URL")
 		} else if errors.As(err, &withURL) {
-			err = fmt.Errorf("%s; check the network and the URL", printable(withURL.Err.Error(), 300))
+			err = fmt.Errorf("%s; check the network and the URL", printable(neterror.Plain(withURL.Err).Error(), 300))
 		}
 	}()
 	ctx, cancel := context.WithTimeout(ctx, timeout)

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/support/neterror"
 	"github.com/sidsd/sidsd/kiss"
 )
 
@@ -37,7 +38,8 @@ func (l Listen) Open(ctx context.Context) (io.ReadWriteCloser, error) {
 func (l Listen) listen(ctx context.Context) (net.Listener, error) {
 	listener, err := (&net.ListenConfig{KeepAliveConfig: keepAlive}).Listen(ctx, "tcp", l.Address)
 	if err != nil {
-		return nil, fmt.Errorf("%w; stop the program that has this port, or choose another above 1023 at an address of this computer", err)
+		return nil, fmt.Errorf("%w; stop the program that has this port, "+
+			"or choose another above 1023 at an address of this computer", neterror.Plain(err))
 	}
 	return listener, nil
 }

@@ -8,6 +8,8 @@ import (
 	"net"
 	"syscall"
 	"time"
+
+	"github.com/sidsd/sidsd/internal/support/neterror"
 )
 
 // wsaConnectionRefused is what Windows returns in place of ECONNREFUSED.
@@ -32,7 +34,7 @@ func dial(ctx context.Context, address, port string) (net.Conn, error) {
 	dialer := net.Dialer{Timeout: 10 * time.Second, KeepAliveConfig: keepAlive}
 	conn, err := dialer.DialContext(ctx, "tcp", address)
 	if err != nil {
-		return nil, fmt.Errorf("%w; %s", err, dialAdvice(err, port))
+		return nil, fmt.Errorf("%w; %s", neterror.Plain(err), dialAdvice(err, port))
 	}
 	return conn, nil
 }

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/support/escape"
+	"github.com/sidsd/sidsd/internal/support/neterror"
 )
 
 const (
@@ -60,7 +61,7 @@ type session struct {
 func (s *session) dial(ctx context.Context, address string) (hangUp func(), _ error) {
 	conn, err := (&net.Dialer{Timeout: timeout}).DialContext(ctx, "tcp", address)
 	if err != nil {
-		return nil, err
+		return nil, neterror.Plain(err)
 	}
 	s.conn, s.lines = conn, bufio.NewScanner(conn)
 	stop := context.AfterFunc(ctx, func() { _ = conn.Close() })

@@ -9,8 +9,10 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"strings"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/support/neterror"
 )
 
 // destination connects as the daemon would, and hangs up before any request.
@@ -40,7 +42,9 @@ func (c *Checker) destination(ctx context.Context, d config.Destination) Result 
 	if err != nil && ctx.Err() != nil {
 		return r.is(Failed, "no answer from %s in %v", route, c.Timeout).fix("%s", reachFix)
 	} else if err != nil {
-		return r.is(Failed, "cannot reach %s: %v", route, err).fix("%s", connectionFix(err))
+		cause := neterror.Plain(err).Error()
+		cause = strings.TrimPrefix(cause, "cannot connect to "+route+": ")
+		return r.is(Failed, "cannot reach %s: %s", route, cause).fix("%s", connectionFix(err))
 	}
 	defer conn.Close()
 	switch {

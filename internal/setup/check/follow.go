@@ -17,6 +17,7 @@ import (
 	"github.com/sidsd/sidsd/internal/station/kissserver"
 	"github.com/sidsd/sidsd/internal/station/status"
 	"github.com/sidsd/sidsd/internal/support/display"
+	"github.com/sidsd/sidsd/internal/support/neterror"
 	"github.com/sidsd/sidsd/track"
 	"github.com/sidsd/sidsd/track/hamlib"
 )
@@ -105,7 +106,7 @@ func (c *Checker) kissServer(ctx context.Context, d daemon) Result {
 	}
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
 	if err != nil {
-		return r.because(Failed, kissserver.Explain(err).Error(), "")
+		return r.because(Failed, kissserver.Explain(neterror.Plain(err)).Error(), "")
 	}
 	defer listener.Close()
 	return r.is(OK, "%s is free", address)

@@ -13,6 +13,7 @@ import (
 	"github.com/sidsd/sidsd/internal/station"
 	"github.com/sidsd/sidsd/internal/station/status"
 	"github.com/sidsd/sidsd/internal/support/display"
+	"github.com/sidsd/sidsd/internal/support/neterror"
 	"github.com/sidsd/sidsd/internal/support/statefile"
 	"github.com/sidsd/sidsd/track"
 	"github.com/sidsd/sidsd/track/hamlib"
@@ -86,7 +87,7 @@ func (c *Checker) source(ctx context.Context, s config.Source, d daemon) Result 
 	case s.Listen != "":
 		listener, err := new(net.ListenConfig).Listen(ctx, "tcp", s.Listen)
 		if err != nil {
-			return r.is(Failed, "%v", err).fix("choose a port that no other program uses, on an address of this computer")
+			return r.is(Failed, "%v", neterror.Plain(err)).fix("choose a port that no other program uses, on an address of this computer")
 		}
 		defer listener.Close()
 		return r.is(OK, "%s is free for a modem to connect to", s.Listen)

@@ -13,6 +13,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/support/neterror"
 	"github.com/sidsd/sidsd/internal/support/secret"
 	"github.com/sidsd/sidsd/internal/support/textfile"
 	"github.com/sidsd/sidsd/internal/support/version"
@@ -100,7 +101,7 @@ func (g *Group) refusal(response *http.Response) error {
 
 func failedRequest(err error, connected bool) outcome {
 	if whole, ok := errors.AsType[*url.Error](err); ok {
-		err = whole.Err // The rest is the URL, secrets and all.
+		err = neterror.Plain(whole.Err) // The rest is the URL, secrets and all.
 	}
 	if !connected {
 		if lookup, ok := errors.AsType[*net.DNSError](err); ok {
