@@ -10,7 +10,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
-	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
@@ -22,7 +21,7 @@ import (
 // Path returns the path of a file in testdata/released.
 func Path(t testing.TB, name string) string {
 	t.Helper()
-	return filepath.Join(testenv.Root(t), "testdata", "released", filepath.FromSlash(name))
+	return testenv.Fixture(t, "released/"+name)
 }
 
 // Freezing reports whether this run records a release.

@@ -1,6 +1,9 @@
 // Package testenv finds what some tests need beyond Go. A test that lacks it
-// skips and says what is missing; under CI=true it fails instead, so that a
-// green CI run has really run everything.
+// skips and says what is missing.
+//
+// A full check must have run everything, so .ci/run sets SIDSD_TEST_REQUIRE, and
+// such a test then fails. "programs" requires the programs and the rights that
+// .ci/run provides, and "all" the reference data in ../shared as well.
 package testenv
 
 import (
@@ -36,9 +39,22 @@ func Shared(t testing.TB, name string) string {
 	t.Helper()
 	path := filepath.Join(Root(t), "..", "shared", filepath.FromSlash(name))
 	if _, err := os.Stat(path); err != nil {
-		Lacks(t, "the reference file ../shared/%s", name)
+		end(t, required() == "all", "the reference file ../shared/"+name)
 	}
 	return path
+}
+
+// Fixture returns the path of a file in the repository's testdata.
+func Fixture(t testing.TB, name string) string {
+	t.Helper()
+	return filepath.Join(Root(t), "testdata", filepath.FromSlash(name))
+}
+
+// Vectors runs a test on a file of testdata/orbits, and then on the larger
+// reference file that has the same name and layout.
+func Vectors(t *testing.T, name string, test func(t *testing.T, path string)) {
+	t.Run("own", func(t *testing.T) { test(t, Fixture(t, "orbits/"+name)) })
+	t.Run("reference", func(t *testing.T) { test(t, Shared(t, "data/vectors/"+name)) })
 }
 
 // Root returns the folder that holds go.mod.
@@ -59,12 +75,19 @@ func Root(t testing.TB) string {
 	}
 }
 
-// Lacks ends a test that cannot run without the thing described.
+// Lacks ends a test that cannot run without the program or the right described.
 func Lacks(t testing.TB, format string, args ...any) {
 	t.Helper()
-	message := "needs " + fmt.Sprintf(format, args...)
-	if os.Getenv("CI") == "true" {
-		t.Fatal(message)
+	end(t, required() != "", fmt.Sprintf(format, args...))
+}
+
+func required() string { return os.Getenv("SIDSD_TEST_REQUIRE") }
+
+func end(t testing.TB, fail bool, missing string) {
+	t.Helper()
+	if fail {
+		t.Fatal("needs " + missing)
+	} else {
+		t.Skip("needs " + missing)
 	}
-	t.Skip(message)
 }
