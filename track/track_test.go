@@ -34,8 +34,10 @@ func orbitOf(t testing.TB, tle string) track.Orbit {
 	return orbit
 }
 
-func TestLookAgreesWithSkyfield(t *testing.T) {
-	data, err := os.ReadFile(testenv.Shared(t, "data/vectors/look.json"))
+func TestLookAgreesWithSkyfield(t *testing.T) { testenv.Vectors(t, "look.json", compareLooks) }
+
+func compareLooks(t *testing.T, path string) {
+	data, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -50,12 +50,17 @@ func awaitStatusText(site *site, texts ...string) {
 	})
 }
 
-// direwolfScript plays TIGRISAT's recording to Direwolf once it has a client, and leaves both running.
+// direwolfScript plays packets.wav to Direwolf once it has a client, and leaves both running.
+// Its four frames have no amateur callsign, so only following can label them.
 func direwolfScript(t *testing.T, site *site, address string) string {
 	_, port, _ := net.SplitHostPort(address)
-	site.write("tigrisat.wav", string(orFatal(os.ReadFile(testenv.Shared(t, "data/audio/tigrisat.wav")))(t)))
+	var packets string
+	for n := range 4 {
+		packets += fmt.Sprintf("BEACON>CQ:%0200d\n", n)
+	}
+	modulate(t, site, site.path(site.write("packets.txt", packets)))
 	site.write("direwolf.conf", "ADEVICE stdin null\nARATE 48000\nMODEM 9600\nAGWPORT 0\nKISSPORT "+port+"\n")
-	return "(until grep -qs Attached state/said; do sleep 0.1; done; cat tigrisat.wav; head -c 96000 /dev/zero; sleep 600) | " +
+	return "(until grep -qs Attached state/said; do sleep 0.1; done; cat packets.wav; head -c 96000 /dev/zero; sleep 600) | " +
 		testenv.Program(t, "direwolf") + " -t 0 -c direwolf.conf - | tee state/said\n"
 }
 
@@ -185,10 +190,9 @@ func TestTheDropInAllowsWhatModemsDo(t *testing.T) {
 	t.Parallel()
 	gr, server, direwolf := testenv.Program(t, "gr_satellites"), newServer(t), direwolfPort(t)
 	site := newSite(t, "sources: [{name: direwolf, tcp: %q, follow: {command: [sh, modem]}}, {name: gr, serial: x, follow: {command: "+
-		"[%q, US01, --wavfile, us01.wav, --samp_rate, 48e3]}}]\ndestinations: [{name: operator, url: %q}]\n"+
+		"[%q, US01, --wavfile, packets.wav, --samp_rate, 48e3]}}]\ndestinations: [{name: operator, url: %q}]\n"+
 		"satellites: [{name: UWE-3, norad: 39446, downlink: 435 MHz}]", direwolf, gr, server.url)
 	site.write("modem", direwolfScript(t, site, direwolf))
-	site.write("us01.wav", string(orFatal(os.ReadFile(testenv.Shared(t, "data/audio/us01.wav")))(t)))
 	unit := site.path(site.write(forwarderUnit, strings.ReplaceAll(unitText(t, withModems), "/usr/bin/sidsd", site.command().Path)))
 	if complaints := systemdAnalyze(t, "verify", "--man=no", unit); complaints != "" {
 		t.Error(complaints)

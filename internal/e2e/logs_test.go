@@ -5,7 +5,6 @@ import (
 	"encoding/base64"
 	"encoding/binary"
 	"fmt"
-	"os"
 	"os/exec"
 	"regexp"
 	"slices"
@@ -41,11 +40,9 @@ func TestRealDirewolfLogGivesWhatItsKISSPortGave(t *testing.T) {
 	frames := func(args ...string) []frameview.Frame {
 		return jsonLines[frameview.Frame](site.run(0, append([]string{"replay", "--dry-run", "--json"}, args...)...))
 	}
-	want := frames("--start", "2020-01-01", testenv.Shared(t, "data/captures/direwolf_tigrisat.kss"))
-	audio, err := os.ReadFile(testenv.Shared(t, "data/audio/tigrisat.wav"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	want := frames("--start", "2020-01-01", testenv.Fixture(t, "direwolf/heard.kss"))
+	audio := direwolfAudio(t, site)
+	asRecorded := strings.NewReplacer(fmt.Sprintf("%X", newDirewolfHeader), fmt.Sprintf("%X", oldDirewolfHeader))
 	config := site.write("direwolf.conf", "ADEVICE stdin null\nARATE 48000\nMODEM 9600\nKISSPORT 0\nAGWPORT 0\n")
 	for _, c := range []struct{ colours, stamp, prefix string }{{"0", "%F %T", ""}, {"1", "", "[2006-01-02 15:04:05] "}} {
 		start := time.Now()
@@ -61,7 +58,7 @@ func TestRealDirewolfLogGivesWhatItsKISSPortGave(t *testing.T) {
 		site.run(0, "decode", log).says("4 frames", "--zone")
 		got := frames("--zone", "Asia/Tokyo", log)
 		if len(got) != 4 || !slices.EqualFunc(got, want, func(g, w frameview.Frame) bool {
-			return g.Hex == w.Hex && g.Time.After(start.Add(-time.Second)) && g.Time.Before(time.Now())
+			return asRecorded.Replace(g.Hex) == w.Hex && g.Time.After(start.Add(-time.Second)) && g.Time.Before(time.Now())
 		}) {
 			t.Errorf("%s\ngave %v", console, got)
 		}

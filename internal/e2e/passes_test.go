@@ -29,9 +29,9 @@ type skyfieldList struct {
 	}
 }
 
-func skyfieldLists(t *testing.T) []skyfieldList {
+func skyfieldLists(t *testing.T, path string) []skyfieldList {
 	t.Helper()
-	data, err := os.ReadFile(testenv.Shared(t, "data/vectors/passes.json"))
+	data, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -42,9 +42,11 @@ func skyfieldLists(t *testing.T) []skyfieldList {
 	return file.Lists
 }
 
-func TestPassesMatchSkyfield(t *testing.T) {
+func TestPassesMatchSkyfield(t *testing.T) { testenv.Vectors(t, "passes.json", comparePasses) }
+
+func comparePasses(t *testing.T, path string) {
 	worst, total := map[string]float64{}, 0
-	for _, list := range skyfieldLists(t) {
+	for _, list := range skyfieldLists(t, path) {
 		s := newSite(t, "station: {callsign: DL0TST, latitude: %g, longitude: %g, altitude: %g}\nsatellites: [{name: %q, norad: %d}]",
 			list.LatDeg, list.LonDeg, list.AltM, list.Name, list.NORAD)
 		s.write("elements.txt", list.Line1+"\n"+list.Line2+"\n")
@@ -89,7 +91,7 @@ func TestPassesMatchSkyfield(t *testing.T) {
 func TestPassTableShowsLongAndEndlessPasses(t *testing.T) {
 	s := newSite(t, `satellites: [{name: ISS, norad: 25544, downlink: 145825000}, {name: QO-100, norad: 43700, downlink: 10489750000}, {name: AO-10, norad: 14129}]`)
 	var sets string
-	for _, list := range skyfieldLists(t) {
+	for _, list := range skyfieldLists(t, testenv.Fixture(t, "orbits/passes.json")) {
 		sets += list.Line1 + "\n" + list.Line2 + "\n"
 	}
 	s.write("elements.txt", sets)
@@ -132,7 +134,7 @@ func TestPassesGoOnWithoutASatellitesElements(t *testing.T) {
 }
 
 func TestPassesEndAtReentry(t *testing.T) {
-	lists := skyfieldLists(t)
+	lists := skyfieldLists(t, testenv.Fixture(t, "orbits/passes.json"))
 	list := lists[slices.IndexFunc(lists, func(l skyfieldList) bool { return l.Name == "SPARROW" })]
 	s := newSite(t, "satellites: [{name: SPARROW, norad: %d}]", list.NORAD)
 	s.write("elements.txt", list.Line1+"\n"+list.Line2+"\n")

@@ -50,6 +50,16 @@ func encode(frames ...kiss.Frame) string {
 
 func hexOf(frame kiss.Frame) string { return fmt.Sprintf("%X", frame.Data) }
 
+func orFatal[T any](value T, err error) func(*testing.T) T {
+	return func(t *testing.T) T {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return value
+	}
+}
+
 func listen(t testing.TB, address string) net.Listener {
 	t.Helper()
 	listener, err := net.Listen("tcp", address)

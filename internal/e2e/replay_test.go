@@ -19,7 +19,11 @@ func newReplaySite(t *testing.T) (*site, *fakeServer) {
 
 func TestReplayedDopplerMatchesSkyfield(t *testing.T) {
 	t.Parallel()
-	text, err := os.ReadFile(testenv.Shared(t, "data/vectors/look.json"))
+	testenv.Vectors(t, "look.json", compareReplayedTags)
+}
+
+func compareReplayedTags(t *testing.T, path string) {
+	text, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -63,7 +67,7 @@ func TestReplayedDopplerMatchesSkyfield(t *testing.T) {
 		}
 	}
 	t.Logf("%d predictions, worst %.3f Hz", predicted, worst)
-	if predicted < 100 {
+	if predicted <= len(vectors.Cases)/2 {
 		t.Errorf("only %d cases had a prediction", predicted)
 	}
 }

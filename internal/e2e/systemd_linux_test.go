@@ -19,16 +19,6 @@ import (
 
 const forwarderUnit, receiverUnit = "sidsd.service", "sidsd-serve.service"
 
-func orFatal[T any](value T, err error) func(*testing.T) T {
-	return func(t *testing.T) T {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-		return value
-	}
-}
-
 // withModems is the forwarder's unit with its drop-in.
 const withModems = forwarderUnit + " modem.conf"
 

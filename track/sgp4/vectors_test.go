@@ -1,10 +1,12 @@
 package sgp4_test
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -75,16 +77,45 @@ func TestValladosVerificationVectors(t *testing.T) {
 	if len(texts) != 33 || len(runs) != 33 {
 		t.Fatalf("%d sets and %d runs, want 33 of each", len(texts), len(runs))
 	}
+	i := slices.IndexFunc(texts, func(text string) bool { return strings.HasPrefix(text, "1 33334") })
+	if _, skipped := elements.Parse([]byte(texts[i])); len(skipped) != 1 || !strings.Contains(skipped[0].Error(), "no orbit") {
+		t.Errorf("33334 is no orbit, but gave %v", skipped)
+	}
+	compareStates(t, slices.Delete(texts, i, i+1), slices.Delete(runs, i, i+1))
+}
+
+// The sets are chosen to reach every branch of the model; see testdata/orbits/generate.py.
+func TestStatesAgreeWithPythonSGP4(t *testing.T) {
+	data, err := os.ReadFile(testenv.Fixture(t, "orbits/states.json"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var file struct {
+		Sets []struct {
+			Line1, Line2 string
+			States       [][7]float64
+		}
+	}
+	if err := json.Unmarshal(data, &file); err != nil {
+		t.Fatal(err)
+	}
+	texts, runs := make([]string, len(file.Sets)), make([][]vector, len(file.Sets))
+	for i, set := range file.Sets {
+		texts[i] = set.Line1 + "\n" + set.Line2
+		for _, row := range set.States {
+			position, velocity := sgp4.Vector{X: row[1], Y: row[2], Z: row[3]}, sgp4.Vector{X: row[4], Y: row[5], Z: row[6]}
+			runs[i] = append(runs[i], vector{row[0], sgp4.State{Position: position, Velocity: velocity}})
+		}
+	}
+	compareStates(t, texts, runs)
+}
+
+// compareStates holds each set to the run of the same index.
+func compareStates(t *testing.T, texts []string, runs [][]vector) {
 	var worstPosition, worstVelocity float64
 	var count, decayed int
 	for i, text := range texts {
 		sets, skipped := elements.Parse([]byte(text))
-		if strings.HasPrefix(text, "1 33334") {
-			if len(skipped) != 1 || !strings.Contains(skipped[0].Error(), "no orbit") {
-				t.Errorf("33334 is no orbit, but gave %v", skipped)
-			}
-			continue
-		}
 		if len(sets) != 1 {
 			t.Fatalf("%s\n%v", text, skipped)
 		}
@@ -105,6 +136,9 @@ func TestValladosVerificationVectors(t *testing.T) {
 			worstPosition, worstVelocity = max(worstPosition, position), max(worstVelocity, velocity)
 			count++
 		}
+	}
+	if count == 0 {
+		t.Error("nothing was compared")
 	}
 	t.Logf("%d vectors (%d under the decay floor): worst %.2g km, %.2g km/s", count, decayed, worstPosition, worstVelocity)
 }
