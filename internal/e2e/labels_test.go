@@ -99,7 +99,7 @@ func TestARowsNORADIdOutlivesItsReplay(t *testing.T) {
 
 func TestAReleasedQueuesHeldRowKeepsItsNORADId(t *testing.T) {
 	t.Parallel()
-	site, _ := releasedSite(t)
+	site, _ := releasedSite(t, firstRelease)
 	site.run(0, "queue", "assign", "--source", "other.csv").says("Assigned 0 frames; 1 still held")
 }
 

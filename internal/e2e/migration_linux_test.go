@@ -14,7 +14,7 @@ func TestAKillAtAnyWriteOfTheMigrationLosesNothing(t *testing.T) {
 	t.Parallel()
 	strace := testenv.Program(t, "strace")
 	list := []string{"queue", "list", "--state", "all", "--json"}
-	undisturbed, _ := releasedSite(t)
+	undisturbed, _ := releasedSite(t, firstRelease)
 	want := undisturbed.run(0, list...).out.String()
 	for _, state := range []string{"waiting", "rejected", "held", "delivered"} {
 		if !strings.Contains(want, `"state":"`+state) {
@@ -24,7 +24,7 @@ func TestAKillAtAnyWriteOfTheMigrationLosesNothing(t *testing.T) {
 	kills := 0
 	for _, call := range []string{"pwrite64", "fsync"} {
 		for n := 1; ; n++ {
-			site, _ := releasedSite(t)
+			site, _ := releasedSite(t, firstRelease)
 			command := site.command(list...)
 			command.Path, command.Args = strace, append([]string{strace, "-f", "-o", "/dev/null", "-e", "trace=" + call, "-e", fmt.Sprintf("inject=%s:signal=KILL:when=%d", call, n)}, command.Args...)
 			out, err := command.CombinedOutput()

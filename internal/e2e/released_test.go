@@ -20,14 +20,14 @@ import (
 const firstRelease = "0.1.0"
 
 // wording lists the fields whose text is for people, and may be improved.
-var wording = []string{"detail", "fate", "last_error", "problems", "error"}
+var wording = []string{"detail", "fate", "last_error", "problems", "error", "release"}
 
 // releasedSite is a copy of a station that a release ran, and was killed in. Its
 // clock stands a minute later in the same boot, so that no download is due.
-func releasedSite(t *testing.T) (*site, *fakeServer) {
+func releasedSite(t *testing.T, version string) (*site, *fakeServer) {
 	t.Helper()
 	s, tnc, server := &site{t: t, dir: t.TempDir()}, newTNC(t), newServer(t)
-	if err := os.CopyFS(s.dir, os.DirFS(released.Path(t, firstRelease))); err != nil {
+	if err := os.CopyFS(s.dir, os.DirFS(released.Path(t, version))); err != nil {
 		t.Fatal(err)
 	}
 	config, err := os.ReadFile(s.path("config.yaml"))
@@ -40,9 +40,21 @@ func releasedSite(t *testing.T) (*site, *fakeServer) {
 }
 
 func TestAReleasedStateFolderOpensWholeAndAnswersAsItDid(t *testing.T) {
-	t.Parallel()
-	s, server := releasedSite(t)
-	var offered []string
+	t.Parallel() // so it runs after TestFreezeAStateFolder, and finds the new folder
+	for _, entry := range orFatal(os.ReadDir(released.Path(t, "")))(t) {
+		if version := entry.Name(); entry.IsDir() {
+			list := "answers-" + version
+			if version == firstRelease {
+				list = "answers"
+			}
+			t.Run(version, func(t *testing.T) { released.Check(t, list, releasedAnswers(t, version)) })
+		}
+	}
+}
+
+// releasedAnswers puts a release's folder through every command and route.
+func releasedAnswers(t *testing.T, version string) (offered []string) {
+	s, server := releasedSite(t, version)
 	ask := func(status int, command string, varying ...string) {
 		t.Helper()
 		out := s.run(status, strings.Fields(command+" --json")...).out.String()
@@ -57,7 +69,7 @@ func TestAReleasedStateFolderOpensWholeAndAnswersAsItDid(t *testing.T) {
 	ask(0, "version", "version", "go", "platform")
 	ask(0, "replay --dry-run pass.kss")
 	ask(0, "decode pass.kss")
-	ask(0, "queue assign --boot first --offset 3d --dry-run")
+	ask(0, "queue assign --boot first --offset 3d --dry-run", "evidence") // which has the moment of asking
 	header, _, _ := strings.Cut(s.run(0, "export").out.String(), "\n")
 	for i, column := range strings.Split(header, ",") {
 		offered = append(offered, fmt.Sprintf("export: column %02d is %s", i, column))
@@ -85,7 +97,7 @@ func TestAReleasedStateFolderOpensWholeAndAnswersAsItDid(t *testing.T) {
 		"api/frames?norad=39446&station=DK3WN&since=2014-05-01&until=2014-05-02&order=oldest&limit=5", "api/frames?order=arrival", "api/frames?limit=0",
 		"api/export", "api/export?format=jsonl", "api/export?format=kiss", "api/export?format=satnogs",
 		"sids?"+conventionForm("frame", "AA").Encode(), "sids", "healthz", "metrics")...)
-	released.Check(t, "answers", offered)
+	return offered
 }
 
 var metricName = regexp.MustCompile(`(?m)^# TYPE (sidsd_.*)$`)
@@ -124,8 +136,9 @@ func routes(t *testing.T, command, base string, paths ...string) (lines []string
 // TestFreezeAStateFolder writes the folder of the release that SIDSD_FREEZE names,
 // unless there is one: a frame in every state, and every other kind of file.
 func TestFreezeAStateFolder(t *testing.T) {
-	folder := released.Path(t, os.Getenv("SIDSD_FREEZE"))
-	if _, err := os.Stat(folder); err == nil {
+	version := released.Freezing(t)
+	folder := released.Path(t, version)
+	if _, err := os.Stat(folder); version == "" || err == nil {
 		t.Skip("only for freezing a release: set SIDSD_FREEZE to its version")
 	}
 	web := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -183,7 +196,8 @@ satellites:
 	receiver.submit(200, "OK", conventionForm("version", "sidsd/0.1.0"))
 	receiver.stop()
 
-	s.write("elements.txt", "") // CHASER's set now lives only in the state folder.
+	// A set 100 days later takes CHASER's place, so the one for the pass lives only in the state folder.
+	s.write("elements.txt", strings.Replace(chaserElements, " 20103.", " 20203.", 1))
 	config, _ := os.ReadFile(s.path("config.yaml"))
 	s.write("config.yaml", strings.NewReplacer(tnc.address, "TNC_ADDRESS", server.url, "SERVER_URL").Replace(string(config)))
 	for _, name := range []string{"clock", "other.csv", "state/status.sock", "state/queue.db-shm"} {

@@ -2,7 +2,7 @@
 //
 // Each list in testdata/released has a line for every command, flag, key, JSON
 // field or answer that some release had. To freeze a new release, run the tests
-// with SIDSD_FREEZE=1: that adds the new lines, and never takes one away.
+// with SIDSD_FREEZE=VERSION: that adds the new lines, and never takes one away.
 package released
 
 import (
@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"os"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -24,15 +25,22 @@ func Path(t testing.TB, name string) string {
 	return testenv.Fixture(t, "released/"+name)
 }
 
-// Freezing reports whether this run records a release.
-func Freezing() bool { return os.Getenv("SIDSD_FREEZE") != "" }
+// Freezing returns the version that this run records, or "".
+func Freezing(t testing.TB) string {
+	t.Helper()
+	version := os.Getenv("SIDSD_FREEZE")
+	if !regexp.MustCompile(`^(\d+\.\d+\.\d+)?$`).MatchString(version) {
+		t.Fatalf("SIDSD_FREEZE is %q; write the version without its v, such as 0.3.0", version)
+	}
+	return version
+}
 
 // Check fails for each line of the named list that is not offered any more.
 func Check(t testing.TB, list string, offered []string) {
 	t.Helper()
-	path := Path(t, list+".txt")
+	path, freezing := Path(t, list+".txt"), Freezing(t) != ""
 	text, err := os.ReadFile(path)
-	if err != nil && !Freezing() {
+	if err != nil && !freezing {
 		t.Fatal(err)
 	}
 	promised := strings.FieldsFunc(string(text), func(r rune) bool { return r == '\n' || r == '\r' })
@@ -41,7 +49,7 @@ func Check(t testing.TB, list string, offered []string) {
 			t.Errorf("a release offered this, and it is gone or changed: %s", line)
 		}
 	}
-	if Freezing() {
+	if freezing {
 		all := slices.Compact(slices.Sorted(slices.Values(slices.Concat(promised, offered))))
 		if err := os.WriteFile(path, []byte(strings.Join(all, "\n")+"\n"), 0o644); err != nil {
 			t.Fatal(err)
