@@ -1,10 +1,12 @@
-# sidsd configuration. Copy this file to config.yaml and change three things:
+# An example config for sidsd. "sidsd init" writes one for you. To start from this
+# file instead, copy it to config.yaml and change three things:
 #
 #   1. station:    your callsign and position (refused as they stand)
 #   2. sources:    where your TNC is
 #   3. satellites: the ones you receive, or "discover" for all
 #
-# Indent with spaces. Every key is listed in docs/config.md.
+# sidsd ignores all that follows a #. To use such a line, take out the # and one space.
+# Indent with spaces, then run "sidsd check". Every key is listed in docs/config.md.
 
 station:
   callsign: N0CALL   # or a listener's name; sent with every frame
@@ -19,7 +21,7 @@ sources:
     # band: 70cm          # what this receiver hears: 2m, 70cm, or a range like 430-440 MHz
     # rigctld: 127.0.0.1:4532   # send the rig's frequency in place of the predicted one
     # rotctld: 127.0.0.1:4533   # and the rotator's direction
-    # follow:                   # set those two for each pass; see docs/following.md
+    # follow:                   # tune and steer for each pass; see docs/following.md
     #   tune: true
     #   steer: true
     #   min_elevation: 10       # leave out lower passes
@@ -36,9 +38,9 @@ sources:
   #   tcp: 127.0.0.1:8100
   #   intermittent: true
 
-# Every satellite that you can hear, from the public lists. With these lines,
-# "satellites" may be empty, and an entry there needs only a name. Take the second
-# URL under "elements" too. See docs/directory.md.
+# These lines forward every satellite that you can hear, by the public lists. With them,
+# "satellites" may be empty, and an entry there needs only a name. They also need the
+# second URL under "elements". See docs/directory.md.
 # discover: true
 # directory:
 #   urls:   # fetched daily
@@ -103,8 +105,8 @@ elements:
 # times. Write "trust" if you set the clock by hand or run in a container.
 clock: auto
 
-# Delivered and unidentified frames are kept this long. Frames that are still owed
-# to a destination, or held for another reason, are always kept.
+# Delivered and unidentified frames are kept this long. Frames that still wait
+# for a destination, or held for another reason, are always kept.
 history:
   max_age: 90d
   max_size: 1 GiB
