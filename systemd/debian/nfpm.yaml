@@ -28,7 +28,7 @@ contents:
   - {src: config.example.yaml, dst: /etc/sidsd/config.example.yaml}
   - {src: README.md, dst: /usr/share/doc/sidsd/README.md}
   - {src: LICENSE, dst: /usr/share/doc/sidsd/copyright}
-  - {src: docs, dst: /usr/share/doc/sidsd/docs, type: tree}
+  - {src: docs/, dst: /usr/share/doc/sidsd/docs} # "type: tree" would keep the checkout's times
 
 scripts:
   postinstall: systemd/debian/postinst
