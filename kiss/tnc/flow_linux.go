@@ -1,10 +1,14 @@
 package tnc
 
-import "golang.org/x/sys/unix"
+import (
+	"io"
+
+	"golang.org/x/sys/unix"
+)
 
 // enableRTSCTS must follow the serial library's open, which clears the flag. It
 // needs a descriptor of its own, but the setting belongs to the device.
-func enableRTSCTS(device string) error {
+func enableRTSCTS(device string, _ io.ReadWriteCloser) error {
 	fd, err := openDevice(device)
 	if err != nil {
 		return err

@@ -1,5 +1,7 @@
-//go:build !linux
+//go:build !linux && !windows
 
 package tnc
 
-func enableRTSCTS(string) error { return errNoRTSCTS }
+import "io"
+
+func enableRTSCTS(string, io.ReadWriteCloser) error { return errNoRTSCTS }

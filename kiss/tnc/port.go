@@ -1,4 +1,4 @@
-//go:build linux || windows || cgo
+//go:build linux || (cgo && !windows)
 
 package tnc
 

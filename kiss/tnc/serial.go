@@ -17,8 +17,8 @@ import (
 )
 
 const (
-	// pollTime is the port's read time-out. A read cannot be interrupted, so
-	// it is also the longest that Close waits.
+	// pollTime is the port's read time-out. On Unix a read cannot be
+	// interrupted, so it is also the longest that Close waits.
 	pollTime = 200 * time.Millisecond
 	// hangUpReads is how many empty reads in a row must come back early
 	// before the device counts as gone.
@@ -32,14 +32,14 @@ var (
 )
 
 // Serial is a [Link] to a TNC on a serial port or a pseudo-terminal, with eight
-// data bits, no parity and one stop bit. On macOS and the BSDs it needs cgo.
+// data bits, no parity and one stop bit. On the BSDs it needs cgo.
 type Serial struct {
 	// Device is the port's name, such as "/dev/ttyUSB0" or "COM3". A symbolic
 	// link is followed afresh at each attempt.
 	Device string
 	// Baud is the speed of the cable, not of the radio. See [CheckBaud].
 	Baud int
-	// RTSCTS switches hardware flow control on. It works on Linux only.
+	// RTSCTS switches hardware flow control on. It works on Linux and Windows only.
 	RTSCTS bool
 }
 
@@ -64,7 +64,7 @@ func (s Serial) Open(ctx context.Context) (io.ReadWriteCloser, error) {
 	}
 	conn := &serialConn{device: s.Device, port: port, unlock: unlock, rtscts: s.RTSCTS}
 	if s.RTSCTS {
-		if err := enableRTSCTS(s.Device); err != nil {
+		if err := enableRTSCTS(s.Device, port); err != nil {
 			_ = conn.Close()
 			return nil, s.explain(err)
 		}
@@ -85,18 +85,28 @@ func (s Serial) explain(err error) error {
 	case errors.Is(err, errLocked), errors.Is(err, syscall.EBUSY), denied && runtime.GOOS == "windows":
 		advice = "stop the other program that has the port open"
 	case errors.Is(err, errNoRTSCTS):
-		advice = "that needs Linux and an adapter that has those lines; otherwise go without flow control"
+		advice = "that needs Linux or Windows, and an adapter that has those lines; otherwise go without flow control"
 	case denied && isPseudoTerminal(s.Device):
 		advice = "this is another user's pseudo-terminal, which no group can open; connect to the modem's TCP port instead " +
 			"(8001 for Direwolf), or run both programs as one user"
 	case denied:
 		advice = "add the user who runs this program to the dialout group"
 	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENODEV), errors.Is(err, syscall.ENXIO):
-		advice = "plug the TNC in, and check the device's name (Linux lists them in /dev/serial/by-id)"
+		advice = "plug the TNC in, and check the device's name (" + whereListed() + ")"
 	case errors.Is(err, syscall.ENOTTY), errors.Is(err, syscall.EISDIR):
 		advice = "this is not a serial port; name one such as /dev/ttyUSB0"
 	}
 	return fmt.Errorf("open %s: %w; %s", s.Device, err, advice)
+}
+
+func whereListed() string {
+	switch runtime.GOOS {
+	case "windows":
+		return `Device Manager lists them under "Ports"`
+	case "darwin":
+		return `"ls /dev/cu.*" lists them`
+	}
+	return "Linux lists them in /dev/serial/by-id"
 }
 
 func isPseudoTerminal(device string) bool {
@@ -134,6 +144,8 @@ func (c *serialConn) Read(p []byte) (int, error) {
 		switch {
 		case n > 0:
 			return n, nil
+		case c.closed.Load():
+			return 0, os.ErrClosed
 		case err != nil && !errors.Is(err, io.EOF):
 			return 0, c.lost(err)
 		case time.Since(began) < pollTime/4:
@@ -155,7 +167,7 @@ func (c *serialConn) Close() error {
 	if c.closed.Swap(true) {
 		return os.ErrClosed
 	}
-	c.reading.Lock()
+	c.stopReading()
 	defer c.reading.Unlock()
 	defer c.unlock()
 	// While a TNC holds CTS low, closing waits 30 s for unsent bytes unless they are dropped.
@@ -163,4 +175,18 @@ func (c *serialConn) Close() error {
 		_ = port.Flush()
 	}
 	return c.port.Close()
+}
+
+// stopReading takes the lock that Read holds. Where a read can be cancelled, that
+// is repeated, since one may be just about to begin.
+func (c *serialConn) stopReading() {
+	port, ok := c.port.(interface{ cancelRead() })
+	if !ok {
+		c.reading.Lock()
+		return
+	}
+	for !c.reading.TryLock() {
+		port.cancelRead()
+		time.Sleep(time.Millisecond)
+	}
 }
