@@ -13,6 +13,7 @@ import (
 	"strings"
 	"sync/atomic"
 	"time"
+	"unicode"
 
 	"github.com/cenkalti/backoff/v4"
 	"go.uber.org/zap"
@@ -86,11 +87,11 @@ func (c *Command) run(ctx context.Context, out *output) error {
 	defer reader.Close()
 	cmd := exec.Command(c.Args[0], c.Args[1:]...)
 	cmd.Dir, cmd.Env = c.Dir, append([]string{}, c.Env...) // With nil it would get all of ours.
-	cmd.Stdout, cmd.Stderr, cmd.SysProcAttr = writer, writer, ownGroup()
+	cmd.Stdout, cmd.Stderr = writer, writer
 
 	runtime.LockOSThread() // Linux signals the child when the thread that started it ends.
 	defer runtime.UnlockOSThread()
-	err = cmd.Start()
+	end, err := startGroup(cmd)
 	_ = writer.Close()
 	if err != nil {
 		return Explain(c.Args[0], err)
@@ -105,7 +106,7 @@ func (c *Command) run(ctx context.Context, out *output) error {
 	case <-ctx.Done():
 	case <-exited:
 	}
-	endGroup(cmd.Process)
+	end()
 
 	select {
 	case <-exited:
@@ -130,9 +131,11 @@ func (c *Command) run(ctx context.Context, out *output) error {
 // Explain adds the fix to an error in finding or starting a program.
 func Explain(program string, err error) error {
 	switch {
-	case errors.Is(err, exec.ErrNotFound), errors.Is(err, fs.ErrNotExist):
+	case errors.Is(err, exec.ErrNotFound), errors.Is(err, exec.ErrDot), errors.Is(err, fs.ErrNotExist):
 		return fmt.Errorf("the program %q is not there; install it, or give its full path in follow.command, "+
 			"with each argument as an item of its own", program)
+	case runtime.GOOS == "windows":
+		return fmt.Errorf("the program %q cannot be started: %w; name an .exe or .bat file that needs no administrator", program, err)
 	case errors.Is(err, fs.ErrPermission):
 		return fmt.Errorf(`the program %q may not be run; use "chmod +x", and keep it outside /home if sidsd is a service`, program)
 	}
@@ -144,6 +147,9 @@ func Explain(program string, err error) error {
 func Fill(args []string, values map[string]string) []string {
 	var pairs []string
 	for key, value := range values {
+		if runtime.GOOS == "windows" {
+			value = withoutShellSyntax(value)
+		}
 		pairs = append(pairs, "{"+key+"}", value)
 	}
 	replacer, filled := strings.NewReplacer(pairs...), make([]string, len(args))
@@ -153,4 +159,15 @@ func Fill(args []string, values map[string]string) []string {
 		}
 	}
 	return filled
+}
+
+// withoutShellSyntax makes text from a public list safe on Windows. A program there gets
+// its arguments as one line, and a batch file or PowerShell runs what follows an & in it.
+func withoutShellSyntax(text string) string {
+	return strings.Map(func(r rune) rune {
+		if r <= unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r)) || strings.ContainsRune(" .:/+-", r) {
+			return r
+		}
+		return '_'
+	}, text)
 }

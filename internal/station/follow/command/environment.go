@@ -11,6 +11,7 @@ var passed = []string{
 	"PATH", "HOME", "USER", "LOGNAME", "LANG", "LC_", "TZ", "TMPDIR", "XDG_", "DISPLAY", "STATE_DIRECTORY",
 	"LD_LIBRARY_PATH", "PYTHONPATH", "ALSA_", "PULSE_", "PIPEWIRE_", "GR_", "SOAPY_SDR_", "UHD_", "VOLK_",
 	"SYSTEMROOT", "PATHEXT", "TEMP", "TMP", "USERPROFILE", "APPDATA", "LOCALAPPDATA",
+	"COMSPEC", "WINDIR", "SYSTEMDRIVE", "PROGRAMDATA", "PROGRAMFILES", "PROGRAMFILES(X86)",
 }
 
 // Environment returns what a command gets of ours: only variables that are known

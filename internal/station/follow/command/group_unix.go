@@ -4,14 +4,16 @@ package command
 
 import (
 	"os"
+	"os/exec"
 	"syscall"
 	"time"
 )
 
-func ownGroup() *syscall.SysProcAttr {
-	attributes := &syscall.SysProcAttr{Setpgid: true}
-	dieWithParent(attributes)
-	return attributes
+// startGroup starts a program in a process group of its own, which end ends.
+func startGroup(cmd *exec.Cmd) (end func(), err error) {
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	dieWithParent(cmd.SysProcAttr)
+	return func() { endGroup(cmd.Process) }, cmd.Start()
 }
 
 // endGroup asks every process of the leader's group to end, and kills those that
