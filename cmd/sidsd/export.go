@@ -15,6 +15,7 @@ import (
 
 	"github.com/sidsd/sidsd/internal/replay/export"
 	"github.com/sidsd/sidsd/internal/support/display"
+	"github.com/sidsd/sidsd/internal/support/statefile"
 )
 
 type exportJob struct {
@@ -122,5 +123,5 @@ func writeFile(path string, force bool, write func(io.Writer) error) error {
 	if err := cmp.Or(write(file), file.Sync(), file.Close()); err != nil {
 		return err
 	}
-	return os.Rename(partial, path)
+	return statefile.Rename(partial, path)
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/sidsd/sidsd/internal/setup/check"
 	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/internal/support/escape"
+	"github.com/sidsd/sidsd/internal/support/platform"
 )
 
 const serviceConfig = "/etc/sidsd/config.yaml"
@@ -38,7 +39,7 @@ which the station then downloads daily.
 
 The file is --config, else $SIDSD_CONFIG, else ` + serviceConfig + ` under
 sudo, else config.yaml in your own config folder.`,
-		Example: "  sudo sidsd init\n  sidsd init --callsign YOURCALL --grid JN49lr --tcp 127.0.0.1:8001 --satellite all",
+		Example: platform.OnLinux("  sudo sidsd init\n") + "  sidsd init --callsign YOURCALL --grid JN49lr --tcp 127.0.0.1:8001 --satellite all",
 		Args:    cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			err := a.initialise(command, &o)
@@ -88,11 +89,10 @@ func (a *app) initialise(command *cobra.Command, o *initOptions) error {
 	if exists && !o.force {
 		replaces = path
 	}
-	root := os.DirFS("/")
 	interview := setup.Interview{
 		In: command.InOrStdin(), Out: os.Stderr, Echo: !isTerminal(os.Stdin), Yes: o.yes,
-		TNCs:    func() []setup.TNC { return setup.FindTNCs(root, os.Getenv("HOME")) },
-		SatYAML: directory.SatYAMLFolders(root),
+		TNCs:    setup.FindTNCs,
+		SatYAML: directory.SatYAMLFolders(os.DirFS("/")),
 	}
 	if err := interview.Complete(command.Context(), &o.plan, o.satellites, replaces); err != nil {
 		return err
@@ -141,7 +141,7 @@ func initPath(given string, uid int) (string, error) {
 // anchored makes a flag's path absolute: in the file it would be taken from the
 // config's folder, and not from where it was typed.
 func anchored(path string) string {
-	if absolute, err := filepath.Abs(path); err == nil && path != "" && !strings.Contains(path, "://") && !strings.HasPrefix(path, "~/") {
+	if absolute, err := filepath.Abs(path); err == nil && path != "" && !strings.Contains(path, "://") && !config.InHome(path) {
 		return absolute
 	}
 	return path

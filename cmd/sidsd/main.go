@@ -11,6 +11,8 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/inconshreveable/mousetrap"
+
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/support/escape"
 )
@@ -37,7 +39,11 @@ var beforeExit = func() {}
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
-	err := execute(ctx, os.Args[1:])
+	run := execute
+	if mousetrap.StartedByExplorer() {
+		run = executeFromExplorer
+	}
+	err := run(ctx, os.Args[1:])
 	report(err)
 	beforeExit()
 	os.Exit(int(exitStatusOf(err)))

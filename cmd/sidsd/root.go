@@ -14,6 +14,7 @@ import (
 	"github.com/sidsd/sidsd/internal/intake/clock"
 	"github.com/sidsd/sidsd/internal/support/escape"
 	"github.com/sidsd/sidsd/internal/support/logging"
+	"github.com/sidsd/sidsd/internal/support/platform"
 	"github.com/sidsd/sidsd/internal/support/version"
 )
 
@@ -41,7 +42,10 @@ Try "sidsd demo" first: it needs no config, radio or network.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.PersistentFlags().StringVarP(&a.configPath, "config", "c", "", "read the config from `FILE` (default: ./config.yaml, ~/.config/sidsd/config.yaml or /etc/sidsd/config.yaml)")
+	root.PersistentFlags().StringVarP(&a.configPath, "config", "c", "", "read the config from `FILE` (default: "+platform.Pick(
+		"./config.yaml, ~/.config/sidsd/config.yaml or /etc/sidsd/config.yaml",
+		`.\config.yaml or %AppData%\sidsd\config.yaml`,
+		"./config.yaml, ~/Library/Application Support/sidsd/config.yaml or /etc/sidsd/config.yaml")+")")
 	root.AddCommand(a.demoCommand(), a.initCommand(), a.checkCommand(), a.runCommand(), a.statusCommand(), a.queueCommand(), a.satellitesCommand(), a.passesCommand(), a.scheduleCommand(), a.followCommand(), a.replayCommand(), a.exportCommand(), a.decodeCommand(), a.heardCommand(), a.serveCommand(), a.versionCommand(), a.manualCommand())
 	root.SetVersionTemplate(versionLine() + "\n")
 	tightenBuiltIns(root)

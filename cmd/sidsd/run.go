@@ -23,7 +23,8 @@ func (a *app) runCommand() *cobra.Command {
 		Short: "Listen to the TNCs and forward what they hear, until stopped",
 		Long: `Listen to the TNCs and forward what they hear, until stopped.
 
-SIGHUP reloads the config. SIGTERM or Ctrl-C stops within five seconds.`,
+SIGHUP reloads the config; on Windows, stop and start again. SIGTERM or Ctrl-C
+stops within five seconds.`,
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error { return a.run(command.Context()) },
 	}

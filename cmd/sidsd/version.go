@@ -9,10 +9,10 @@ import (
 	"github.com/sidsd/sidsd/internal/support/version"
 )
 
-const platform = runtime.GOOS + "/" + runtime.GOARCH
+const target = runtime.GOOS + "/" + runtime.GOARCH
 
 func versionLine() string {
-	return fmt.Sprintf("sidsd %s (%s, %s)", version.Number, runtime.Version(), platform)
+	return fmt.Sprintf("sidsd %s (%s, %s)", version.Number, runtime.Version(), target)
 }
 
 func (a *app) versionCommand() *cobra.Command {
@@ -21,7 +21,7 @@ func (a *app) versionCommand() *cobra.Command {
 		Short: "Print the version",
 		Args:  cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			return a.printResult(map[string]string{"version": version.Number, "go": runtime.Version(), "platform": platform}, "%s", versionLine())
+			return a.printResult(map[string]string{"version": version.Number, "go": runtime.Version(), "platform": target}, "%s", versionLine())
 		},
 	})
 }

@@ -48,7 +48,7 @@ func parseArgument(t *table, text string, before []string, i int) (string, error
 			return "", fmt.Errorf("%s is no placeholder; there are {%s}", quote(match[0]), strings.Join(Placeholders, "}, {"))
 		}
 	}
-	if strings.HasPrefix(text, "~/") {
+	if InHome(text) {
 		return t.resolve(text)
 	}
 	if isScript {

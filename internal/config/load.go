@@ -5,8 +5,10 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 
+	"github.com/sidsd/sidsd/internal/support/platform"
 	"github.com/sidsd/sidsd/internal/support/textfile"
 )
 
@@ -14,7 +16,8 @@ const maxSize = 1 << 20
 
 // Load reads and checks the file at path. An empty path means $SIDSD_CONFIG,
 // or else the first that exists of ./config.yaml, sidsd/config.yaml in the
-// user's config folder, and /etc/sidsd/config.yaml. Its error is an *Error.
+// user's config folder, and, but for Windows, /etc/sidsd/config.yaml. Its error
+// is an *Error.
 func Load(path string, needs Section) (*Config, error) {
 	if path == "" {
 		// A variable that names a missing file is an error: falling back could
@@ -44,6 +47,9 @@ func usualPlaces() []string {
 	if dir, err := os.UserConfigDir(); err == nil {
 		places = append(places, filepath.Join(dir, "sidsd", "config.yaml"))
 	}
+	if runtime.GOOS == "windows" { // There any user could make this folder.
+		return places
+	}
 	return append(places, "/etc/sidsd/config.yaml")
 }
 
@@ -60,6 +66,6 @@ func search(places []string) (string, error) {
 			return place, nil
 		}
 	}
-	return "", failure("", ErrNotFound, `%v at %s; write one with "sidsd init" ("sudo sidsd init" for the service), or give --config FILE`,
-		ErrNotFound, strings.Join(places, ", "))
+	return "", failure("", ErrNotFound, `%v at %s; write one with "sidsd init"%s, or give --config FILE`,
+		ErrNotFound, strings.Join(places, ", "), platform.OnLinux(` ("sudo sidsd init" for the service)`))
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/sidsd/sidsd/internal/support/platform"
 	"github.com/sidsd/sidsd/kiss/tnc"
 	"github.com/sidsd/sidsd/track"
 )
@@ -90,7 +91,7 @@ func checkKind(t *table, source Source) {
 	}
 	switch {
 	case len(kinds) == 0:
-		t.missing("tcp", `write "tcp: 127.0.0.1:8001" or "serial: /dev/ttyUSB0", or use agwpe, listen or stdin`)
+		t.missing("tcp", `write "tcp: 127.0.0.1:8001" or "serial: `+platform.SerialExample()+`", or use agwpe, listen or stdin`)
 		return
 	case len(kinds) > 1:
 		t.fail("", "has both %s and %s; keep one, or make two sources", kinds[0], kinds[1])

@@ -1,9 +1,12 @@
 package config
 
 import (
+	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"strings"
 
 	"github.com/sidsd/sidsd/internal/support/textfile"
@@ -30,7 +33,14 @@ func UserStateDir() string {
 	if err != nil {
 		return SystemStateDir
 	}
-	return filepath.Join(home, ".local", "state", "sidsd")
+	dir := filepath.Join(home, ".local", "state", "sidsd")
+	// Up to 0.2.0 that was the folder on Windows too, and one that is there stays in use.
+	if local := os.Getenv("LocalAppData"); runtime.GOOS == "windows" && local != "" {
+		if _, err := os.Stat(dir); errors.Is(err, fs.ErrNotExist) {
+			return filepath.Join(local, "sidsd")
+		}
+	}
+	return dir
 }
 
 var stateDirLine = regexp.MustCompile(`(?mi)^state_dir:.*$`)

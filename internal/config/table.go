@@ -4,8 +4,11 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
+	"runtime"
 	"slices"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/spf13/viper"
@@ -117,15 +120,26 @@ func (t *table) tables(key string, most int) (entries []*table) {
 	return entries
 }
 
+var windowsVariable = regexp.MustCompile(`^%\w+%`)
+
+// InHome reports whether a path starts with the ~ that stands for the user's folder.
+func InHome(path string) bool { return strings.HasPrefix(filepath.ToSlash(path), "~/") }
+
 // resolve makes a path relative to the config file, not to wherever the
 // command happens to run.
 func (t *table) resolve(path string) (string, error) {
-	if rest, ok := strings.CutPrefix(path, "~/"); ok {
+	if strings.ContainsFunc(path, func(r rune) bool { return unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp) }) {
+		return "", errInvisible
+	}
+	if variable := windowsVariable.FindString(path); variable != "" && runtime.GOOS == "windows" {
+		return "", fmt.Errorf(`%s is not filled in here; write the full path, or start with ~\ for your user's folder`, variable)
+	}
+	if InHome(path) {
 		home, err := os.UserHomeDir()
 		if err != nil {
 			return "", fmt.Errorf("cannot expand ~ (%w); write the full path", err)
 		}
-		return filepath.Join(home, rest), nil
+		return filepath.Join(home, path[2:]), nil
 	}
 	if strings.Contains(path, "://") {
 		return "", fmt.Errorf("%s is a URL; write the path of a file on this computer", quote(path))

@@ -98,10 +98,12 @@ func parseBool(text string) (bool, error) {
 	return false, fmt.Errorf("cannot be %s; write true or false", quote(text))
 }
 
+var errInvisible = errors.New("holds a line break or an invisible character; type it again on one line, and " + quoteBackslashes)
+
 func parseText(text string) (string, error) {
 	// Emoji and Persian need the zero-width joiners.
 	if strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsPrint(r) && !unicode.Is(unicode.Join_Control, r) }) {
-		return "", errors.New("holds a line break or an invisible character; type it again on one line")
+		return "", errInvisible
 	}
 	return text, nil
 }

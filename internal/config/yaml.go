@@ -91,7 +91,14 @@ func cleanLines(data []byte, report *Error) (lines []string, ok bool) {
 	return lines, true
 }
 
-var tightColon = regexp.MustCompile(`^[ -]*([A-Za-z_]+):[^ \t/]`)
+var tightColon = regexp.MustCompile(`^[ -]*([A-Za-z_]+):[^ \t/\\]`)
+
+var endsInColon = regexp.MustCompile(`^[ -]*[A-Za-z_]+: +\w+:( +#.*)?$`)
+
+var quotedDrive = regexp.MustCompile(`"[A-Za-z]:\\[^\\]`)
+
+// In double quotes, YAML reads the \t of "C:\temp" as a tab, and refuses the \U of "C:\Users".
+const quoteBackslashes = "put a value with backslashes in 'single quotes'"
 
 // explainSyntax prefers causes that it can see for itself, since the parser
 // often blames the line before or after.
@@ -106,6 +113,8 @@ func explainSyntax(err error, lines []string, report *Error) {
 			report.add("line %d: is a Markdown fence, copied along with the config; remove the line", i+1)
 		case tightColon.MatchString(line):
 			report.add("line %d: no space after the colon; add one", i+1)
+		case endsInColon.MatchString(line): // as COM3: does
+			report.add("line %d: a value that ends in a colon needs 'single quotes'; or give each key a line of its own", i+1)
 		case strings.ContainsFunc(line, func(r rune) bool { return r != '\t' && unicode.IsControl(r) }):
 			report.add("line %d: holds a control character; type the line again, and save the file as UTF-8", i+1)
 		}
@@ -115,8 +124,8 @@ func explainSyntax(err error, lines []string, report *Error) {
 	}
 	cause := strings.TrimPrefix(err.Error(), "yaml: ")
 	fix := "check the indentation, quotes and brackets on that line and the ones around it"
-	if strings.Contains(cause, "escape") || strings.Contains(cause, "hexdecimal") {
-		fix = "put a value with backslashes in 'single quotes'"
+	if strings.Contains(cause, "escape") || strings.Contains(cause, "hexdecimal") || quotedDrive.MatchString(strings.Join(lines, "\n")) {
+		fix = quoteBackslashes
 	}
 	report.add("%s; %s", cause, fix)
 }

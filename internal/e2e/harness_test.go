@@ -3,6 +3,7 @@ package e2e
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -97,7 +98,8 @@ func (s *site) records(filter queue.Filter) (records []queue.Record) {
 func (s *site) command(args ...string) *exec.Cmd {
 	command := exec.Command(program(s.t), args...)
 	command.Dir = s.dir
-	command.Env = append([]string{"HOME=" + s.dir, "PATH=" + os.Getenv("PATH"), "GORACE=atexit_sleep_ms=0"}, s.env...)
+	command.Env = append([]string{"HOME=" + s.dir, "PATH=" + os.Getenv("PATH"), "GORACE=atexit_sleep_ms=0"}, systemEnv(s.dir)...)
+	command.Env = append(command.Env, s.env...)
 	return command
 }
 
@@ -130,6 +132,7 @@ func launch(t testing.TB, command *exec.Cmd) *process {
 	t.Helper()
 	p := &process{t: t, command: command, done: make(chan struct{})}
 	command.Stdout, command.Stderr = &p.out, &p.log
+	allowSignals(command)
 	if err := command.Start(); err != nil {
 		t.Fatal(err)
 	}
@@ -176,7 +179,9 @@ func (p *process) expectExit(status int) {
 
 func (p *process) signal(signal os.Signal) {
 	p.t.Helper()
-	if err := p.command.Process.Signal(signal); err != nil {
+	if err := sendSignal(p.command.Process, signal); errors.Is(err, errors.ErrUnsupported) {
+		p.t.Skipf("this system has no signal for %v", signal)
+	} else if err != nil {
 		p.t.Fatal(err)
 	}
 }

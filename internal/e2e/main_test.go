@@ -52,7 +52,7 @@ func program(t testing.TB) string {
 	if built.err != nil {
 		t.Fatal(built.err)
 	}
-	return filepath.Join(built.dir, "sidsd")
+	return filepath.Join(built.dir, programName)
 }
 
 func build(root, dir string) error {

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/sidsd/sidsd/internal/support/platform"
 	"github.com/sidsd/sidsd/internal/support/statefile"
 )
 
@@ -23,7 +24,8 @@ func Inspect(path string) (exists bool, err error) {
 			return exists, errors.Join(file.Close(), os.Remove(file.Name()))
 		}
 		if !errors.Is(err, fs.ErrNotExist) || dir == filepath.Dir(dir) {
-			return false, fmt.Errorf("cannot write in %s: %w; run this with sudo, or choose another place with --config", dir, errors.Unwrap(err))
+			return false, fmt.Errorf("cannot write in %s: %w; %schoose another place with --config",
+				dir, errors.Unwrap(err), platform.OnLinux("run this with sudo, or "))
 		}
 	}
 }

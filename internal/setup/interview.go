@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/support/escape"
+	"github.com/sidsd/sidsd/internal/support/platform"
 )
 
 // Complete fills in a plan that holds the flags' values, and adds the satellites
@@ -85,7 +87,7 @@ func (p *Plan) setPosition(answer string) error {
 	return err
 }
 
-var deviceForm = regexp.MustCompile(`^(/|\\\\|(?i:COM\d+)$)`)
+var deviceForm = regexp.MustCompile(`^(/|\\\\|(?i:COM\d+):?$)`)
 
 func (v *Interview) source(ctx context.Context, p *Plan) error {
 	if p.TCP+p.Serial != "" {
@@ -93,7 +95,10 @@ func (v *Interview) source(ctx context.Context, p *Plan) error {
 	}
 	found := v.TNCs()
 	q := question{text: "TNC", flag: "--tcp or --serial"}
-	v.say("\nWhere do frames come from? Give a modem's KISS port (127.0.0.1:8001 for\nDirewolf) or a serial device (/dev/ttyUSB0).")
+	v.say("\nWhere do frames come from? Give a modem's KISS port (127.0.0.1:8001 for\nDirewolf) or a serial device (%s).", platform.SerialExample())
+	if runtime.GOOS == "windows" {
+		v.say("For UZ7HO's soundmodem, switch on its KISS server and give 127.0.0.1:8100.")
+	}
 	if len(found) > 0 {
 		v.say("Or choose by number from what is on this computer:")
 		// A serial port may be anything, such as a rig's control port.

@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/sidsd/sidsd/internal/config"
@@ -62,7 +63,11 @@ func scalar(text string) string {
 	if plainForm.MatchString(text) && !strings.EqualFold(text, "null") {
 		return text
 	}
-	return strconv.Quote(strings.ToValidUTF8(text, string(utf8.RuneError)))
+	text = strings.ToValidUTF8(text, string(utf8.RuneError))
+	if strings.Contains(text, `\`) && !strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsPrint(r) }) {
+		return "'" + strings.ReplaceAll(text, "'", "''") + "'" // A Windows path can then be edited as it is typed.
+	}
+	return strconv.Quote(text)
 }
 
 // judge has the config package read a fragment, with values in place of its %s.

@@ -1,7 +1,9 @@
 package setup
 
 import (
+	"cmp"
 	"io/fs"
+	"maps"
 	"path"
 	"slices"
 	"strconv"
@@ -11,10 +13,25 @@ import (
 // A TNC is a modem or a port that was found on this computer.
 type TNC struct{ Address, Description string }
 
-// FindTNCs looks through a Linux root folder. It opens no device and makes no
-// connection: the first could key a radio, and Direwolf has only three slots.
-func FindTNCs(root fs.FS, home string) []TNC {
+// findUnder looks through the root folder of Linux or macOS.
+func findUnder(root fs.FS, home string) []TNC {
 	return append(findDirewolf(root, home), findSerial(root)...)
+}
+
+// describeWindows is given the TCP ports that are listened on, and the serial ports
+// with their drivers' names for them, such as COM3 and \Device\USBSER000.
+func describeWindows(listening []int, serial map[string]string) (found []TNC) {
+	if slices.Contains(listening, 8100) {
+		found = append(found, TNC{"127.0.0.1:8100", "a program on soundmodem's KISS port"})
+	}
+	if slices.Contains(listening, 8001) {
+		found = append(found, TNC{"127.0.0.1:8001", "a program on Direwolf's KISS port"})
+	}
+	byNumber := func(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) }
+	for _, name := range slices.SortedFunc(maps.Keys(serial), byNumber) {
+		found = append(found, TNC{name, "serial port, " + strings.TrimPrefix(serial[name], `\Device\`)})
+	}
+	return found
 }
 
 func findSerial(root fs.FS) (found []TNC) {

@@ -6,9 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime"
 	"strings"
+	"time"
 
 	"github.com/sidsd/sidsd/internal/support/escape"
+	"github.com/sidsd/sidsd/internal/support/wait"
 )
 
 // An Interview asks for what the flags left open.
@@ -89,13 +92,28 @@ func (v *Interview) read(ctx context.Context) (string, error) {
 		return "", ctx.Err()
 	case ok := <-scanned:
 		if ok {
-			return strings.TrimSpace(strings.TrimPrefix(v.lines.Text(), "\ufeff")), nil
+			return unquoted(strings.TrimSpace(strings.TrimPrefix(v.lines.Text(), "\ufeff"))), nil
 		}
 	}
 	if err := v.lines.Err(); err != nil {
 		return "", inputf("cannot read the answers: %w", err)
 	}
+	// On Windows, Ctrl-C ends a terminal's input just before it is signalled. Taken for
+	// the end of the answers, it would accept every default and write the config.
+	if !v.Echo && runtime.GOOS == "windows" {
+		if err := wait.For(ctx, time.Second); err != nil {
+			return "", err
+		}
+	}
 	return "", io.EOF
+}
+
+// unquoted drops the quotes that Windows puts around a path that is copied or dragged.
+func unquoted(answer string) string {
+	if strings.Count(answer, `"`) == 2 && answer[0] == '"' && answer[len(answer)-1] == '"' {
+		return answer[1 : len(answer)-1]
+	}
+	return answer
 }
 
 func (v *Interview) confirm(ctx context.Context, text, fallback string) (yes bool, err error) {

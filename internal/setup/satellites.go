@@ -1,6 +1,7 @@
 package setup
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -12,6 +13,7 @@ import (
 	"github.com/agnivade/levenshtein"
 
 	"github.com/sidsd/sidsd/internal/sky/directory"
+	"github.com/sidsd/sidsd/internal/support/platform"
 )
 
 func builtIn() []Satellite {
@@ -100,7 +102,8 @@ func (l *library) unknown(name string) error {
 	case len(near) > 0:
 		return errors.New(text + "did you mean " + names(near[:min(len(near), 6)], " or ") + "?")
 	case len(l.all()) == len(builtIn()):
-		return errors.New(text + "choose from " + names(builtIn(), ", ") + `, give a SatYAML file, or get hundreds more with "sudo apt install gr-satellites"`)
+		return errors.New(text + "choose from " + names(builtIn(), ", ") + ", give a SatYAML file, or " +
+			cmp.Or(platform.OnLinux(`get hundreds more with "sudo apt install gr-satellites"`), `take "all"`))
 	}
 	return errors.New(text + "try its NORAD id or a SatYAML file, or choose another and add this one to the config afterwards")
 }

@@ -117,14 +117,14 @@ func TestFindTNCs(t *testing.T) {
 		"proc/net/tcp": text("0: 00000000:1F4A 00000000:0000 0A\n1: 0100007F:1F41 0100007F:9000 01\n"),
 	}
 	want := []TNC{{"127.0.0.1:8010", "Direwolf, running now"}, {"/dev/serial/by-id/usb-TNC", "USB serial port"}, {"/dev/ttyACM0", "USB serial port"}}
-	if got := FindTNCs(root, "/home/pi"); !reflect.DeepEqual(got, want) {
+	if got := findUnder(root, "/home/pi"); !reflect.DeepEqual(got, want) {
 		t.Errorf("found %v", got)
 	}
 	delete(root, "proc/7/comm")
-	if got := FindTNCs(root, "/home/pi")[0]; got.Address != "127.0.0.1:8001" || !strings.Contains(got.Description, "not listening") {
+	if got := findUnder(root, "/home/pi")[0]; got.Address != "127.0.0.1:8001" || !strings.Contains(got.Description, "not listening") {
 		t.Errorf("found %v", got)
 	}
-	if got := FindTNCs(fstest.MapFS{}, ""); len(got) != 0 {
+	if got := findUnder(fstest.MapFS{}, ""); len(got) != 0 {
 		t.Errorf("found %v in nothing", got)
 	}
 }

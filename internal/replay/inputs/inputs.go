@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 )
 
@@ -69,6 +70,9 @@ func Expand(ctx context.Context, paths []string, stdin io.Reader) (inputs []Inpu
 		path, err := copyToFile(ctx, open)
 		inputs = append(inputs, Input{Name: name, path: path, err: err})
 		copies = append(copies, path)
+	}
+	if runtime.GOOS == "windows" {
+		paths = expandWildcards(paths)
 	}
 	for _, path := range paths {
 		switch info, err := os.Stat(path); {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/support/neterror"
+	"github.com/sidsd/sidsd/internal/support/platform"
 )
 
 // destination connects as the daemon would, and hangs up before any request.
@@ -68,7 +69,7 @@ func connectionFix(err error) string {
 	case errors.As(err, new(x509.HostnameError)):
 		return "use the host name that the certificate is for, or tell the server's operator"
 	case errors.As(err, new(*tls.CertificateVerificationError)):
-		return `run "sudo apt install ca-certificates", or add the server's own authority to the system's`
+		return platform.OnLinux(`run "sudo apt install ca-certificates", or `) + "add the server's own authority to the system's"
 	case errors.As(err, new(tls.RecordHeaderError)):
 		return "that port does not speak TLS; ask the operator whether the url should start with http://"
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/sidsd/sidsd/internal/station/status"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/neterror"
+	"github.com/sidsd/sidsd/internal/support/platform"
 	"github.com/sidsd/sidsd/internal/support/statefile"
 	"github.com/sidsd/sidsd/track"
 	"github.com/sidsd/sidsd/track/hamlib"
@@ -59,7 +60,7 @@ func (c *Checker) source(ctx context.Context, s config.Source, d daemon) Result 
 	r := Result{Check: "source", Name: s.Name}
 	absent, fix := Failed, "start the modem, and compare the address with its settings (KISSPORT or AGWPORT in direwolf.conf)"
 	if s.Serial != "" {
-		fix = `plug the TNC in, and look for its name with "ls /dev/serial/by-id"`
+		fix = "plug the TNC in, and look for its name " + platform.Pick(`with "ls /dev/serial/by-id"`, "in Device Manager", `with "ls /dev/cu.*"`)
 	}
 	if s.Intermittent {
 		absent = Warning
@@ -79,7 +80,8 @@ func (c *Checker) source(ctx context.Context, s config.Source, d daemon) Result 
 				return r.is(Warning, "the running daemon is waiting for %s", live.Address).fix("%s", fix)
 			}
 		}
-		return r.is(Warning, "not tried: the running daemon has an older config, without this source").fix(`"sudo systemctl reload sidsd" or restart it, then check again`)
+		return r.is(Warning, "not tried: the running daemon has an older config, without this source").
+			fix("%srestart it, then check again", platform.OnLinux(`"sudo systemctl reload sidsd" or `))
 	case s.Intermittent && s.Follow != nil && len(s.Follow.Command) > 0 && s.TCP+s.AGWPE != "":
 		return r.is(Skipped, "its command starts the modem for each pass")
 	case s.Stdin:

@@ -12,6 +12,7 @@ import (
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/station"
+	"github.com/sidsd/sidsd/internal/support/platform"
 	"github.com/sidsd/sidsd/internal/support/statefile"
 )
 
@@ -20,7 +21,8 @@ const tooLittleSpace, littleSpace = 10 << 20, 100 << 20
 func (c *Checker) state(d daemon) Result {
 	r, dir := Result{Check: "state"}, c.Config.StateDir
 	if err := c.tryFolder(); errors.Is(err, fs.ErrPermission) {
-		return r.is(Failed, "you may not write in %s", dir).fix(`run "sudo sidsd check" if it is the service's folder, or else set state_dir to one of yours`)
+		return r.is(Failed, "you may not write in %s", dir).
+			fix("%sset state_dir to one of yours", platform.OnLinux(`run "sudo sidsd check" if it is the service's folder, or else `))
 	} else if err != nil {
 		return r.is(Failed, "cannot write in %s: %v", dir, err).fix("see that the disk is neither full nor read-only, or set state_dir to another folder")
 	}

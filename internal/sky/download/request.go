@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/http/httptrace"
 	"net/url"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"syscall"
@@ -107,7 +108,7 @@ func failedRequest(err error, connected bool) outcome {
 		if lookup, ok := errors.AsType[*net.DNSError](err); ok {
 			return outcome{err: fmt.Errorf("cannot look up %s; check the network and the address", lookup.Name), unreached: true, leaveHost: true}
 		}
-		if errors.Is(err, syscall.ENETUNREACH) || errors.Is(err, syscall.EHOSTUNREACH) || errors.Is(err, context.Canceled) {
+		if slices.ContainsFunc(neverLeft, func(cause error) bool { return errors.Is(err, cause) }) {
 			return outcome{err: err, unreached: true, leaveHost: true}
 		}
 	}
@@ -115,3 +116,7 @@ func failedRequest(err error, connected bool) outcome {
 	timeout, ok := errors.AsType[net.Error](err)
 	return outcome{err: err, leaveHost: ok && timeout.Timeout()}
 }
+
+// neverLeft are the errors of a request that did not leave this computer. The numbers
+// are what Windows has for the first two.
+var neverLeft = []error{syscall.ENETUNREACH, syscall.EHOSTUNREACH, syscall.Errno(10051), syscall.Errno(10065), context.Canceled}

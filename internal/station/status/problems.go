@@ -10,6 +10,7 @@ import (
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/escape"
+	"github.com/sidsd/sidsd/internal/support/platform"
 )
 
 const (
@@ -41,7 +42,8 @@ func (r *Report) problems() []string {
 		}
 	}
 	silent := !r.Running && len(r.Sources) > 0
-	add(silent && r.Storage.Error == "", `the daemon is not running; start it with "sudo systemctl start sidsd" or "sidsd run"`)
+	add(silent && r.Storage.Error == "", `the daemon is not running; start it with %s"sidsd run"`,
+		platform.OnLinux(`"sudo systemctl start sidsd" or `))
 	add(silent && r.Storage.Error != "", "the daemon is not running, or cannot answer through this state folder; its log tells which")
 	add(r.Stalled != "", "%s; restart sidsd, and look at the disk with dmesg", r.Stalled)
 	add(r.ReloadError != "", "the last reload failed, and the old config is in use: %s", r.ReloadError)

@@ -2,6 +2,7 @@ package status
 
 import (
 	"context"
+	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -23,10 +24,20 @@ const socketTimeout = 30 * time.Second
 var ErrNotRunning = errors.New("the daemon is not running")
 
 // inFolder gives use the socket's address. An address has room for only about
-// 100 bytes, so on Linux a long one goes through the open folder.
+// 100 bytes, so on Linux a long one goes through the open folder. Windows and macOS
+// give each user a private temporary folder, and there the socket moves to that.
 func inFolder[T any](dir string, use func(address string) (T, error)) (none T, err error) {
 	address := filepath.Join(dir, socketName)
-	if len(address) > 100 && runtime.GOOS == "linux" {
+	switch {
+	case len(address) <= 100:
+	case runtime.GOOS == "windows", runtime.GOOS == "darwin":
+		absolute, err := filepath.Abs(address)
+		if err != nil {
+			return none, err
+		}
+		sum := sha256.Sum256([]byte(absolute))
+		address = filepath.Join(os.TempDir(), fmt.Sprintf("sidsd-%x.sock", sum[:8]))
+	case runtime.GOOS == "linux":
 		folder, err := os.Open(dir)
 		if err != nil {
 			return none, err
@@ -39,16 +50,15 @@ func inFolder[T any](dir string, use func(address string) (T, error)) (none T, e
 
 // Serve answers Ask until ctx ends. The caller must have the folder to itself.
 func Serve(ctx context.Context, dir string, report func() *Report) error {
-	path := filepath.Join(dir, socketName)
-	_ = os.Remove(path) // A killed daemon leaves one. Listen fails if it stays.
 	listener, err := inFolder(dir, func(address string) (*net.UnixListener, error) {
+		_ = os.Remove(address) // A killed daemon leaves one. Listen fails if it stays.
 		return net.ListenUnix("unix", &net.UnixAddr{Name: address, Net: "unix"})
 	})
 	if err != nil {
 		return err
 	}
 	listener.SetUnlinkOnClose(false)
-	defer os.Remove(path)
+	defer func() { _, _ = inFolder(dir, func(address string) (any, error) { return nil, os.Remove(address) }) }()
 	defer listener.Close()
 	defer context.AfterFunc(ctx, func() { _ = listener.Close() })()
 	for {

@@ -2,6 +2,7 @@ package escape
 
 import (
 	"path/filepath"
+	"runtime"
 	"strings"
 	"unicode"
 )
@@ -13,6 +14,9 @@ func ShellWord(text string) string {
 	}
 	if text != "" && !strings.ContainsFunc(text, special) {
 		return text
+	}
+	if runtime.GOOS == "windows" { // cmd.exe knows no single quotes.
+		return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 	}
 	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }

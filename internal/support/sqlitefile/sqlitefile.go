@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"modernc.org/sqlite"
@@ -17,6 +18,9 @@ import (
 // so long for other processes' locks. A "?", "#" or "%" stays part of the path.
 func URI(path, mode string, busyTimeout time.Duration) string {
 	escaped := (&url.URL{Path: filepath.ToSlash(filepath.Clean(path))}).EscapedPath()
+	if strings.HasPrefix(escaped, "//") { // SQLite would take the server of a Windows share for the URI's host.
+		escaped = "//" + escaped
+	}
 	return fmt.Sprintf("file:%s?mode=%s&_pragma=busy_timeout(%d)", escaped, mode, busyTimeout.Milliseconds())
 }
 

@@ -8,7 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"syscall"
+	"slices"
 
 	"github.com/gofrs/flock"
 )
@@ -59,7 +59,7 @@ func replace(path string, data []byte, mode fs.FileMode, own func(path string) e
 	if err := errors.Join(err, file.Chmod(mode), file.Sync(), file.Close(), own(file.Name())); err != nil {
 		return err
 	}
-	return os.Rename(file.Name(), path)
+	return Rename(file.Name(), path)
 }
 
 // ErrLocked means that another holder has the lock.
@@ -89,5 +89,5 @@ func take(path string, try func(*flock.Flock) (bool, error)) (unlock func(), err
 // IsDiskTrouble reports whether an error comes from a full, read-only or failing
 // disk, which may mend, and not from a wrong path.
 func IsDiskTrouble(err error) bool {
-	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || errors.Is(err, syscall.EROFS) || errors.Is(err, syscall.EIO)
+	return slices.ContainsFunc(diskTroubles, func(trouble error) bool { return errors.Is(err, trouble) })
 }

@@ -82,7 +82,7 @@ func (d *downloaded) Take(body []byte) (skipped []error, err error) {
 	}
 	switch _, err := kaitai.Load(trial, d.file); {
 	case err == nil:
-		return nil, os.Rename(path, filepath.Join(d.folder, d.file))
+		return nil, statefile.Rename(path, filepath.Join(d.folder, d.file))
 	case download.IsWebPage(body):
 		return nil, fmt.Errorf("the answer is a web page (%s); give the address of the raw file", d.remote.Excerpt(body))
 	case errors.Is(err, os.ErrNotExist):
