@@ -8,7 +8,9 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"runtime"
 	"slices"
+	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -97,6 +99,9 @@ func expect(t testing.TB, what string, got []int, want ...int) {
 
 func TestEveryFieldSurvivesReopening(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "odd ?#% name")
+	if runtime.GOOS == "windows" { // No name there has a question mark.
+		dir = strings.ReplaceAll(dir, "?", "")
+	}
 	want := record(1, "a", "b")
 	want.Port, want.Frequency, want.Rig, want.Altitude = 12, 10_489_750_000, 437_000_000, 310
 	want.Pointing, want.Rotator = &forward.Pointing{Azimuth: 0, Elevation: -1.5}, &forward.Pointing{Azimuth: 3, Elevation: 4}

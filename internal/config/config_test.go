@@ -106,7 +106,7 @@ func TestOneMistakeGivesOneLine(t *testing.T) {
 		{edit("latitude: ", "latitude:"), "line 3: no space after the colon"},
 		{edit("downlink", "downlnk"), `did you mean "downlink"`},
 		{edit(":8001", ""), "not a host and a port"},
-		{edit("tcp: 127.0.0.1:8001", "serial: COM3\n    baud: 9601"), "sources[0].baud"},
+		{edit("tcp: 127.0.0.1:8001", "serial: COM3\n    baud: 0"), "sources[0].baud"},
 		{edit("source: tnc", "source: tcn"), `did you mean "tnc"`},
 		{edit("[DP0UWG]", "[]"), "match.callsign: is empty"},
 		{edit("08 66", "866"), "whole bytes"},

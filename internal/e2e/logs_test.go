@@ -147,7 +147,7 @@ func TestNothingIsSentUnlessTheCommandLineMakesSense(t *testing.T) {
 	t.Parallel()
 	site, _, server := newRelay(t, "")
 	file := site.write("pass.kss", encode(stamped(0)))
-	site.run(exitFailed, "replay", file, "--start", "2020-04-29", "15:01").says("15:01: no such file", "nothing was sent")
+	site.run(exitFailed, "replay", file, "--start", "2020-04-29", "15:01").says("15:01: ", "check the name", "nothing was sent")
 	site.run(exitUsage, "replay", file, "--source", "tcn").says("it has tnc")
 	site.run(exitUsage, "replay", file, "--interval", "5s").says("--start")
 	site.run(exitUsage, "replay", file, "--fcs", "strip").says("remove or keep")

@@ -40,7 +40,7 @@ type servingProcess struct {
 
 func startServe(t testing.TB, args ...string) *servingProcess {
 	site := newSite(t, "")
-	return awaitServe(site.start(append([]string{"serve", "--listen", "0"}, args...)...), site.path(".local/state/sidsd/received.db"))
+	return awaitServe(site.start(append([]string{"serve", "--listen", "0"}, args...)...), site.path(userStateDir+"/received.db"))
 }
 
 var listeningOn = regexp.MustCompile(`listening on (\S+):`)

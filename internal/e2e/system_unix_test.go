@@ -7,7 +7,10 @@ import (
 	"os/exec"
 )
 
-const programName = "sidsd"
+const (
+	programName  = "sidsd"
+	userStateDir = ".local/state/sidsd" // within the user's folder
+)
 
 func systemEnv(string) []string { return nil }
 

@@ -10,7 +10,10 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-const programName = "sidsd.exe"
+const (
+	programName  = "sidsd.exe"
+	userStateDir = "Local/sidsd" // within the user's folder
+)
 
 // systemEnv gives the program a user whose folder is home.
 func systemEnv(home string) []string {

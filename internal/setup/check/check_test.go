@@ -39,7 +39,7 @@ func TestDestinationGetsAHandshakeAndNoRequest(t *testing.T) {
 	server.StartTLS()
 	defer server.Close()
 	c, d := checker(t), config.Destination{URL: server.URL + "/sids?key=secret"}
-	expect(t, c.destination(t.Context(), d), Failed, "ca-certificates")
+	expect(t, c.destination(t.Context(), d), Failed, "the server's own authority")
 	c.TLS = &tls.Config{RootCAs: x509.NewCertPool()}
 	c.TLS.RootCAs.AddCert(server.Certificate())
 	expect(t, c.destination(t.Context(), d), OK, "certificate is good")
