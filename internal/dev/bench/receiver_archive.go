@@ -32,7 +32,7 @@ const (
 
 	submitters       = 64 // connections, each with one submission in progress
 	submissionRounds = 3
-	roundSubmissions = 30_000
+	roundSubmissions = 20_000
 )
 
 var (

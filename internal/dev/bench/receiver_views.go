@@ -38,7 +38,9 @@ func timeViews(addresses []string) (string, error) {
 		Frames int
 		Series []struct{ Points []any }
 	}
-	chartTime, err := timeCall(addresses, "telemetry/series?norad=39446&fields=batt_a_mv,batt_b_mv,power_mw", &chart)
+	until := archived(archiveFrames).Time.Format(time.RFC3339) // An earlier run may have submitted more.
+	series := "telemetry/series?norad=39446&fields=batt_a_mv,batt_b_mv,power_mw&until=" + until
+	chartTime, err := timeCall(addresses, series, &chart)
 	if err != nil {
 		return "", err
 	}
