@@ -15,6 +15,7 @@ import (
 	"github.com/sidsd/sidsd/internal/setup"
 	"github.com/sidsd/sidsd/internal/setup/check"
 	"github.com/sidsd/sidsd/internal/sky/directory"
+	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/escape"
 	"github.com/sidsd/sidsd/internal/support/platform"
 )
@@ -179,9 +180,9 @@ func initSummary(cfg *config.Config, backup string, cautions []string) string {
 		row("Satellites", "every one in the directory that you hear while it is up")
 	}
 	for _, s := range cfg.Satellites {
-		frequency, joint := "", " on"
+		frequency, joint := "", " on "
 		for _, downlink := range s.Downlinks {
-			frequency, joint = frequency+fmt.Sprintf("%s %v MHz", joint, float64(downlink)/1e6), " or"
+			frequency, joint = frequency+joint+display.ShortMegahertz(downlink), " or "
 		}
 		row("Satellite", "%s (%d)%s, sent to %s", s.Name, s.NORAD, frequency, cmp.Or(strings.Join(s.ForwardTo, " and "), "nobody"))
 		if len(s.Downlinks) > 1 {

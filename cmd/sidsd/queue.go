@@ -110,6 +110,10 @@ func inParts(cfg *config.Config, filter queue.Filter, ids []int64, work func(*qu
 	return frames, err
 }
 
+func yesFlag(command *cobra.Command, yes *bool) {
+	command.Flags().BoolVarP(yes, "yes", "y", false, "do not ask")
+}
+
 // confirm asks a question. No answer, or an interruption, is a no.
 func confirm(command *cobra.Command, question string) bool {
 	fmt.Fprint(os.Stderr, question, " [y/N] ")

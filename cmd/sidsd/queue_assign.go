@@ -50,7 +50,7 @@ implausible frames, given by ID or with --held. Try it with --dry-run first.`,
 	flags.Var(&job.offset, "offset", "release the frames held for the clock, with this added to their times")
 	flags.BoolVar(&job.arrivalTime, "arrival-time", false, "release frames with the time at which sidsd read them, in place of the modem's timestamp")
 	flags.BoolVar(&job.dryRun, "dry-run", false, "show what would happen, and change nothing")
-	flags.BoolVarP(&job.yes, "yes", "y", false, "do not ask")
+	yesFlag(command, &job.yes)
 	return command
 }
 

@@ -39,6 +39,6 @@ func (a *app) dropCommand() *cobra.Command {
 			return errors.Join(err, a.printResult(map[string]int{"dropped": frames}, "Dropped %s.", what(frames)))
 		},
 	}))
-	command.Flags().BoolVarP(&yes, "yes", "y", false, "do not ask")
+	yesFlag(command, &yes)
 	return command
 }

@@ -44,6 +44,6 @@ page answered in its place. Most servers store a repeat, so choose with care.`,
 	})
 	s.addOriginFlags(command)
 	s.addLabelFlags(command)
-	command.Flags().BoolVarP(&yes, "yes", "y", false, "do not ask")
+	yesFlag(command, &yes)
 	return command
 }

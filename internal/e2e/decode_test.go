@@ -19,10 +19,9 @@ import (
 )
 
 type decodedLine struct {
-	Time, Source, Satellite, Kind, Monitor, Frame, Error string
-	SatelliteTime                                        string `json:"satellite_time"`
-	Fields                                               map[string]any
-	Units                                                map[string]string
+	Source, Kind, Error string
+	SatelliteTime       string `json:"satellite_time"`
+	Fields              map[string]any
 }
 
 // newBareSite has no config.

@@ -31,6 +31,15 @@ func isNone(answer string) bool {
 	return slices.Contains([]string{"none", "no", "n"}, strings.ToLower(answer))
 }
 
+func storeUnlessNone(into *string, rule string) func(string) error {
+	return func(answer string) error {
+		if isNone(answer) {
+			return nil
+		}
+		return store(into, rule)(answer)
+	}
+}
+
 // discover asks where the lists are to come from. With none, it turns discovery off again.
 func (v *Interview) discover(ctx context.Context, p *Plan) error {
 	if len(p.Directory) == 0 {
@@ -50,10 +59,10 @@ func (v *Interview) discover(ctx context.Context, p *Plan) error {
 	}
 	v.say("\nWhich band does this receiver hear? It rules out wrong satellites, and settles\nthe Doppler of those that send in several.")
 	return v.ask(ctx, question{text: "Band, such as 2m or 70cm", fallback: "any", accept: func(answer string) error {
-		if strings.EqualFold(answer, "any") || isNone(answer) {
+		if strings.EqualFold(answer, "any") {
 			return nil
 		}
-		return store(&p.Band, bandRule)(answer)
+		return storeUnlessNone(&p.Band, bandRule)(answer)
 	}})
 }
 

@@ -80,24 +80,16 @@ func (v *Interview) following(ctx context.Context, p *Plan) (err error) {
 	if p.Follow, err = v.confirm(ctx, "Follow the passes?", "no"); err != nil || !p.Follow {
 		return err
 	}
-	unlessNone := func(into *string, rule string) func(string) error {
-		return func(answer string) error {
-			if isNone(answer) {
-				return nil
-			}
-			return store(into, rule)(answer)
-		}
-	}
 	askIf := func(wanted bool, text, fallback string, accept func(string) error) {
 		if wanted && err == nil {
 			err = v.ask(ctx, question{text: text, fallback: fallback, accept: accept})
 		}
 	}
-	askIf(true, "Address of rigctld, Gqrx (port 7356) or SDR++, or none", "127.0.0.1:4532", unlessNone(&p.Rigctld, rigctldRule))
-	askIf(true, "Address of rotctld, such as 127.0.0.1:4533", "none", unlessNone(&p.Rotctld, rigctldRule))
+	askIf(true, "Address of rigctld, Gqrx (port 7356) or SDR++, or none", "127.0.0.1:4532", storeUnlessNone(&p.Rigctld, rigctldRule))
+	askIf(true, "Address of rotctld, such as 127.0.0.1:4533", "none", storeUnlessNone(&p.Rotctld, rigctldRule))
 	askIf(p.Rotctld != "", "Its travel in azimuth", "0-360", storeTravel(&p.Azimuth, azimuthRule))
 	askIf(p.Rotctld != "", "In elevation (0-0 for none)", "0-90", storeTravel(&p.Elevation, elevationRule))
-	askIf(p.Band == "", "Band, such as 2m or 70cm", "none", unlessNone(&p.Band, bandRule))
+	askIf(p.Band == "", "Band, such as 2m or 70cm", "none", storeUnlessNone(&p.Band, bandRule))
 	p.Follow = p.Rigctld+p.Rotctld != ""
 	return err
 }

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"io/fs"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/sidsd/sidsd/internal/sky/directory"
+	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/textfile"
 )
 
@@ -63,7 +63,7 @@ func downlinks(transmitters []directory.Transmitter) (list []Downlink, err error
 		if err != nil {
 			return nil, fmt.Errorf("transmitter %q: %w", name, err)
 		}
-		frequency := strconv.FormatFloat(float64(cfg.Satellites[0].UsualDownlink())/1e6, 'f', -1, 64) + " MHz"
+		frequency := display.ShortMegahertz(cfg.Satellites[0].UsualDownlink())
 		if !slices.ContainsFunc(list, func(d Downlink) bool { return d.Frequency == frequency }) {
 			list = append(list, Downlink{name, frequency})
 		}

@@ -4,7 +4,6 @@ package frameview
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -64,7 +63,7 @@ func New(r *queue.Record) Frame {
 		frame.Detail, frame.Release = r.Detail, Release(r)
 	}
 	if p := r.Pointing; p != nil {
-		frame.Azimuth, frame.Elevation = new(display.Hundredths(math.Mod(display.Hundredths(p.Azimuth)+360, 360))), new(display.Hundredths(p.Elevation))
+		frame.Azimuth, frame.Elevation = new(display.Azimuth(p.Azimuth)), new(display.Hundredths(p.Elevation))
 	}
 	for _, delivery := range r.Deliveries {
 		frame.Deliveries = append(frame.Deliveries, Delivery(delivery))

@@ -7,7 +7,6 @@ import (
 	"io"
 	"math"
 	"net/http"
-	"time"
 
 	"go.uber.org/zap"
 
@@ -20,7 +19,6 @@ import (
 const (
 	firstBatchSize = 32
 	batchSize      = 500
-	batchTimeout   = 30 * time.Second // for the client to take one
 )
 
 // An allowance is the most that one answer may list.
@@ -50,12 +48,8 @@ func (l *listing) read(ctx context.Context, size int) (err error) {
 
 // send passes every frame to write. The answer has begun by then, so a failure aborts it.
 func (s *site) send(w http.ResponseWriter, r *http.Request, l *listing, write func(*store.Frame) error) {
-	control := http.NewResponseController(w)
 	for {
-		// If the deadline cannot be moved, the server's own stands.
-		_ = control.SetWriteDeadline(time.Now().Add(batchTimeout))
-		// A header that is sent early gets no Content-Length, which for HEAD would be a wrong one.
-		if _ = control.Flush(); r.Method == http.MethodHead {
+		if api.AllowTime(w); r.Method == http.MethodHead {
 			return
 		}
 		for i := range l.batch {

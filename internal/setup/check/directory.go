@@ -16,7 +16,7 @@ const directoryFix = "check the network, directory.urls and directory.files; a U
 // sky checks the directory first, since that says which elements and decoders are needed.
 func (c *Checker) sky(ctx context.Context, canRecord bool) []Result {
 	known, results := c.directory(ctx, canRecord)
-	return slices.Concat(results, c.elements(ctx, known.Config, canRecord), c.schedule(ctx),
+	return slices.Concat(results, c.elements(ctx, known.Config, canRecord), c.schedule(ctx, known),
 		c.decoders(ctx, known.Config, known, canRecord))
 }
 

@@ -25,12 +25,12 @@ import (
 // The drop-in that lets a modem run in the service's sandbox: where the package has it, and where it belongs.
 const dropInSource, dropInFolder = "/usr/share/sidsd/modem.conf", "/etc/systemd/system/sidsd.service.d"
 
-// schedule plans a day with the lists and elements that are on the disk.
-func (c *Checker) schedule(ctx context.Context) (results []Result) {
+// schedule plans a day with the elements that are on the disk.
+func (c *Checker) schedule(ctx context.Context, known *directory.Completed) (results []Result) {
 	if len(follow.Groups(c.Config)) == 0 {
 		return nil
 	}
-	known, now := directory.Complete(c.Config), c.Clock.Now().Wall
+	now := c.Clock.Now().Wall
 	orbits, _ := elements.Load(known.Config) // Their own check has told of any fault.
 	entries := follow.Entries(ctx, known, orbits, now, now.Add(24*time.Hour))
 	for _, s := range c.Config.Sources {

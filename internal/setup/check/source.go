@@ -133,7 +133,7 @@ func (c *Checker) rig(ctx context.Context, s config.Source, d daemon) Result {
 		}
 	}
 	return c.instrument(ctx, r, s.Rigctld, func(ctx context.Context, tell func(error, string, ...any)) {
-		hamlib.WatchRig(ctx, s.Rigctld, func(hertz track.Hertz, err error) { tell(err, "the rig is on %.6f MHz", float64(hertz)/1e6) })
+		hamlib.WatchRig(ctx, s.Rigctld, func(hertz track.Hertz, err error) { tell(err, "the rig is on %s", display.Megahertz(int64(hertz))) })
 	})
 }
 

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/track"
 )
 
@@ -82,7 +82,7 @@ func writeID(s *Satellite) string {
 func megahertz(frequencies []track.Hertz) string {
 	texts := make([]string, len(frequencies))
 	for i, frequency := range frequencies {
-		texts[i] = strconv.FormatFloat(float64(frequency)/1e6, 'f', -1, 64) + " MHz"
+		texts[i] = display.ShortMegahertz(frequency)
 	}
 	if len(texts) == 1 {
 		return texts[0]

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"math"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -45,7 +44,8 @@ func New(satellite *config.Satellite, station track.Station, orbit track.Orbit, 
 		if err != nil {
 			return &display.Time{Time: t}, nil, 0
 		}
-		return &display.Time{Time: t}, new(math.Mod(display.Hundredths(float64(look.Azimuth)), 360)), int64(look.Doppler(satellite.UsualDownlink()))
+		azimuth = new(display.Azimuth(float64(look.Azimuth)))
+		return &display.Time{Time: t}, azimuth, int64(look.Doppler(satellite.UsualDownlink()))
 	}
 	p := Pass{
 		NORAD: satellite.NORAD, Name: satellite.Name,

@@ -117,6 +117,15 @@ func Fail(w http.ResponseWriter, r *http.Request, log *zap.Logger, err error) {
 	Reply(w, http.StatusServiceUnavailable, &Refusal{Message: "storage is unavailable; try again later"})
 }
 
+// AllowTime gives the client 30 seconds to take the next part of a long answer, and
+// sends what has been written. A header that is sent so early gets no Content-Length,
+// which for HEAD would be a wrong one.
+func AllowTime(w http.ResponseWriter) {
+	control := http.NewResponseController(w)
+	_ = control.SetWriteDeadline(time.Now().Add(30 * time.Second)) // If it cannot be moved, the server's own stands.
+	_ = control.Flush()                                            // A client that has gone fails the next write too.
+}
+
 // Abort ends a response so that the client knows it is incomplete. It does not return.
 func Abort(w http.ResponseWriter, r *http.Request) {
 	// To HTTP/1.0, which some proxies speak, a plain close is the end of the file. A reset is not.

@@ -28,6 +28,14 @@ func Hundredths(degrees float64) float64 {
 	return 0 // never -0
 }
 
+// Azimuth is Hundredths for a bearing. Its result is at least 0 and under 360.
+func Azimuth(degrees float64) float64 { return Hundredths(math.Mod(Hundredths(degrees)+360, 360)) }
+
+// ShortMegahertz writes a frequency as a config has it, with no trailing zeros.
+func ShortMegahertz(hertz track.Hertz) string {
+	return strconv.FormatFloat(float64(hertz)/1e6, 'f', -1, 64) + " MHz"
+}
+
 // Megahertz writes a frequency to the hertz.
 func Megahertz(hertz int64) string {
 	return strconv.FormatFloat(float64(hertz)/1e6, 'f', 6, 64) + " MHz"

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
-	"time"
 
 	"go.uber.org/zap"
 
@@ -14,9 +13,6 @@ import (
 	"github.com/sidsd/sidsd/internal/support/escape"
 	"github.com/sidsd/sidsd/internal/telemetry"
 )
-
-// clientTimeout is how long a client may take no data.
-const clientTimeout = 30 * time.Second
 
 // csv sends a row for each frame that has any of the fields, oldest first.
 func (h *handler) csv(w http.ResponseWriter, r *http.Request, q query) error {
@@ -68,11 +64,7 @@ type patientWriter struct {
 }
 
 func (p *patientWriter) Write(data []byte) (int, error) {
-	control := http.NewResponseController(p.w)
-	_ = control.SetWriteDeadline(time.Now().Add(clientTimeout)) // If it cannot be moved, the server's own stands.
-	if !p.begun {
-		p.begun = true
-		_ = control.Flush() // A header that is sent early gets no Content-Length, which for HEAD would be a wrong one.
-	}
+	api.AllowTime(p.w)
+	p.begun = true
 	return p.w.Write(data)
 }
