@@ -22,6 +22,7 @@ func TestDecoders(t *testing.T) {
 	folder := t.TempDir()
 	for name, text := range map[string]string{
 		"good": "meta: {id: good}" + seq, "broken": "meta: [", "doubtful": "meta: {id: doubtful}\ndoc: |\n  :field amps: amps" + seq,
+		"brief": "meta: {id: brief}\ndoc: ':field amps: amps'" + seq,
 	} {
 		if err := os.WriteFile(filepath.Join(folder, name+".ksy"), []byte(text), 0o600); err != nil {
 			t.Fatal(err)
@@ -47,6 +48,7 @@ func TestDecoders(t *testing.T) {
 	}{
 		{own, written("good"), []finding{{OK, "good gives 1 field"}}},
 		{own, written("doubtful"), []finding{{OK, "doubtful gives"}, {Warning, "doubtful.ksy:3"}}},
+		{own, written("brief"), []finding{{OK, "brief gives"}, {Warning, "brief.ksy:2"}}},
 		{own, written("broken"), []finding{{Failed, "broken.ksy:1"}}},
 		{own, written("absent"), []finding{{Failed, "put absent.ksy in a folder"}}},
 		{own, config.Satellite{Name: "broken"}, []finding{{Warning, "broken.ksy:1"}}},

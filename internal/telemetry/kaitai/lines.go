@@ -37,8 +37,7 @@ var fieldLine = sync.OnceValue(func() *regexp.Regexp {
 func fieldLines(root *ksy.Type) (lines []line, unreadable []ksy.Place, err error) {
 	steps := 0
 	for i, text := range strings.Split(root.Doc, "\n") {
-		// A block of text starts on the line after its "|".
-		at := ksy.Place{File: root.File, Line: root.DocPlace.Line + 1 + i}
+		at := ksy.Place{File: root.File, Line: root.DocPlace.Line + i}
 		matches := fieldLine().FindAllStringSubmatch(text, maxSteps+1)
 		if len(matches) < strings.Count(text, ":field") {
 			unreadable = append(unreadable, at)

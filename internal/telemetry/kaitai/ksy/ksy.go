@@ -40,7 +40,7 @@ type Type struct {
 	Place
 	Name     string
 	Doc      string
-	DocPlace Place
+	DocPlace Place // of its first line
 	Top      *Type // the type of the whole file
 
 	// Members has Params, then Seq, then the instances. Each is at its Slot.

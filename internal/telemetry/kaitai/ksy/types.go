@@ -30,6 +30,9 @@ func (l *loader) readType(name string, n *yaml.Node, outer *Type) *Type {
 	l.readMeta(t, l.only(m.get("meta"), metaKeys))
 	if doc := m.get("doc"); doc != nil {
 		t.Doc, t.DocPlace = doc.Value, l.place(doc)
+		if doc.Style&(yaml.LiteralStyle|yaml.FoldedStyle) != 0 { // A block of text starts on the line after its "|".
+			t.DocPlace.Line++
+		}
 	}
 	for _, item := range l.list(m.get("params")) {
 		t.Params = append(t.Params, l.add(t, l.readParam(item)))
