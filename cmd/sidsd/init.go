@@ -98,10 +98,10 @@ func (a *app) initialise(command *cobra.Command, o *initOptions) error {
 	if err := interview.Complete(command.Context(), &o.plan, o.satellites, replaces); err != nil {
 		return err
 	}
-	o.plan.StateDir = anchored(o.plan.StateDir)
+	o.plan.StateDir = absolutePath(o.plan.StateDir)
 	for _, origins := range [][]string{o.plan.Elements, o.plan.Directory} {
 		for i, origin := range origins {
-			origins[i] = anchored(origin)
+			origins[i] = absolutePath(origin)
 		}
 	}
 	data, cfg, err := o.plan.Render(path)
@@ -139,9 +139,9 @@ func initPath(given string, uid int) (string, error) {
 	return filepath.Join(dir, "sidsd", "config.yaml"), nil
 }
 
-// anchored makes a flag's path absolute: in the file it would be taken from the
+// absolutePath makes a flag's path absolute: in the file it would be taken from the
 // config's folder, and not from where it was typed.
-func anchored(path string) string {
+func absolutePath(path string) string {
 	if absolute, err := filepath.Abs(path); err == nil && path != "" && !strings.Contains(path, "://") && !config.InHome(path) {
 		return absolute
 	}
@@ -208,7 +208,7 @@ func initSummary(cfg *config.Config, backup string, cautions []string) string {
 
 func nextSteps(path string, replaced bool) string {
 	option := ""
-	if found, err := config.Load("", 0); err != nil || anchored(found.Path) != path {
+	if found, err := config.Load("", 0); err != nil || absolutePath(found.Path) != path {
 		option = " --config " + escape.ShellWord(escape.Printable(path, 400))
 	}
 	if path != serviceConfig {

@@ -75,9 +75,9 @@ func eachRecord(command *cobra.Command, cfg *config.Config, filter queue.Filter,
 	return count, err
 }
 
-// survey returns the IDs that a filter selects now, so that frames which arrive
+// selectIDs returns the IDs that a filter selects now, so that frames which arrive
 // while a person thinks are left alone, and a count of them by kind.
-func survey(command *cobra.Command, cfg *config.Config, filter queue.Filter, kind func(*queue.Record) string) (ids []int64, kinds string, err error) {
+func selectIDs(command *cobra.Command, cfg *config.Config, filter queue.Filter, kind func(*queue.Record) string) (ids []int64, kinds string, err error) {
 	const most = 8
 	counts := map[string]int{}
 	_, err = eachRecord(command, cfg, filter, func(record *queue.Record) error {
@@ -95,9 +95,9 @@ func survey(command *cobra.Command, cfg *config.Config, filter queue.Filter, kin
 	return ids, strings.Join(parts, ", "), err
 }
 
-// inParts narrows a filter to surveyed IDs, some thousands at a time, and adds up
+// inBatches narrows a filter to surveyed IDs, some thousands at a time, and adds up
 // the frames that work changed.
-func inParts(cfg *config.Config, filter queue.Filter, ids []int64, work func(*queue.Queue, queue.Filter) (int, error)) (frames int, err error) {
+func inBatches(cfg *config.Config, filter queue.Filter, ids []int64, work func(*queue.Queue, queue.Filter) (int, error)) (frames int, err error) {
 	err = withQueue(cfg, func(q *queue.Queue) error {
 		for filter.IDs = range slices.Chunk(ids, 2000) {
 			n, err := work(q, filter)

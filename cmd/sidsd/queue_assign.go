@@ -88,7 +88,7 @@ func (a *app) assign(command *cobra.Command, job *assignment, ids []string) (err
 		return err
 	}
 	boots := map[string]bool{}
-	chosen, senders, err := survey(command, cfg, filter, func(record *queue.Record) string {
+	chosen, senders, err := selectIDs(command, cfg, filter, func(record *queue.Record) string {
 		boots[record.Stamp.Boot] = true
 		return "from " + cmp.Or(frameview.Sender(record.Data), "no callsign")
 	})
@@ -102,14 +102,14 @@ func (a *app) assign(command *cobra.Command, job *assignment, ids []string) (err
 		return errors.New("nothing was assigned; answer y, or give --yes")
 	}
 	relabel := func(q *queue.Queue, part queue.Filter) (int, error) { return 0, q.Relabel(part, job.label) } // which counts for itself
-	if _, err := inParts(cfg, filter, chosen, relabel); err != nil {
+	if _, err := inBatches(cfg, filter, chosen, relabel); err != nil {
 		return err
 	}
 	err = a.printResult(job.result, "Assigned %s; %d still held.", display.Count(job.result.Assigned, "frame"), job.result.Held)
 	if job.waitingForClock > 0 {
 		advise("%s held for the clock: only --offset or --arrival-time releases those, and --offset 0 keeps their times.", display.Count(job.waitingForClock, "frame"))
 	}
-	adviseIfResting(cfg, job.result.Assigned)
+	adviseIfNoDaemon(cfg, job.result.Assigned)
 	return err
 }
 

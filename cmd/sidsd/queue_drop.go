@@ -21,7 +21,7 @@ func (a *app) dropCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			chosen, states, err := survey(command, cfg, filter, func(r *queue.Record) string { return string(r.State()) })
+			chosen, states, err := selectIDs(command, cfg, filter, func(r *queue.Record) string { return string(r.State()) })
 			if err != nil {
 				return err
 			}
@@ -35,7 +35,7 @@ func (a *app) dropCommand() *cobra.Command {
 			if len(chosen) > 0 && !yes && !confirm(command, question) {
 				return errors.New("nothing was dropped; answer y, or give --yes")
 			}
-			frames, err := inParts(cfg, filter, chosen, (*queue.Queue).Drop)
+			frames, err := inBatches(cfg, filter, chosen, (*queue.Queue).Drop)
 			return errors.Join(err, a.printResult(map[string]int{"dropped": frames}, "Dropped %s.", what(frames)))
 		},
 	}))

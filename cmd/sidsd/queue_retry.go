@@ -43,7 +43,7 @@ func (a *app) retryCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			defer adviseIfResting(cfg, frames)
+			defer adviseIfNoDaemon(cfg, frames)
 			if slices.Contains(filter.States, queue.Delivered) {
 				defer advise(`Delivered frames are left alone; "sidsd queue resend" sends those again.`)
 			}
@@ -54,7 +54,7 @@ func (a *app) retryCommand() *cobra.Command {
 	return command
 }
 
-func adviseIfResting(cfg *config.Config, frames int) {
+func adviseIfNoDaemon(cfg *config.Config, frames int) {
 	if _, err := status.Ask(cfg.StateDir); frames > 0 && errors.Is(err, status.ErrNotRunning) {
 		advise(`The daemon is not running: they go at the next "sidsd run" or "sidsd replay".`)
 	}

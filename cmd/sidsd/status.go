@@ -36,7 +36,7 @@ func (a *app) status() error {
 	}
 	report, err := status.Ask(cfg.StateDir)
 	if errors.Is(err, status.ErrNotRunning) {
-		report, err = restingStatus(cfg), nil
+		report, err = statusWithoutDaemon(cfg), nil
 	}
 	if err == nil {
 		err = a.printStatus(report)
@@ -54,8 +54,8 @@ func (a *app) printStatus(report *status.Report) error {
 	return report.WriteText(a.out)
 }
 
-// restingStatus is the report for when no daemon answers.
-func restingStatus(cfg *config.Config) *status.Report {
+// statusWithoutDaemon is the report for when no daemon answers.
+func statusWithoutDaemon(cfg *config.Config) *status.Report {
 	keeper := clock.NewKeeper(systemClock, cfg.StateDir)
 	known := directory.Complete(cfg)
 	cfg = known.Config

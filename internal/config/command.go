@@ -8,8 +8,8 @@ import (
 	"strings"
 )
 
-// Placeholders are the names that a pass's command may have in braces.
-var Placeholders = []string{"norad", "name", "frequency", "mode", "baud", "aos", "los"}
+// placeholders are the names that a pass's command may have in braces.
+var placeholders = []string{"norad", "name", "frequency", "mode", "baud", "aos", "los"}
 
 var (
 	bracesForm      = regexp.MustCompile(`\{(\w+)\}`)
@@ -44,8 +44,8 @@ func parseArgument(t *table, text string, before []string, i int) (string, error
 		case isScript && (name == "name" || name == "mode"):
 			return "", fmt.Errorf(`%s comes from a public list, and would be run as code; `+
 				`pass it after the script, as in [sh, -c, 'modem "$1"', sh, "%[1]s"]`, match[0])
-		case !isScript && !slices.Contains(Placeholders, name):
-			return "", fmt.Errorf("%s is no placeholder; there are {%s}", quote(match[0]), strings.Join(Placeholders, "}, {"))
+		case !isScript && !slices.Contains(placeholders, name):
+			return "", fmt.Errorf("%s is no placeholder; there are {%s}", quote(match[0]), strings.Join(placeholders, "}, {"))
 		}
 	}
 	if InHome(text) {

@@ -109,7 +109,7 @@ func (p *pass) find(filter queue.Filter) (record queue.Record, found bool, err e
 
 // audit prints what the server holds, and checks it against what was sent.
 func (p *pass) audit() error {
-	holdings := p.operator.holdings()
+	holdings := p.operator.submissions()
 	fmt.Fprintf(p.out, "\nThe server holds %s, in this order of arrival:\n", display.Count(len(holdings), "frame"))
 	table := tabwriter.NewWriter(p.out, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "timestamp\tnoradID\tsource\tazimuth\televation\tfDown\tframe")

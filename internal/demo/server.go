@@ -63,7 +63,7 @@ func (s *server) reset() {
 	s.down, s.received = false, nil
 }
 
-func (s *server) holdings() []url.Values {
+func (s *server) submissions() []url.Values {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return slices.Clone(s.received)

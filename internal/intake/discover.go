@@ -24,8 +24,8 @@ func (h *hearing) heardStation() (station ax25.Address, repeated bool) {
 	return h.header.Source, false
 }
 
-// named reports whether the config has a satellite, and leaves its callsigns to the directory.
-func named(satellite *config.Satellite) bool {
+// matchedByDirectory reports whether the config has a satellite, and leaves its callsigns to the directory.
+func matchedByDirectory(satellite *config.Satellite) bool {
 	return !satellite.Discovered && satellite.Match.FromDirectory
 }
 
@@ -43,7 +43,7 @@ func (h *hearing) discover() (*config.Satellite, *hold) {
 	if len(owners) == 0 && repeated {
 		owners, station, repeater = h.Config.Listing.Owning(h.header.Source), h.header.Source, station.String()
 	}
-	wanted := slices.IndexFunc(owners, named)
+	wanted := slices.IndexFunc(owners, matchedByDirectory)
 	if len(owners) == 0 || !h.Config.Discover && wanted < 0 {
 		return nil, nil
 	}
@@ -61,7 +61,7 @@ func (h *hearing) discover() (*config.Satellite, *hold) {
 	if held == nil {
 		return satellite, nil
 	}
-	if held.reason == queue.HoldUnidentified && wanted >= 0 && (satellite == nil || named(satellite)) {
+	if held.reason == queue.HoldUnidentified && wanted >= 0 && (satellite == nil || matchedByDirectory(satellite)) {
 		held.reason = queue.HoldImplausible
 		held.detail += "; if that is wrong, give " + owners[wanted].Name + " a match in the config"
 	}
@@ -85,7 +85,7 @@ func (h *hearing) ownerInSight(callsign string, owners []*config.Satellite) (*co
 		by[up] = append(by[up], by[low]...)
 	}
 	if len(by[up]) == 0 { // A satellite that the config names needs no elements.
-		by[up] = slices.DeleteFunc(slices.Concat(by[low], by[unknown]), func(s *config.Satellite) bool { return !named(s) })
+		by[up] = slices.DeleteFunc(slices.Concat(by[low], by[unknown]), func(s *config.Satellite) bool { return !matchedByDirectory(s) })
 	}
 	var held *hold
 	switch {
@@ -109,8 +109,8 @@ func (h *hearing) ownerInSight(callsign string, owners []*config.Satellite) (*co
 	return nil, held
 }
 
-// weighNeighbour keeps what it finds in the observation, so that the frame stays
-// held after the station has forgotten the neighbour, and in an export.
+// weighNeighbour holds a frame whose callsign was lately heard on the ground. The station
+// forgets neighbours in time, and an export has none, so the finding is kept in the observation.
 func (h *hearing) weighNeighbour(callsign string) *hold {
 	if !lately(h.Neighbour, h.Time) {
 		h.Neighbour = h.Neighbours.last(h.sighting(callsign), h.Time)
@@ -135,7 +135,7 @@ func (h *hearing) sighting(callsign string) sighting {
 func (h *hearing) weighOwner(callsign string, satellite *config.Satellite) *hold {
 	var why string
 	switch {
-	case named(satellite):
+	case matchedByDirectory(satellite):
 		return nil
 	case !satellite.Discovered:
 		why = "its match in the config does not fit"
@@ -143,7 +143,7 @@ func (h *hearing) weighOwner(callsign string, satellite *config.Satellite) *hold
 		why = "it is excluded"
 	case !h.Config.Discover:
 		why = "it is not in the config"
-	case h.tuned != 0 && h.tunedDownlink(satellite, roughly) == 0:
+	case h.tuned != 0 && h.tunedDownlink(satellite, wideSlack) == 0:
 		why = fmt.Sprintf("the rig was on %s, where it is not known to send", megahertz(h.tuned))
 	case h.band != config.Band{} && !slices.ContainsFunc(satellite.Downlinks, h.band.Holds):
 		why = "it is not known to send in the band of source " + h.Source

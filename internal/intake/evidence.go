@@ -100,10 +100,10 @@ func (o *Observation) addEvidence(key, value string) (err error) {
 	}
 	switch key {
 	case "clock":
-		if !slices.Contains([]Timer{ByStation, ByModem, ByUTCFile, ByZoneless, ByPerson, ByUnknown}, Timer(value)) {
+		if !slices.Contains([]TimeSource{ByStation, ByModem, ByUTCFile, ByZoneless, ByPerson, ByUnknown}, TimeSource(value)) {
 			return errEvidence
 		}
-		o.TimedBy = Timer(value)
+		o.TimedBy = TimeSource(value)
 	case "time":
 		o.Time = time.UnixMilli(whole(49)).UTC()
 	case "arrival":

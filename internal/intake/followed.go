@@ -61,7 +61,7 @@ func (h *hearing) followedDownlink(satellite *config.Satellite) track.Hertz {
 	if satellite.NORAD != h.Followed {
 		return 0
 	}
-	return nearestDownlink(satellite.Downlinks, h.FollowedOn, roughly)
+	return nearestDownlink(satellite.Downlinks, h.FollowedOn, wideSlack)
 }
 
 // rivals returns the other satellites that were up on the followed frequency,

@@ -11,27 +11,27 @@ import (
 	"github.com/sidsd/sidsd/internal/config"
 )
 
-// A ground is what ties a frame to a satellite, the weakest first.
-type ground int
+// A basis is what ties a frame to a satellite, the weakest first.
+type basis int
 
 const (
-	byNothing   ground = iota
-	byRelay            // it names the satellite, but another station repeated it after that
-	bySky              // the satellite has no match, and is up
-	byOrigin           // the source or the TNC port
-	bySchedule         // its source was following it
-	byClaim            // a file's NORAD id
-	byDirectory        // a callsign that the directory gives it
-	byPath             // the satellite, or an alias, repeated it last
-	bySender           // the satellite's own callsign or prefix
+	byNothing   basis = iota
+	byRelay           // it names the satellite, but another station repeated it after that
+	bySky             // the satellite has no match, and is up
+	byOrigin          // the source or the TNC port
+	bySchedule        // its source was following it
+	byClaim           // a file's NORAD id
+	byDirectory       // a callsign that the directory gives it
+	byPath            // the satellite, or an alias, repeated it last
+	bySender          // the satellite's own callsign or prefix
 )
 
 // identify finds the one satellite that the rules or a claim point to.
-func (h *hearing) identify() (*config.Satellite, ground, *hold) {
+func (h *hearing) identify() (*config.Satellite, basis, *hold) {
 	var found [bySender + 1][]*config.Satellite
 	for i := range h.Config.Satellites {
 		satellite := &h.Config.Satellites[i]
-		if by := h.groundFor(satellite); by != byNothing {
+		if by := h.basisFor(satellite); by != byNothing {
 			found[by] = append(found[by], satellite)
 		}
 	}
@@ -75,7 +75,7 @@ func (h *hearing) identify() (*config.Satellite, ground, *hold) {
 			return nil, byNothing, ambiguous(candidates)
 		}
 		by := slices.IndexFunc(found[:], func(list []*config.Satellite) bool { return slices.Contains(list, satellite) })
-		return satellite, ground(by), nil
+		return satellite, basis(by), nil
 	}
 	if held := cmp.Or(notListed, notFollowed); held != nil {
 		return nil, byNothing, held
@@ -89,7 +89,7 @@ func ambiguous(candidates []*config.Satellite) *hold {
 
 // checkClaim gives a frame to the satellite that is claimed for it, or to none.
 // notListed is why the directory gives it to none, if it knows the callsign.
-func (h *hearing) checkClaim(named []*config.Satellite, notListed *hold) (*config.Satellite, ground, *hold) {
+func (h *hearing) checkClaim(named []*config.Satellite, notListed *hold) (*config.Satellite, basis, *hold) {
 	satellite, held := h.configured(h.Claimed)
 	if held != nil {
 		return nil, byNothing, held
@@ -121,7 +121,7 @@ func (h *hearing) configured(norad int) (*config.Satellite, *hold) {
 	return nil, unidentified("the file says satellite %d, which is not in the config", norad)
 }
 
-func (h *hearing) groundFor(satellite *config.Satellite) ground {
+func (h *hearing) basisFor(satellite *config.Satellite) basis {
 	switch match := &satellite.Match; {
 	case match.FromDirectory: // discover weighs those
 		return byNothing
@@ -148,7 +148,7 @@ func (h *hearing) fitsPrefix(match *config.Match) bool {
 }
 
 // content goes by a match's callsigns and prefixes alone.
-func (h *hearing) content(match *config.Match) ground {
+func (h *hearing) content(match *config.Match) basis {
 	listed := func(address ax25.Address) bool {
 		return slices.ContainsFunc(match.Callsigns, func(p ax25.Pattern) bool { return p.Matches(address) })
 	}
@@ -165,7 +165,7 @@ func (h *hearing) content(match *config.Match) ground {
 
 // route weighs a frame's path, given whether the satellite is its first sender
 // and which addresses are the satellite's.
-func (h *hearing) route(sent bool, listed func(ax25.Address) bool) ground {
+func (h *hearing) route(sent bool, listed func(ax25.Address) bool) basis {
 	if !sent && !slices.ContainsFunc(h.repeaters, listed) {
 		return byNothing
 	}
@@ -197,7 +197,7 @@ func (h *hearing) choose(candidates []*config.Satellite) *config.Satellite {
 	// One whose frequency is unknown can be neither ruled out nor singled out.
 	left = slices.DeleteFunc(left, func(s *config.Satellite) bool {
 		if h.tuned != 0 {
-			return len(s.Downlinks) > 0 && h.tunedDownlink(s, closely) == 0
+			return len(s.Downlinks) > 0 && h.tunedDownlink(s, narrowSlack) == 0
 		}
 		return !h.mayHear(s)
 	})

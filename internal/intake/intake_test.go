@@ -84,7 +84,7 @@ func following(id int, downlink track.Hertz) change {
 	return func(o *Observation) { o.Followed, o.FollowedOn = id, downlink }
 }
 
-func timedBy(timer Timer) change {
+func timedBy(timer TimeSource) change {
 	return func(o *Observation) { o.TimedBy, o.Replayed = timer, timer == ByUTCFile || timer == ByZoneless }
 }
 

@@ -32,8 +32,8 @@ type Guess struct {
 	Advice string `json:"advice"`
 }
 
-// A trail is what is known of one sender so far.
-type trail struct {
+// A senderHistory is what is known of one sender so far.
+type senderHistory struct {
 	frames, passes int
 	last           time.Time
 	fitting        []*config.Satellite // up at every one of its frames
@@ -46,7 +46,7 @@ func (r *Rules) Likely(q *queue.Queue, summary *queue.Summary) (guesses []Guess,
 	if len(latest) == 0 {
 		return nil, nil
 	}
-	now, trails := latest[0].Time, map[string]*trail{}
+	now, trails := latest[0].Time, map[string]*senderHistory{}
 	tracked := r.Config.Followed(nil)
 	for i := range r.Config.Others() {
 		tracked = append(tracked, &r.Config.Listing.Others[i])
@@ -69,7 +69,7 @@ func (r *Rules) Likely(q *queue.Queue, summary *queue.Summary) (guesses []Guess,
 		station, repeated := h.heardStation()
 		sender := strings.ToUpper(station.Call)
 		if trails[sender] == nil && len(trails) < mostSenders {
-			trails[sender] = &trail{fitting: tracked}
+			trails[sender] = &senderHistory{fitting: tracked}
 		}
 		// A frame that asks to be repeated is ordinary APRS. Of a few mobiles, one will fit some satellite.
 		if t := trails[sender]; t != nil && !repeated && slices.ContainsFunc(h.header.Path, ax25.Address.IsAlias) {
@@ -87,7 +87,7 @@ func (r *Rules) Likely(q *queue.Queue, summary *queue.Summary) (guesses []Guess,
 	return guesses[:min(len(guesses), mostGuesses)], nil
 }
 
-func (t *trail) add(h *hearing) {
+func (t *senderHistory) add(h *hearing) {
 	newPass := h.Time.Sub(t.last) > betweenPasses
 	if t.frames, t.last = t.frames+1, h.Time; newPass {
 		t.passes++
@@ -102,7 +102,7 @@ func (t *trail) add(h *hearing) {
 	t.fitting = fitting
 }
 
-func (t *trail) guess(sender string) Guess {
+func (t *senderHistory) guess(sender string) Guess {
 	s := t.fitting[0]
 	g := Guess{Sender: sender, NORAD: s.NORAD, Name: s.Name, Frames: t.frames, Passes: t.passes}
 	match := "a match"

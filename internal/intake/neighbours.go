@@ -90,8 +90,8 @@ func LoadNeighbours(stateDir string) (*Neighbours, error) {
 	return n, n.Sync()
 }
 
-// note keeps a time that is not sure for this process only: a file that was read
-// in the wrong zone must not hold its frames when it is read in the right one.
+// note records a sighting. A file may be read in the wrong zone first and in the right
+// one later, so a time that is not sure is kept for this process only.
 func (n *Neighbours) note(key sighting, t time.Time, sure bool) {
 	if n == nil {
 		return
@@ -156,7 +156,9 @@ func (n *Neighbours) Sync() error {
 		defer unlock()
 	}
 	info, _ := os.Stat(n.path)
-	if len(news) == 0 && (info == nil && n.read == nil || info != nil && os.SameFile(info, n.read) && info.ModTime().Equal(n.read.ModTime())) {
+	stillAbsent := info == nil && n.read == nil
+	unchanged := info != nil && os.SameFile(info, n.read) && info.ModTime().Equal(n.read.ModTime())
+	if len(news) == 0 && (stillAbsent || unchanged) {
 		return nil
 	}
 	all, err := n.readFile()

@@ -21,7 +21,7 @@ type Observation struct {
 	Pause    time.Duration // the longest silence inside it, on a serial line
 
 	Time        time.Time
-	TimedBy     Timer
+	TimedBy     TimeSource
 	Approximate bool      // Time is an estimate
 	Arrival     time.Time // by the station's clock, if another gave Time; zero if not known
 	// ZoneShift is set if Time is from a local time at which the clocks were changed.
@@ -54,17 +54,17 @@ type Observation struct {
 	unreadable bool // its stored evidence is damaged
 }
 
-// A Timer is whoever gave a frame its time.
-type Timer string
+// A TimeSource is whoever gave a frame its time.
+type TimeSource string
 
-// The timers.
+// The sources of time.
 const (
-	ByStation  Timer = "station"  // this computer's clock
-	ByModem    Timer = "modem"    // a KISS timestamp on a live link
-	ByUTCFile  Timer = "utc"      // a file whose zone is known
-	ByZoneless Timer = "zoneless" // a file that names no zone
-	ByPerson   Timer = "person"   // an offset to a time that was in doubt
-	ByUnknown  Timer = "unknown"  // queue schema 1 did not say
+	ByStation  TimeSource = "station"  // this computer's clock
+	ByModem    TimeSource = "modem"    // a KISS timestamp on a live link
+	ByUTCFile  TimeSource = "utc"      // a file whose zone is known
+	ByZoneless TimeSource = "zoneless" // a file that names no zone
+	ByPerson   TimeSource = "person"   // an offset to a time that was in doubt
+	ByUnknown  TimeSource = "unknown"  // queue schema 1 did not say
 )
 
 // Observe starts an observation with what the config knows: who heard it, and where.

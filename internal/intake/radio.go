@@ -11,8 +11,8 @@ import (
 
 // How far a rig may be from a downlink, besides the Doppler shift.
 const (
-	closely track.Hertz = 3_000  // to tell two satellites apart
-	roughly track.Hertz = 25_000 // to be listening to one at all: a channel's width
+	narrowSlack track.Hertz = 3_000  // to tell two satellites apart
+	wideSlack   track.Hertz = 25_000 // to be listening to one at all: a channel's width
 )
 
 // tunedDownlink returns the satellite's downlink that the rig is nearest to, or
@@ -23,7 +23,7 @@ func (h *hearing) tunedDownlink(satellite *config.Satellite, slack track.Hertz) 
 
 // Listening reports whether a rig on a frequency hears a downlink.
 func Listening(tuned, downlink track.Hertz) bool {
-	return nearestDownlink([]track.Hertz{downlink}, tuned, roughly) != 0
+	return nearestDownlink([]track.Hertz{downlink}, tuned, wideSlack) != 0
 }
 
 func nearestDownlink(downlinks []track.Hertz, tuned, slack track.Hertz) (nearest track.Hertz) {
@@ -39,14 +39,14 @@ func nearestDownlink(downlinks []track.Hertz, tuned, slack track.Hertz) (nearest
 
 // mayHear reports whether the source can receive a satellite, for all that is known.
 func (h *hearing) mayHear(satellite *config.Satellite) bool {
-	return len(satellite.Downlinks) == 0 || slices.ContainsFunc(satellite.Downlinks, h.band.Holds) || h.tunedDownlink(satellite, roughly) != 0
+	return len(satellite.Downlinks) == 0 || slices.ContainsFunc(satellite.Downlinks, h.band.Holds) || h.tunedDownlink(satellite, wideSlack) != 0
 }
 
 // downlink returns the frequency on which the satellite was heard, before the
 // Doppler shift: the schedule's, or else the rig's, or else the only one in the
 // source's band, or else 0.
 func (h *hearing) downlink(satellite *config.Satellite) track.Hertz {
-	if chosen := cmp.Or(h.followedDownlink(satellite), h.tunedDownlink(satellite, roughly)); chosen != 0 {
+	if chosen := cmp.Or(h.followedDownlink(satellite), h.tunedDownlink(satellite, wideSlack)); chosen != 0 {
 		return chosen
 	}
 	var only track.Hertz
@@ -64,7 +64,7 @@ func (h *hearing) downlink(satellite *config.Satellite) track.Hertz {
 // rigHeardIt reports whether the rig's reading can be the frame's frequency. A
 // full-duplex rig's current VFO may be its uplink.
 func (h *hearing) rigHeardIt(satellite *config.Satellite) bool {
-	if h.tunedDownlink(satellite, roughly) != 0 {
+	if h.tunedDownlink(satellite, wideSlack) != 0 {
 		return true
 	}
 	inBand := 0

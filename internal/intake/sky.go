@@ -10,8 +10,8 @@ import (
 const (
 	// Refraction and old elements explain a signal from a little below the horizon.
 	lowestElevation track.Degrees = -5
-	// approximately is how wrong an approximate time may be: about one pass.
-	approximately = 15 * time.Minute
+	// approximateSlack is how wrong an approximate time may be: about one pass.
+	approximateSlack = 15 * time.Minute
 )
 
 // A height is what the sky says of a satellite.
@@ -31,7 +31,7 @@ func (h *hearing) height(satellite *config.Satellite) height {
 	if !h.Approximate {
 		return h.heightAt(satellite, h.Time)
 	}
-	for shift := -approximately; shift <= approximately; shift += time.Minute {
+	for shift := -approximateSlack; shift <= approximateSlack; shift += time.Minute {
 		if h.heightAt(satellite, h.Time.Add(shift)) != down {
 			return unknown
 		}
@@ -51,8 +51,8 @@ func (h *hearing) heightAt(satellite *config.Satellite, t time.Time) height {
 	return up
 }
 
-// look goes by the observation's position, not the config's: the station may
-// have moved since the frame was heard. The rules ask for one look several times.
+// The station may have moved since the frame was heard, so look goes by the observation's
+// position and not the config's. The rules ask for one look several times, so the last is kept.
 func (h *hearing) look(satellite *config.Satellite, t time.Time) (track.Look, error) {
 	if last := &h.lastLook; last.satellite == satellite && last.time.Equal(t) {
 		return last.look, nil

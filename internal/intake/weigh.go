@@ -64,7 +64,7 @@ func (h *hearing) timeAdvice() string {
 	}
 }
 
-var weakGrounds = map[ground]string{
+var weakBases = map[basis]string{
 	byOrigin:    "only the source or port points to it",
 	bySchedule:  "only the schedule points to it",
 	byClaim:     "only a NORAD id that was given for the frame points to it",
@@ -73,13 +73,13 @@ var weakGrounds = map[ground]string{
 }
 
 // weigh looks for evidence against a satellite that the rules have found.
-func (h *hearing) weigh(satellite *config.Satellite, by ground) *hold {
+func (h *hearing) weigh(satellite *config.Satellite, by basis) *hold {
 	switch {
 	case h.Pause > longestPause:
 		return implausible("the serial line fell silent for %s inside it, so it is probably cut short; check the TNC's cable and power", display.Span(h.Pause))
 	case len(h.Data) < shortestFrame && by != bySender:
 		return implausible("it has only %s, so it is more likely the modem's own report than a frame of %s", display.Count(len(h.Data), "byte"), satellite.Name)
-	case by == bySky && h.tuned != 0 && len(satellite.Downlinks) > 0 && h.tunedDownlink(satellite, roughly) == 0:
+	case by == bySky && h.tuned != 0 && len(satellite.Downlinks) > 0 && h.tunedDownlink(satellite, wideSlack) == 0:
 		return implausible("%s was up, but the rig was on %s, where it does not send; check its downlink and the source's rig_offset", satellite.Name, megahertz(h.tuned))
 	case by == bySchedule && h.tuned != 0 && !Listening(h.tuned, h.FollowedOn):
 		return implausible("%s was being followed on %s, but the rig was on %s; check that nothing else tunes it, and the source's rig_offset",
@@ -94,7 +94,7 @@ func (h *hearing) weigh(satellite *config.Satellite, by ground) *hold {
 	look, _ := h.look(satellite, h.Time) // It has worked, or the satellite would not be down.
 	held := implausible("%s was %.0f° below the horizon", satellite.Name, -look.Elevation)
 	if by != bySender {
-		held.detail += ", and " + weakGrounds[by]
+		held.detail += ", and " + weakBases[by]
 	}
 	if h.timeIsSure() {
 		held.detail += "; if it was up, check the station's position and the elements"

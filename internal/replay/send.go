@@ -13,8 +13,8 @@ import (
 	"github.com/sidsd/sidsd/internal/delivery"
 )
 
-// patience rides out a hiccup: it covers the first two retries.
-const patience = 5 * time.Second
+// retryGrace is how long a failing destination is waited for. It covers the first two retries.
+const retryGrace = 5 * time.Second
 
 // Progress starts to show one stage of the work.
 type Progress func(what string, total int) (set func(done int), finish func())
@@ -87,14 +87,14 @@ func (r *Replay) wait(ctx context.Context, results *outcomes, routes []*route, p
 			return err
 		}
 		set(r.Summary.Sent + r.Summary.Rejected)
-		hope := false
+		progressing := false
 		for _, route := range routes {
 			if now := waiting[route.Name]; now != route.waiting {
 				route.waiting, route.moved = now, time.Now()
 			}
-			hope = hope || route.waiting > 0 && time.Since(route.moved) < route.allowedStall(r.DaemonState)
+			progressing = progressing || route.waiting > 0 && time.Since(route.moved) < route.allowedStall(r.DaemonState)
 		}
-		if !hope {
+		if !progressing {
 			return nil
 		}
 		select { // A tally of a long queue takes a while, and must leave time for sending.
@@ -107,17 +107,17 @@ func (r *Replay) wait(ctx context.Context, results *outcomes, routes []*route, p
 
 func (r *route) allowedStall(daemonState func(string) forward.State) time.Duration {
 	state := r.worker.Status().State
-	if state == forward.StateIdle && time.Since(r.moved) > patience { // A daemon may be the one that delivers.
+	if state == forward.StateIdle && time.Since(r.moved) > retryGrace { // A daemon may be the one that delivers.
 		state = daemonState(r.Name)
 	}
 	switch state {
 	case forward.StateMisconfigured:
 		return 0
 	case forward.StateUnavailable:
-		return patience
+		return retryGrace
 	default:
 	}
-	stall := r.Timeout + patience
+	stall := r.Timeout + retryGrace
 	if r.MaxRate > 0 {
 		stall += time.Duration(float64(time.Second) / r.MaxRate)
 	}

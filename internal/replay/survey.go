@@ -46,7 +46,7 @@ func (r *Replay) Survey(ctx context.Context, all []inputs.Input) (frames int, er
 			continue
 		}
 		if f.untimed = f.timed == 0; err == nil {
-			err = r.judge(&f)
+			err = r.checkFile(&f)
 		}
 		if err != nil {
 			r.Summary.Refused = append(r.Summary.Refused, fmt.Sprintf("%s: %v", input.Name, err))
@@ -85,8 +85,8 @@ var timesLacking = map[capture.Format]string{
 	capture.Direwolf:       ` with a date and year (Direwolf writes them with -T "%F %T %z")`,
 }
 
-// judge says why a file that was read to its end cannot be replayed.
-func (r *Replay) judge(f *file) error {
+// checkFile says why a file that was read to its end cannot be replayed.
+func (r *Replay) checkFile(f *file) error {
 	switch {
 	case f.frames == 0 && f.firstFault == nil:
 		return errors.New("it holds no frames")

@@ -36,7 +36,7 @@ func storeUnlessNone(into *string, rule string) func(string) error {
 		if isNone(answer) {
 			return nil
 		}
-		return store(into, rule)(answer)
+		return storeIfValid(into, rule)(answer)
 	}
 }
 
@@ -89,8 +89,8 @@ func (v *Interview) askForFiles(ctx context.Context, p *Plan) error {
 
 var keyForm = regexp.MustCompile(`^(?i:token +)?([0-9A-Za-z]{20,200})$`)
 
-// satnogsKey is the last question, so answers that were written for a release
-// without it still fit. Whatever short line they have left over means none.
+// satnogsKey asks for the API key. Scripts pipe in answers that were written for releases
+// without this question, so it follows theirs, and a short line that is left over means none.
 func (v *Interview) satnogsKey(ctx context.Context, p *Plan) error {
 	if !p.SatNOGS {
 		return nil

@@ -58,7 +58,7 @@ func Write(path string, data []byte, replace bool) (backup string, err error) {
 // WriteKey puts a secret beside a config. Besides its owner, only a group can
 // read it, and none if that is negative.
 func WriteKey(configPath, key string, group int) error {
-	path := filepath.Join(filepath.Dir(configPath), KeyFile)
+	path := filepath.Join(filepath.Dir(configPath), keyFile)
 	err := makeFolder(filepath.Dir(path))
 	if err == nil {
 		err = statefile.Replace(path, []byte(key+"\n"), 0o600)
@@ -71,7 +71,7 @@ func WriteKey(configPath, key string, group int) error {
 	return err
 }
 
-// makeFolder overrides the umask, or the service could not read what root wrote.
+// The service must read what root writes, so makeFolder overrides root's umask.
 func makeFolder(dir string) error {
 	if _, err := os.Stat(dir); !errors.Is(err, fs.ErrNotExist) || dir == filepath.Dir(dir) {
 		return err

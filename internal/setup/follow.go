@@ -16,7 +16,7 @@ type Following struct {
 	KISSServer         string
 }
 
-// Fragments for judge.
+// Fragments for parseFragment.
 const (
 	rigctldRule    = "sources: {name: x, serial: x, rigctld: %s}"
 	kissServerRule = "kiss_server: {listen: %s}"
@@ -39,7 +39,7 @@ func storeTravel(into *string, rule string) func(string) error {
 		if ends(travel) == nil {
 			return errors.New("write the two ends of the rotator's travel in degrees, like 0-450 or -180-180")
 		}
-		_, err := judge(rule, ends(travel)...)
+		_, err := parseFragment(rule, ends(travel)...)
 		if err == nil {
 			*into = travel
 		}
@@ -52,11 +52,11 @@ func (f *Following) checkFlags() (problems []error) {
 		name, value string
 		accept      func(string) error
 	}{
-		{"rigctld", f.Rigctld, store(&f.Rigctld, rigctldRule)},
-		{"rotctld", f.Rotctld, store(&f.Rotctld, rigctldRule)},
+		{"rigctld", f.Rigctld, storeIfValid(&f.Rigctld, rigctldRule)},
+		{"rotctld", f.Rotctld, storeIfValid(&f.Rotctld, rigctldRule)},
 		{"azimuth", f.Azimuth, storeTravel(&f.Azimuth, azimuthRule)},
 		{"elevation", f.Elevation, storeTravel(&f.Elevation, elevationRule)},
-		{"kiss-server", f.KISSServer, store(&f.KISSServer, kissServerRule)},
+		{"kiss-server", f.KISSServer, storeIfValid(&f.KISSServer, kissServerRule)},
 	} {
 		if err := flag.accept(flag.value); err != nil && flag.value != "" {
 			problems = append(problems, inputf("--%s: %w", flag.name, err))
@@ -71,7 +71,8 @@ func (f *Following) checkFlags() (problems []error) {
 	return problems
 }
 
-// following comes last, so that answers which were piped to an earlier release still fit.
+// following asks about the rig and the rotator. Scripts pipe in answers that were written
+// for releases without these questions, so they come last.
 func (v *Interview) following(ctx context.Context, p *Plan) (err error) {
 	if p.Rigctld+p.Rotctld != "" {
 		return nil
@@ -95,7 +96,7 @@ func (v *Interview) following(ctx context.Context, p *Plan) (err error) {
 }
 
 // renderSource writes the keys that belong to the source.
-func (f *Following) renderSource(out *page) {
+func (f *Following) renderSource(out *yamlWriter) {
 	if out.given("    rigctld: %s", f.Rigctld); f.Rigctld == "" {
 		out.line("    # rigctld: 127.0.0.1:4532   # send the rig's frequency in place of the predicted one")
 	}

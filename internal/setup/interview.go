@@ -52,15 +52,15 @@ func (v *Interview) Complete(ctx context.Context, p *Plan, satellites []string, 
 
 func (v *Interview) station(ctx context.Context, p *Plan) error {
 	if p.Callsign == "" {
-		if err := v.ask(ctx, question{text: "\nYour callsign, or a listener's name", flag: "--callsign", accept: store(&p.Callsign, callsignRule)}); err != nil {
+		if err := v.ask(ctx, question{text: "\nYour callsign, or a listener's name", flag: "--callsign", accept: storeIfValid(&p.Callsign, callsignRule)}); err != nil {
 			return err
 		}
 	}
 	switch {
 	case p.Latitude != "" && p.Longitude == "":
-		return v.ask(ctx, question{text: "Longitude, such as 8.956E", flag: "--longitude", accept: store(&p.Longitude, longitudeRule)})
+		return v.ask(ctx, question{text: "Longitude, such as 8.956E", flag: "--longitude", accept: storeIfValid(&p.Longitude, longitudeRule)})
 	case p.Longitude != "" && p.Latitude == "":
-		return v.ask(ctx, question{text: "Latitude, such as 49.731N", flag: "--latitude", accept: store(&p.Latitude, latitudeRule)})
+		return v.ask(ctx, question{text: "Latitude, such as 49.731N", flag: "--latitude", accept: storeIfValid(&p.Latitude, latitudeRule)})
 	case p.Grid+p.Latitude != "":
 		return nil
 	}
@@ -69,18 +69,18 @@ func (v *Interview) station(ctx context.Context, p *Plan) error {
 	if err != nil || p.Altitude != "" {
 		return err
 	}
-	return v.ask(ctx, question{text: "Metres above sea level", fallback: "0", accept: store(&p.Altitude, altitudeRule)})
+	return v.ask(ctx, question{text: "Metres above sea level", fallback: "0", accept: storeIfValid(&p.Altitude, altitudeRule)})
 }
 
 func (p *Plan) setPosition(answer string) error {
 	if answer = strings.TrimSpace(answer); answer != "" && unicode.IsLetter(rune(answer[0])) && !strings.ContainsAny(answer, " ,;") {
-		return store(&p.Grid, gridRule)(answer)
+		return storeIfValid(&p.Grid, gridRule)(answer)
 	}
 	latitude, longitude, ok := config.SplitPosition(answer)
 	if !ok {
 		return errors.New(`write a locator such as JN49lr, or both coordinates, such as 49.731N 8.956E or 49°43'52"N 8°57'22"E`)
 	}
-	_, err := judge(coordinatesRule, latitude, longitude)
+	_, err := parseFragment(coordinatesRule, latitude, longitude)
 	if err == nil {
 		p.Latitude, p.Longitude = latitude, longitude
 	}
@@ -116,14 +116,14 @@ func (v *Interview) source(ctx context.Context, p *Plan) error {
 			answer = "127.0.0.1:" + answer
 		}
 		if deviceForm.MatchString(answer) {
-			return store(&p.Serial, serialRule)(answer)
+			return storeIfValid(&p.Serial, serialRule)(answer)
 		}
-		return store(&p.TCP, tcpRule)(answer)
+		return storeIfValid(&p.TCP, tcpRule)(answer)
 	}
 	if err := v.ask(ctx, q); err != nil || p.Serial == "" || p.Baud != "" {
 		return err
 	}
-	return v.ask(ctx, question{text: "Speed of the serial port (not of the radio link)", fallback: "9600", accept: store(&p.Baud, baudRule)})
+	return v.ask(ctx, question{text: "Speed of the serial port (not of the radio link)", fallback: "9600", accept: storeIfValid(&p.Baud, baudRule)})
 }
 
 func (v *Interview) satellites(ctx context.Context, p *Plan, known *library) error {
@@ -204,7 +204,7 @@ func (v *Interview) describe(ctx context.Context, s *Satellite) error {
 		}
 		calls := strings.Fields(strings.ToUpper(strings.ReplaceAll(answer, ",", " ")))
 		for _, call := range calls {
-			if _, err := judge(matchRule, call); err != nil {
+			if _, err := parseFragment(matchRule, call); err != nil {
 				return err
 			}
 		}
@@ -246,7 +246,7 @@ func (v *Interview) destinations(ctx context.Context, p *Plan) (err error) {
 		if q.flag == "" && isNone(answer) {
 			return nil
 		}
-		_, err := judge(urlRule, answer)
+		_, err := parseFragment(urlRule, answer)
 		if err == nil {
 			p.URLs = []string{answer}
 		}

@@ -25,7 +25,7 @@ type Plan struct {
 	Satellites                          []Satellite
 	Discover                            bool
 	Directory                           []string // Files or URLs of lists.
-	SatNOGSKey                          string   // A secret, which goes in KeyFile.
+	SatNOGSKey                          string   // A secret, which goes in keyFile.
 	SatNOGS                             bool     // Send everything to SatNOGS DB.
 	URLs                                []string // Servers that get everything.
 	Elements                            []string // Files or URLs, in place of the public sources.
@@ -70,9 +70,9 @@ func scalar(text string) string {
 	return strconv.Quote(text)
 }
 
-// judge has the config package read a fragment, with values in place of its %s.
+// parseFragment has the config package read a fragment, with values in place of its %s.
 // The error leaves out the keys, which the person has not seen yet.
-func judge(fragment string, values ...string) (*config.Config, error) {
+func parseFragment(fragment string, values ...string) (*config.Config, error) {
 	var quoted []any
 	for _, value := range values {
 		quoted = append(quoted, scalar(value))
@@ -91,7 +91,7 @@ func judge(fragment string, values ...string) (*config.Config, error) {
 	return cfg, err
 }
 
-// Fragments for judge, each valid but for its %s.
+// Fragments for parseFragment, each valid but for its %s.
 const (
 	callsignRule    = "station: {grid: JN49, callsign: %s}"
 	gridRule        = "station: {callsign: x, grid: %s}"
@@ -111,10 +111,10 @@ const (
 	matchRule       = "satellites: {name: x, norad: 1, match: {callsign: %s}}"
 )
 
-// store returns a function that keeps a value if it obeys a rule.
-func store(into *string, rule string) func(string) error {
+// storeIfValid returns a function that keeps a value if it obeys a rule.
+func storeIfValid(into *string, rule string) func(string) error {
 	return func(value string) error {
-		_, err := judge(rule, value)
+		_, err := parseFragment(rule, value)
 		if err == nil {
 			*into = value
 		}
@@ -144,7 +144,7 @@ func (p *Plan) checkFlags() error {
 	addURLs("directory", urlRule, p.Directory)
 	problems := p.Following.checkFlags()
 	for _, f := range flags {
-		if _, err := judge(f.rule, f.value); err != nil && (f.value != "" || f.name == "url") {
+		if _, err := parseFragment(f.rule, f.value); err != nil && (f.value != "" || f.name == "url") {
 			problems = append(problems, fmt.Errorf("--%s: %w", f.name, err))
 		}
 	}

@@ -17,16 +17,16 @@ const (
 	satnogsElements   = "https://db.satnogs.org/api/tle/?norad_cat_id=%d&format=json"
 	celestrakElements = "https://celestrak.org/NORAD/elements/gp.php?CATNR=%v&FORMAT=JSON"
 
-	// KeyFile lies beside the config, and holds the key for SatNOGS DB.
-	KeyFile = "satnogs.token"
+	// keyFile lies beside the config, and holds the key for SatNOGS DB.
+	keyFile = "satnogs.token"
 
 	takesAll = "every frame heard while it is up will be taken as its"
 )
 
-// A page is YAML in the making. Text gets onto it only as a value or a comment.
-type page struct{ strings.Builder }
+// A yamlWriter is YAML in the making. Text gets onto it only as a value or a comment.
+type yamlWriter struct{ strings.Builder }
 
-func (p *page) line(format string, values ...string) {
+func (p *yamlWriter) line(format string, values ...string) {
 	var quoted []any
 	for _, value := range values {
 		quoted = append(quoted, scalar(value))
@@ -34,23 +34,23 @@ func (p *page) line(format string, values ...string) {
 	fmt.Fprintf(p, format+"\n", quoted...)
 }
 
-func (p *page) given(format, value string) {
+func (p *yamlWriter) given(format, value string) {
 	if value != "" {
 		p.line(format, value)
 	}
 }
 
-func (p *page) list(key string, values []string) {
+func (p *yamlWriter) list(key string, values []string) {
 	p.line(key+": ["+strings.TrimSuffix(strings.Repeat("%s, ", len(values)), ", ")+"]", values...)
 }
 
-func (p *page) comment(text string) {
+func (p *yamlWriter) comment(text string) {
 	p.WriteString("    # " + escape.Printable(text, 200) + "\n")
 }
 
 // Render returns the config for a path, and what sidsd makes of it.
 func (p *Plan) Render(path string) ([]byte, *config.Config, error) {
-	var out page
+	var out yamlWriter
 	out.line("# sidsd configuration. Edit it freely, indenting with spaces, then run\n# \"sidsd check\". Every key is listed in docs/config.md.")
 	out.line("\nstation:\n  callsign: %s   # sent with every frame, as is the position", p.Callsign)
 	out.given("  grid: %s   # or, more exactly, latitude and longitude", p.Grid)
@@ -87,7 +87,7 @@ func (p *Plan) Render(path string) ([]byte, *config.Config, error) {
 		case !s.forAll:
 			out.comment("Its operator may want you to register first.")
 		case s.url == satnogsURL && p.SatNOGSKey != "":
-			out.line("    token_file: %s   # holds your API key", KeyFile)
+			out.line("    token_file: %s   # holds your API key", keyFile)
 		case s.url == satnogsURL:
 			out.line("    # token_file: satnogs.token   # a file that holds your API key, if you have one")
 		}
@@ -105,7 +105,7 @@ func (p *Plan) Render(path string) ([]byte, *config.Config, error) {
 	return data, cfg, err
 }
 
-func (s Satellite) render(out *page, servers []server) {
+func (s Satellite) render(out *yamlWriter, servers []server) {
 	out.line("  - name: %s", s.Name)
 	if s.temporary() {
 		out.comment("This id is a temporary one, which only SatNOGS has elements for. Once the")
@@ -138,7 +138,7 @@ func (s Satellite) render(out *page, servers []server) {
 	}
 }
 
-func (s Satellite) renderDownlinks(out *page) {
+func (s Satellite) renderDownlinks(out *yamlWriter) {
 	var frequencies []string
 	for _, d := range s.Downlinks {
 		frequencies = append(frequencies, d.Frequency)
@@ -212,7 +212,7 @@ func (p *Plan) Cautions() (cautions []string) {
 	return cautions
 }
 
-func (p *Plan) renderElements(out *page) {
+func (p *Plan) renderElements(out *yamlWriter) {
 	origins := p.Elements
 	if len(origins) == 0 {
 		origins = p.publicElements()
@@ -221,7 +221,7 @@ func (p *Plan) renderElements(out *page) {
 	out.origins(origins)
 }
 
-func (p *Plan) renderDirectory(out *page) {
+func (p *Plan) renderDirectory(out *yamlWriter) {
 	if p.Discover {
 		out.line("\n# Forward every satellite whose callsign is in the directory, while it is up.\ndiscover: true")
 	}
@@ -233,7 +233,7 @@ func (p *Plan) renderDirectory(out *page) {
 }
 
 // origins writes the keys urls and files.
-func (p *page) origins(origins []string) {
+func (p *yamlWriter) origins(origins []string) {
 	for _, key := range []string{"urls", "files"} {
 		heading := "  " + key + ":\n"
 		for _, origin := range origins {

@@ -44,7 +44,8 @@ func (l *library) all() []Satellite {
 			entries, _ := os.ReadDir(folder) // gr-satellites is optional.
 			for _, entry := range entries {
 				s, err := readSatYAML(filepath.Join(folder, entry.Name()))
-				if err == nil && !slices.ContainsFunc(l.installed, func(known Satellite) bool { return known.called(s.Name) && known.called(strconv.Itoa(s.NORAD)) }) {
+				same := func(known Satellite) bool { return known.called(s.Name) && known.called(strconv.Itoa(s.NORAD)) }
+				if err == nil && !slices.ContainsFunc(l.installed, same) {
 					l.installed = append(l.installed, s)
 				}
 			}
@@ -94,7 +95,7 @@ func (l *library) unknown(name string) error {
 	text, word := fmt.Sprintf("no satellite %.60q is known; ", name), directory.Fold(name)
 	var near []Satellite
 	for _, s := range l.all() {
-		if other := directory.Fold(s.Name); len(word) >= 3 && len(word) < 64 && (strings.Contains(other, word) || levenshtein.ComputeDistance(other, word) <= 1+len(word)/6) {
+		if resembles(word, directory.Fold(s.Name)) {
 			near = append(near, s)
 		}
 	}
@@ -106,6 +107,14 @@ func (l *library) unknown(name string) error {
 			cmp.Or(platform.OnLinux(`get hundreds more with "sudo apt install gr-satellites"`), `take "all"`))
 	}
 	return errors.New(text + "try its NORAD id or a SatYAML file, or choose another and add this one to the config afterwards")
+}
+
+// resembles reports whether a word may be a part of a name, or a slip for it.
+func resembles(word, name string) bool {
+	if len(word) < 3 || len(word) >= 64 {
+		return false
+	}
+	return strings.Contains(name, word) || levenshtein.ComputeDistance(name, word) <= 1+len(word)/6
 }
 
 // add appends the named satellites, each once.

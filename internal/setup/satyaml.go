@@ -33,11 +33,11 @@ func parseSatYAML(data []byte) (Satellite, error) {
 	if err != nil {
 		return Satellite{}, err
 	}
-	named, err := judge(nameRule, file.Name)
+	named, err := parseFragment(nameRule, file.Name)
 	if err != nil {
 		return Satellite{}, fmt.Errorf("name: %w", err)
 	}
-	numbered, err := judge(noradRule, file.NORAD)
+	numbered, err := parseFragment(noradRule, file.NORAD)
 	if err != nil {
 		return Satellite{}, fmt.Errorf("norad: %w", err)
 	}
@@ -45,7 +45,7 @@ func parseSatYAML(data []byte) (Satellite, error) {
 	for _, server := range file.Servers {
 		// Other kinds, such as FUNcube and PWSat, have protocols of their own.
 		if kind, url, _ := strings.Cut(strings.TrimSpace(server), " "); strings.EqualFold(kind, "SIDS") {
-			cfg, err := judge(urlRule, url)
+			cfg, err := parseFragment(urlRule, url)
 			if err != nil {
 				return Satellite{}, fmt.Errorf("telemetry_servers: %w", err)
 			}
@@ -59,7 +59,7 @@ func parseSatYAML(data []byte) (Satellite, error) {
 func downlinks(transmitters []directory.Transmitter) (list []Downlink, err error) {
 	for _, transmitter := range transmitters {
 		name := transmitter.Name
-		cfg, err := judge(downlinkRule, transmitter.Frequency)
+		cfg, err := parseFragment(downlinkRule, transmitter.Frequency)
 		if err != nil {
 			return nil, fmt.Errorf("transmitter %q: %w", name, err)
 		}

@@ -155,7 +155,7 @@ func TestEverySatelliteIsTheFirstOffer(t *testing.T) {
 		t.Fatal(err, said)
 	}
 	contains(t, said, "Every satellite that I can hear", "May it download", "not a key")
-	contains(t, file, satnogsAllElements, "token_file: "+KeyFile)
+	contains(t, file, satnogsAllElements, "token_file: "+keyFile)
 	if !cfg.Discover || len(cfg.Directory.URLs) != 3 || cfg.Sources[0].Band.Name != "70cm" || strings.Contains(file+said, key) {
 		t.Errorf("wrote:\n%s", file)
 	}

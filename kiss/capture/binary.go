@@ -37,8 +37,8 @@ var signatures = []struct {
 	{regexp.MustCompile(`^SQLite format 3\x00`), "an SQLite database", "export its frames as KISS or CSV"},
 }
 
-// foreign refuses the kinds of file that people mistake for captures.
-func foreign(head []byte) error {
+// refuseOtherFormats refuses the kinds of file that people mistake for captures.
+func refuseOtherFormats(head []byte) error {
 	var start []rune
 	for _, b := range head[:min(len(head), 264)] {
 		start = append(start, rune(b))

@@ -139,7 +139,7 @@ func (b *blocks) take(line string) (done *block) {
 	if b.open == nil || int(offset) == b.first && b.open.rows > 0 {
 		done, b.open = b.open, &block{line: b.in.number, err: errNoHeader}
 	}
-	b.open.addRow(int(offset)-b.first, bare(m[2]), b.in.number)
+	b.open.addRow(int(offset)-b.first, stripLine(m[2]), b.in.number)
 	return done
 }
 
@@ -157,7 +157,7 @@ func (b *blocks) finish(done *block) (Frame, error) {
 	case done.want > kiss.MaxFrame:
 		err = kiss.ErrTooLong
 	}
-	return placed(done.line, frame, err)
+	return atLine(done.line, frame, err)
 }
 
 func wrongLength(got, want int) error {

@@ -25,7 +25,7 @@ func findTable(sample []string) *table {
 		t := &table{separator: separator, format: Table}
 		found := t.survey(sample)
 		if len(found) > 0 && isSDRangelHeader(t.header) {
-			t.format, t.local, t.order = SDRangel, true, settle(t.times(found))
+			t.format, t.local, t.order = SDRangel, true, dateOrder(t.times(found))
 			return t
 		}
 		if len(found) > len(body) {
@@ -154,8 +154,8 @@ func (t *table) guessColumns(body [][]string) {
 	})
 }
 
-// lacking names what a text with a header lacks to be a table of frames, or returns nil.
-func lacking(sample []string) error {
+// whyNoTable names what a text with a header lacks to be a table of frames, or returns nil.
+func whyNoTable(sample []string) error {
 	for _, separator := range separators {
 		t := &table{separator: separator}
 		if t.survey(sample); t.header == nil && slices.Contains(names[fieldTime], key(sample[0])) {

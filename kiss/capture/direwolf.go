@@ -81,7 +81,7 @@ func findDirewolf(sample []string, in *lines) *direwolf {
 		}
 		hasRows = hasRows || direwolfRow.MatchString(text)
 	}
-	if d.order = settle(times); !hasRows {
+	if d.order = dateOrder(times); !hasRows {
 		return nil
 	}
 	return d
@@ -150,7 +150,7 @@ func (d *direwolf) next() (Frame, error) {
 		}
 		if ended != nil && !ended.notHeard && (ended.rows > 0 || ended.err == nil) {
 			frame, err := d.finish(ended)
-			return placed(ended.line, frame, err)
+			return atLine(ended.line, frame, err)
 		}
 	}
 }

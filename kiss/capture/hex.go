@@ -56,8 +56,8 @@ func surelyHex(text string) bool {
 		len(text) >= 6 && text[0] == '0'
 }
 
-// bare strips a comment, and what a spreadsheet puts around a lone cell.
-func bare(line string) string {
+// stripLine strips a comment, and what a spreadsheet puts around a lone cell.
+func stripLine(line string) string {
 	line, _, _ = strings.Cut(line, "#")
 	return strings.Trim(line, " \t\"',;|")
 }
@@ -66,7 +66,7 @@ func looksLikeHexLines(sample []string) bool {
 	var good, other int
 	sure := false
 	for _, line := range sample {
-		line = bare(line)
+		line = stripLine(line)
 		if _, err := appendHex(nil, line); err == nil {
 			good++
 			sure = sure || surelyHex(line)
@@ -81,7 +81,7 @@ func newHexLines() parser {
 	var data []byte
 	started := false
 	return func(line string) (frame Frame, err error) {
-		line = bare(line)
+		line = stripLine(line)
 		data, err = frameHex(data, line)
 		if err != nil && !started && !hexRun.MatchString(line) {
 			return frame, errHeading

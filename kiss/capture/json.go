@@ -89,7 +89,7 @@ func findJSON(sample []string) *jsonLines {
 	if !found {
 		return nil
 	}
-	if j.order = settle(times); !j.own {
+	if j.order = dateOrder(times); !j.own {
 		j.station = votes.winner()
 	}
 	return &j

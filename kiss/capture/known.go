@@ -55,7 +55,7 @@ func isOwnExport(keys []string) bool {
 // recognise works out who wrote the table, in which zone, and who heard its frames.
 func (t *table) recognise(body [][]string) {
 	times := t.times(body)
-	t.order, t.own = settle(times), isOwnExport(t.header)
+	t.order, t.own = dateOrder(times), isOwnExport(t.header)
 	zoned := count(times, func(text string) bool {
 		when, err := parseTime(text, t.order)
 		return err == nil && when.zoned

@@ -42,7 +42,7 @@ func open(in *source, name string) (*Reader, error) {
 	if len(head) == 0 {
 		return nil, errEmpty
 	}
-	if err := foreign(head); err != nil {
+	if err := refuseOtherFormats(head); err != nil {
 		return nil, err
 	}
 	if len(head) < peekSize {

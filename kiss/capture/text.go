@@ -152,7 +152,7 @@ func whyNoFrames(text []byte, sample []string) error {
 	case strings.HasPrefix(first, `{"`):
 		return notCapture(`this JSON has no "frame" with hex in it`, "give each object one, and a line of its own")
 	}
-	return cmp.Or(lacking(sample), notCapture("this text holds no frames in a known form", chooseFile))
+	return cmp.Or(whyNoTable(sample), notCapture("this text holds no frames in a known form", chooseFile))
 }
 
 // A parser reads one line of a form that has a frame on each.
@@ -169,15 +169,15 @@ func rows(format Format, in *lines, parse parser) *Reader {
 				return Frame{}, err
 			}
 			if frame, err := parse(line); !errors.Is(err, errHeading) {
-				return placed(in.number, frame, err)
+				return atLine(in.number, frame, err)
 			}
 		}
 	}}
 }
 
-// placed gives a frame or its fault a line. An ambiguous date ends the file, since
+// atLine gives a frame or its fault a line. An ambiguous date ends the file, since
 // it puts the other dates in doubt too.
-func placed(line int, frame Frame, err error) (Frame, error) {
+func atLine(line int, frame Frame, err error) (Frame, error) {
 	switch {
 	case errors.Is(err, errAmbiguous):
 		return Frame{}, fmt.Errorf("line %d: %w", line, err)

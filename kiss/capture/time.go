@@ -68,8 +68,8 @@ func timeParts(text string) []string {
 	return timeShape.FindStringSubmatch(strings.ToUpper(spaces.Replace(text)))
 }
 
-// settle returns the order that the dates prove, unless they prove both.
-func settle(times []string) order {
+// dateOrder returns the order that the dates prove, unless they prove both.
+func dateOrder(times []string) order {
 	var proved order
 	for _, text := range times {
 		if m := timeParts(text); m != nil && len(m[1]) <= 2 && m[2] != "." {

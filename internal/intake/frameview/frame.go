@@ -91,7 +91,8 @@ func Destinations(r *queue.Record) string {
 
 // DryRunOutcome is Outcome for a record that a dry run has labelled.
 func DryRunOutcome(r *queue.Record) string {
-	owed := queue.Record{Deliveries: slices.DeleteFunc(slices.Clone(r.Deliveries), func(d queue.Delivery) bool { return d.State == queue.Delivered })}
+	delivered := func(d queue.Delivery) bool { return d.State == queue.Delivered }
+	owed := queue.Record{Deliveries: slices.DeleteFunc(slices.Clone(r.Deliveries), delivered)}
 	if len(owed.Deliveries) == 0 {
 		return Outcome(r)
 	}

@@ -15,17 +15,17 @@ func Release(r *queue.Record) string {
 	}
 	assign := func(flags string) string { return fmt.Sprintf(`"sidsd queue assign %d%s"`, r.ID, flags) }
 	const offset, satellite = " --offset DURATION", " --satellite NAME"
-	timer := intake.Stored(r).TimedBy
+	timedBy := intake.Stored(r).TimedBy
 	switch {
 	case r.Held == queue.HoldClock && r.Stamp.Boot != "":
 		return "synchronise the clock in this boot, or run " + assign(offset)
-	case r.Held == queue.HoldClock && timer == intake.ByModem:
+	case r.Held == queue.HoldClock && timedBy == intake.ByModem:
 		return assign(" --arrival-time") + " or " + assign(offset)
 	case r.Held == queue.HoldClock:
 		return assign(offset)
-	case r.Held == queue.HoldImplausible && timer == intake.ByModem:
+	case r.Held == queue.HoldImplausible && timedBy == intake.ByModem:
 		return assign(" --arrival-time") + " if its time is wrong, or else " + assign(satellite)
-	case r.Held == queue.HoldImplausible && timer != intake.ByStation && timer != intake.ByUTCFile:
+	case r.Held == queue.HoldImplausible && timedBy != intake.ByStation && timedBy != intake.ByUTCFile:
 		return assign(offset) + " if its time is wrong, or else " + assign(satellite)
 	}
 	return "mend the config and run " + assign("") + ", or " + assign(satellite)

@@ -13,7 +13,7 @@ import (
 // maxGroup is the most frames that share a commit.
 const maxGroup = 512
 
-var errSlow = fmt.Errorf("the database did not commit within %v", patience)
+var errSlow = fmt.Errorf("the database did not commit within %v", timeLimit)
 
 // A request is a frame, or Ping's trial write, that waits for the writer.
 type request struct {
@@ -44,7 +44,7 @@ func (s *Store) Add(ctx context.Context, frame Frame) (isNew bool, err error) {
 }
 
 func (s *Store) submit(ctx context.Context, r *request) (isNew bool, err error) {
-	ctx, cancel := context.WithTimeoutCause(ctx, patience, errSlow)
+	ctx, cancel := context.WithTimeoutCause(ctx, timeLimit, errSlow)
 	defer cancel()
 	r.abandoned, r.result = ctx.Done(), make(chan result, 1)
 	for queue := s.queue; ; {
@@ -71,7 +71,7 @@ func (s *Store) write(life context.Context) {
 		case first := <-s.queue:
 			frames, probes := s.gather(first)
 			if len(frames) > 0 {
-				s.settle(context.WithoutCancel(life), frames)
+				s.commitGroup(context.WithoutCancel(life), frames)
 			}
 			if len(probes) > 0 {
 				err := s.probe(life)
@@ -85,7 +85,7 @@ func (s *Store) write(life context.Context) {
 }
 
 func (s *Store) gather(first *request) (frames, probes []*request) {
-	// The first sender wakes the writer ahead of the others that are ready to run.
+	// The first sender wakes the writer ahead of the others that are ready to run, so let them catch up.
 	runtime.Gosched()
 	group := []*request{first}
 	for len(group) < maxGroup && len(s.queue) > 0 {
@@ -109,9 +109,9 @@ func (s *Store) gather(first *request) (frames, probes []*request) {
 	return frames, probes
 }
 
-// settle commits a group and answers all of it. If the database objects to a
+// commitGroup commits a group and answers all of it. If the database objects to a
 // row, the group is halved until that row fails alone.
-func (s *Store) settle(ctx context.Context, group []*request) {
+func (s *Store) commitGroup(ctx context.Context, group []*request) {
 	isNew, err := s.commit(ctx, group)
 	switch {
 	case err == nil:
@@ -119,8 +119,8 @@ func (s *Store) settle(ctx context.Context, group []*request) {
 		s.failing.Store(true)
 		err = fmt.Errorf("writing to the database: %w", err)
 	case len(group) > 1:
-		s.settle(ctx, group[:len(group)/2])
-		s.settle(ctx, group[len(group)/2:])
+		s.commitGroup(ctx, group[:len(group)/2])
+		s.commitGroup(ctx, group[len(group)/2:])
 		return
 	default:
 		err = fmt.Errorf("the database refused the frame: %w", err)
@@ -131,7 +131,7 @@ func (s *Store) settle(ctx context.Context, group []*request) {
 }
 
 func (s *Store) commit(ctx context.Context, frames []*request) (map[*request]bool, error) {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithTimeout(ctx, timeLimit)
 	defer cancel()
 	args := make([][]any, len(frames))
 	for i, r := range frames {
@@ -162,7 +162,7 @@ func (s *Store) commit(ctx context.Context, frames []*request) (map[*request]boo
 // probe finds out whether the database takes writes again. A full disk still lets
 // a row change in place, so it commits bytes that need room, and then frees them.
 func (s *Store) probe(ctx context.Context) error {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithTimeout(ctx, timeLimit)
 	defer cancel()
 	ballast := make([]byte, 128<<10)
 	_, _ = rand.Read(ballast) // PostgreSQL would compress zeros away.

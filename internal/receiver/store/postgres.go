@@ -49,7 +49,7 @@ func openPostgres(ctx context.Context, address string) (*postgresEngine, error) 
 		return nil, errURL
 	}
 	if config.ConnectTimeout == 0 {
-		config.ConnectTimeout = patience / 2
+		config.ConnectTimeout = timeLimit / 2
 	}
 	// A pooler such as PgBouncer may give each transaction another session, so
 	// nothing may outlast one: no named statement, session lock or plain SET.

@@ -53,7 +53,7 @@ func openSQLite(ctx context.Context, path string) (*sqliteEngine, error) {
 	e := &sqliteEngine{writer: writer, reader: reader}
 
 	// SQLite does not wait for its lock when two connections turn to WAL at once.
-	err = sqlitefile.RetryWhileBusy(patience, func() error { return e.prepare(ctx, path) })
+	err = sqlitefile.RetryWhileBusy(timeLimit, func() error { return e.prepare(ctx, path) })
 	if sqlitefile.Code(err) == sqlite3.SQLITE_NOTADB {
 		err = errForeign
 	}

@@ -15,8 +15,8 @@ import (
 	"time"
 )
 
-// patience bounds every wait for the database, in Add, Ping and the queries.
-const patience = 10 * time.Second
+// timeLimit bounds every wait for the database, in Add, Ping and the queries.
+const timeLimit = 10 * time.Second
 
 // ErrClosed is what Add and Ping return after Close.
 var ErrClosed = errors.New("the store is closed")
@@ -101,7 +101,7 @@ func (s *Store) Ping(ctx context.Context) error {
 var errEnough = errors.New("enough rows")
 
 func (s *Store) query(ctx context.Context, statement string, args []any, each func(*sql.Rows) error) error {
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithTimeout(ctx, timeLimit)
 	defer cancel()
 	err := eachRow(ctx, s.engine.readers(), s.engine.bind(statement), args, each)
 	if err != nil && !errors.Is(err, errEnough) {

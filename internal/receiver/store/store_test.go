@@ -216,7 +216,7 @@ func testBadFrame(t *testing.T, database string) {
 		group = append(group, &request{row: r, result: make(chan result, 1)})
 	}
 	group[bad].args[0] = nil
-	s.settle(t.Context(), group)
+	s.commitGroup(t.Context(), group)
 	for i, r := range group {
 		if got := <-r.result; got.isNew != (i != bad) || (got.err != nil) != (i == bad) {
 			t.Errorf("frame %d: %+v", i, got)

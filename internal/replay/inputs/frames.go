@@ -44,7 +44,7 @@ func (i Input) EachFrame(ctx context.Context, options Options,
 	defer content.Close()
 	reader, err := capture.NewReader(content, filepath.Base(i.Name))
 	if err != nil {
-		return bare(err)
+		return withoutPath(err)
 	}
 	switch reader.Zone = options.Zone; {
 	case options.FCS != "":
@@ -68,5 +68,5 @@ func (i Input) EachFrame(ctx context.Context, options Options,
 			return nil
 		}
 	}
-	return bare(err)
+	return withoutPath(err)
 }

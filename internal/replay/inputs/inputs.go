@@ -33,7 +33,7 @@ func (i Input) Open() (*os.File, error) {
 		return nil, i.err
 	}
 	file, err := os.Open(i.path)
-	return file, bare(err)
+	return file, withoutPath(err)
 }
 
 // CheckNamed says which of the inputs that a command line names cannot be opened.
@@ -52,8 +52,8 @@ func CheckNamed(inputs []Input) error {
 	return errors.Join(faults...)
 }
 
-// bare drops the path from an error, since the caller has a better name for it.
-func bare(err error) error {
+// withoutPath drops the path from an error, since the caller has a better name for it.
+func withoutPath(err error) error {
 	var pathErr *fs.PathError
 	if errors.As(err, &pathErr) {
 		return pathErr.Err
@@ -79,7 +79,7 @@ func Expand(ctx context.Context, paths []string, stdin io.Reader) (inputs []Inpu
 		case path == "-":
 			spool("standard input", func() (io.Reader, error) { return stdin, nil })
 		case err != nil:
-			inputs = append(inputs, Input{Name: path, err: fmt.Errorf("%w; check the name", bare(err))})
+			inputs = append(inputs, Input{Name: path, err: fmt.Errorf("%w; check the name", withoutPath(err))})
 		case info.IsDir():
 			inputs = append(inputs, walk(path)...)
 		case info.Mode().IsRegular():
@@ -103,7 +103,7 @@ func walk(folder string) (inputs []Input) {
 		path := filepath.Join(folder, filepath.FromSlash(name))
 		switch {
 		case err != nil:
-			inputs = append(inputs, Input{Name: path, InFolder: name != ".", err: bare(err)})
+			inputs = append(inputs, Input{Name: path, InFolder: name != ".", err: withoutPath(err)})
 		case name != "." && strings.HasPrefix(entry.Name(), "."):
 			if entry.IsDir() {
 				return fs.SkipDir
@@ -124,7 +124,7 @@ func walk(folder string) (inputs []Input) {
 func copyLimited(file io.Writer, source io.Reader) error {
 	switch size, err := io.Copy(file, io.LimitReader(source, maxPiped+1)); {
 	case err != nil:
-		return fmt.Errorf("cannot copy it to %s: %w; give a file's name, or set TMPDIR", os.TempDir(), bare(err))
+		return fmt.Errorf("cannot copy it to %s: %w; give a file's name, or set TMPDIR", os.TempDir(), withoutPath(err))
 	case size > maxPiped:
 		return errPiped
 	}
@@ -134,7 +134,7 @@ func copyLimited(file io.Writer, source io.Reader) error {
 func copyToFile(ctx context.Context, open func() (io.Reader, error)) (path string, err error) {
 	file, err := os.CreateTemp("", "sidsd-input-")
 	if err != nil {
-		return "", fmt.Errorf("cannot copy it to %s: %w; set TMPDIR to a folder with room", os.TempDir(), bare(err))
+		return "", fmt.Errorf("cannot copy it to %s: %w; set TMPDIR to a folder with room", os.TempDir(), withoutPath(err))
 	}
 	defer file.Close()
 	done := make(chan error, 1)

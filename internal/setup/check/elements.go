@@ -12,7 +12,8 @@ import (
 
 const elementsFix = "check the network and elements.urls, or put a newer file under elements.files"
 
-// elements downloads only if the attempt can be recorded, for CelesTrak's sake.
+// elements checks each satellite's. CelesTrak blocks those who ask too often, so it
+// downloads only if the attempt can be recorded.
 func (c *Checker) elements(ctx context.Context, cfg *config.Config, canRecord bool) (results []Result) {
 	source := Result{Check: "elements"}
 	results = c.unreadable(source, cfg.Elements.Files)

@@ -100,14 +100,14 @@ func (c *Completed) completeEntries() map[*Satellite]int {
 		listed, err := c.Directory.entryFor(&s)
 		switch {
 		case err != nil && len(c.Directory.Satellites) == 0:
-			c.find(Mistake, name, "it is left out until a list has been read", `see "sidsd check", or write its name, norad and match`)
+			c.addFinding(Mistake, name, "it is left out until a list has been read", `see "sidsd check", or write its name, norad and match`)
 			continue
 		case err != nil:
 			cause, fix, _ := strings.Cut(err.Error(), "; ")
-			c.find(Mistake, name, "it is left out, because "+cause, fix)
+			c.addFinding(Mistake, name, "it is left out, because "+cause, fix)
 			continue
 		case s.NORAD == 0 && taken[listed.NORAD]:
-			c.find(Mistake, name, fmt.Sprintf("it is left out, because another entry is satellite %d too", listed.NORAD), "list each satellite once")
+			c.addFinding(Mistake, name, fmt.Sprintf("it is left out, because another entry is satellite %d too", listed.NORAD), "list each satellite once")
 			continue
 		}
 		c.advise(&s, name, listed)
@@ -150,7 +150,7 @@ func (c *Completed) excluded() map[*Satellite]bool {
 	for _, name := range c.Config.Directory.Exclude {
 		found := c.Directory.Named(name)
 		if len(found) == 0 && len(c.Directory.Satellites) > 0 {
-			c.find(Mistake, name, "directory.exclude names it, but the directory has no such satellite", `"sidsd satellites WORD" finds its name`)
+			c.addFinding(Mistake, name, "directory.exclude names it, but the directory has no such satellite", `"sidsd satellites WORD" finds its name`)
 		}
 		for _, s := range found {
 			excluded[s] = true
@@ -173,11 +173,12 @@ func (s *Satellite) fill(into *config.Satellite) {
 	}
 }
 
-// frequencies leaves out a beacon or a transponder in a band that has a downlink
-// with data, so that the band alone can settle where a frame was heard.
+// frequencies lists the downlinks for a config. The band alone should settle where a frame
+// was heard, so a band that has a downlink with data loses its beacons and transponders.
 func (s *Satellite) frequencies() (frequencies []track.Hertz) {
 	for _, downlink := range s.Downlinks {
-		if downlink.Data || !slices.ContainsFunc(s.Downlinks, func(d Downlink) bool { return d.Data && config.SameBand(d.Frequency, downlink.Frequency) }) {
+		dataInBand := func(d Downlink) bool { return d.Data && config.SameBand(d.Frequency, downlink.Frequency) }
+		if downlink.Data || !slices.ContainsFunc(s.Downlinks, dataInBand) {
 			frequencies = append(frequencies, downlink.Frequency)
 		}
 	}

@@ -93,8 +93,8 @@ func (l *List) readValue(decoder *json.Decoder, pageAllowed bool) error {
 }
 
 var (
-	decoderName   = regexp.MustCompile(`^\w[\w-]{0,63}$`) // It becomes part of a path and a URL.
-	dataInPassing = regexp.MustCompile(`(?i)\b(TLM|telemetry|APRS|packet|digipeater|AX\.?25)\b`)
+	decoderName  = regexp.MustCompile(`^\w[\w-]{0,63}$`) // It becomes part of a path and a URL.
+	mentionsData = regexp.MustCompile(`(?i)\b(TLM|telemetry|APRS|packet|digipeater|AX\.?25)\b`)
 )
 
 func (l *List) readEntry(decoder *json.Decoder) error {
@@ -115,7 +115,7 @@ func (l *List) readEntry(decoder *json.Decoder) error {
 		r.origin = satnogsTransmitter
 		downlink, ok := newDownlink(e.Downlink.value(), e.Mode, e.Baud.value())
 		// "FM" is also the mode of transmitters that nobody has described better.
-		downlink.Data = e.Type != "Transponder" && (downlink.Data || strings.HasPrefix(e.Mode, "FM") && dataInPassing.MatchString(e.Description))
+		downlink.Data = e.Type != "Transponder" && (downlink.Data || strings.HasPrefix(e.Mode, "FM") && mentionsData.MatchString(e.Description))
 		if ok && (e.Status == "" || Fold(e.Status) == "active") {
 			r.Downlinks = []Downlink{downlink}
 		}

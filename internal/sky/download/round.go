@@ -78,8 +78,8 @@ func (g *Group) fetch(ctx context.Context, now func() clock.Stamp, report func(r
 	}
 }
 
-// order notes the hosts that are resting, and puts the URLs that fail last, or
-// one that is always refused would keep the rest of its host waiting for ever.
+// order notes the hosts that are resting, and sorts the URLs. One that is always refused
+// would keep the rest of its host waiting for ever, so those that fail come last.
 func (ro *round) order() []*Remote {
 	records := map[*Remote]record{}
 	for _, r := range ro.remotes {

@@ -80,7 +80,7 @@ func (r *remote) Take(body []byte) (skipped []error, err error) {
 	_ = r.catalog.savePast()
 	err = r.Store(body)
 	r.Cached()
-	return capped(r.Name, skipped), err
+	return firstWarnings(r.Name, skipped), err
 }
 
 func (r *remote) check(body []byte) (skipped []error, err error) {

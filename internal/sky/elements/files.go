@@ -109,7 +109,7 @@ func (f *file) poll() (sets []formats.Set, changed bool, warnings []error) {
 		skipped = []error{errors.New("is empty; put TLE or OMM sets in it, or take it out of elements.files")}
 	}
 	f.seen, f.trouble, f.good = info, "", len(sets) > 0 || emptied
-	return sets, f.good, capped(f.path, skipped)
+	return sets, f.good, firstWarnings(f.path, skipped)
 }
 
 // isEmptied reports whether a file has nothing left but comments.
@@ -133,7 +133,7 @@ func readFile(path string, info fs.FileInfo) ([]byte, error) {
 	return os.ReadFile(path)
 }
 
-func capped(source string, skipped []error) (warnings []error) {
+func firstWarnings(source string, skipped []error) (warnings []error) {
 	for i, err := range skipped {
 		if i == maxWarnings {
 			// The last one says why, if reading stopped early.

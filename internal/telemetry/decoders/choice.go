@@ -8,8 +8,8 @@ import (
 	"github.com/sidsd/sidsd/internal/telemetry/kaitai"
 )
 
-// KindDefined is the kind of every report that a definition gives.
-const KindDefined = "telemetry"
+// kindDefined is the kind of every report that a definition gives.
+const kindDefined = "telemetry"
 
 // A Choice says how one satellite's frames are decoded. The zero Choice is for a
 // frame that is not identified, and has only the built-in decoders.
@@ -47,7 +47,7 @@ func (c *Choice) Decode(set Set, frame []byte) ([]telemetry.Report, error) {
 	id := c.Definition.ID()
 	report := telemetry.Report{Satellite: cmp.Or(c.Satellite, id), Decoder: id, Kind: telemetry.KindUnknown}
 	for _, field := range fields {
-		report.Kind = KindDefined
+		report.Kind = kindDefined
 		report.Fields = append(report.Fields, telemetry.Field{Key: field.Name, Value: field.Value, Decimals: telemetry.AnyDecimals})
 	}
 	return []telemetry.Report{report}, err

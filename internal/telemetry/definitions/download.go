@@ -70,7 +70,7 @@ func (d *downloaded) Cached() bool {
 // Take tries an answer in a folder of its own, so it can import nothing. The
 // downloader's lock keeps other processes out of that folder.
 func (d *downloaded) Take(body []byte) (skipped []error, err error) {
-	defer blamePanic(&err)
+	defer recoverAsError(&err)
 	trial := filepath.Join(d.folder, "trial")
 	path := filepath.Join(trial, d.file)
 	defer os.RemoveAll(trial)

@@ -97,7 +97,7 @@ func (f *File) load() {
 }
 
 func (f *File) parse() (_ *kaitai.Definition, err error) {
-	defer blamePanic(&err)
+	defer recoverAsError(&err)
 	path := f.path
 	if f.followsLink {
 		if path, err = filepath.EvalSymlinks(path); err != nil {
@@ -109,12 +109,12 @@ func (f *File) parse() (_ *kaitai.Definition, err error) {
 		return nil, err
 	}
 	defer root.Close()
-	return kaitai.LoadFS(notingFolder{root, f.read}, filepath.Base(path))
+	return kaitai.LoadFS(watchedFolder{root, f.read}, filepath.Base(path))
 }
 
-// blamePanic is deferred where a definition is read. The daemon does that by itself,
+// recoverAsError is deferred where a definition is read. The daemon does that by itself,
 // and no file from outside may stop the forwarding.
-func blamePanic(err *error) {
+func recoverAsError(err *error) {
 	if cause := recover(); cause != nil {
 		*err = fmt.Errorf("reading the definition failed, which is a bug in sidsd: %v", cause)
 	}
@@ -147,16 +147,16 @@ func stampOf(path string) stamp {
 	return stamp{info.Size(), info.ModTime().UnixNano(), info.Mode()}
 }
 
-// A notingFolder notes each file before it is read, whether or not it exists.
-type notingFolder struct {
+// A watchedFolder notes each file before it is read, whether or not it exists.
+type watchedFolder struct {
 	root *os.Root
 	read map[string]stamp
 }
 
-func (n notingFolder) Open(name string) (fs.File, error) { return n.root.FS().Open(name) }
+func (n watchedFolder) Open(name string) (fs.File, error) { return n.root.FS().Open(name) }
 
 // Stat is what the loader calls first.
-func (n notingFolder) Stat(name string) (fs.FileInfo, error) {
+func (n watchedFolder) Stat(name string) (fs.FileInfo, error) {
 	path := filepath.Join(n.root.Name(), name)
 	n.read[path] = stampOf(path)
 	return fs.Stat(n.root.FS(), name)

@@ -22,7 +22,7 @@ func (h *handler) csv(w http.ResponseWriter, r *http.Request, q query) error {
 	}
 	w.Header().Set("Content-Type", "text/csv; charset=utf-8")
 	w.Header().Set("Content-Disposition", fmt.Sprintf(`attachment; filename="telemetry-%d.csv"`, q.NORAD))
-	body := &patientWriter{w: w}
+	body := &deadlineWriter{w: w}
 	out, row := csv.NewWriter(body), []string{"time"}
 	for _, name := range q.fields {
 		row = append(row, escape.Cell(name))
@@ -57,13 +57,13 @@ func (h *handler) csv(w http.ResponseWriter, r *http.Request, q query) error {
 	return nil
 }
 
-// A patientWriter gives each write its own deadline, so a long file is not cut off.
-type patientWriter struct {
+// A deadlineWriter gives each write its own deadline, so a long file is not cut off.
+type deadlineWriter struct {
 	w     http.ResponseWriter
 	begun bool
 }
 
-func (p *patientWriter) Write(data []byte) (int, error) {
+func (p *deadlineWriter) Write(data []byte) (int, error) {
 	api.AllowTime(p.w)
 	p.begun = true
 	return p.w.Write(data)

@@ -32,8 +32,8 @@ const (
 	defaultPoints, maxPoints = 500, 2000
 	maxRequests              = 32 // in progress
 	maxCores                 = 2
-	// patience ends the search for a chart or the latest values. The answer has what was found by then.
-	patience = 5 * time.Second
+	// timeLimit ends the search for a chart or the latest values. The answer has what was found by then.
+	timeLimit = 5 * time.Second
 )
 
 // A Source has stored frames, and knows how to decode them.
@@ -82,11 +82,11 @@ func Pages[T ~struct {
 }
 
 type handler struct {
-	source   Source
-	log      *zap.Logger
-	patience time.Duration
-	requests chan struct{}
-	cores    cores
+	source    Source
+	log       *zap.Logger
+	timeLimit time.Duration
+	requests  chan struct{}
+	cores     cores
 }
 
 // Handle adds the routes to mux.
@@ -94,7 +94,7 @@ func Handle(mux *http.ServeMux, source Source, log *zap.Logger) { newHandler(sou
 
 func newHandler(source Source, log *zap.Logger) *handler {
 	return &handler{
-		source: source, log: log, patience: patience,
+		source: source, log: log, timeLimit: timeLimit,
 		requests: make(chan struct{}, maxRequests), cores: make(cores, min(runtime.GOMAXPROCS(0), maxCores)),
 	}
 }

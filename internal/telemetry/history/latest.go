@@ -59,7 +59,7 @@ func (h *handler) latest(w http.ResponseWriter, r *http.Request, q query) error 
 	l := &latest{Fields: []latestValue{}, seen: map[string]bool{}}
 	l.NORAD, l.Name, l.Decoder = q.NORAD, choice.Satellite, choice.Decoder
 	q.NewestFirst = true
-	_, err := h.withPatience(r, func(ctx context.Context) error {
+	_, err := h.withTimeLimit(r, func(ctx context.Context) error {
 		return eachFrame(ctx, h, q.Span, func(data []byte) decoded {
 			reports, err := choice.Decode(decoders.New(), data)
 			return decoded{lastReport(reports, err), err}

@@ -76,9 +76,9 @@ func eachFrame[T any](ctx context.Context, h *handler, span Span, decode func([]
 	return nil
 }
 
-// withPatience runs a search, and reports whether it ended by itself. To run out of time is no error.
-func (h *handler) withPatience(r *http.Request, search func(context.Context) error) (complete bool, err error) {
-	ctx, cancel := context.WithTimeout(r.Context(), h.patience)
+// withTimeLimit runs a search, and reports whether it ended by itself. To run out of time is no error.
+func (h *handler) withTimeLimit(r *http.Request, search func(context.Context) error) (complete bool, err error) {
+	ctx, cancel := context.WithTimeout(r.Context(), h.timeLimit)
 	defer cancel()
 	if err = search(ctx); err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded) {
 		return false, nil

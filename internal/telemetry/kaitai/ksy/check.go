@@ -83,7 +83,7 @@ func (l *loader) checkAttr(a *Attr) {
 			l.scopeOf(a, c.Match).wantCase(on, c.Match)
 		}
 	}
-	for _, r := range a.Readings() {
+	for _, r := range a.readings() {
 		scope{loader: l, self: a.owner, at: r.place}.checkArgs(r)
 	}
 }
@@ -120,7 +120,7 @@ func (l *loader) staticOf(a *Attr) static {
 		result = s.infer(a.Value)
 	default:
 		var all []static
-		for _, r := range a.Readings() {
+		for _, r := range a.readings() {
 			all = append(all, r.static())
 		}
 		result = combine(all...)

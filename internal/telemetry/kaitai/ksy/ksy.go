@@ -125,8 +125,8 @@ type Attr struct {
 // Sized reports whether a key says how many bytes the attribute has.
 func (a *Attr) Sized() bool { return a.Size != nil || a.SizeEOS }
 
-// Readings lists every way in which the attribute can be read.
-func (a *Attr) Readings() []*Reading {
+// readings lists every way in which the attribute can be read.
+func (a *Attr) readings() []*Reading {
 	var all []*Reading
 	for _, c := range a.Cases {
 		all = append(all, c.Reading)
@@ -140,7 +140,7 @@ func (a *Attr) Readings() []*Reading {
 // Types lists the user types among the readings.
 func (a *Attr) Types() []*Type {
 	var types []*Type
-	for _, r := range a.Readings() {
+	for _, r := range a.readings() {
 		if r.Type != nil {
 			types = append(types, r.Type)
 		}

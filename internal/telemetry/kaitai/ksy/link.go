@@ -8,7 +8,7 @@ func (l *loader) link(t *Type) {
 		if a.enumName != "" {
 			a.Enum = l.findEnum(t, a.enumName, a.Place)
 		}
-		for _, r := range a.Readings() {
+		for _, r := range a.readings() {
 			if r.Form != User {
 				continue
 			}
