@@ -101,7 +101,8 @@ func (a *app) assign(command *cobra.Command, job *assignment, ids []string) (err
 		!confirm(command, fmt.Sprintf("Send %s (%s) as %s?", display.Count(len(chosen), "held frame"), senders, job.choices.Satellite.Name)):
 		return errors.New("nothing was assigned; answer y, or give --yes")
 	}
-	relabel := func(q *queue.Queue, part queue.Filter) (int, error) { return 0, q.Relabel(part, job.label) } // which counts for itself
+	// The job counts the frames as it labels them.
+	relabel := func(q *queue.Queue, part queue.Filter) (int, error) { return 0, q.Relabel(part, job.label) }
 	if _, err := inBatches(cfg, filter, chosen, relabel); err != nil {
 		return err
 	}

@@ -46,7 +46,12 @@ Try "sidsd demo" first: it needs no config, radio or network.`,
 		"./config.yaml, ~/.config/sidsd/config.yaml or /etc/sidsd/config.yaml",
 		`.\config.yaml or %AppData%\sidsd\config.yaml`,
 		"./config.yaml, ~/Library/Application Support/sidsd/config.yaml or /etc/sidsd/config.yaml")+")")
-	root.AddCommand(a.demoCommand(), a.initCommand(), a.checkCommand(), a.runCommand(), a.statusCommand(), a.queueCommand(), a.satellitesCommand(), a.passesCommand(), a.scheduleCommand(), a.followCommand(), a.replayCommand(), a.exportCommand(), a.decodeCommand(), a.heardCommand(), a.serveCommand(), a.versionCommand(), a.manualCommand())
+	root.AddCommand(
+		a.demoCommand(), a.initCommand(), a.checkCommand(), a.runCommand(), a.statusCommand(), a.queueCommand(),
+		a.satellitesCommand(), a.passesCommand(), a.scheduleCommand(), a.followCommand(),
+		a.replayCommand(), a.exportCommand(), a.decodeCommand(), a.heardCommand(), a.serveCommand(),
+		a.versionCommand(), a.manualCommand(),
+	)
 	root.SetVersionTemplate(versionLine() + "\n")
 	tightenBuiltIns(root)
 	readNumbersAsTyped(root)

@@ -105,7 +105,8 @@ func Stored(r *queue.Record) Observation {
 // Most forms of file lose evidence, and one that has must not free the frame.
 // sourceNamed says that the file's Source is more than the name of the file.
 func (o *Observation) Merge(file Observation, sourceNamed bool) {
-	o.Chosen, o.Claimed, o.Port = cmp.Or(file.Chosen, o.Chosen), cmp.Or(file.Claimed, o.Claimed), cmp.Or(o.Port, file.Port)
+	o.Chosen, o.Claimed = cmp.Or(file.Chosen, o.Chosen), cmp.Or(file.Claimed, o.Claimed)
+	o.Port = cmp.Or(o.Port, file.Port)
 	o.Rig, o.Rotator, o.Pause = cmp.Or(o.Rig, file.Rig), cmp.Or(o.Rotator, file.Rotator), max(o.Pause, file.Pause)
 	if o.Followed == 0 {
 		o.Followed, o.FollowedOn = file.Followed, file.FollowedOn

@@ -41,7 +41,8 @@ type counters struct {
 
 func newCounters() *counters {
 	registry := prometheus.NewRegistry()
-	c, with := &counters{handler: promhttp.HandlerFor(registry, promhttp.HandlerOpts{DisableCompression: true})}, promauto.With(registry)
+	c := &counters{handler: promhttp.HandlerFor(registry, promhttp.HandlerOpts{DisableCompression: true})}
+	with := promauto.With(registry)
 	for o, name := range outcomeNames {
 		with.NewCounterFunc(prometheus.CounterOpts{
 			Name: "sidsd_receiver_submissions_total", Help: "Submissions, by what became of them.", ConstLabels: prometheus.Labels{"outcome": name},

@@ -32,7 +32,7 @@ const Path = "/sids"
 const (
 	// maxHead fits a frame of 64 KiB in a URL, with "%20" between its bytes.
 	maxHead = 384 << 10
-	// answerTime is added to Options.Timeout, and outlasts the store's patience.
+	// answerTime is added to Options.Timeout, and outlasts the store's time limit.
 	answerTime = 30 * time.Second
 	stopGrace  = 5 * time.Second
 	// An open page asks every five seconds, and loads a dozen files at first.

@@ -37,7 +37,8 @@ func (r *Replay) observe(name string, frame *capture.Frame) (row, *capture.Damag
 		if math.Abs(p.Latitude-float64(o.Position.Latitude))+math.Abs(p.Longitude-float64(o.Position.Longitude)) > sameSite {
 			o.Position.Altitude = 0
 		}
-		o.Position.Latitude, o.Position.Longitude, o.PositionInFile = track.Degrees(p.Latitude), track.Degrees(p.Longitude), true
+		o.Position.Latitude, o.Position.Longitude = track.Degrees(p.Latitude), track.Degrees(p.Longitude)
+		o.PositionInFile = true
 	}
 	err := o.AddEvidence(frame.Evidence)
 	// Only the evidence has the time of a row that is held for the clock, and the intake holds it again.

@@ -102,7 +102,8 @@ func (o *outcomes) tally() (map[string]int, error) {
 		}
 	})
 	if err == nil {
-		o.summary.Sent, o.summary.Waiting, o.summary.Rejected = o.followed.size-owed.size, owed.size-rejected.size, rejected.size
+		o.summary.Sent = o.followed.size - owed.size
+		o.summary.Waiting, o.summary.Rejected = owed.size-rejected.size, rejected.size
 	}
 	return waiting, err
 }

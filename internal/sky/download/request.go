@@ -106,7 +106,8 @@ func failedRequest(err error, connected bool) outcome {
 	}
 	if !connected {
 		if lookup, ok := errors.AsType[*net.DNSError](err); ok {
-			return outcome{err: fmt.Errorf("cannot look up %s; check the network and the address", lookup.Name), unreached: true, leaveHost: true}
+			err = fmt.Errorf("cannot look up %s; check the network and the address", lookup.Name)
+			return outcome{err: err, unreached: true, leaveHost: true}
 		}
 		if slices.ContainsFunc(neverLeft, func(cause error) bool { return errors.Is(err, cause) }) {
 			return outcome{err: err, unreached: true, leaveHost: true}
