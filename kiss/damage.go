@@ -16,7 +16,8 @@ var (
 	// ErrEmpty is a data frame with a type byte and nothing after it.
 	ErrEmpty = errors.New("the frame holds no data")
 	// ErrChecksum is a data frame that fails the decoder's [Checksum].
-	ErrChecksum = errors.New("wrong checksum; if this repeats, check the cable, and that the TNC uses this kind of checksum")
+	ErrChecksum = errors.New("wrong checksum; if this repeats, " +
+		"check the cable, and that the TNC uses this kind of checksum")
 )
 
 // DamageError reports one frame that was skipped. Decoding can go on after it.

@@ -70,7 +70,8 @@ func (c *elevationCurve) sample(length time.Duration) (points []point) {
 			return points
 		}
 		step := longestStep
-		seconds := stepAngle * math.Sqrt(dot(satellite.Position, satellite.Position)/dot(satellite.Velocity, satellite.Velocity))
+		seconds := stepAngle * math.Sqrt(dot(satellite.Position,
+			satellite.Position)/dot(satellite.Velocity, satellite.Velocity))
 		if seconds < longestStep.Seconds() {
 			step = max(shortestStep, time.Duration(seconds)*time.Second)
 		}

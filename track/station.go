@@ -56,7 +56,8 @@ func (s Station) validate() error {
 	if s.Latitude >= -90 && s.Latitude <= 90 && finite(float64(s.Longitude)) && finite(float64(s.Altitude)) {
 		return nil
 	}
-	return fmt.Errorf("no station can be at latitude %g, longitude %g, altitude %g; give degrees (latitude from -90 to 90) and metres",
+	return fmt.Errorf("no station can be at latitude %g, longitude %g, altitude %g; "+
+		"give degrees (latitude from -90 to 90) and metres",
 		s.Latitude, s.Longitude, s.Altitude)
 }
 

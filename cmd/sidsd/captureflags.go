@@ -15,11 +15,13 @@ import (
 
 // captureFlags adds the flags of every command that reads captures.
 func captureFlags(flags *pflag.FlagSet, options *inputs.Options) {
-	flags.Func("zone", "the `ZONE` of times that name none, such as Europe/Berlin, +02:00 or local", func(name string) (err error) {
+	const zoneUsage = "the `ZONE` of times that name none, such as Europe/Berlin, +02:00 or local"
+	flags.Func("zone", zoneUsage, func(name string) (err error) {
 		options.Zone, err = timezone.Parse(name)
 		return err
 	})
-	flags.Func("fcs", "if a table's frames end in an AX.25 checksum, the `CHOICE` to remove or keep it", func(text string) error {
+	const fcsUsage = "if a table's frames end in an AX.25 checksum, the `CHOICE` to remove or keep it"
+	flags.Func("fcs", fcsUsage, func(text string) error {
 		options.FCS = inputs.FCS(strings.ToLower(text))
 		if options.FCS != inputs.RemoveFCS && options.FCS != inputs.KeepFCS {
 			return errors.New("write remove or keep")
@@ -47,7 +49,8 @@ func (f *startFlag) in(zone *time.Location) (time.Time, error) {
 	}
 	moment, shift := timezone.Resolve(f.Time, zone)
 	if shift != 0 {
-		return moment, errors.New("the clocks of that zone were changed then; add the offset, as in 2026-10-25T02:30+02:00")
+		return moment, errors.New("the clocks of that zone were changed then; " +
+			"add the offset, as in 2026-10-25T02:30+02:00")
 	}
 	return moment, nil
 }

@@ -27,7 +27,10 @@ The exit status is 1 if a check fails, and 2 if the config is wrong.`,
 				}
 				return err
 			}
-			checker := check.Checker{Config: cfg, Clock: systemClock, Service: check.ServiceAccount(cfg.Path), Timeout: 5 * time.Second, Proxy: http.ProxyFromEnvironment}
+			checker := check.Checker{
+				Config: cfg, Clock: systemClock, Service: check.ServiceAccount(cfg.Path),
+				Timeout: 5 * time.Second, Proxy: http.ProxyFromEnvironment,
+			}
 			slow := time.AfterFunc(time.Second, func() { advise("Checking; this can take half a minute.") })
 			results := checker.Run(command.Context())
 			slow.Stop()

@@ -46,7 +46,8 @@ is identified as by "sidsd replay", and gets its satellite's definition.`,
 		RunE: func(command *cobra.Command, paths []string) error { return a.decode(command.Context(), &f, paths) },
 	})
 	flags := command.Flags()
-	flags.StringArrayVar(&f.hex, "hex", nil, "decode these `BYTES`: a frame, KISS, or a whole-orbit file; may be repeated")
+	flags.StringArrayVar(&f.hex, "hex", nil,
+		"decode these `BYTES`: a frame, KISS, or a whole-orbit file; may be repeated")
 	flags.StringVar(&f.decoder, "decoder", "", "decode every frame by the Kaitai Struct definition in `FILE`")
 	flags.BoolVar(&f.csv, "csv", false, "print a table with a row for each report and a column for each field")
 	listVar(flags, &f.fields, "fields", "show only the fields of these `KEYS`, as --json and --csv name them")

@@ -21,6 +21,7 @@ func (a *app) demoCommand() *cobra.Command {
 		},
 	}
 	command.Flags().BoolVar(&serve, "serve", false, "keep the station up and show its status page, until Ctrl-C")
-	command.Flags().Var(&listen, "listen", "where to serve the page, or on a free port if that one is taken; implies --serve")
+	command.Flags().Var(&listen, "listen",
+		"where to serve the page, or on a free port if that one is taken; implies --serve")
 	return command
 }

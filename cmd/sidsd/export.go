@@ -34,7 +34,8 @@ func (a *app) exportCommand() *cobra.Command {
 		RunE: func(command *cobra.Command, ids []string) error { return a.export(command, &job, ids) },
 	}))
 	flags := command.Flags()
-	flags.StringVar(&job.format, "format", "", "the `FORMAT`: kiss, satnogs, csv or jsonl (default: by the output's extension, else csv)")
+	flags.StringVar(&job.format, "format", "",
+		"the `FORMAT`: kiss, satnogs, csv or jsonl (default: by the output's extension, else csv)")
 	flags.StringVarP(&job.output, "output", "o", "", "write to `FILE` in place of standard output")
 	flags.BoolVar(&job.force, "force", false, "replace the output file if it exists")
 	return command
@@ -91,10 +92,12 @@ func (a *app) export(command *cobra.Command, job *exportJob, ids []string) error
 	}
 	advise("Exported %s.", display.Count(count, "frame"))
 	if writer.Untimed > 0 {
-		advise("%s held for the clock, with a time in doubt: kiss has those without a timestamp, and satnogs leaves them out.", display.Count(writer.Untimed, "frame"))
+		advise("%s held for the clock, with a time in doubt: kiss has those without a timestamp, "+
+			"and satnogs leaves them out.", display.Count(writer.Untimed, "frame"))
 	}
 	if writer.Implausible > 0 {
-		advise("%d of them are held as implausible, which only csv and jsonl can say; a replay into another state folder may send them.", writer.Implausible)
+		advise("%d of them are held as implausible, which only csv and jsonl can say; "+
+			"a replay into another state folder may send them.", writer.Implausible)
 	}
 	if writer.Approximate > 0 {
 		advise("%d of them have approximate times, which only csv and jsonl can say.", writer.Approximate)

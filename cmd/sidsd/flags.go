@@ -27,7 +27,9 @@ func (f *timeFlag) String() string {
 
 func (f *timeFlag) Set(text string) error {
 	spelt := strings.Replace(strings.TrimSuffix(strings.ToUpper(strings.TrimSpace(text)), " UTC"), " ", "T", 1)
-	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04Z07:00", "2006-01-02T15:04:05", "2006-01-02T15:04", time.DateOnly} {
+	for _, layout := range []string{
+		time.RFC3339, "2006-01-02T15:04Z07:00", "2006-01-02T15:04:05", "2006-01-02T15:04", time.DateOnly,
+	} {
 		if t, err := time.Parse(layout, spelt); err == nil {
 			f.Time = t.UTC()
 			return nil
@@ -43,7 +45,8 @@ func (f *timeFlag) Set(text string) error {
 	case errors.Is(err, config.ErrMonths):
 		return err
 	}
-	return errors.New(`write a time like 2026-05-01T10:21:33Z or "2026-05-01 10:21" (UTC), or how long ago, like 2h or 3d`)
+	return errors.New(`write a time like 2026-05-01T10:21:33Z or "2026-05-01 10:21" (UTC), ` +
+		`or how long ago, like 2h or 3d`)
 }
 
 // durationFlag is a length of time, with days too.

@@ -59,7 +59,9 @@ question gets the saved answer, and another is told how long to wait.`,
 	return a.jsonFlag(command)
 }
 
-func heardQuestion(cfg *config.Config, args []string, address string, since time.Duration) (q heard.Question, err error) {
+func heardQuestion(
+	cfg *config.Config, args []string, address string, since time.Duration,
+) (q heard.Question, err error) {
 	callsign := cfg.Station.Callsign
 	if len(args) > 0 {
 		callsign = args[0]
@@ -68,13 +70,15 @@ func heardQuestion(cfg *config.Config, args []string, address string, since time
 	address = cmp.Or(address, cfg.Heard.URL)
 	switch {
 	case address == "":
-		return q, usagef("there is no address to ask at; give --url https://retrieve.pskreporter.info/query, or put it in the config as heard.url")
+		return q, usagef("there is no address to ask at; " +
+			"give --url https://retrieve.pskreporter.info/query, or put it in the config as heard.url")
 	case callsign == "":
 		return q, usagef(`there is no callsign to ask about; give one, as in "sidsd heard DP0UWG"`)
 	case parts == nil:
 		return q, usagef(`%q is not a callsign; give one, as in "sidsd heard DP0UWG"`, callsign)
 	case since < time.Second || since > heard.MaxSince:
-		return q, usagef("--since cannot be %v; write a time from 1s to 24h, which is as far back as PSK Reporter looks", since)
+		return q, usagef("--since cannot be %v; write a time from 1s to 24h, "+
+			"which is as far back as PSK Reporter looks", since)
 	}
 	if _, err := config.ParseURL(address); err != nil {
 		return q, usagef("--url %w", err)
@@ -91,7 +95,8 @@ func (a *app) printHeard(question heard.Question, answer heard.Answer) error {
 		return nil
 	}
 	if question.Cut(answer) {
-		defer advise("PSK Reporter gives only the latest %d reports, so there may be more from earlier.", len(answer.Receptions))
+		defer advise("PSK Reporter gives only the latest %d reports, so there may be more from earlier.",
+			len(answer.Receptions))
 	}
 	return printList(a, answer.Receptions, heard.WriteTable)
 }

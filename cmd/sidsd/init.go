@@ -40,8 +40,9 @@ which the station then downloads daily.
 
 The file is --config, else $SIDSD_CONFIG, else ` + serviceConfig + ` under
 sudo, else config.yaml in your own config folder.`,
-		Example: platform.OnLinux("  sudo sidsd init\n") + "  sidsd init --callsign YOURCALL --grid JN49lr --tcp 127.0.0.1:8001 --satellite all",
-		Args:    cobra.NoArgs,
+		Example: platform.OnLinux("  sudo sidsd init\n") +
+			"  sidsd init --callsign YOURCALL --grid JN49lr --tcp 127.0.0.1:8001 --satellite all",
+		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			err := a.initialise(command, &o)
 			if errors.As(err, new(setup.InputError)) {
@@ -64,13 +65,16 @@ sudo, else config.yaml in your own config folder.`,
 	flags.StringVar(&o.plan.Band, "band", "", "the `BAND` that the receiver hears, such as 2m or 70cm")
 	flags.StringVar(&o.plan.Rigctld, "rigctld", "", "the rig's rigctld, or Gqrx or SDR++, as `HOST:PORT`")
 	flags.StringVar(&o.plan.Rotctld, "rotctld", "", "the rotator's rotctld, as `HOST:PORT`")
-	flags.BoolVar(&o.plan.Follow, "follow", false, "tune that rig and steer that rotator for each pass, and not only read them")
+	flags.BoolVar(&o.plan.Follow, "follow", false,
+		"tune that rig and steer that rotator for each pass, and not only read them")
 	flags.StringVar(&o.plan.Azimuth, "azimuth", "", "the rotator's `TRAVEL`, such as 0-450 (default 0-360)")
 	flags.StringVar(&o.plan.Elevation, "elevation", "", "its `TRAVEL` in elevation, or 0-0 for none (default 0-90)")
 	flags.StringVar(&o.plan.KISSServer, "kiss-server", "", "give the frames to other programs at `HOST:PORT`")
-	flags.StringArrayVar(&o.plan.Directory, "directory", nil, "take the list of satellites from this `FILE` or URL in place of the public ones; may be repeated")
+	flags.StringArrayVar(&o.plan.Directory, "directory", nil,
+		"take the list of satellites from this `FILE` or URL in place of the public ones; may be repeated")
 	flags.StringArrayVar(&o.plan.URLs, "url", nil, "send to this `URL` in place of the public servers; may be repeated")
-	flags.StringArrayVar(&o.plan.Elements, "elements", nil, "take elements from this `FILE` or URL in place of CelesTrak; may be repeated")
+	flags.StringArrayVar(&o.plan.Elements, "elements", nil,
+		"take elements from this `FILE` or URL in place of CelesTrak; may be repeated")
 	flags.StringVar(&o.plan.StateDir, "state-dir", "", "store frames in this `FOLDER`")
 	flags.BoolVar(&o.force, "force", false, "replace an existing config, keeping a .bak")
 	flags.BoolVarP(&o.yes, "yes", "y", false, "ask nothing, and take the defaults")
@@ -142,7 +146,8 @@ func initPath(given string, uid int) (string, error) {
 // absolutePath makes a flag's path absolute: in the file it would be taken from the
 // config's folder, and not from where it was typed.
 func absolutePath(path string) string {
-	if absolute, err := filepath.Abs(path); err == nil && path != "" && !strings.Contains(path, "://") && !config.InHome(path) {
+	if absolute, err := filepath.Abs(path); err == nil && path != "" &&
+		!strings.Contains(path, "://") && !config.InHome(path) {
 		return absolute
 	}
 	return path
@@ -162,7 +167,8 @@ func initSummary(cfg *config.Config, backup string, cautions []string) string {
 	}
 	fmt.Fprintf(&text, "\nWrote %s\n", escape.Printable(cfg.Path, 400))
 	at := cfg.Station.Position
-	row("Station", "%s at %s %s, %.0f m", cfg.Station.Callsign, degrees(float64(at.Latitude), "N", "S"), degrees(float64(at.Longitude), "E", "W"), float64(at.Altitude))
+	row("Station", "%s at %s %s, %.0f m", cfg.Station.Callsign, degrees(float64(at.Latitude), "N", "S"),
+		degrees(float64(at.Longitude), "E", "W"), float64(at.Altitude))
 	row("TNC", "%s", cfg.Sources[0].Address())
 	if strings.HasSuffix(cfg.Sources[0].TCP, ":8100") {
 		row("", "If that is gr-satellites, it submits frames itself, so each would go twice. "+
@@ -173,7 +179,8 @@ func initSummary(cfg *config.Config, backup string, cautions []string) string {
 			row("Rig", "tuned for each pass, through %s", cfg.Sources[0].Rigctld)
 		}
 		if az, el := f.Mast.Azimuth, f.Mast.Elevation; f.Steer {
-			row("Rotator", "it will turn by itself, from %g° to %g° in azimuth and %g° to %g° in elevation", az[0], az[1], el[0], el[1])
+			row("Rotator", "it will turn by itself, from %g° to %g° in azimuth and %g° to %g° in elevation",
+				az[0], az[1], el[0], el[1])
 		}
 	}
 	if cfg.Discover {
@@ -184,7 +191,8 @@ func initSummary(cfg *config.Config, backup string, cautions []string) string {
 		for _, downlink := range s.Downlinks {
 			frequency, joint = frequency+joint+display.ShortMegahertz(downlink), " or "
 		}
-		row("Satellite", "%s (%d)%s, sent to %s", s.Name, s.NORAD, frequency, cmp.Or(strings.Join(s.ForwardTo, " and "), "nobody"))
+		row("Satellite", "%s (%d)%s, sent to %s",
+			s.Name, s.NORAD, frequency, cmp.Or(strings.Join(s.ForwardTo, " and "), "nobody"))
 		if len(s.Downlinks) > 1 {
 			row("", "For Doppler, set the TNC's band in the config, or keep only the downlink that you hear.")
 		}
@@ -214,7 +222,8 @@ func nextSteps(path string, replaced bool) string {
 	if path != serviceConfig {
 		return fmt.Sprintf("\nNext, try it out and start it:\n  sidsd check%s\n  sidsd run%[1]s\n", option)
 	}
-	steps := fmt.Sprintf("\nNext, try it out and start the service:\n  sudo sidsd check%s\n  sudo systemctl enable --now sidsd\n", option)
+	steps := fmt.Sprintf("\nNext, try it out and start the service:\n"+
+		"  sudo sidsd check%s\n  sudo systemctl enable --now sidsd\n", option)
 	if replaced {
 		steps += "If it is running already:\n  sudo systemctl restart sidsd\n"
 	}

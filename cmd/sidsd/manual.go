@@ -50,7 +50,8 @@ The config file, unless \-\-config is given.
 
 func manual(root *cobra.Command) string {
 	var page strings.Builder
-	fmt.Fprintf(&page, ".TH SIDSD 1 \"\" \"sidsd %s\"\n.nh\n.ad l\n.SH NAME\nsidsd \\- %s\n", version.Number, roff(root.Short))
+	fmt.Fprintf(&page, ".TH SIDSD 1 \"\" \"sidsd %s\"\n.nh\n.ad l\n.SH NAME\nsidsd \\- %s\n",
+		version.Number, roff(root.Short))
 	page.WriteString(".SH SYNOPSIS\n.B sidsd\n.I command\n.RI [ flags ]\n.SH DESCRIPTION\n")
 	describeInRoff(&page, root)
 	page.WriteString(".SH COMMANDS\n")
@@ -104,6 +105,7 @@ func describeInRoff(page *strings.Builder, command *cobra.Command) {
 // roff escapes text, so that no line is taken for a request and what is copied
 // from the page works in a shell.
 func roff(text string) string {
-	escaped := strings.NewReplacer(`\`, `\e`, "-", `\-`, "'", `\(aq`, "`", `\(ga`, "~", `\(ti`, "^", `\(ha`).Replace(text)
+	escaped := strings.NewReplacer(`\`, `\e`, "-", `\-`, "'", `\(aq`, "`", `\(ga`, "~", `\(ti`, "^", `\(ha`).
+		Replace(text)
 	return strings.ReplaceAll("\n"+escaped, "\n.", "\n\\&.")[1:]
 }

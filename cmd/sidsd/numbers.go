@@ -63,7 +63,8 @@ func (f numberFlag) Set(text string) error {
 // explainFlagError puts a switch's error, which pflag takes from strconv, in plain words.
 func explainFlagError(_ *cobra.Command, err error) error {
 	if bad, ok := errors.AsType[*pflag.InvalidValueError](err); ok && bad.GetFlag().Value.Type() == "bool" {
-		return fmt.Errorf("--%s cannot be %q; give it with no value, or leave it out", bad.GetFlag().Name, bad.GetValue())
+		return fmt.Errorf("--%s cannot be %q; give it with no value, or leave it out",
+			bad.GetFlag().Name, bad.GetValue())
 	}
 	return err
 }

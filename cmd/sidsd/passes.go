@@ -153,5 +153,7 @@ func (a *app) printPasses(all []passes.Pass, query *passQuery) error {
 		return a.printResult(nil, "No pass reaches %g° in the %g h from %s UTC.",
 			query.minElevation, query.hours, query.start.UTC().Format(time.DateTime))
 	}
-	return printList(a, all, func(out io.Writer, all []passes.Pass) error { return passes.WriteTable(out, all, time.Local) })
+	return printList(a, all, func(out io.Writer, all []passes.Pass) error {
+		return passes.WriteTable(out, all, time.Local)
+	})
 }

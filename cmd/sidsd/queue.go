@@ -31,7 +31,9 @@ func (a *app) queueCommand() *cobra.Command {
 }
 
 func openQueue(dir string) (*queue.Queue, error) {
-	return queue.Open(dir, queue.Options{OnRepair: func(repair queue.Repair) { advise("%s", station.DescribeRepair(repair)) }})
+	return queue.Open(dir, queue.Options{OnRepair: func(repair queue.Repair) {
+		advise("%s", station.DescribeRepair(repair))
+	}})
 }
 
 // withQueue runs work on the queue, unless no state folder exists yet: to look
@@ -59,7 +61,9 @@ func (a *app) selected(s *selection, ids []string, defaults ...queue.State) (*co
 }
 
 // eachRecord calls each for the frames that a filter selects, until interrupted.
-func eachRecord(command *cobra.Command, cfg *config.Config, filter queue.Filter, each func(*queue.Record) error) (count int, err error) {
+func eachRecord(
+	command *cobra.Command, cfg *config.Config, filter queue.Filter, each func(*queue.Record) error,
+) (count int, err error) {
 	err = withQueue(cfg, func(q *queue.Queue) error {
 		for record, err := range q.List(filter) {
 			if err := errors.Join(err, command.Context().Err()); err != nil {
@@ -77,7 +81,9 @@ func eachRecord(command *cobra.Command, cfg *config.Config, filter queue.Filter,
 
 // selectIDs returns the IDs that a filter selects now, so that frames which arrive
 // while a person thinks are left alone, and a count of them by kind.
-func selectIDs(command *cobra.Command, cfg *config.Config, filter queue.Filter, kind func(*queue.Record) string) (ids []int64, kinds string, err error) {
+func selectIDs(
+	command *cobra.Command, cfg *config.Config, filter queue.Filter, kind func(*queue.Record) string,
+) (ids []int64, kinds string, err error) {
 	const most = 8
 	counts := map[string]int{}
 	_, err = eachRecord(command, cfg, filter, func(record *queue.Record) error {
@@ -97,7 +103,9 @@ func selectIDs(command *cobra.Command, cfg *config.Config, filter queue.Filter, 
 
 // inBatches narrows a filter to surveyed IDs, some thousands at a time, and adds up
 // the frames that work changed.
-func inBatches(cfg *config.Config, filter queue.Filter, ids []int64, work func(*queue.Queue, queue.Filter) (int, error)) (frames int, err error) {
+func inBatches(
+	cfg *config.Config, filter queue.Filter, ids []int64, work func(*queue.Queue, queue.Filter) (int, error),
+) (frames int, err error) {
 	err = withQueue(cfg, func(q *queue.Queue) error {
 		for filter.IDs = range slices.Chunk(ids, 2000) {
 			n, err := work(q, filter)

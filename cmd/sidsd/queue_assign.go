@@ -46,9 +46,11 @@ implausible frames, given by ID or with --held. Try it with --dry-run first.`,
 	})
 	job.addHeldFlags(command)
 	flags := command.Flags()
-	flags.Var(nameFlag{&job.name}, "satellite", "give the frames to this satellite (`NAME_OR_ID`), whatever the rules say")
+	flags.Var(nameFlag{&job.name}, "satellite",
+		"give the frames to this satellite (`NAME_OR_ID`), whatever the rules say")
 	flags.Var(&job.offset, "offset", "release the frames held for the clock, with this added to their times")
-	flags.BoolVar(&job.arrivalTime, "arrival-time", false, "release frames with the time at which sidsd read them, in place of the modem's timestamp")
+	flags.BoolVar(&job.arrivalTime, "arrival-time", false,
+		"release frames with the time at which sidsd read them, in place of the modem's timestamp")
 	flags.BoolVar(&job.dryRun, "dry-run", false, "show what would happen, and change nothing")
 	yesFlag(command, &job.yes)
 	return command
@@ -96,9 +98,11 @@ func (a *app) assign(command *cobra.Command, job *assignment, ids []string) (err
 	case err != nil:
 		return err
 	case job.offset.Duration != 0 && len(boots) > 1:
-		return usagef(`these frames are from %d boots, whose clocks were wrong by different amounts; choose one with --boot, as "sidsd status" shows, or give IDs`, len(boots))
+		return usagef(`these frames are from %d boots, whose clocks were wrong by different amounts; `+
+			`choose one with --boot, as "sidsd status" shows, or give IDs`, len(boots))
 	case job.choices.Satellite != nil && len(chosen) > 0 && !job.yes && isTerminal(os.Stdin) &&
-		!confirm(command, fmt.Sprintf("Send %s (%s) as %s?", display.Count(len(chosen), "held frame"), senders, job.choices.Satellite.Name)):
+		!confirm(command, fmt.Sprintf("Send %s (%s) as %s?",
+			display.Count(len(chosen), "held frame"), senders, job.choices.Satellite.Name)):
 		return errors.New("nothing was assigned; answer y, or give --yes")
 	}
 	// The job counts the frames as it labels them.
@@ -106,9 +110,11 @@ func (a *app) assign(command *cobra.Command, job *assignment, ids []string) (err
 	if _, err := inBatches(cfg, filter, chosen, relabel); err != nil {
 		return err
 	}
-	err = a.printResult(job.result, "Assigned %s; %d still held.", display.Count(job.result.Assigned, "frame"), job.result.Held)
+	err = a.printResult(job.result, "Assigned %s; %d still held.",
+		display.Count(job.result.Assigned, "frame"), job.result.Held)
 	if job.waitingForClock > 0 {
-		advise("%s held for the clock: only --offset or --arrival-time releases those, and --offset 0 keeps their times.", display.Count(job.waitingForClock, "frame"))
+		advise("%s held for the clock: only --offset or --arrival-time releases those, "+
+			"and --offset 0 keeps their times.", display.Count(job.waitingForClock, "frame"))
 	}
 	adviseIfNoDaemon(cfg, job.result.Assigned)
 	return err

@@ -21,7 +21,8 @@ func (a *app) dropCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			chosen, states, err := selectIDs(command, cfg, filter, func(r *queue.Record) string { return string(r.State()) })
+			chosen, states, err := selectIDs(command, cfg, filter,
+				func(r *queue.Record) string { return string(r.State()) })
 			if err != nil {
 				return err
 			}
@@ -29,7 +30,8 @@ func (a *app) dropCommand() *cobra.Command {
 				if filter.Destination == "" {
 					return display.Count(frames, "frame")
 				}
-				return display.Count(frames, "frame") + " from what goes to " + filter.Destination + ", but not from the history"
+				return display.Count(frames, "frame") + " from what goes to " +
+					filter.Destination + ", but not from the history"
 			}
 			question := fmt.Sprintf("Drop %s (%s)? This cannot be undone.", what(len(chosen)), states)
 			if len(chosen) > 0 && !yes && !confirm(command, question) {

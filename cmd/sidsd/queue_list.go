@@ -24,7 +24,8 @@ func (a *app) listCommand() *cobra.Command {
 				if a.json {
 					return a.printJSON(frameview.New(record))
 				}
-				_, err := fmt.Fprintf(a.out, "%s%8d  %s\n", heading, record.ID, frameview.Row(record, frameview.Outcome(record)))
+				_, err := fmt.Fprintf(a.out, "%s%8d  %s\n",
+					heading, record.ID, frameview.Row(record, frameview.Outcome(record)))
 				heading = ""
 				return err
 			})

@@ -30,16 +30,19 @@ page answered in its place. Most servers store a repeat, so choose with care.`,
 				return usagef(`say which frames: give --since, or IDs from "sidsd queue list --state delivered"`)
 			}
 			filter.States = []queue.State{queue.Delivered}
-			chosen, satellites, err := selectIDs(command, cfg, filter, func(r *queue.Record) string { return "of " + r.Satellite })
+			chosen, satellites, err := selectIDs(command, cfg, filter,
+				func(r *queue.Record) string { return "of " + r.Satellite })
 			if err != nil {
 				return err
 			}
-			if len(chosen) > 0 && !yes && !confirm(command, fmt.Sprintf("Send %s (%s) again?", display.Count(len(chosen), "delivered frame"), satellites)) {
+			if len(chosen) > 0 && !yes && !confirm(command, fmt.Sprintf("Send %s (%s) again?",
+				display.Count(len(chosen), "delivered frame"), satellites)) {
 				return errors.New("nothing was sent again; answer y, or give --yes")
 			}
 			frames, err := inBatches(cfg, filter, chosen, (*queue.Queue).Resend)
 			defer adviseIfNoDaemon(cfg, frames)
-			return errors.Join(err, a.printResult(map[string]int{"resent": frames}, "%s will be sent again.", display.Count(frames, "frame")))
+			return errors.Join(err, a.printResult(map[string]int{"resent": frames}, "%s will be sent again.",
+				display.Count(frames, "frame")))
 		},
 	})
 	s.addOriginFlags(command)

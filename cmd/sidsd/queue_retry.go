@@ -26,7 +26,9 @@ func (a *app) retryCommand() *cobra.Command {
 			if to != "" {
 				target, err := cfg.Destination(to)
 				if to = target.Name; err != nil || filter.Destination == "" {
-					return usageError{errors.Join(err, errors.New("to move frames, write --destination OLD_NAME --to NEW_NAME"))}
+					return usageError{
+						errors.Join(err, errors.New("to move frames, write --destination OLD_NAME --to NEW_NAME")),
+					}
 				}
 			}
 			frames := 0
@@ -47,10 +49,12 @@ func (a *app) retryCommand() *cobra.Command {
 			if slices.Contains(filter.States, queue.Delivered) {
 				defer advise(`Delivered frames are left alone; "sidsd queue resend" sends those again.`)
 			}
-			return a.printResult(map[string]int{"retried": frames}, "%s will be tried again.", display.Count(frames, "frame"))
+			return a.printResult(map[string]int{"retried": frames}, "%s will be tried again.",
+				display.Count(frames, "frame"))
 		},
 	}))
-	command.Flags().Var(nameFlag{&to}, "to", "move what --destination is owed to the destination of this `NAME`, as after a rename")
+	command.Flags().Var(nameFlag{&to}, "to",
+		"move what --destination is owed to the destination of this `NAME`, as after a rename")
 	return command
 }
 

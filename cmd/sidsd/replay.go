@@ -35,7 +35,9 @@ type replayFlags struct {
 
 func (a *app) replayCommand() *cobra.Command {
 	// A start that moved with each run would make a repeated command send everything again.
-	f := replayFlags{start: startFlag{timeFlag: timeFlag{absolute: true}}, interval: durationFlag{Duration: time.Second}}
+	f := replayFlags{
+		start: startFlag{timeFlag: timeFlag{absolute: true}}, interval: durationFlag{Duration: time.Second},
+	}
 	command := a.jsonFlag(&cobra.Command{
 		Use:   "replay FILE...",
 		Short: "Forward captures (files, folders, or - for standard input), then exit",
@@ -52,12 +54,15 @@ still waiting, rejected or held.`,
 	flags := command.Flags()
 	flags.BoolVar(&f.dryRun, "dry-run", false, "show what would be sent where; write and send nothing")
 	flags.Var(nameFlag{&f.satellite}, "satellite", "take every frame to be from this satellite (`NAME_OR_ID`)")
-	flags.Var(nameFlag{&f.source}, "source", "take the frames as heard on the source of this `NAME`, for its band and a match on it")
+	flags.Var(nameFlag{&f.source}, "source",
+		"take the frames as heard on the source of this `NAME`, for its band and a match on it")
 	listVar(flags, &f.to, "to", "send only to the destinations of these `NAMES`")
 	flags.Var(&f.start, "start", "for files with no times: when the first frame was heard, in UTC or --zone")
 	flags.Var(&f.interval, "interval", "for files with no times: how far apart the frames are")
-	flags.BoolVar(&f.asMine, "as-mine", false, "send SatNOGS exports and other stations' rows under your callsign: you heard them yourself")
-	flags.BoolVar(&f.onlyMine, "only-mine", false, "send just the rows that name your station, from a SatNOGS export too")
+	flags.BoolVar(&f.asMine, "as-mine", false,
+		"send SatNOGS exports and other stations' rows under your callsign: you heard them yourself")
+	flags.BoolVar(&f.onlyMine, "only-mine", false,
+		"send just the rows that name your station, from a SatNOGS export too")
 	captureFlags(flags, &f.options)
 	return command
 }
@@ -89,7 +94,8 @@ func (f *replayFlags) plan(cfg *config.Config) (r *replay.Replay, err error) {
 		}
 	}
 	for _, destination := range cfg.Destinations {
-		if f.to == nil || slices.ContainsFunc(f.to, func(name string) bool { return destinationName(cfg, name) == destination.Name }) {
+		if f.to == nil || slices.ContainsFunc(f.to,
+			func(name string) bool { return destinationName(cfg, name) == destination.Name }) {
 			r.To = append(r.To, destination.Name)
 		}
 	}
@@ -112,7 +118,8 @@ func checkSource(cfg *config.Config, name string) error {
 			known = append(known, source)
 		}
 	}
-	if name == "" || known == nil || slices.ContainsFunc(known, func(k string) bool { return strings.EqualFold(k, name) }) {
+	if name == "" || known == nil ||
+		slices.ContainsFunc(known, func(k string) bool { return strings.EqualFold(k, name) }) {
 		return nil
 	}
 	return usagef("--source: the config has no source %q; it has %s", name, strings.Join(known, ", "))

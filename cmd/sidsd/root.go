@@ -42,10 +42,11 @@ Try "sidsd demo" first: it needs no config, radio or network.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.PersistentFlags().StringVarP(&a.configPath, "config", "c", "", "read the config from `FILE` (default: "+platform.Pick(
-		"./config.yaml, ~/.config/sidsd/config.yaml or /etc/sidsd/config.yaml",
-		`.\config.yaml or %AppData%\sidsd\config.yaml`,
-		"./config.yaml, ~/Library/Application Support/sidsd/config.yaml or /etc/sidsd/config.yaml")+")")
+	root.PersistentFlags().StringVarP(&a.configPath, "config", "c", "",
+		"read the config from `FILE` (default: "+platform.Pick(
+			"./config.yaml, ~/.config/sidsd/config.yaml or /etc/sidsd/config.yaml",
+			`.\config.yaml or %AppData%\sidsd\config.yaml`,
+			"./config.yaml, ~/Library/Application Support/sidsd/config.yaml or /etc/sidsd/config.yaml")+")")
 	root.AddCommand(
 		a.demoCommand(), a.initCommand(), a.checkCommand(), a.runCommand(), a.statusCommand(), a.queueCommand(),
 		a.satellitesCommand(), a.passesCommand(), a.scheduleCommand(), a.followCommand(),
@@ -87,7 +88,8 @@ func execute(ctx context.Context, args []string) error {
 	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
 	root.SetArgs(args)
 	command, err := root.ExecuteContextC(ctx)
-	if a.logBuffer != nil && !a.logBuffer.Close() && err != nil { // Printing the error would wait for the log's reader too.
+	// Printing the error would wait for the log's reader too.
+	if a.logBuffer != nil && !a.logBuffer.Close() && err != nil {
 		return exitStatusOf(err)
 	}
 	if err != nil && !started {

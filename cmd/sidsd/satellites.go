@@ -22,7 +22,8 @@ func (a *app) satellitesCommand() *cobra.Command {
 			return a.listSatellites(command.Context(), strings.TrimSpace(strings.Join(words, " ")), band)
 		},
 	}
-	command.Flags().Var(nameFlag{&band}, "band", "only those with a downlink in this `BAND`: 2m, 70cm, or a range like 435-438MHz")
+	command.Flags().Var(nameFlag{&band}, "band",
+		"only those with a downlink in this `BAND`: 2m, 70cm, or a range like 435-438MHz")
 	return a.jsonFlag(command)
 }
 
@@ -38,7 +39,8 @@ func (a *app) listSatellites(ctx context.Context, word, bandName string) (err er
 		return err
 	}
 	if !cfg.Directory.Given() {
-		return usagef(`%s names no list of satellites; add one under directory.urls or directory.files, as "sidsd init" does`, cfg.Path)
+		return usagef(`%s names no list of satellites; `+
+			`add one under directory.urls or directory.files, as "sidsd init" does`, cfg.Path)
 	}
 	useOwnStateIfNeeded(cfg, true)
 	known := updateDirectory(ctx, cfg)

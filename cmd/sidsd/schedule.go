@@ -48,7 +48,8 @@ func (a *app) schedule(ctx context.Context, query *passQuery) error {
 		advise("%s", problem)
 	}
 	for _, source := range cfg.Sources {
-		if source.Follow != nil && !slices.ContainsFunc(entries, func(e follow.Entry) bool { return e.Source == source.Name }) {
+		if source.Follow != nil && !slices.ContainsFunc(entries,
+			func(e follow.Entry) bool { return e.Source == source.Name }) {
 			advise("source %s: nothing to follow in the %g h from %s UTC; %s",
 				source.Name, query.hours, start.UTC().Format(time.DateTime), follow.NothingToFollow)
 		}

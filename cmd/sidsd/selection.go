@@ -23,7 +23,8 @@ type selection struct {
 func (s *selection) addOriginFlags(command *cobra.Command) {
 	flags := command.Flags()
 	flags.Var(nameFlag{&s.source}, "source", "only frames from the source or file of this `NAME`")
-	flags.Var(&s.since, "since", "only frames heard from then on: 2026-05-01T10:00:00Z, 2026-05-01, or 2h for two hours ago")
+	flags.Var(&s.since, "since",
+		"only frames heard from then on: 2026-05-01T10:00:00Z, 2026-05-01, or 2h for two hours ago")
 	flags.Var(&s.until, "until", "only frames heard before then")
 }
 
@@ -31,7 +32,8 @@ func (s *selection) addOriginFlags(command *cobra.Command) {
 func (s *selection) addHeldFlags(command *cobra.Command) {
 	s.addOriginFlags(command)
 	flags := command.Flags()
-	flags.Var(nameFlag{&s.held}, "held", "only frames held for this `REASON`: unidentified, ambiguous, implausible or clock")
+	flags.Var(nameFlag{&s.held}, "held",
+		"only frames held for this `REASON`: unidentified, ambiguous, implausible or clock")
 	flags.Var(nameFlag{&s.boot}, "boot", "only frames held for the clock in the boot whose `ID` starts so")
 }
 
@@ -45,7 +47,8 @@ func (s *selection) addLabelFlags(command *cobra.Command) {
 func (s *selection) addFlags(command *cobra.Command) *cobra.Command {
 	s.addHeldFlags(command)
 	s.addLabelFlags(command)
-	listVar(command.Flags(), &s.states, "state", "only frames in these `STATES`: waiting, rejected, held, delivered, stored or all")
+	listVar(command.Flags(), &s.states, "state",
+		"only frames in these `STATES`: waiting, rejected, held, delivered, stored or all")
 	return command
 }
 
@@ -54,10 +57,12 @@ var allStates = []queue.State{queue.Waiting, queue.Rejected, queue.Held, queue.D
 // filter applies the default states unless states or IDs were given.
 func (s *selection) filter(cfg *config.Config, ids []string, defaults ...queue.State) (queue.Filter, error) {
 	f := queue.Filter{
-		Held: queue.Hold(strings.ToLower(s.held)), Boot: s.boot, Origin: s.source, Destination: destinationName(cfg, s.dest),
+		Held: queue.Hold(strings.ToLower(s.held)), Boot: s.boot,
+		Origin: s.source, Destination: destinationName(cfg, s.dest),
 		Since: s.since.Time, Until: s.until.Time,
 	}
-	if !slices.Contains([]queue.Hold{"", queue.HoldUnidentified, queue.HoldAmbiguous, queue.HoldImplausible, queue.HoldClock}, f.Held) {
+	if !slices.Contains(
+		[]queue.Hold{"", queue.HoldUnidentified, queue.HoldAmbiguous, queue.HoldImplausible, queue.HoldClock}, f.Held) {
 		return f, usagef("--held cannot be %q; write unidentified, ambiguous, implausible or clock", s.held)
 	}
 	if !f.Until.IsZero() && !f.Until.After(f.Since) {
@@ -66,7 +71,8 @@ func (s *selection) filter(cfg *config.Config, ids []string, defaults ...queue.S
 	for _, text := range ids {
 		id, err := strconv.ParseInt(text, 10, 64)
 		if err != nil {
-			return f, usagef(`%q is not a frame's ID; take IDs from "sidsd queue list", and give a satellite with --satellite`, text)
+			return f, usagef(`%q is not a frame's ID; take IDs from "sidsd queue list", `+
+				`and give a satellite with --satellite`, text)
 		}
 		f.IDs = append(f.IDs, id)
 	}

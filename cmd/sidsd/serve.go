@@ -58,15 +58,19 @@ gives the requests in progress five seconds, and stops.`,
 	}
 	flags := command.Flags()
 	flags.StringVar(&f.listen, "listen", "127.0.0.1:8438", "listen on this `ADDRESS`; :8438 is open to other computers")
-	flags.StringVar(&f.database, "database", "", "store frames in this `FILE_OR_POSTGRES_URL` (default: $SIDSD_DATABASE, or ~/.local/state/sidsd/received.db)")
+	flags.StringVar(&f.database, "database", "",
+		"store frames in this `FILE_OR_POSTGRES_URL` (default: $SIDSD_DATABASE, or ~/.local/state/sidsd/received.db)")
 	flags.StringArrayVar(&f.options.Paths, "path", nil, "take submissions at this `PATH` too; may be repeated")
 	flags.BoolVar(&f.options.Strict, "strict", false, "refuse what the convention's own script refuses")
 	listVar(flags, &f.satellites, "satellite", "accept only this NORAD `ID`")
-	flags.StringArrayVar(&f.lists, "directory", nil, "show the names from this list of satellites (`FILE`); may be repeated")
-	flags.StringArrayVar(&f.decoders, "decoder", nil, "decode a satellite by a Kaitai Struct file, given as `NORAD=FILE`; may be repeated")
+	flags.StringArrayVar(&f.lists, "directory", nil,
+		"show the names from this list of satellites (`FILE`); may be repeated")
+	flags.StringArrayVar(&f.decoders, "decoder", nil,
+		"decode a satellite by a Kaitai Struct file, given as `NORAD=FILE`; may be repeated")
 	flags.StringVar(&f.tokenFile, "token-file", "", "require one of the tokens in `FILE`, which has one a line")
 	listVar(flags, &f.proxies, "trusted-proxy", "believe X-Forwarded-For from this `IP_OR_CIDR`")
-	flags.Float64Var(&f.options.Rate, "rate", 200, "allow each client `N` submissions a second, or any number if 0; loopback is exempt unless this is given")
+	flags.Float64Var(&f.options.Rate, "rate", 200,
+		"allow each client `N` submissions a second, or any number if 0; loopback is exempt unless this is given")
 	flags.IntVar(&f.options.Burst, "burst", 5000, "allow each client `N` submissions at once")
 	flags.IntVar(&f.options.MaxConnections, "max-connections", 1024,
 		"keep at most `N` connections open, and a sixteenth of that for one client")

@@ -22,7 +22,8 @@ func openDecoders(flags []string, log *zap.Logger) (site.Decoders, error) {
 		case files[norad] != nil:
 			return nil, usagef("--decoder: %d is given twice; a satellite has one definition", norad)
 		}
-		if files[norad], err = definitions.Open(path, func(line string) { log.Warn("--decoder: " + line) }); err != nil {
+		warn := func(line string) { log.Warn("--decoder: " + line) }
+		if files[norad], err = definitions.Open(path, warn); err != nil {
 			return nil, usagef("--decoder: %w", err)
 		}
 	}

@@ -11,11 +11,13 @@ import (
 // for the service. Commands that only manage frames follow a replay there.
 func useOwnStateIfNeeded(cfg *config.Config, storing bool) {
 	own := config.UserStateDir()
-	if cfg.StateDir != config.SystemStateDir || own == cfg.StateDir || os.Geteuid() == 0 || statefile.Writable(cfg.StateDir) {
+	if cfg.StateDir != config.SystemStateDir || own == cfg.StateDir ||
+		os.Geteuid() == 0 || statefile.Writable(cfg.StateDir) {
 		return
 	}
 	if _, err := os.Stat(own); err == nil || storing {
-		advise("Using your own queue in %s, because you cannot write %s. It does not know what the service has sent; with sudo you get the service's.", own, cfg.StateDir)
+		advise("Using your own queue in %s, because you cannot write %s. It does not know what the service has sent; "+
+			"with sudo you get the service's.", own, cfg.StateDir)
 		cfg.StateDir = own
 	}
 }

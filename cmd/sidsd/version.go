@@ -21,7 +21,9 @@ func (a *app) versionCommand() *cobra.Command {
 		Short: "Print the version",
 		Args:  cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			return a.printResult(map[string]string{"version": version.Number, "go": runtime.Version(), "platform": target}, "%s", versionLine())
+			return a.printResult(map[string]string{
+				"version": version.Number, "go": runtime.Version(), "platform": target,
+			}, "%s", versionLine())
 		},
 	})
 }

@@ -75,7 +75,8 @@ func parse(data []byte, shift int) (Frame, error) {
 		return Frame{}, errAddresses
 	case sourceQuality == regular && destinationQuality == regular:
 	case sourceQuality == regular && destinationQuality == printable && ended:
-	case sourceQuality == regular && destinationQuality == blank && shift == 1 && (beacon || isUI(rest[0]) || len(path) > 0):
+	case sourceQuality == regular && destinationQuality == blank &&
+		shift == 1 && (beacon || isUI(rest[0]) || len(path) > 0):
 	case beacon && sourceQuality == printable && destinationQuality >= printable:
 	case beacon && sourceQuality == regular && shift == 1:
 	default:

@@ -39,7 +39,9 @@ func (f Frame) Monitor() string {
 	return line.String()
 }
 
-var unnumbered = map[byte]string{0x6F: "SABME", 0x2F: "SABM", 0x43: "DISC", 0x0F: "DM", 0x63: "UA", 0x87: "FRMR", 0xAF: "XID", 0xE3: "TEST"}
+var unnumbered = map[byte]string{
+	0x6F: "SABME", 0x2F: "SABM", 0x43: "DISC", 0x0F: "DM", 0x63: "UA", 0x87: "FRMR", 0xAF: "XID", 0xE3: "TEST",
+}
 
 func describeControl(control byte) string {
 	received, sent := control>>5, control>>1&7

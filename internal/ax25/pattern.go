@@ -18,13 +18,15 @@ type Pattern struct {
 func ParsePattern(text string) (Pattern, error) {
 	call, suffix, hasSSID := strings.Cut(strings.TrimSpace(text), "-")
 	if call == "" || len(call) > callSize || !isAlphanumeric(call) {
-		return Pattern{}, fmt.Errorf("%q is not an AX.25 callsign; write 1 to 6 letters and digits and perhaps an SSID, such as DP0UWG or RS0ISS-4", text)
+		return Pattern{}, fmt.Errorf("%q is not an AX.25 callsign; "+
+			"write 1 to 6 letters and digits and perhaps an SSID, such as DP0UWG or RS0ISS-4", text)
 	}
 	pattern := Pattern{call: strings.ToUpper(call), hasSSID: hasSSID}
 	if hasSSID {
 		ssid, err := strconv.ParseUint(suffix, 10, 8)
 		if err != nil || ssid > maxSSID {
-			return Pattern{}, fmt.Errorf("%q has a bad SSID; put a number from 0 to 15 after the dash, or write %s to match any SSID", text, pattern.call)
+			return Pattern{}, fmt.Errorf("%q has a bad SSID; put a number from 0 to 15 after the dash, "+
+				"or write %s to match any SSID", text, pattern.call)
 		}
 		pattern.ssid = int(ssid)
 	}

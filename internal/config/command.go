@@ -40,12 +40,14 @@ func parseArgument(t *table, text string, before []string, i int) (string, error
 	for _, match := range bracesForm.FindAllStringSubmatch(text, -1) {
 		switch name := match[1]; {
 		case i == 0:
-			return "", fmt.Errorf("the program cannot depend on the pass; name a script, and give it %s as an argument", match[0])
+			return "", fmt.Errorf("the program cannot depend on the pass; "+
+				"name a script, and give it %s as an argument", match[0])
 		case isScript && (name == "name" || name == "mode"):
 			return "", fmt.Errorf(`%s comes from a public list, and would be run as code; `+
 				`pass it after the script, as in [sh, -c, 'modem "$1"', sh, "%[1]s"]`, match[0])
 		case !isScript && !slices.Contains(placeholders, name):
-			return "", fmt.Errorf("%s is no placeholder; there are {%s}", quote(match[0]), strings.Join(placeholders, "}, {"))
+			return "", fmt.Errorf("%s is no placeholder; there are {%s}",
+				quote(match[0]), strings.Join(placeholders, "}, {"))
 		}
 	}
 	if InHome(text) {

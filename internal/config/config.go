@@ -111,7 +111,8 @@ func parse(path string, data []byte, needs Section, variables bool) (*Config, er
 	need(NeedSources, "sources", len(c.Sources), "add your TNC, with a name and either tcp or serial")
 	need(NeedDestinations, "destinations", len(c.Destinations)+len(c.Reporters), "add a server, with a name and a url")
 	if !c.Discover && !root.faulty["discover"] {
-		need(NeedSatellites, "satellites", len(c.Satellites), `add a satellite, with a name and a norad id, or a directory and "discover: true"`)
+		need(NeedSatellites, "satellites", len(c.Satellites),
+			`add a satellite, with a name and a norad id, or a directory and "discover: true"`)
 	}
 
 	root.reportUnknownKeys()
@@ -174,7 +175,9 @@ func (c *Config) Satellite(nameOrID string) (Satellite, error) {
 		return c.listed(nameOrID)
 	}
 	if len(known) == 0 {
-		return Satellite{}, fmt.Errorf("no satellite %s: %s lists none; add it under satellites", quote(nameOrID), c.Path)
+		return Satellite{}, fmt.Errorf("no satellite %s: %s lists none; add it under satellites",
+			quote(nameOrID), c.Path)
 	}
-	return Satellite{}, fmt.Errorf("no satellite %s in %s; choose from %s", quote(nameOrID), c.Path, strings.Join(known, ", "))
+	return Satellite{}, fmt.Errorf("no satellite %s in %s; choose from %s",
+		quote(nameOrID), c.Path, strings.Join(known, ", "))
 }

@@ -54,7 +54,8 @@ func readDestinations(entries []*table) (destinations []Destination, reporters [
 			t.fail("", "has both token_file and token_env; keep one")
 		}
 		if _, inline := t.values["token"]; inline {
-			t.fail("token", "a secret does not belong in a file that gets shared; name a file that holds it with token_file, or a variable with token_env")
+			t.fail("token", "a secret does not belong in a file that gets shared; "+
+				"name a file that holds it with token_file, or a variable with token_env")
 		}
 	}
 	return destinations, reporters
@@ -72,9 +73,11 @@ func ParseURL(text string) (string, error) {
 	case !schemeForm.MatchString(text):
 		return "", errors.New("is missing its https:// or http://; put that in front, as in https://example.org/path")
 	case err != nil && strings.Contains(text, "@"):
-		return "", errors.New("is not a valid URL; write it like https://example.org/path, with any special characters in a password percent-encoded")
+		return "", errors.New("is not a valid URL; write it like https://example.org/path, " +
+			"with any special characters in a password percent-encoded")
 	case err != nil:
-		return "", errors.New("is not a valid URL; check its host, its port and any % sign, and write it like https://example.org:8443/path")
+		return "", errors.New("is not a valid URL; check its host, " +
+			"its port and any % sign, and write it like https://example.org:8443/path")
 	case u.Scheme != "http" && u.Scheme != "https":
 		return "", errors.New("is not an HTTP URL; start it with https:// or http://")
 	case u.Hostname() == "":
@@ -99,7 +102,8 @@ var variableForm = regexp.MustCompile(`^[A-Za-z_]\w*$`)
 
 func parseVariableName(text string) (string, error) {
 	if !variableForm.MatchString(text) {
-		return "", errors.New("is not the name of a variable; write a name such as SATNOGS_TOKEN, without $, and not the token itself")
+		return "", errors.New("is not the name of a variable; " +
+			"write a name such as SATNOGS_TOKEN, without $, and not the token itself")
 	}
 	return text, nil
 }
@@ -128,7 +132,8 @@ func (d Destination) Token() (string, error) {
 		return "", fmt.Errorf("%s holds nothing; put the token in it", origin)
 	}
 	if strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' }) {
-		return "", fmt.Errorf("%s holds spaces, several lines or characters outside ASCII; put only the token in it", origin)
+		return "", fmt.Errorf("%s holds spaces, several lines or characters outside ASCII; put only the token in it",
+			origin)
 	}
 	return token, nil
 }
@@ -136,7 +141,8 @@ func (d Destination) Token() (string, error) {
 // Destination finds a SiDS server by its name, in any case.
 func (c *Config) Destination(name string) (Destination, error) {
 	if r, found := c.Reporter(name); found {
-		return Destination{}, fmt.Errorf("%s is PSK Reporter, which is told only of frames heard live, never of stored or replayed ones; name a destination that has a url", quote(r.Name))
+		return Destination{}, fmt.Errorf("%s is PSK Reporter, which is told only of frames heard live, "+
+			"never of stored or replayed ones; name a destination that has a url", quote(r.Name))
 	}
 	var names []string
 	for _, d := range c.Destinations {

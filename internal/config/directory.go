@@ -22,12 +22,15 @@ func (d *Directory) Given() bool { return len(d.Files)+len(d.URLs) > 0 }
 
 func readDirectory(root *table) (d Directory, discover bool) {
 	t := root.table("directory")
-	d = Directory{Files: list(t, "files", t.resolve), URLs: list(t, "urls", ParseURL), Exclude: list(t, "exclude", parseName)}
+	d = Directory{
+		Files: list(t, "files", t.resolve), URLs: list(t, "urls", ParseURL), Exclude: list(t, "exclude", parseName),
+	}
 	if t.get("satyaml") != nil {
 		d.SatYAML = append([]string{}, list(t, "satyaml", t.resolve)...)
 	}
 	if discover = optional(root, "discover", false, parseBool); discover && !d.Given() && len(t.faulty) == 0 {
-		root.fail("discover", `needs a list of satellites; name one under directory.files or directory.urls, as "sidsd init" does`)
+		root.fail("discover",
+			`needs a list of satellites; name one under directory.files or directory.urls, as "sidsd init" does`)
 	}
 	return d, discover
 }
@@ -75,12 +78,14 @@ func (c *Config) listed(nameOrID string) (Satellite, error) {
 	if s := c.SatelliteWithID(norad); s != nil {
 		return *s, nil
 	}
-	return Satellite{}, fmt.Errorf("satellite %s is excluded; take it out of directory.exclude, or add it under satellites", quote(nameOrID))
+	return Satellite{}, fmt.Errorf("satellite %s is excluded; "+
+		"take it out of directory.exclude, or add it under satellites", quote(nameOrID))
 }
 
 func (c *Config) otherWithID(norad int) *Satellite {
 	others := c.Others()
-	i, found := slices.BinarySearchFunc(others, norad, func(s Satellite, id int) int { return cmp.Compare(s.NORAD, id) })
+	i, found := slices.BinarySearchFunc(others, norad,
+		func(s Satellite, id int) int { return cmp.Compare(s.NORAD, id) })
 	if !found || others[i].Excluded {
 		return nil
 	}
@@ -95,7 +100,8 @@ func (c *Config) Discoverable() (satellites []*Satellite) {
 		audible := func(source Source) bool {
 			return source.Band == Band{} || slices.ContainsFunc(s.Downlinks, source.Band.Holds)
 		}
-		if c.Discover && !s.Excluded && s.Match.ByContent() && (len(c.Sources) == 0 || slices.ContainsFunc(c.Sources, audible)) {
+		if c.Discover && !s.Excluded && s.Match.ByContent() &&
+			(len(c.Sources) == 0 || slices.ContainsFunc(c.Sources, audible)) {
 			satellites = append(satellites, s)
 		}
 	}

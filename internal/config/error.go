@@ -39,7 +39,8 @@ func (e *Error) add(format string, args ...any) {
 	case len(e.Problems) < maxProblems:
 		e.Problems = append(e.Problems, escape.Printable(fmt.Sprintf(format, args...), maxLine))
 	case !e.full():
-		e.Problems = append(e.Problems, "has more mistakes than these; check that it is sidsd's config, and mend these first")
+		e.Problems = append(e.Problems,
+			"has more mistakes than these; check that it is sidsd's config, and mend these first")
 	}
 }
 

@@ -67,13 +67,17 @@ func readFollow(source *table, s *Source) *Follow {
 
 func readMast(t *table) Mast {
 	m := Mast{
-		Azimuth:   pair(t, "azimuth", [2]track.Degrees{0, 360}, angle(-360, 720), "the two ends of the rotator's travel, like [0, 450]"),
-		Elevation: pair(t, "elevation", [2]track.Degrees{0, 90}, angle(-90, 180), "its two ends, like [0, 180], or [0, 0] for none"),
-		Speed:     pair(t, "speed", [2]track.Degrees{6, 2.7}, angle(0.2, 360), "degrees a second in azimuth and in elevation, like [6, 2.7]"),
+		Azimuth: pair(t, "azimuth", [2]track.Degrees{0, 360}, angle(-360, 720),
+			"the two ends of the rotator's travel, like [0, 450]"),
+		Elevation: pair(t, "elevation", [2]track.Degrees{0, 90}, angle(-90, 180),
+			"its two ends, like [0, 180], or [0, 0] for none"),
+		Speed: pair(t, "speed", [2]track.Degrees{6, 2.7}, angle(0.2, 360),
+			"degrees a second in azimuth and in elevation, like [6, 2.7]"),
 		Tolerance: optional(t, "tolerance", 5, angle(0.1, 15)),
 	}
 	if m.Azimuth[0] >= m.Azimuth[1] {
-		t.fail("azimuth", "does not run upwards; write the lower end first, and a stop in the south as [-180, 180] or [180, 540]")
+		t.fail("azimuth",
+			"does not run upwards; write the lower end first, and a stop in the south as [-180, 180] or [180, 540]")
 	}
 	if m.Elevation[0] > m.Elevation[1] {
 		t.fail("elevation", "does not run upwards; write the lower end first")
@@ -84,7 +88,8 @@ func readMast(t *table) Mast {
 	m.Park = new(pair(t, "park", [2]track.Degrees{}, angle(-360, 720), "an azimuth and an elevation, like [180, 0]"))
 	for i, travel := range [][2]track.Degrees{m.Azimuth, m.Elevation} {
 		if len(t.faulty) == 0 && (m.Park[i] < travel[0] || m.Park[i] > travel[1]) {
-			t.fail("park", "%g is outside the rotator's travel of %g to %g; park it within that", m.Park[i], travel[0], travel[1])
+			t.fail("park", "%g is outside the rotator's travel of %g to %g; park it within that",
+				m.Park[i], travel[0], travel[1])
 		}
 	}
 	return m
@@ -140,7 +145,8 @@ func checkSharing(t *table, s *Source, earlier []Source) {
 		switch {
 		case s.Follow == nil || other.Follow == nil:
 		case SameAddress(s.Rigctld, other.Rigctld) && (s.Follow.Tune || other.Follow.Tune):
-			t.fail("follow", "source %s follows with the same rig, which can be on one frequency only; keep follow on one of them", other.Name)
+			t.fail("follow", "source %s follows with the same rig, which can be on one frequency only; "+
+				"keep follow on one of them", other.Name)
 		case SameAddress(s.Rotctld, other.Rotctld) && s.Follow.Steer && other.Follow.Steer:
 			if !describesMast(t) {
 				s.Follow.Mast = other.Follow.Mast
@@ -154,7 +160,8 @@ func checkSharing(t *table, s *Source, earlier []Source) {
 
 func describesMast(source *table) bool {
 	keys, _ := source.get("follow").(map[string]any)
-	return keys["azimuth"] != nil || keys["elevation"] != nil || keys["speed"] != nil || keys["tolerance"] != nil || keys["park"] != nil
+	return keys["azimuth"] != nil || keys["elevation"] != nil ||
+		keys["speed"] != nil || keys["tolerance"] != nil || keys["park"] != nil
 }
 
 // SameAddress reports whether two of host:port are plainly one, counting all names

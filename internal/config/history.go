@@ -29,7 +29,8 @@ func parseAge(text string) (time.Duration, error) {
 		return 0, err
 	}
 	if err != nil || age < 0 {
-		return 0, fmt.Errorf("cannot be %s; write a time with its unit, such as 90d or 12h, or 0 for no limit", quote(text))
+		return 0, fmt.Errorf("cannot be %s; write a time with its unit, such as 90d or 12h, or 0 for no limit",
+			quote(text))
 	}
 	return age, nil
 }

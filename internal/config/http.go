@@ -31,7 +31,8 @@ func ParseListen(text string) (string, error) {
 	}
 	_, port, err := net.SplitHostPort(address)
 	if _, portErr := strconv.ParseUint(port, 10, 16); err != nil || portErr != nil {
-		return "", fmt.Errorf("%s is not an address and a port; write it like 127.0.0.1:8437, or :8437 for other computers too", quote(text))
+		return "", fmt.Errorf("%s is not an address and a port; "+
+			"write it like 127.0.0.1:8437, or :8437 for other computers too", quote(text))
 	}
 	return address, nil
 }

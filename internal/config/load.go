@@ -33,7 +33,8 @@ func Load(path string, needs Section) (*Config, error) {
 	data, err := textfile.ReadFile(path, maxSize)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return nil, failure(path, ErrNotFound, `no such config file; check --config and SIDSD_CONFIG, or write one with "sidsd init"`)
+		return nil, failure(path, ErrNotFound,
+			`no such config file; check --config and SIDSD_CONFIG, or write one with "sidsd init"`)
 	case errors.Is(err, fs.ErrPermission):
 		return nil, failure(path, err, "permission denied; let the user that runs sidsd read the file")
 	case err != nil:

@@ -34,7 +34,8 @@ func readAngle(text string) (degrees float64, letter string, ok bool) {
 		return degrees, letter, true
 	}
 	// With neither a mark nor a letter, "49 8" may be a latitude and a longitude.
-	if parts = minutesForm.FindStringSubmatch(number); parts == nil || letter == "" && !strings.ContainsAny(number, `°:'`) {
+	if parts = minutesForm.FindStringSubmatch(number); parts == nil ||
+		letter == "" && !strings.ContainsAny(number, `°:'`) {
 		return 0, "", false
 	}
 	degrees, _ = decimal(parts[2])
@@ -76,7 +77,8 @@ func pairError(text string) error {
 	if !ok {
 		return nil
 	}
-	return fmt.Errorf("%s is a pair of coordinates; give %s as latitude and %s as longitude", quote(text), latitude, longitude)
+	return fmt.Errorf("%s is a pair of coordinates; give %s as latitude and %s as longitude",
+		quote(text), latitude, longitude)
 }
 
 func coordinate(positive, negative string, limit float64) parser[track.Degrees] {
@@ -112,7 +114,8 @@ func parseGrid(text string) (track.Station, error) {
 		return track.Station{}, err
 	}
 	if !gridForm.MatchString(grid) {
-		return track.Station{}, fmt.Errorf("%s is not a Maidenhead locator; write 4, 6, 8 or 10 characters, such as JN49lr", quote(text))
+		return track.Station{}, fmt.Errorf("%s is not a Maidenhead locator; "+
+			"write 4, 6, 8 or 10 characters, such as JN49lr", quote(text))
 	}
 	east, north, size := 0.0, 0.0, 1.0 // As fractions of the whole map.
 	for i, divisions := range []float64{18, 10, 24, 10, 24}[:len(grid)/2] {

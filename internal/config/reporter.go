@@ -53,7 +53,9 @@ func parseReporterAddress(text string) (string, error) {
 
 // Reporter finds a PSK Reporter destination by its name, in any case.
 func (c *Config) Reporter(name string) (Reporter, bool) {
-	i := slices.IndexFunc(c.Reporters, func(r Reporter) bool { return strings.EqualFold(r.Name, strings.TrimSpace(name)) })
+	i := slices.IndexFunc(c.Reporters, func(r Reporter) bool {
+		return strings.EqualFold(r.Name, strings.TrimSpace(name))
+	})
 	if i < 0 {
 		return Reporter{}, false
 	}

@@ -123,7 +123,8 @@ func readForwardTo(t *table, destinations, reporters []string) (forwardTo, repor
 	case nil:
 		return slices.Clip(destinations), nil
 	case "":
-		t.fail("forward_to", "is blank; list destinations, write [] to store only, or remove it to send to all that have a url")
+		t.fail("forward_to",
+			"is blank; list destinations, write [] to store only, or remove it to send to all that have a url")
 	}
 	for _, name := range list(t, "forward_to", nameIn("destinations", slices.Concat(destinations, reporters))) {
 		names := &forwardTo
@@ -155,7 +156,8 @@ func readMatch(t *table, sources []string) (m Match) {
 		}
 	}
 	if len(t.values) == 0 && !t.misshapen {
-		t.fail("", "is empty; give callsign, prefix, source or tnc_port, or remove it to take every frame while the satellite is up")
+		t.fail("", "is empty; give callsign, prefix, source or tnc_port, "+
+			"or remove it to take every frame while the satellite is up")
 	}
 	return m
 }

@@ -44,7 +44,8 @@ func parseSignal(text string) (s Signal, err error) {
 	for _, word := range strings.Fields(text) {
 		switch baud := speed(word); {
 		case baud != 0 && s.Baud != 0, strings.Contains(word, ","):
-			return s, fmt.Errorf(`%s is more than one mode and speed; write each as its own item, like [AFSK 1200, FSK 9600]`, quote(text))
+			return s, fmt.Errorf(`%s is more than one mode and speed; `+
+				`write each as its own item, like [AFSK 1200, FSK 9600]`, quote(text))
 		case baud != 0:
 			s.Baud = baud
 		case !strings.EqualFold(word, "baud") && !strings.EqualFold(word, "bd"):

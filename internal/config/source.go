@@ -85,13 +85,15 @@ func readSources(entries []*table) (sources []Source) {
 
 // checkKind requires one way to reach the TNC, and only the keys that suit it.
 func checkKind(t *table, source Source) {
-	kinds := slices.DeleteFunc([]string{"tcp", "serial", "agwpe", "listen"}, func(key string) bool { return !t.has(key) })
+	kinds := slices.DeleteFunc([]string{"tcp", "serial", "agwpe", "listen"},
+		func(key string) bool { return !t.has(key) })
 	if source.Stdin || t.faulty["stdin"] {
 		kinds = append(kinds, "stdin")
 	}
 	switch {
 	case len(kinds) == 0:
-		t.missing("tcp", `write "tcp: 127.0.0.1:8001" or "serial: `+platform.SerialExample()+`", or use agwpe, listen or stdin`)
+		t.missing("tcp", `write "tcp: 127.0.0.1:8001" or "serial: `+
+			platform.SerialExample()+`", or use agwpe, listen or stdin`)
 		return
 	case len(kinds) > 1:
 		t.fail("", "has both %s and %s; keep one, or make two sources", kinds[0], kinds[1])
@@ -112,7 +114,8 @@ func parseSourceListen(text string) (string, error) {
 	address, err := ParseListen(text)
 	_, port, _ := net.SplitHostPort(address)
 	if err != nil || strings.Trim(port, "0") == "" {
-		return "", fmt.Errorf("%s is not an address and a port; write it like 127.0.0.1:8001, or :8001 for other computers too", quote(text))
+		return "", fmt.Errorf("%s is not an address and a port; "+
+			"write it like 127.0.0.1:8001, or :8001 for other computers too", quote(text))
 	}
 	return parseText(address)
 }
@@ -120,7 +123,8 @@ func parseSourceListen(text string) (string, error) {
 // parseInitLine lets control characters through: some TNCs' commands start with ESC.
 func parseInitLine(text string) (string, error) {
 	if strings.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII || r == '\r' || r == '\n' }) {
-		return "", fmt.Errorf(`%s is not one line of ASCII; write each command as its own item, like ["KISS ON", "RESTART"]`, quote(text))
+		return "", fmt.Errorf(`%s is not one line of ASCII; `+
+			`write each command as its own item, like ["KISS ON", "RESTART"]`, quote(text))
 	}
 	return text, nil
 }

@@ -48,7 +48,8 @@ func readStation(t *table, needed bool) (s Station) {
 		s.Position.Latitude = required(t, "latitude", "write degrees, such as 49.73145", coordinate("N", "S", 90))
 		s.Position.Longitude = required(t, "longitude", "write degrees, such as 8.95564", coordinate("E", "W", 180))
 		if s.Position.Latitude == 0 && s.Position.Longitude == 0 && !t.faulty["latitude"] && !t.faulty["longitude"] {
-			t.fail("latitude", "position 0,0 is a placeholder in the Atlantic; write your own latitude and longitude, or use grid")
+			t.fail("latitude",
+				"position 0,0 is a placeholder in the Atlantic; write your own latitude and longitude, or use grid")
 		}
 	}
 	s.Position.Altitude = optional(t, "altitude", 0, parseAltitude)

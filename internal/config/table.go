@@ -33,7 +33,9 @@ type table struct {
 // newRoot gives viper only the variables: it would take time in the square of
 // the number of keys to merge the file.
 func newRoot(values map[string]any, report *Error) *table {
-	return &table{values: values, settings: viper.New(), report: report, faulty: map[string]bool{}, bound: map[string]bool{}}
+	return &table{
+		values: values, settings: viper.New(), report: report, faulty: map[string]bool{}, bound: map[string]bool{},
+	}
 }
 
 func (t *table) variable(key string) string {
@@ -88,10 +90,14 @@ func (t *table) missing(key, fix string) {
 
 func (t *table) child(key string, value any, settings *viper.Viper) *table {
 	values, ok := value.(map[string]any)
-	child := &table{path: join(t.path, key), values: values, settings: settings, report: t.report, faulty: map[string]bool{}, bound: map[string]bool{}}
+	child := &table{
+		path: join(t.path, key), values: values, settings: settings, report: t.report,
+		faulty: map[string]bool{}, bound: map[string]bool{},
+	}
 	if !ok && value != nil && value != "" {
 		child.misshapen = true
-		t.report.add(`%s: needs keys under it; write each as "key: value" on its own indented line, as in config.example.yaml`, child.path)
+		t.report.add(`%s: needs keys under it; write each as "key: `+
+			`value" on its own indented line, as in config.example.yaml`, child.path)
 	}
 	t.children = append(t.children, child)
 	return child
@@ -132,7 +138,8 @@ func (t *table) resolve(path string) (string, error) {
 		return "", errInvisible
 	}
 	if variable := windowsVariable.FindString(path); variable != "" && runtime.GOOS == "windows" {
-		return "", fmt.Errorf(`%s is not filled in here; write the full path, or start with ~\ for your user's folder`, variable)
+		return "", fmt.Errorf(`%s is not filled in here; write the full path, or start with ~\ for your user's folder`,
+			variable)
 	}
 	if InHome(path) {
 		home, err := os.UserHomeDir()

@@ -44,7 +44,8 @@ func (t *table) suggest(key string) string {
 		}
 	}
 	guess, distance := nearest(key, t.known)
-	if i := slices.IndexFunc(t.known, func(known string) bool { return slices.Contains(synonyms[known], key) }); i >= 0 {
+	isSynonym := func(known string) bool { return slices.Contains(synonyms[known], key) }
+	if i := slices.IndexFunc(t.known, isSynonym); i >= 0 {
 		guess, distance = t.known[i], 0
 	}
 	keys := strings.Join(t.known, ", ")

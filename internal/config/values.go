@@ -31,7 +31,8 @@ func ambiguity(text string) error {
 	if !thousandsForm.MatchString(text) {
 		return nil
 	}
-	return fmt.Errorf("%s can be read two ways; write %s or %s", text, strings.Replace(text, ",", "", 1), strings.Replace(text, ",", ".", 1))
+	return fmt.Errorf("%s can be read two ways; write %s or %s",
+		text, strings.Replace(text, ",", "", 1), strings.Replace(text, ",", ".", 1))
 }
 
 // ParseNumber reads a finite number with a decimal point or comma, unless it can
@@ -98,11 +99,13 @@ func parseBool(text string) (bool, error) {
 	return false, fmt.Errorf("cannot be %s; write true or false", quote(text))
 }
 
-var errInvisible = errors.New("holds a line break or an invisible character; type it again on one line, and " + quoteBackslashes)
+var errInvisible = errors.New("holds a line break or an invisible character; " +
+	"type it again on one line, and " + quoteBackslashes)
 
 func parseText(text string) (string, error) {
 	// Emoji and Persian need the zero-width joiners.
-	if strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsPrint(r) && !unicode.Is(unicode.Join_Control, r) }) {
+	if strings.ContainsFunc(text,
+		func(r rune) bool { return !unicode.IsPrint(r) && !unicode.Is(unicode.Join_Control, r) }) {
 		return "", errInvisible
 	}
 	return text, nil

@@ -64,7 +64,8 @@ func readYAML(data []byte, report *Error) (map[string]any, bool) {
 		}
 		w := walker{report: report, seen: map[*yaml.Node]bool{}}
 		if values = w.mapping(top, "", 0); w.tooBig {
-			report.add("holds too many values or too many levels; look for an alias (*name) that includes itself or other aliases")
+			report.add("holds too many values or too many levels; " +
+				"look for an alias (*name) that includes itself or other aliases")
 			return nil, false
 		}
 	}
@@ -78,7 +79,8 @@ func cleanLines(data []byte, report *Error) (lines []string, ok bool) {
 		return nil, false
 	}
 	// Ctrl-Z ends DOS files.
-	plain := strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u200b", "", "\ufeff", "").Replace(strings.TrimRight(string(text), "\x1a"))
+	plain := strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u200b", "", "\ufeff", "").
+		Replace(strings.TrimRight(string(text), "\x1a"))
 	lines = strings.Split(plain, "\n")
 	for i, line := range lines {
 		line = strings.TrimRight(line, " \t")
@@ -114,7 +116,8 @@ func explainSyntax(err error, lines []string, report *Error) {
 		case tightColon.MatchString(line):
 			report.add("line %d: no space after the colon; add one", i+1)
 		case endsInColon.MatchString(line): // as COM3: does
-			report.add("line %d: a value that ends in a colon needs 'single quotes'; or give each key a line of its own", i+1)
+			report.add("line %d: a value that ends in a colon needs 'single quotes'; "+
+				"or give each key a line of its own", i+1)
 		case strings.ContainsFunc(line, func(r rune) bool { return r != '\t' && unicode.IsControl(r) }):
 			report.add("line %d: holds a control character; type the line again, and save the file as UTF-8", i+1)
 		}
@@ -124,7 +127,8 @@ func explainSyntax(err error, lines []string, report *Error) {
 	}
 	cause := strings.TrimPrefix(err.Error(), "yaml: ")
 	fix := "check the indentation, quotes and brackets on that line and the ones around it"
-	if strings.Contains(cause, "escape") || strings.Contains(cause, "hexdecimal") || quotedDrive.MatchString(strings.Join(lines, "\n")) {
+	if strings.Contains(cause, "escape") || strings.Contains(cause, "hexdecimal") ||
+		quotedDrive.MatchString(strings.Join(lines, "\n")) {
 		fix = quoteBackslashes
 	}
 	report.add("%s; %s", cause, fix)
@@ -188,7 +192,8 @@ func (w *walker) mapping(node *yaml.Node, path string, depth int) map[string]any
 	for _, item := range merged {
 		defaults, ok := item.(map[string]any)
 		if !ok && !w.tooBig {
-			w.report.add("%s: merges something that has no keys; point it at an anchored group of keys", join(path, "<<"))
+			w.report.add("%s: merges something that has no keys; point it at an anchored group of keys",
+				join(path, "<<"))
 		}
 		for key, value := range defaults {
 			if _, own := values[key]; !own {

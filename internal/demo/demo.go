@@ -51,7 +51,8 @@ The daemon is the real one. Its TNC, the directory and the operator's server are
 // Run plays the pass, and fails unless the server ends up with every beacon.
 func Run(ctx context.Context, out io.Writer) error {
 	fmt.Fprint(out, introduction)
-	ctx, cancel := context.WithTimeoutCause(ctx, deadline, errors.New("the demo did not finish in time; is this computer very busy?"))
+	ctx, cancel := context.WithTimeoutCause(ctx, deadline,
+		errors.New("the demo did not finish in time; is this computer very busy?"))
 	defer cancel()
 	return stage(ctx, func(ctx context.Context, p *pass) error {
 		p.out = out
@@ -82,7 +83,8 @@ func stage(ctx context.Context, play func(context.Context, *pass) error) error {
 			return err
 		}
 	}
-	cfg, err := config.ParseAlone(filepath.Join(dir, "config.yaml"), fmt.Appendf(nil, settings, tnc.Addr(), operator.url))
+	cfg, err := config.ParseAlone(filepath.Join(dir, "config.yaml"),
+		fmt.Appendf(nil, settings, tnc.Addr(), operator.url))
 	if err != nil {
 		return err
 	}

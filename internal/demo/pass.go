@@ -17,7 +17,8 @@ import (
 
 const (
 	// A beacon of UWE-3's that JA0CAW received on 29 April 2020.
-	beacon = "\x88\x88\x60\xaa\xae\x8a\x60\x88\xa0\x60\xaa\xae\x8e\xe1\x03\xf0\x09\x41\x20\x64\x64\xc3\x0b\x21\x02\xff\x27\x64\x2d\x02\x00" +
+	beacon = "\x88\x88\x60\xaa\xae\x8a\x60\x88\xa0\x60\xaa\xae\x8e\xe1\x03\xf0" +
+		"\x09\x41\x20\x64\x64\xc3\x0b\x21\x02\xff\x27\x64\x2d\x02\x00" +
 		"\xa4\x61\x54\xe2\xcb\x64\x64\x78\x10\x07\x00\x2a\x08\x11\x00\x00\x2a\x33\x01\x2f\x32\x2d\x46\x25\x33\x00"
 	// N0CALL-9>APRS, as a passing car would send it.
 	localAPRS = "\x82\xa0\xa4\xa6\x40\x40\xe0\x9c\x60\x86\x82\x98\x98\x73\x03\xf0>not a satellite"
@@ -115,7 +116,8 @@ func (p *pass) audit() error {
 	fmt.Fprintln(table, "timestamp\tnoradID\tsource\tazimuth\televation\tfDown\tframe")
 	intact := map[string]bool{}
 	for _, form := range holdings {
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%.16s...\n", form.Get("timestamp"), form.Get("noradID"), form.Get("source"),
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%.16s...\n",
+			form.Get("timestamp"), form.Get("noradID"), form.Get("source"),
 			form.Get("azimuth"), form.Get("elevation"), form.Get("fDown"), form.Get("frame"))
 		intact[form.Get("timestamp")] = form.Get("frame") == fmt.Sprintf("%X", beacon)
 	}
@@ -130,6 +132,7 @@ func (p *pass) audit() error {
 	if len(holdings) != beacons {
 		return fmt.Errorf("%d beacons were sent, yet the server holds %d frames", beacons, len(holdings))
 	}
-	fmt.Fprintf(p.out, "\nAll %d beacons arrived, once each and with the time they were heard. The local APRS frame was not sent.\n", beacons)
+	fmt.Fprintf(p.out, "\nAll %d beacons arrived, once each and with the time they were heard. "+
+		"The local APRS frame was not sent.\n", beacons)
 	return nil
 }

@@ -47,7 +47,8 @@ func Serve(ctx context.Context, out io.Writer, address string) error {
 	if taken != nil {
 		fmt.Fprintf(out, "That is a free port, because of this: %v\n", taken)
 	}
-	fmt.Fprint(out, "\nThe station is simulated: UWE-3's passes over Würzburg in 2020, one after another,\nfound through a directory, with a server that fails now and then. Ctrl-C ends it.\n")
+	fmt.Fprint(out, "\nThe station is simulated: UWE-3's passes over Würzburg in 2020, one after another,\n"+
+		"found through a directory, with a server that fails now and then. Ctrl-C ends it.\n")
 
 	err := stage(ctx, func(ctx context.Context, p *pass) error {
 		ctx, cancel := context.WithCancel(ctx)

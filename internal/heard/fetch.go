@@ -44,7 +44,8 @@ func fetch(ctx context.Context, target *url.URL) (body []byte, err error) {
 	body, err = textfile.ReadAll(response.Body, maxAnswer)
 	switch code := response.StatusCode; {
 	case code/100 == 3:
-		return nil, fmt.Errorf("HTTP %d, a redirect, which is not followed; give the address that it leads to, often the same with https://", code)
+		return nil, fmt.Errorf("HTTP %d, a redirect, which is not followed; "+
+			"give the address that it leads to, often the same with https://", code)
 	case code != http.StatusOK:
 		return nil, fmt.Errorf("HTTP %d %q; check the URL, or try again later", code, printable(string(body), 200))
 	case errors.Is(err, textfile.ErrTooLarge):

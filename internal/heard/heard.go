@@ -120,7 +120,8 @@ func Ask(ctx context.Context, dir string, q Question, now time.Time) (Answer, er
 }
 
 func unrecorded(err error) error {
-	return fmt.Errorf("did not ask, because the request cannot be recorded: %w; make that folder writable, or set state_dir", err)
+	return fmt.Errorf("did not ask, because the request cannot be recorded: %w; "+
+		"make that folder writable, or set state_dir", err)
 }
 
 // recall returns the last attempt, which is zero if there was none.

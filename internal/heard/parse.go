@@ -54,11 +54,15 @@ func parse(data []byte) ([]Reception, error) {
 	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 		return nil, fmt.Errorf("the answer is not XML but %q; check the URL", printable(string(data), 200))
 	} else if err != nil {
-		return nil, fmt.Errorf("the answer is not a list of reception reports (%s); check the URL", printable(err.Error(), 200))
+		return nil, fmt.Errorf("the answer is not a list of reception reports (%s); check the URL",
+			printable(err.Error(), 200))
 	}
 	receptions := make([]Reception, len(document.Reports))
 	for i, report := range document.Reports {
-		r := Reception{Sender: printable(report.Sender, 64), HeardBy: printable(report.Receiver, 64), Locator: printable(report.Locator, 16), Mode: printable(report.Mode, 32)}
+		r := Reception{
+			Sender: printable(report.Sender, 64), HeardBy: printable(report.Receiver, 64),
+			Locator: printable(report.Locator, 16), Mode: printable(report.Mode, 32),
+		}
 		if seconds, err := strconv.ParseUint(report.Seconds, 10, 32); err == nil {
 			r.Time.Time = time.Unix(int64(seconds), 0).UTC()
 		}

@@ -25,7 +25,8 @@ func WriteTable(out io.Writer, receptions []Reception) error {
 		if r.SNR != nil {
 			snr = fmt.Sprintf("%d dB", *r.SNR)
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", when, cmp.Or(r.HeardBy, "-"), cmp.Or(r.Locator, "-"), frequency, cmp.Or(r.Mode, "-"), snr)
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n",
+			when, cmp.Or(r.HeardBy, "-"), cmp.Or(r.Locator, "-"), frequency, cmp.Or(r.Mode, "-"), snr)
 	}
 	return table.Flush()
 }

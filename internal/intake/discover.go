@@ -53,7 +53,8 @@ func (h *hearing) discover() (*config.Satellite, *hold) {
 		held = cmp.Or(h.weighNeighbour(callsign), held)
 	}
 	if repeater != "" {
-		held = unidentified("%s is a callsign of %s, but %s repeated it last, so that is the station that was heard", callsign, names(owners), repeater)
+		held = unidentified("%s is a callsign of %s, but %s repeated it last, so that is the station that was heard",
+			callsign, names(owners), repeater)
 	}
 	if held == nil {
 		held = h.weighOwner(callsign, satellite)
@@ -85,7 +86,8 @@ func (h *hearing) ownerInSight(callsign string, owners []*config.Satellite) (*co
 		by[up] = append(by[up], by[low]...)
 	}
 	if len(by[up]) == 0 { // A satellite that the config names needs no elements.
-		by[up] = slices.DeleteFunc(slices.Concat(by[low], by[unknown]), func(s *config.Satellite) bool { return !matchedByDirectory(s) })
+		by[up] = slices.DeleteFunc(slices.Concat(by[low], by[unknown]),
+			func(s *config.Satellite) bool { return !matchedByDirectory(s) })
 	}
 	var held *hold
 	switch {
@@ -96,10 +98,13 @@ func (h *hearing) ownerInSight(callsign string, owners []*config.Satellite) (*co
 	case len(by[low]) > 0:
 		held = unidentified("%s is a callsign of %s, which was not above the horizon", callsign, names(by[low]))
 	case len(by[down]) > 0:
-		h.Neighbours.note(h.sighting(callsign), h.Time, h.TimedBy != ByZoneless && h.TimedBy != ByPerson && !h.Approximate)
-		held = unidentified("%s is a callsign of %s, which was below the horizon, so it is taken for a station nearby", callsign, names(by[down]))
+		h.Neighbours.note(h.sighting(callsign), h.Time,
+			h.TimedBy != ByZoneless && h.TimedBy != ByPerson && !h.Approximate)
+		held = unidentified("%s is a callsign of %s, which was below the horizon, so it is taken for a station nearby",
+			callsign, names(by[down]))
 	default:
-		return nil, unidentified("%s is a callsign of %s, but there are no usable elements to show that it was up", callsign, names(owners))
+		return nil, unidentified("%s is a callsign of %s, but there are no usable elements to show that it was up",
+			callsign, names(owners))
 	}
 	if held.blamesTime = true; !h.timeIsSure() {
 		held.detail += "; if it was up, " + h.timeAdvice()
@@ -118,7 +123,8 @@ func (h *hearing) weighNeighbour(callsign string) *hold {
 	if h.Neighbour.IsZero() {
 		return nil
 	}
-	return unidentified("%s was also heard at %v, with its satellite below the horizon, so for 8 days it is taken for a station nearby; "+
+	return unidentified("%s was also heard at %v, with its satellite below the horizon, "+
+		"so for 8 days it is taken for a station nearby; "+
 		"if it is the satellite, give that a match in the config", callsign, display.Time{Time: h.Neighbour})
 }
 

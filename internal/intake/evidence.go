@@ -79,7 +79,8 @@ func (o *Observation) AddEvidence(text string) error {
 		err = errors.Join(err, o.addEvidence(key, values.Get(key)))
 	}
 	if err != nil {
-		return fmt.Errorf("%.40q is not evidence as this release writes it; restore that field from the original export, or upgrade sidsd", text)
+		return fmt.Errorf("%.40q is not evidence as this release writes it; "+
+			"restore that field from the original export, or upgrade sidsd", text)
 	}
 	return nil
 }
@@ -100,7 +101,8 @@ func (o *Observation) addEvidence(key, value string) (err error) {
 	}
 	switch key {
 	case "clock":
-		if !slices.Contains([]TimeSource{ByStation, ByModem, ByUTCFile, ByZoneless, ByPerson, ByUnknown}, TimeSource(value)) {
+		if !slices.Contains([]TimeSource{ByStation, ByModem, ByUTCFile, ByZoneless, ByPerson, ByUnknown},
+			TimeSource(value)) {
 			return errEvidence
 		}
 		o.TimedBy = TimeSource(value)

@@ -25,12 +25,14 @@ func (h *hearing) followed() (*config.Satellite, *hold) {
 	match := &satellite.Match
 	switch {
 	case h.namesAnother(match):
-		return nil, unidentified("%s was being followed, but the frame is from %s; if that is its callsign, put it in its match",
+		return nil, unidentified("%s was being followed, but the frame is from %s; "+
+			"if that is its callsign, put it in its match",
 			satellite.Name, h.header.Source)
 	case !h.fitsOrigin(match), !h.fitsPrefix(match):
 		return nil, unidentified("%s was being followed, but its match does not fit", satellite.Name)
 	case h.followedDownlink(satellite) == 0:
-		return nil, unidentified("%s was being followed on %s, where it is no longer known to send", satellite.Name, megahertz(h.FollowedOn))
+		return nil, unidentified("%s was being followed on %s, where it is no longer known to send",
+			satellite.Name, megahertz(h.FollowedOn))
 	}
 	if rivals := h.rivals(satellite); len(rivals) > 0 {
 		held := ambiguous(append([]*config.Satellite{satellite}, rivals...))
@@ -53,7 +55,8 @@ func (h *hearing) namesAnother(match *config.Match) bool {
 	}
 	unconfigured := strings.HasSuffix(sender, "CALL") // a TNC's N0CALL, NOCALL or MYCALL
 	listed := h.Config.Listing != nil && len(h.Config.Listing.Owning(h.header.Source)) > 0
-	return len(match.Callsigns) > 0 || ax25.IsAmateurCallsign(sender) || unconfigured || listed || len(h.header.Path) > 0
+	return len(match.Callsigns) > 0 || ax25.IsAmateurCallsign(sender) ||
+		unconfigured || listed || len(h.header.Path) > 0
 }
 
 // followedDownlink returns the downlink of a satellite that the schedule chose, or 0.

@@ -64,7 +64,8 @@ func (h *hearing) identify() (*config.Satellite, basis, *hold) {
 		found[bySky] = nil // Its callsign says more than the sky alone.
 	}
 	if notFollowed != nil {
-		found[byOrigin], found[bySky] = nil, nil // The receiver was on one satellite, and the frame is not surely that one's.
+		// The receiver was on one satellite, and the frame is not surely that one's.
+		found[byOrigin], found[bySky] = nil, nil
 	}
 	for _, candidates := range [...][]*config.Satellite{named, found[byOrigin], found[byDirectory], found[bySky]} {
 		if len(candidates) == 0 {
@@ -74,7 +75,8 @@ func (h *hearing) identify() (*config.Satellite, basis, *hold) {
 		if satellite == nil {
 			return nil, byNothing, ambiguous(candidates)
 		}
-		by := slices.IndexFunc(found[:], func(list []*config.Satellite) bool { return slices.Contains(list, satellite) })
+		by := slices.IndexFunc(found[:],
+			func(list []*config.Satellite) bool { return slices.Contains(list, satellite) })
 		return satellite, basis(by), nil
 	}
 	if held := cmp.Or(notListed, notFollowed); held != nil {
@@ -97,15 +99,19 @@ func (h *hearing) checkClaim(named []*config.Satellite, notListed *hold) (*confi
 	by := h.content(&satellite.Match)
 	switch {
 	case h.Formerly != 0 && satellite.Match.ByContent() && by < byPath:
-		return nil, by, implausible("it was %s's under the id %d, but does not match the satellite that has that name now", satellite.Name, h.Formerly)
+		return nil, by, implausible("it was %s's under the id %d, "+
+			"but does not match the satellite that has that name now", satellite.Name, h.Formerly)
 	case len(named) > 0 && !slices.Contains(named, satellite):
-		return nil, by, implausible("it is said to be from %s, but its content is that of %s", satellite.Name, names(named))
+		return nil, by, implausible("it is said to be from %s, but its content is that of %s",
+			satellite.Name, names(named))
 	case len(named) == 0 && h.Formerly != 0 && (satellite.Discovered || satellite.Match.FromDirectory):
-		return nil, by, implausible("it was %s's under the id %d, but the directory no longer gives it to that satellite", satellite.Name, h.Formerly)
+		return nil, by, implausible("it was %s's under the id %d, "+
+			"but the directory no longer gives it to that satellite", satellite.Name, h.Formerly)
 	case len(named) == 0 && notListed != nil && satellite.Match.FromDirectory:
 		return nil, by, notListed
 	case len(named) == 0 && satellite.Discovered:
-		return nil, by, unidentified("the file says %s (%d), which is not in the config, and the frame itself does not show that", satellite.Name, satellite.NORAD)
+		return nil, by, unidentified("the file says %s (%d), which is not in the config, "+
+			"and the frame itself does not show that", satellite.Name, satellite.NORAD)
 	case satellite.Match.FromDirectory:
 		by = min(by, byDirectory)
 	}
@@ -139,12 +145,14 @@ func (h *hearing) basisFor(satellite *config.Satellite) basis {
 
 // fitsOrigin goes by a match's source and port alone.
 func (h *hearing) fitsOrigin(match *config.Match) bool {
-	return (match.Source == "" || strings.EqualFold(match.Source, h.Source)) && (match.TNCPort == nil || *match.TNCPort == h.Port)
+	return (match.Source == "" || strings.EqualFold(match.Source, h.Source)) &&
+		(match.TNCPort == nil || *match.TNCPort == h.Port)
 }
 
 // fitsPrefix goes by its prefixes alone.
 func (h *hearing) fitsPrefix(match *config.Match) bool {
-	return len(match.Prefixes) == 0 || slices.ContainsFunc(match.Prefixes, func(prefix []byte) bool { return bytes.HasPrefix(h.Data, prefix) })
+	return len(match.Prefixes) == 0 || slices.ContainsFunc(match.Prefixes,
+		func(prefix []byte) bool { return bytes.HasPrefix(h.Data, prefix) })
 }
 
 // content goes by a match's callsigns and prefixes alone.
@@ -187,7 +195,9 @@ func (h *hearing) choose(candidates []*config.Satellite) *config.Satellite {
 	if len(candidates) == 1 {
 		return candidates[0]
 	}
-	left := slices.DeleteFunc(slices.Clone(candidates), func(s *config.Satellite) bool { return h.height(s) == low || h.height(s) == down })
+	left := slices.DeleteFunc(slices.Clone(candidates), func(s *config.Satellite) bool {
+		return h.height(s) == low || h.height(s) == down
+	})
 	if len(left) == 1 && h.height(left[0]) == up {
 		return left[0]
 	}

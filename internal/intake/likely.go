@@ -113,7 +113,8 @@ func (t *senderHistory) guess(sender string) Guess {
 	if s.Discovered {
 		fix = fmt.Sprintf(`add an entry under satellites with "norad: %d" and %s`, s.NORAD, match)
 	}
-	g.Advice = fmt.Sprintf(`%s is likely %s (%d): all its %d frames, over %d passes, came while that satellite was up. If so, %s, and run "sidsd queue assign"`,
+	g.Advice = fmt.Sprintf(`%s is likely %s (%d): all its %d frames, over %d passes, `+
+		`came while that satellite was up. If so, %s, and run "sidsd queue assign"`,
 		sender, s.Name, s.NORAD, t.frames, t.passes, fix)
 	return g
 }

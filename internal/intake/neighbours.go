@@ -86,7 +86,10 @@ type storedSighting struct {
 
 // LoadNeighbours writes nothing. With an error too, the result can be used.
 func LoadNeighbours(stateDir string) (*Neighbours, error) {
-	n := &Neighbours{path: filepath.Join(stateDir, "neighbours.json"), changed: make(chan struct{}, 1), unsaved: sightings{}, unsure: sightings{}}
+	n := &Neighbours{
+		path: filepath.Join(stateDir, "neighbours.json"), changed: make(chan struct{}, 1),
+		unsaved: sightings{}, unsure: sightings{},
+	}
 	return n, n.Sync()
 }
 
@@ -180,7 +183,8 @@ func (n *Neighbours) Sync() error {
 // lock waits a little, since another process holds it only for one write.
 func (n *Neighbours) lock() (unlock func(), err error) {
 	for range 100 {
-		if unlock, err = statefile.LockIn(filepath.Dir(n.path), "neighbours.lock"); !errors.Is(err, statefile.ErrLocked) {
+		if unlock, err = statefile.LockIn(filepath.Dir(n.path), "neighbours.lock"); !errors.Is(err,
+			statefile.ErrLocked) {
 			break
 		}
 		time.Sleep(10 * time.Millisecond)

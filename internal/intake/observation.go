@@ -69,7 +69,9 @@ const (
 
 // Observe starts an observation with what the config knows: who heard it, and where.
 func (r *Rules) Observe(source string, port int, data []byte) Observation {
-	return Observation{Data: data, Source: source, Port: port, Station: r.Config.Station.Callsign, Position: r.Config.Station.Position}
+	return Observation{
+		Data: data, Source: source, Port: port, Station: r.Config.Station.Callsign, Position: r.Config.Station.Position,
+	}
 }
 
 // record stores the observation in a record that has no label yet.
@@ -89,9 +91,12 @@ func Stored(r *queue.Record) Observation {
 	o := Observation{
 		Data: r.Data, Source: r.Origin, Port: r.Port, Replayed: r.Replayed,
 		Time: r.Time, TimedBy: ByUnknown, Approximate: r.Approximate, Stamp: clock.Stamp(r.Stamp),
-		Station:  r.Callsign,
-		Position: track.Station{Latitude: track.Degrees(r.Latitude), Longitude: track.Degrees(r.Longitude), Altitude: track.Metres(r.Altitude)},
-		Rig:      track.Hertz(r.Rig), Rotator: r.Rotator,
+		Station: r.Callsign,
+		Position: track.Station{
+			Latitude: track.Degrees(r.Latitude), Longitude: track.Degrees(r.Longitude),
+			Altitude: track.Metres(r.Altitude),
+		},
+		Rig: track.Hertz(r.Rig), Rotator: r.Rotator,
 	}
 	if r.Evidence == "" { // Schema 1 kept these two only in the reason for holding the frame.
 		o.Doubted = r.Held == queue.HoldClock

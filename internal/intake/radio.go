@@ -30,7 +30,8 @@ func nearestDownlink(downlinks []track.Hertz, tuned, slack track.Hertz) (nearest
 	const widestShift = 38_000 // a low orbit shifts the carrier by up to one part in this many
 	distance := func(downlink track.Hertz) track.Hertz { return max(tuned-downlink, downlink-tuned) }
 	for _, downlink := range downlinks {
-		if distance(downlink) <= downlink/widestShift+slack && (nearest == 0 || distance(downlink) < distance(nearest)) {
+		if distance(downlink) <= downlink/widestShift+slack &&
+			(nearest == 0 || distance(downlink) < distance(nearest)) {
 			nearest = downlink
 		}
 	}
@@ -39,7 +40,8 @@ func nearestDownlink(downlinks []track.Hertz, tuned, slack track.Hertz) (nearest
 
 // mayHear reports whether the source can receive a satellite, for all that is known.
 func (h *hearing) mayHear(satellite *config.Satellite) bool {
-	return len(satellite.Downlinks) == 0 || slices.ContainsFunc(satellite.Downlinks, h.band.Holds) || h.tunedDownlink(satellite, wideSlack) != 0
+	return len(satellite.Downlinks) == 0 || slices.ContainsFunc(satellite.Downlinks, h.band.Holds) ||
+		h.tunedDownlink(satellite, wideSlack) != 0
 }
 
 // downlink returns the frequency on which the satellite was heard, before the

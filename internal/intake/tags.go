@@ -20,7 +20,8 @@ func (h *hearing) tag(d *Decision) (warnings []string) {
 	var predicted *track.Look
 	switch look, err := h.look(satellite, h.Time); {
 	case h.height(satellite) == down:
-		warn("%s was heard while predicted to be below the horizon, so its frames go without Doppler and direction; check the station's position, the elements and the clock", satellite.Name)
+		warn("%s was heard while predicted to be below the horizon, so its frames go without Doppler and direction; "+
+			"check the station's position, the elements and the clock", satellite.Name)
 		record.Detail = warnings[0] // which keeps it in the status
 	case h.Approximate:
 	case err != nil && !satellite.IgnoreHorizon:
@@ -33,11 +34,14 @@ func (h *hearing) tag(d *Decision) (warnings []string) {
 	case h.Rig != 0 && h.rigHeardIt(satellite):
 		record.Frequency = int64(h.tuned)
 	case h.Rig != 0:
-		warn("%s was heard while the rig was on %s, so its frames go without fDown; check which VFO is current, the satellite's downlink and the source's rig_offset", satellite.Name, megahertz(h.tuned))
+		warn("%s was heard while the rig was on %s, so its frames go without fDown; check which VFO is current, "+
+			"the satellite's downlink and the source's rig_offset", satellite.Name, megahertz(h.tuned))
 	case !h.mayHear(satellite):
-		warn("%s has no downlink in the band of source %s, so its frames go without fDown; check both in the config", satellite.Name, h.Source)
+		warn("%s has no downlink in the band of source %s, so its frames go without fDown; check both in the config",
+			satellite.Name, h.Source)
 	case d.Downlink == 0 && len(satellite.Downlinks) > 1:
-		warn("%s has several downlinks, so its frames go without fDown; give the source a band that holds only the one it hears, or a rigctld", satellite.Name)
+		warn("%s has several downlinks, so its frames go without fDown; "+
+			"give the source a band that holds only the one it hears, or a rigctld", satellite.Name)
 	case d.Downlink != 0 && predicted != nil:
 		record.Frequency = int64(predicted.Doppler(d.Downlink))
 	}
@@ -49,9 +53,11 @@ func (h *hearing) tag(d *Decision) (warnings []string) {
 	switch {
 	case h.Rotator == nil:
 		record.Pointing = sky
-	case !satellite.IgnoreHorizon && direction.Between(h.Rotator.Azimuth, h.Rotator.Elevation, sky.Azimuth, sky.Elevation) > widestMiss:
+	case !satellite.IgnoreHorizon && direction.Between(h.Rotator.Azimuth,
+		h.Rotator.Elevation, sky.Azimuth, sky.Elevation) > widestMiss:
 		record.Pointing = sky
-		warn("the rotator of source %s was over %d° from %s, so the predicted direction goes; check the rotator and what it follows", h.Source, widestMiss, satellite.Name)
+		warn("the rotator of source %s was over %d° from %s, so the predicted direction goes; "+
+			"check the rotator and what it follows", h.Source, widestMiss, satellite.Name)
 	}
 	return warnings
 }

@@ -76,13 +76,17 @@ var weakBases = map[basis]string{
 func (h *hearing) weigh(satellite *config.Satellite, by basis) *hold {
 	switch {
 	case h.Pause > longestPause:
-		return implausible("the serial line fell silent for %s inside it, so it is probably cut short; check the TNC's cable and power", display.Span(h.Pause))
+		return implausible("the serial line fell silent for %s inside it, so it is probably cut short; "+
+			"check the TNC's cable and power", display.Span(h.Pause))
 	case len(h.Data) < shortestFrame && by != bySender:
-		return implausible("it has only %s, so it is more likely the modem's own report than a frame of %s", display.Count(len(h.Data), "byte"), satellite.Name)
+		return implausible("it has only %s, so it is more likely the modem's own report than a frame of %s",
+			display.Count(len(h.Data), "byte"), satellite.Name)
 	case by == bySky && h.tuned != 0 && len(satellite.Downlinks) > 0 && h.tunedDownlink(satellite, wideSlack) == 0:
-		return implausible("%s was up, but the rig was on %s, where it does not send; check its downlink and the source's rig_offset", satellite.Name, megahertz(h.tuned))
+		return implausible("%s was up, but the rig was on %s, where it does not send; "+
+			"check its downlink and the source's rig_offset", satellite.Name, megahertz(h.tuned))
 	case by == bySchedule && h.tuned != 0 && !Listening(h.tuned, h.FollowedOn):
-		return implausible("%s was being followed on %s, but the rig was on %s; check that nothing else tunes it, and the source's rig_offset",
+		return implausible("%s was being followed on %s, but the rig was on %s; "+
+			"check that nothing else tunes it, and the source's rig_offset",
 			satellite.Name, megahertz(h.FollowedOn), megahertz(h.tuned))
 	case h.height(satellite) != down:
 		return nil

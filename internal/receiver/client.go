@@ -54,7 +54,9 @@ func (s *Server) identify(r *http.Request) client {
 	if !s.isProxy(address) {
 		if forwarded != nil && address.IsLoopback() {
 			s.proxyAdvice.Do(func() {
-				s.log.Warn(fmt.Sprintf("ignoring X-Forwarded-For from %v, so its clients are not told apart or limited one by one; if that is your proxy, add --trusted-proxy %[1]v", address))
+				s.log.Warn(fmt.Sprintf("ignoring X-Forwarded-For from %v, "+
+					"so its clients are not told apart or limited one by one; "+
+					"if that is your proxy, add --trusted-proxy %[1]v", address))
 			})
 		}
 		return s.peer(address)

@@ -26,7 +26,9 @@ var errManyFields = fmt.Errorf("there are more than %d fields", maxFields)
 
 // readForm lays the body's fields over the query's, as the convention's script
 // does. Like it, it ignores a body that is no form.
-func readForm(w http.ResponseWriter, r *http.Request, limit int64) (form url.Values, ignoredBody bool, refused *refusal) {
+func readForm(
+	w http.ResponseWriter, r *http.Request, limit int64,
+) (form url.Values, ignoredBody bool, refused *refusal) {
 	form, err := parseFields(r.URL.RawQuery)
 	if err != nil {
 		return nil, false, badRequest(err.Error())
@@ -59,7 +61,10 @@ func readBody(w http.ResponseWriter, r *http.Request, limit int64) ([]byte, *ref
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, limit))
 	switch _, tooLarge := errors.AsType[*http.MaxBytesError](err); {
 	case tooLarge:
-		return nil, &refusal{http.StatusRequestEntityTooLarge, malformed, fmt.Sprintf("the body is over %d bytes; send a shorter frame", limit)}
+		return nil, &refusal{
+			http.StatusRequestEntityTooLarge, malformed,
+			fmt.Sprintf("the body is over %d bytes; send a shorter frame", limit),
+		}
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		return nil, &refusal{http.StatusRequestTimeout, incomplete, "the body came too slowly; try again"}
 	case err != nil:
@@ -83,7 +88,8 @@ func parseFields(encoded string) (url.Values, error) {
 		name, nameErr := url.QueryUnescape(rawName)
 		value, valueErr := url.QueryUnescape(rawValue)
 		if nameErr != nil || valueErr != nil {
-			return nil, fmt.Errorf("field %s has a broken escape; write a percent sign as %%25", escape.Printable(rawName, 40))
+			return nil, fmt.Errorf("field %s has a broken escape; write a percent sign as %%25",
+				escape.Printable(rawName, 40))
 		}
 		// gr-satellites adds a "?" of its own to a URL that ends in one.
 		form.Add(strings.TrimLeft(name, "?"), value)

@@ -27,7 +27,9 @@ const (
 	outcomes
 )
 
-var outcomeNames = [outcomes]string{"stored", "repeated", "malformed", "unlisted", "unauthorized", "limited", "incomplete", "unavailable"}
+var outcomeNames = [outcomes]string{
+	"stored", "repeated", "malformed", "unlisted", "unauthorized", "limited", "incomplete", "unavailable",
+}
 
 // counters have no label that a sender chooses, so they stay few and give nothing away.
 type counters struct {
@@ -45,22 +47,34 @@ func newCounters() *counters {
 	with := promauto.With(registry)
 	for o, name := range outcomeNames {
 		with.NewCounterFunc(prometheus.CounterOpts{
-			Name: "sidsd_receiver_submissions_total", Help: "Submissions, by what became of them.", ConstLabels: prometheus.Labels{"outcome": name},
+			Name: "sidsd_receiver_submissions_total", Help: "Submissions, by what became of them.",
+			ConstLabels: prometheus.Labels{"outcome": name},
 		}, func() float64 { return float64(c.submissions[o].Load()) })
 	}
-	c.commit = with.NewHistogram(prometheus.HistogramOpts{Name: "sidsd_receiver_commit_seconds", Help: "Time from a new frame's arrival to its commit."})
-	c.pagesLimited = with.NewCounter(prometheus.CounterOpts{Name: "sidsd_receiver_pages_limited_total", Help: "Other requests that got 429."})
-	c.dropped = with.NewCounter(prometheus.CounterOpts{
-		Name: "sidsd_receiver_connections_dropped_total", Help: "Connections that were dropped to make room for others.",
+	c.commit = with.NewHistogram(prometheus.HistogramOpts{
+		Name: "sidsd_receiver_commit_seconds", Help: "Time from a new frame's arrival to its commit.",
 	})
-	with.NewGaugeFunc(prometheus.GaugeOpts{Name: "sidsd_receiver_storage_failing", Help: "Whether storage has failed since a frame was last stored."}, func() float64 {
+	c.pagesLimited = with.NewCounter(prometheus.CounterOpts{
+		Name: "sidsd_receiver_pages_limited_total", Help: "Other requests that got 429.",
+	})
+	c.dropped = with.NewCounter(prometheus.CounterOpts{
+		Name: "sidsd_receiver_connections_dropped_total",
+		Help: "Connections that were dropped to make room for others.",
+	})
+	failing := prometheus.GaugeOpts{
+		Name: "sidsd_receiver_storage_failing", Help: "Whether storage has failed since a frame was last stored.",
+	}
+	with.NewGaugeFunc(failing, func() float64 {
 		if c.failing.Load() {
 			return 1
 		}
 		return 0
 	})
-	with.NewGauge(prometheus.GaugeOpts{Name: "sidsd_receiver_info", Help: "Always 1.", ConstLabels: prometheus.Labels{"version": version.Number}}).Set(1)
-	with.NewGauge(prometheus.GaugeOpts{Name: "sidsd_receiver_start_time_seconds", Help: "When the receiver started."}).SetToCurrentTime()
+	with.NewGauge(prometheus.GaugeOpts{
+		Name: "sidsd_receiver_info", Help: "Always 1.", ConstLabels: prometheus.Labels{"version": version.Number},
+	}).Set(1)
+	with.NewGauge(prometheus.GaugeOpts{Name: "sidsd_receiver_start_time_seconds", Help: "When the receiver started."}).
+		SetToCurrentTime()
 	return c
 }
 
@@ -72,7 +86,8 @@ func (s *Server) Summary() string {
 	for o := malformed; o < outcomes; o++ {
 		refused += s.counts.submissions[o].Load()
 	}
-	line := fmt.Sprintf("%d stored, %d repeated, %d refused", s.counts.submissions[stored].Load(), s.counts.submissions[repeated].Load(), refused)
+	line := fmt.Sprintf("%d stored, %d repeated, %d refused",
+		s.counts.submissions[stored].Load(), s.counts.submissions[repeated].Load(), refused)
 	if s.counts.failing.Load() {
 		line += "; storage has failed since the last frame"
 	}

@@ -89,9 +89,10 @@ func New(db *store.Store, options Options, log *zap.Logger) *Server {
 		s.submitLimit, s.pageLimit = newLimiter(options.Rate, options.Burst), newLimiter(pageRate, pageBurst)
 	}
 	// While the database is away, every reader causes the same line.
-	s.pages = site.New(db, options.Names, options.Decoders, log.WithOptions(zap.WrapCore(func(core zapcore.Core) zapcore.Core {
+	sampled := log.WithOptions(zap.WrapCore(func(core zapcore.Core) zapcore.Core {
 		return zapcore.NewSamplerWithOptions(core, 5*time.Minute, 1, 0)
-	})))
+	}))
+	s.pages = site.New(db, options.Names, options.Decoders, sampled)
 	return s
 }
 
@@ -100,7 +101,8 @@ func CheckPath(path string) error {
 	taken := []string{"", "/metrics", "/healthz", "/api/frames", "/api/stats", "/api/page", "/api/export"}
 	switch {
 	case !strings.HasPrefix(path, "/") || strings.ContainsAny(path, "?#%"):
-		return fmt.Errorf("%q is not a plain path; write it like /uwe/report_frame.php, without host, query or escapes", path)
+		return fmt.Errorf("%q is not a plain path; "+
+			"write it like /uwe/report_frame.php, without host, query or escapes", path)
 	case slices.Contains(taken, strings.TrimSuffix(path, "/")) || strings.HasPrefix(path, "/assets/"):
 		return fmt.Errorf("%q belongs to the receiver's own pages; choose another path", path)
 	}

@@ -36,7 +36,8 @@ func (s *Server) submit(w http.ResponseWriter, r *http.Request, from client) {
 		refused = crowdedOut(w)
 	}
 	if refused != nil {
-		s.refusals.Event(zap.InfoLevel, "refused a submission from %v with %d: %s", from.address, refused.status, refused.reason)
+		s.refusals.Event(zap.InfoLevel, "refused a submission from %v with %d: %s",
+			from.address, refused.status, refused.reason)
 	} else {
 		frame.Received, frame.Address = arrived, from.address.String()
 		refused = s.commit(w, r, frame)
@@ -55,7 +56,9 @@ func crowdedOut(w http.ResponseWriter) *refusal {
 	_ = http.NewResponseController(w).SetReadDeadline(time.Now())
 	w.Header().Set("Connection", "close")
 	w.Header().Set("Retry-After", "5")
-	return &refusal{http.StatusTooManyRequests, limited, "too many of your submissions are in progress; send fewer at once"}
+	return &refusal{
+		http.StatusTooManyRequests, limited, "too many of your submissions are in progress; send fewer at once",
+	}
 }
 
 // examine applies the rate limit first, so that it bounds guesses at a token too.
@@ -83,15 +86,21 @@ func (s *Server) examine(w http.ResponseWriter, r *http.Request, from client) (s
 	got, err := decode(form)
 	switch {
 	case err != nil && ignoredBody:
-		return store.Frame{}, badRequest(err.Error() + "; the body was ignored: send it as " + formType + " or " + multipartType)
+		return store.Frame{}, badRequest(err.Error() + "; the body was ignored: send it as " +
+			formType + " or " + multipartType)
 	case err != nil:
 		return store.Frame{}, badRequest(err.Error())
 	case len(s.options.Satellites) > 0 && !slices.Contains(s.options.Satellites, got.NORAD):
-		return store.Frame{}, &refusal{http.StatusBadRequest, unlisted, fmt.Sprintf("field noradID is %d, a satellite that this server does not collect", got.NORAD)}
+		return store.Frame{}, &refusal{
+			http.StatusBadRequest, unlisted,
+			fmt.Sprintf("field noradID is %d, a satellite that this server does not collect", got.NORAD),
+		}
 	}
 	return store.Frame{
-		NORAD: got.NORAD, Station: got.Callsign, Time: got.Time, Data: got.Data, Latitude: got.Latitude, Longitude: got.Longitude,
-		Port: got.Port, Azimuth: got.Azimuth, Elevation: got.Elevation, Frequency: got.Frequency, Version: got.Software, Extra: got.Extra,
+		NORAD: got.NORAD, Station: got.Callsign, Time: got.Time,
+		Data: got.Data, Latitude: got.Latitude, Longitude: got.Longitude,
+		Port: got.Port, Azimuth: got.Azimuth, Elevation: got.Elevation,
+		Frequency: got.Frequency, Version: got.Software, Extra: got.Extra,
 	}, nil
 }
 
@@ -124,7 +133,8 @@ func (s *Server) commit(w http.ResponseWriter, r *http.Request, frame store.Fram
 func (s *Server) storageFailed(w http.ResponseWriter, r *http.Request, err error) *refusal {
 	if r.Context().Err() == nil {
 		s.counts.failing.Store(true)
-		s.storage.State("failing", zap.ErrorLevel, "cannot store frames: %v; stations are told to try again. Check the database and its disk", err)
+		s.storage.State("failing", zap.ErrorLevel,
+			"cannot store frames: %v; stations are told to try again. Check the database and its disk", err)
 	}
 	w.Header().Set("Retry-After", "5")
 	return &refusal{http.StatusServiceUnavailable, unavailable, "storage is unavailable; try again later"}

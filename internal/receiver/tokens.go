@@ -24,7 +24,8 @@ func ReadTokens(path string) (Tokens, error) {
 		switch line = strings.TrimSpace(line); {
 		case line == "" || line[0] == '#':
 		case strings.ContainsFunc(line, func(r rune) bool { return r <= ' ' || r > '~' }):
-			return nil, fmt.Errorf("%s, line %d: a token is one word of ASCII; put remarks on their own lines, after #", path, i+1)
+			return nil, fmt.Errorf("%s, line %d: a token is one word of ASCII; "+
+				"put remarks on their own lines, after #", path, i+1)
 		default:
 			tokens = append(tokens, sha256.Sum256([]byte(line)))
 		}

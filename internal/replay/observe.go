@@ -22,7 +22,8 @@ type row struct {
 	altered   bool          // sidsd exported it with another time than it has now
 }
 
-var errAltered = errors.New("sidsd exported this frame after queueing it, and its time has since been rounded or changed, " +
+var errAltered = errors.New("sidsd exported this frame after queueing it, " +
+	"and its time has since been rounded or changed, " +
 	"so it would count as a second reception; replay the original export, or empty the row's state to send it")
 
 // observe gathers what a file, the flags and the config say about a frame.
@@ -34,7 +35,8 @@ func (r *Replay) observe(name string, frame *capture.Frame) (row, *capture.Damag
 	}
 	if p := frame.Position; p != nil {
 		const sameSite = 0.01 // degrees
-		if math.Abs(p.Latitude-float64(o.Position.Latitude))+math.Abs(p.Longitude-float64(o.Position.Longitude)) > sameSite {
+		if math.Abs(p.Latitude-float64(o.Position.Latitude))+
+			math.Abs(p.Longitude-float64(o.Position.Longitude)) > sameSite {
 			o.Position.Altitude = 0
 		}
 		o.Position.Latitude, o.Position.Longitude = track.Degrees(p.Latitude), track.Degrees(p.Longitude)
@@ -99,7 +101,8 @@ func (r *Replay) record(file row, frame *capture.Frame, twins []queue.Record) (r
 		record = twins[labelled]
 		record.ID = 0 // The queue finds it again as its own twin.
 		cfg := r.Rules.Config
-		if satellite := cfg.SatelliteWithID(record.NORAD); satellite != nil && (cfg.Discover || !satellite.Discovered) { // It may have gained a destination.
+		// It may have gained a destination.
+		if satellite := cfg.SatelliteWithID(record.NORAD); satellite != nil && (cfg.Discover || !satellite.Discovered) {
 			record.Deliveries = intake.Deliveries(satellite)
 		}
 	} else {
@@ -112,6 +115,8 @@ func (r *Replay) record(file row, frame *capture.Frame, twins []queue.Record) (r
 		r.Warn(decision.Warning)
 		record = decision.Record
 	}
-	record.Deliveries = slices.DeleteFunc(record.Deliveries, func(d queue.Delivery) bool { return !slices.Contains(r.To, d.Destination) })
+	record.Deliveries = slices.DeleteFunc(record.Deliveries, func(d queue.Delivery) bool {
+		return !slices.Contains(r.To, d.Destination)
+	})
 	return record, nil
 }

@@ -111,7 +111,9 @@ func (r *Replay) Read(ctx context.Context, each func(queue.Record) error) error 
 	return nil
 }
 
-func (r *Replay) eachRow(ctx context.Context, f *file, each func(row, capture.Format, *capture.Frame, *capture.DamageError) error) error {
+func (r *Replay) eachRow(
+	ctx context.Context, f *file, each func(row, capture.Format, *capture.Frame, *capture.DamageError) error,
+) error {
 	// Each file starts anew. If times ran on from file to file, adding one
 	// would move the others' and send them all again.
 	next := r.Start
@@ -160,7 +162,8 @@ func (r *Replay) checkTime(t time.Time) error {
 	case t.Before(firstSatellite):
 		return fmt.Errorf("its time, %v, is before the first satellite of 1957", display.Time{Time: t})
 	case t.Sub(r.Now) > intake.ClockSlack:
-		return fmt.Errorf("its time, %v, is in the future; check its zone, and this computer's clock", display.Time{Time: t})
+		return fmt.Errorf("its time, %v, is in the future; check its zone, and this computer's clock",
+			display.Time{Time: t})
 	}
 	return nil
 }

@@ -92,7 +92,8 @@ func (r *Replay) wait(ctx context.Context, results *outcomes, routes []*route, p
 			if now := waiting[route.Name]; now != route.waiting {
 				route.waiting, route.moved = now, time.Now()
 			}
-			progressing = progressing || route.waiting > 0 && time.Since(route.moved) < route.allowedStall(r.DaemonState)
+			progressing = progressing ||
+				route.waiting > 0 && time.Since(route.moved) < route.allowedStall(r.DaemonState)
 		}
 		if !progressing {
 			return nil

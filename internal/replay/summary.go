@@ -68,9 +68,11 @@ func (s *Summary) Unfinished() bool { return s.Interrupted || s.Waiting+s.Reject
 func (s *Summary) Counts(dryRun bool) string {
 	var line strings.Builder
 	if dryRun {
-		fmt.Fprintf(&line, "Dry run. %s read: %d would be sent, %d already sent, %d held", display.Count(s.Read, "frame"), s.Sent, s.AlreadySent, s.Held)
+		fmt.Fprintf(&line, "Dry run. %s read: %d would be sent, %d already sent, %d held",
+			display.Count(s.Read, "frame"), s.Sent, s.AlreadySent, s.Held)
 	} else {
-		fmt.Fprintf(&line, "%s read: %d sent, %d already sent, %d waiting, %d rejected, %d held", display.Count(s.Read, "frame"), s.Sent, s.AlreadySent, s.Waiting, s.Rejected, s.Held)
+		fmt.Fprintf(&line, "%s read: %d sent, %d already sent, %d waiting, %d rejected, %d held",
+			display.Count(s.Read, "frame"), s.Sent, s.AlreadySent, s.Waiting, s.Rejected, s.Held)
 	}
 	add := func(n int, format string) {
 		if n > 0 {
@@ -101,13 +103,17 @@ func (s *Summary) Advice(dryRun bool) (lines []string) {
 	}
 	add(s.Damaged > len(s.Damage), "Damaged: and %d more.", s.Damaged-len(s.Damage))
 	add(s.Interrupted, "Interrupted. The same command goes on from here.")
-	add(s.Waiting > 0, `The waiting frames stay queued. They go when "sidsd run" reaches the server, or when you repeat this command.`)
-	add(s.Rejected > 0, `"sidsd queue list --state rejected" shows what the server said. Repeat this command to try them again.`)
+	add(s.Waiting > 0,
+		`The waiting frames stay queued. They go when "sidsd run" reaches the server, or when you repeat this command.`)
+	add(s.Rejected > 0,
+		`"sidsd queue list --state rejected" shows what the server said. Repeat this command to try them again.`)
 	add(s.Held > 0, "Held frames fit no satellite, fit several, or have evidence against them; %s says which. "+
 		`If the times are local, drop the held copies with "sidsd queue drop" and repeat this command with --zone. `+
-		"Otherwise mend the config and repeat it, or give --satellite if all are from one and their times are right.", whyHeld)
+		"Otherwise mend the config and repeat it, "+
+		"or give --satellite if all are from one and their times are right.", whyHeld)
 	add(s.heldForClock, `Those held for the clock go only once "sidsd queue assign" has settled their time.`)
-	add(s.Stored > 0, "Frames are only stored if their satellite has no destination: see forward_to in the config, and --to.")
+	add(s.Stored > 0,
+		"Frames are only stored if their satellite has no destination: see forward_to in the config, and --to.")
 	add(s.Foreign > 0, "Other stations' receptions are not sent under your callsign. %s.", ownershipAdvice)
 	add(dryRun && s.Sent > 0, "To send them, repeat this command without --dry-run.")
 	return lines

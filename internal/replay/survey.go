@@ -96,7 +96,8 @@ func (r *Replay) checkFile(f *file) error {
 		return fmt.Errorf("it has no times%s, and none is made up; "+
 			"give the time of its first frame, such as --start 2026-05-01T10:21:00Z", timesLacking[f.format])
 	case f.untimed && float64(f.frames-1)*float64(r.Interval) > float64(r.Now.Sub(r.Start)):
-		return fmt.Errorf("%s, %v apart from %v on, would reach into the future; give an earlier --start or a shorter --interval",
+		return fmt.Errorf("%s, %v apart from %v on, would reach into the future; "+
+			"give an earlier --start or a shorter --interval",
 			display.Count(f.frames, "frame"), r.Interval, display.Time{Time: r.Start})
 	case f.format == capture.SatNOGSExport && r.Options.Zone != nil && r.Options.Zone != time.UTC:
 		return errors.New("it has the form of a SatNOGS DB export, whose times are in UTC; " +
@@ -106,13 +107,15 @@ func (r *Replay) checkFile(f *file) error {
 	case r.Ownership == OnlyNamedMine:
 		return fmt.Errorf("none of its rows names %s as the station", r.Rules.Config.Station.Callsign)
 	case f.format == capture.SatNOGSExport:
-		return errors.New("it has the form of a SatNOGS DB export: other people's receptions, which SatNOGS has already. " +
+		return errors.New("it has the form of a SatNOGS DB export: " +
+			"other people's receptions, which SatNOGS has already. " +
 			ownershipAdvice)
 	}
 	return errors.New("its rows name another station. " + ownershipAdvice)
 }
 
-const ownershipAdvice = "If you heard them all yourself, give --as-mine; --only-mine takes just the rows that name you, and --dry-run only looks"
+const ownershipAdvice = "If you heard them all yourself, give --as-mine; " +
+	"--only-mine takes just the rows that name you, and --dry-run only looks"
 
 // CheckStart says what is wrong with Start and Interval.
 func (r *Replay) CheckStart() error {

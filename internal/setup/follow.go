@@ -63,10 +63,12 @@ func (f *Following) checkFlags() (problems []error) {
 		}
 	}
 	if f.Follow && f.Rigctld+f.Rotctld == "" {
-		problems = append(problems, errors.New("--follow needs something to tune or steer; give --rigctld or --rotctld"))
+		problems = append(problems,
+			errors.New("--follow needs something to tune or steer; give --rigctld or --rotctld"))
 	}
 	if f.Azimuth+f.Elevation != "" && (!f.Follow || f.Rotctld == "") {
-		problems = append(problems, errors.New("--azimuth and --elevation are for steering; give --follow and --rotctld too"))
+		problems = append(problems,
+			errors.New("--azimuth and --elevation are for steering; give --follow and --rotctld too"))
 	}
 	return problems
 }
@@ -77,7 +79,8 @@ func (v *Interview) following(ctx context.Context, p *Plan) (err error) {
 	if p.Rigctld+p.Rotctld != "" {
 		return nil
 	}
-	v.say("\nsidsd can follow each pass by itself: it tunes a rig or an SDR program, and turns\na rotator, through Hamlib. It never transmits.")
+	v.say("\nsidsd can follow each pass by itself: it tunes a rig or an SDR program, and turns\n" +
+		"a rotator, through Hamlib. It never transmits.")
 	if p.Follow, err = v.confirm(ctx, "Follow the passes?", "no"); err != nil || !p.Follow {
 		return err
 	}
@@ -86,7 +89,8 @@ func (v *Interview) following(ctx context.Context, p *Plan) (err error) {
 			err = v.ask(ctx, question{text: text, fallback: fallback, accept: accept})
 		}
 	}
-	askIf(true, "Address of rigctld, Gqrx (port 7356) or SDR++, or none", "127.0.0.1:4532", storeUnlessNone(&p.Rigctld, rigctldRule))
+	askIf(true, "Address of rigctld, Gqrx (port 7356) or SDR++, or none",
+		"127.0.0.1:4532", storeUnlessNone(&p.Rigctld, rigctldRule))
 	askIf(true, "Address of rotctld, such as 127.0.0.1:4533", "none", storeUnlessNone(&p.Rotctld, rigctldRule))
 	askIf(p.Rotctld != "", "Its travel in azimuth", "0-360", storeTravel(&p.Azimuth, azimuthRule))
 	askIf(p.Rotctld != "", "In elevation (0-0 for none)", "0-90", storeTravel(&p.Elevation, elevationRule))

@@ -52,33 +52,48 @@ func (v *Interview) Complete(ctx context.Context, p *Plan, satellites []string, 
 
 func (v *Interview) station(ctx context.Context, p *Plan) error {
 	if p.Callsign == "" {
-		if err := v.ask(ctx, question{text: "\nYour callsign, or a listener's name", flag: "--callsign", accept: storeIfValid(&p.Callsign, callsignRule)}); err != nil {
+		q := question{
+			text: "\nYour callsign, or a listener's name", flag: "--callsign",
+			accept: storeIfValid(&p.Callsign, callsignRule),
+		}
+		if err := v.ask(ctx, q); err != nil {
 			return err
 		}
 	}
 	switch {
 	case p.Latitude != "" && p.Longitude == "":
-		return v.ask(ctx, question{text: "Longitude, such as 8.956E", flag: "--longitude", accept: storeIfValid(&p.Longitude, longitudeRule)})
+		return v.ask(ctx, question{
+			text: "Longitude, such as 8.956E", flag: "--longitude", accept: storeIfValid(&p.Longitude, longitudeRule),
+		})
 	case p.Longitude != "" && p.Latitude == "":
-		return v.ask(ctx, question{text: "Latitude, such as 49.731N", flag: "--latitude", accept: storeIfValid(&p.Latitude, latitudeRule)})
+		return v.ask(ctx, question{
+			text: "Latitude, such as 49.731N", flag: "--latitude", accept: storeIfValid(&p.Latitude, latitudeRule),
+		})
 	case p.Grid+p.Latitude != "":
 		return nil
 	}
-	v.say("\nWhere is the antenna? Give a grid locator (JN49lr), or latitude and longitude\n(49.731N 8.956E). The position is sent with every frame.")
-	err := v.ask(ctx, question{text: "Grid or position", flag: "--grid (or --latitude and --longitude)", accept: p.setPosition})
+	v.say("\nWhere is the antenna? Give a grid locator (JN49lr), or latitude and longitude\n" +
+		"(49.731N 8.956E). The position is sent with every frame.")
+	err := v.ask(ctx, question{
+		text: "Grid or position", flag: "--grid (or --latitude and --longitude)", accept: p.setPosition,
+	})
 	if err != nil || p.Altitude != "" {
 		return err
 	}
-	return v.ask(ctx, question{text: "Metres above sea level", fallback: "0", accept: storeIfValid(&p.Altitude, altitudeRule)})
+	return v.ask(ctx, question{
+		text: "Metres above sea level", fallback: "0", accept: storeIfValid(&p.Altitude, altitudeRule),
+	})
 }
 
 func (p *Plan) setPosition(answer string) error {
-	if answer = strings.TrimSpace(answer); answer != "" && unicode.IsLetter(rune(answer[0])) && !strings.ContainsAny(answer, " ,;") {
+	if answer = strings.TrimSpace(answer); answer != "" &&
+		unicode.IsLetter(rune(answer[0])) && !strings.ContainsAny(answer, " ,;") {
 		return storeIfValid(&p.Grid, gridRule)(answer)
 	}
 	latitude, longitude, ok := config.SplitPosition(answer)
 	if !ok {
-		return errors.New(`write a locator such as JN49lr, or both coordinates, such as 49.731N 8.956E or 49°43'52"N 8°57'22"E`)
+		return errors.New(`write a locator such as JN49lr, or both coordinates, ` +
+			`such as 49.731N 8.956E or 49°43'52"N 8°57'22"E`)
 	}
 	_, err := parseFragment(coordinatesRule, latitude, longitude)
 	if err == nil {
@@ -95,7 +110,8 @@ func (v *Interview) source(ctx context.Context, p *Plan) error {
 	}
 	found := v.TNCs()
 	q := question{text: "TNC", flag: "--tcp or --serial"}
-	v.say("\nWhere do frames come from? Give a modem's KISS port (127.0.0.1:8001 for\nDirewolf) or a serial device (%s).", platform.SerialExample())
+	v.say("\nWhere do frames come from? Give a modem's KISS port (127.0.0.1:8001 for\n"+
+		"Direwolf) or a serial device (%s).", platform.SerialExample())
 	if runtime.GOOS == "windows" {
 		v.say("For UZ7HO's soundmodem, switch on its KISS server and give 127.0.0.1:8100.")
 	}
@@ -123,7 +139,10 @@ func (v *Interview) source(ctx context.Context, p *Plan) error {
 	if err := v.ask(ctx, q); err != nil || p.Serial == "" || p.Baud != "" {
 		return err
 	}
-	return v.ask(ctx, question{text: "Speed of the serial port (not of the radio link)", fallback: "9600", accept: storeIfValid(&p.Baud, baudRule)})
+	return v.ask(ctx, question{
+		text:     "Speed of the serial port (not of the radio link)",
+		fallback: "9600", accept: storeIfValid(&p.Baud, baudRule),
+	})
 }
 
 func (v *Interview) satellites(ctx context.Context, p *Plan, known *library) error {
@@ -220,7 +239,8 @@ func (v *Interview) destinations(ctx context.Context, p *Plan) (err error) {
 		}
 		return nil
 	}
-	v.say("\nWhere should frames go? SatNOGS DB is a public database for all satellites.\nYour callsign and position go there with each frame.")
+	v.say("\nWhere should frames go? SatNOGS DB is a public database for all satellites.\n" +
+		"Your callsign and position go there with each frame.")
 	if p.SatNOGS, err = v.confirm(ctx, "Send to SatNOGS DB?", "yes"); err != nil {
 		return err
 	}
@@ -230,8 +250,10 @@ func (v *Interview) destinations(ctx context.Context, p *Plan) (err error) {
 			continue
 		}
 		for _, address := range s.Servers {
-			v.say("\nAn operator's server may want you to register first, and refuse or drop your\nframes until then. Ask %s's team before you say yes.", s.Name)
-			if yes, err := v.confirm(ctx, fmt.Sprintf("Send %s's frames to its operator at %s?", s.Name, host(address)), "yes"); err != nil {
+			v.say("\nAn operator's server may want you to register first, and refuse or drop your\n"+
+				"frames until then. Ask %s's team before you say yes.", s.Name)
+			text := fmt.Sprintf("Send %s's frames to its operator at %s?", s.Name, host(address))
+			if yes, err := v.confirm(ctx, text, "yes"); err != nil {
 				return err
 			} else if yes {
 				p.Satellites[i].Servers = append(p.Satellites[i].Servers, address)

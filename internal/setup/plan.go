@@ -83,7 +83,8 @@ func parseFragment(fragment string, values ...string) (*config.Config, error) {
 		if !found {
 			cause = key
 		}
-		if strings.HasPrefix(cause, "is ") || strings.HasPrefix(cause, "holds ") || strings.HasPrefix(cause, "cannot ") {
+		if strings.HasPrefix(cause, "is ") || strings.HasPrefix(cause, "holds ") ||
+			strings.HasPrefix(cause, "cannot ") {
 			cause = "that " + cause
 		}
 		return nil, errors.New(cause)
@@ -127,8 +128,10 @@ func (p *Plan) checkFlags() error {
 	type flag struct{ name, rule, value string }
 	flags := []flag{
 		{"callsign", callsignRule, p.Callsign}, {"grid", gridRule, p.Grid},
-		{"latitude", latitudeRule, p.Latitude}, {"longitude", longitudeRule, p.Longitude}, {"altitude", altitudeRule, p.Altitude},
-		{"tcp", tcpRule, p.TCP}, {"serial", serialRule, p.Serial}, {"baud", baudRule, p.Baud}, {"band", bandRule, p.Band},
+		{"latitude", latitudeRule, p.Latitude}, {"longitude", longitudeRule, p.Longitude},
+		{"altitude", altitudeRule, p.Altitude},
+		{"tcp", tcpRule, p.TCP}, {"serial", serialRule, p.Serial},
+		{"baud", baudRule, p.Baud}, {"band", bandRule, p.Band},
 	}
 	for _, url := range p.URLs {
 		flags = append(flags, flag{"url", urlRule, url})
@@ -154,7 +157,8 @@ func (p *Plan) checkFlags() error {
 		}
 	}
 	refuse(p.Grid != "" && p.Latitude+p.Longitude != "", "give either --grid, or --latitude and --longitude")
-	refuse(p.TCP != "" && p.Serial != "", "give either --tcp or --serial; a second TNC can be added to the file afterwards")
+	refuse(p.TCP != "" && p.Serial != "",
+		"give either --tcp or --serial; a second TNC can be added to the file afterwards")
 	refuse(p.TCP != "" && p.Baud != "", "--baud has no effect with --tcp; leave it out")
 	if len(problems) > 0 {
 		return InputError{errors.Join(problems...)}

@@ -59,7 +59,9 @@ func findSerial(root fs.FS) (found []TNC) {
 }
 
 func findDirewolf(root fs.FS, home string) (found []TNC) {
-	configs := []string{path.Join(strings.TrimPrefix(home, "/"), "direwolf.conf"), "etc/direwolf.conf", "etc/direwolf/direwolf.conf"}
+	configs := []string{
+		path.Join(strings.TrimPrefix(home, "/"), "direwolf.conf"), "etc/direwolf.conf", "etc/direwolf/direwolf.conf",
+	}
 	running := false
 	processes, _ := fs.Glob(root, "proc/[0-9]*/comm")
 	for _, comm := range processes {

@@ -43,7 +43,8 @@ func listeningPorts() (ports []int) {
 	if read.Find() != nil {
 		return nil
 	}
-	failure, _, _ := read.Call(uintptr(unsafe.Pointer(table)), uintptr(unsafe.Pointer(&size)), 0, windows.AF_INET, onlyListeners, 0)
+	failure, _, _ := read.Call(uintptr(unsafe.Pointer(table)),
+		uintptr(unsafe.Pointer(&size)), 0, windows.AF_INET, onlyListeners, 0)
 	if failure != 0 {
 		return nil
 	}

@@ -51,7 +51,8 @@ func (p *yamlWriter) comment(text string) {
 // Render returns the config for a path, and what sidsd makes of it.
 func (p *Plan) Render(path string) ([]byte, *config.Config, error) {
 	var out yamlWriter
-	out.line("# sidsd configuration. Edit it freely, indenting with spaces, then run\n# \"sidsd check\". Every key is listed in docs/config.md.")
+	out.line("# sidsd configuration. Edit it freely, indenting with spaces, then run\n" +
+		"# \"sidsd check\". Every key is listed in docs/config.md.")
 	out.line("\nstation:\n  callsign: %s   # sent with every frame, as is the position", p.Callsign)
 	out.given("  grid: %s   # or, more exactly, latitude and longitude", p.Grid)
 	out.given("  latitude: %s", p.Latitude)
@@ -60,7 +61,8 @@ func (p *Plan) Render(path string) ([]byte, *config.Config, error) {
 
 	out.line("\nsources:\n  - name: tnc")
 	if p.Serial != "" {
-		out.line("    serial: %s\n    baud: %s   # of the serial port, not of the radio link", p.Serial, cmp.Or(p.Baud, "9600"))
+		out.line("    serial: %s\n    baud: %s   # of the serial port, not of the radio link",
+			p.Serial, cmp.Or(p.Baud, "9600"))
 		out.line(`    # init: ["KISS ON", "RESTART"]   # only if the TNC does not start in KISS mode`)
 	} else {
 		out.line("    tcp: %s   # the modem's KISS port", p.TCP)
@@ -80,7 +82,8 @@ func (p *Plan) Render(path string) ([]byte, *config.Config, error) {
 	for _, s := range p.Satellites {
 		s.render(&out, servers)
 	}
-	out.line("\n# Send only what you really received: take public servers out before you try\n# things with sample frames.\ndestinations:")
+	out.line("\n# Send only what you really received: take public servers out before you try\n" +
+		"# things with sample frames.\ndestinations:")
 	for _, s := range servers {
 		out.line("  - name: %s\n    url: %s", s.name, s.url)
 		switch {
@@ -97,8 +100,10 @@ func (p *Plan) Render(path string) ([]byte, *config.Config, error) {
 	if p.StateDir != "" {
 		out.line("\nstate_dir: %s   # where frames are stored", p.StateDir)
 	}
-	out.line("\n# Frames are held until the system clock is synchronised. Write \"trust\" if you\n# set the clock by hand or run in a container.\nclock: auto")
-	out.line("\n# The status page. \":8437\" lets other computers see it; \"\" turns it off.\n# http:\n#   listen: 127.0.0.1:8437")
+	out.line("\n# Frames are held until the system clock is synchronised. Write \"trust\" if you\n" +
+		"# set the clock by hand or run in a container.\nclock: auto")
+	out.line("\n# The status page. \":8437\" lets other computers see it; " +
+		"\"\" turns it off.\n# http:\n#   listen: 127.0.0.1:8437")
 
 	data := []byte(out.String())
 	cfg, err := config.ParseAlone(path, data)
@@ -206,7 +211,8 @@ func (p *Plan) Cautions() (cautions []string) {
 	}
 	for _, s := range p.servers() {
 		if !s.forAll {
-			cautions = append(cautions, s.name+" is an operator's own server. It may want you to register first, so ask its team")
+			cautions = append(cautions, s.name+" is an operator's own server. "+
+				"It may want you to register first, so ask its team")
 		}
 	}
 	return cautions
@@ -226,7 +232,8 @@ func (p *Plan) renderDirectory(out *yamlWriter) {
 		out.line("\n# Forward every satellite whose callsign is in the directory, while it is up.\ndiscover: true")
 	}
 	if len(p.Directory) > 0 {
-		out.line("\n# The public lists of satellites; \"sidsd satellites\" searches them. URLs are fetched daily.\ndirectory:")
+		out.line("\n# The public lists of satellites; \"sidsd satellites\" searches them. " +
+			"URLs are fetched daily.\ndirectory:")
 		out.origins(p.Directory)
 		out.line("  # exclude: [ISS]   # satellites that are never discovered")
 	}

@@ -21,12 +21,16 @@ func builtIn() []Satellite {
 		{Name: "UWE-3", NORAD: 39446, Downlinks: []Downlink{{Frequency: "437.385 MHz"}}, Callsigns: []string{"DP0UWG"}},
 		{Name: "UWE-4", NORAD: 43880, Downlinks: []Downlink{{Frequency: "435.600 MHz"}}, Callsigns: []string{"DP0UWH"}},
 		{
-			Name: "Foresail-1p", Aliases: []string{"98467"}, NORAD: 66778, Downlinks: []Downlink{{Frequency: "437.125 MHz"}},
-			Prefix: "66 4F 48 32 46 31 53", Note: "Its frames are not AX.25: they start with the byte 66 and the letters OH2F1S.",
+			Name: "Foresail-1p", Aliases: []string{"98467"}, NORAD: 66778,
+			Downlinks: []Downlink{{Frequency: "437.125 MHz"}},
+			Prefix:    "66 4F 48 32 46 31 53", Note: "Its frames are not AX.25: " +
+				"they start with the byte 66 and the letters OH2F1S.",
 		},
 		{
-			Name: "ISS", Aliases: []string{"ARISS", "Zarya"}, NORAD: 25544, Downlinks: []Downlink{{Frequency: "437.825 MHz"}, {Frequency: "145.825 MHz"}}, Switches: true,
-			Callsigns: []string{"RS0ISS", "NA1SS", "ARISS"}, Note: "The packet digipeater. It moves between the two, so Doppler needs the source's band or rig.",
+			Name: "ISS", Aliases: []string{"ARISS", "Zarya"}, NORAD: 25544,
+			Downlinks: []Downlink{{Frequency: "437.825 MHz"}, {Frequency: "145.825 MHz"}}, Switches: true,
+			Callsigns: []string{"RS0ISS", "NA1SS", "ARISS"}, Note: "The packet digipeater. " +
+				"It moves between the two, so Doppler needs the source's band or rig.",
 		},
 	}
 }
@@ -44,7 +48,9 @@ func (l *library) all() []Satellite {
 			entries, _ := os.ReadDir(folder) // gr-satellites is optional.
 			for _, entry := range entries {
 				s, err := readSatYAML(filepath.Join(folder, entry.Name()))
-				same := func(known Satellite) bool { return known.called(s.Name) && known.called(strconv.Itoa(s.NORAD)) }
+				same := func(known Satellite) bool {
+					return known.called(s.Name) && known.called(strconv.Itoa(s.NORAD))
+				}
 				if err == nil && !slices.ContainsFunc(l.installed, same) {
 					l.installed = append(l.installed, s)
 				}
@@ -106,7 +112,8 @@ func (l *library) unknown(name string) error {
 		return errors.New(text + "choose from " + names(builtIn(), ", ") + ", give a SatYAML file, or " +
 			cmp.Or(platform.OnLinux(`get hundreds more with "sudo apt install gr-satellites"`), `take "all"`))
 	}
-	return errors.New(text + "try its NORAD id or a SatYAML file, or choose another and add this one to the config afterwards")
+	return errors.New(text + "try its NORAD id or a SatYAML file, " +
+		"or choose another and add this one to the config afterwards")
 }
 
 // resembles reports whether a word may be a part of a name, or a slip for it.
@@ -124,11 +131,14 @@ func (l *library) add(chosen []Satellite, wanted []string) ([]Satellite, error) 
 		if err != nil {
 			return nil, err
 		}
-		i := slices.IndexFunc(chosen, func(c Satellite) bool { return c.NORAD == s.NORAD || strings.EqualFold(c.Name, s.Name) })
+		i := slices.IndexFunc(chosen, func(c Satellite) bool {
+			return c.NORAD == s.NORAD || strings.EqualFold(c.Name, s.Name)
+		})
 		if i < 0 {
 			chosen = append(chosen, s)
 		} else if other := chosen[i]; other.NORAD != s.NORAD || !other.called(s.Name) {
-			return nil, fmt.Errorf("%s (%d) and %s (%d) share a name or an id; choose one", other.Name, other.NORAD, s.Name, s.NORAD)
+			return nil, fmt.Errorf("%s (%d) and %s (%d) share a name or an id; choose one",
+				other.Name, other.NORAD, s.Name, s.NORAD)
 		}
 	}
 	return chosen, nil

@@ -43,14 +43,18 @@ var (
 
 // F32 is an IEEE 754 number that is shown with so many decimals.
 func F32(key, label string, decimals int) Item {
-	return Item{field: Field{Key: key, Label: label, Decimals: decimals}, size: 4, value: func(_ []byte, bits uint64) any {
+	field := Field{Key: key, Label: label, Decimals: decimals}
+	return Item{field: field, size: 4, value: func(_ []byte, bits uint64) any {
 		return float64(math.Float32frombits(uint32(bits)))
 	}}
 }
 
 // Bytes is shown as hex.
 func Bytes(size int, key, label string) Item {
-	return Item{field: Field{Key: key, Label: label}, size: size, value: func(data []byte, _ uint64) any { return Hex(bytes.Clone(data)) }}
+	return Item{
+		field: Field{Key: key, Label: label}, size: size,
+		value: func(data []byte, _ uint64) any { return Hex(bytes.Clone(data)) },
+	}
 }
 
 // Skip is bytes that give no field of their own.
@@ -101,7 +105,9 @@ func Flag(bit int, key, label string) Item {
 
 // Bits is a run of bits of the item that it is given to with With.
 func Bits(lowest, width int, key, label string) Item {
-	return Item{field: Field{Key: key, Label: label}, value: func(_ []byte, bits uint64) any { return int64(bits >> lowest & (1<<width - 1)) }}
+	return Item{field: Field{Key: key, Label: label}, value: func(_ []byte, bits uint64) any {
+		return int64(bits >> lowest & (1<<width - 1))
+	}}
 }
 
 // Size is the number of bytes that the layout describes.

@@ -65,7 +65,8 @@ func looksLikeKISS(head []byte) bool {
 		return false // C0 is a letter in the Windows code pages.
 	}
 	var bits, good, bad int
-	if len(greeting) == 0 || len(greeting) > 3 && !slices.ContainsFunc(greeting, func(b byte) bool { return b > '~' || isControl(b) }) {
+	if len(greeting) == 0 || len(greeting) > 3 && !slices.ContainsFunc(greeting,
+		func(b byte) bool { return b > '~' || isControl(b) }) {
 		bits += 10
 	}
 	if len(tail) == 0 || tail[0] == 0 || string(bytes.TrimSpace(tail)) == "" {

@@ -176,6 +176,7 @@ func unwrap(done *block) (frame Frame, err error) {
 		return frame, errNotWrapped
 	}
 	when, err := parseTime(done.stamp, unsettled)
-	frame.Time, frame.Precision, frame.Approximate, frame.Offset = when.Time, when.precision, when.precision == time.Minute, 0
+	frame.Time, frame.Precision, frame.Approximate, frame.Offset =
+		when.Time, when.precision, when.precision == time.Minute, 0
 	return frame, err
 }

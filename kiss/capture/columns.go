@@ -81,7 +81,8 @@ func (t *table) survey(sample []string) [][]string {
 	named := t.columns[fieldFrame] >= 0
 	t.guessColumns(body)
 	frame := t.columns[fieldFrame]
-	if frame < 0 || t.header != nil && frame >= len(t.header) || !named && t.columns[fieldTime] < 0 && t.columns[fieldDate] < 0 {
+	if frame < 0 || t.header != nil && frame >= len(t.header) ||
+		!named && t.columns[fieldTime] < 0 && t.columns[fieldDate] < 0 {
 		return nil
 	}
 	total, sure := len(body), isSDRangelHeader(t.header)

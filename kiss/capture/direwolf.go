@@ -125,7 +125,9 @@ func (d *direwolf) cut(line string) (prefix, text string) {
 // "" if each lacks something, as ts's own format lacks the year.
 func timeAmong(texts ...string) string {
 	for _, text := range texts {
-		words := strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune("[]()|", r) })
+		words := strings.FieldsFunc(text, func(r rune) bool {
+			return unicode.IsSpace(r) || strings.ContainsRune("[]()|", r)
+		})
 		for n := range slices.Backward(words[:min(len(words), 8)]) {
 			stamp := strings.TrimRight(strings.Join(words[:n+1], " "), ":,;")
 			if _, err := parseTime(stamp, unsettled); err == nil || errors.Is(err, errAmbiguous) {

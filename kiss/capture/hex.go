@@ -11,7 +11,8 @@ import (
 )
 
 var (
-	errMangled = errors.New("a spreadsheet turned the hex into a number; use the original file, or import the column as text")
+	errMangled = errors.New("a spreadsheet turned the hex into a number; " +
+		"use the original file, or import the column as text")
 
 	mangled = regexp.MustCompile(`(?i)\d[.,]?\d*E\+\d+`)
 	// hexRun tells a damaged first row from a title.
@@ -52,7 +53,8 @@ func frameHex(previous []byte, text string) ([]byte, error) {
 // surelyHex reports whether valid hex is more than a number or a word.
 func surelyHex(text string) bool {
 	letters, digits := strings.ContainsAny(text, "abcdefABCDEF"), strings.ContainsAny(text, "0123456789")
-	return len(text) >= 20 || letters && (digits && len(text) >= 4 || text == strings.ToUpper(text) && len(text) >= 6) ||
+	return len(text) >= 20 ||
+		letters && (digits && len(text) >= 4 || text == strings.ToUpper(text) && len(text) >= 6) ||
 		len(text) >= 6 && text[0] == '0'
 }
 

@@ -22,7 +22,8 @@ var (
 	textOrKISS  = regexp.MustCompile(`(?i)\.(kss|kiss|txt|csv|tsv|hex|dmp|log|jsonl?)(\.gz)?$`)
 	networkJSON = regexp.MustCompile(`^\s*\{(?s:.*)"(pdu|decoder_name)"\s*:`)
 
-	errNetworkJSON = errors.New(`it starts like a SatNOGS station's JSON, but is cut short or has no "pdu"; copy it again`)
+	errNetworkJSON = errors.New(`it starts like a SatNOGS station's JSON, ` +
+		`but is cut short or has no "pdu"; copy it again`)
 )
 
 // findNetworkJSON returns nil and no error unless the file is one such object.
@@ -50,7 +51,8 @@ func findNetworkJSON(head []byte, name string) (*Reader, error) {
 // so here the name has to say what the file is.
 func newBareFrame(data []byte, name string, cut error) (*Reader, error) {
 	if len(data) > kiss.MaxFrame {
-		return nil, notCapture("it is named like one SatNOGS frame but is over 64 KiB", "rename it if it holds many frames")
+		return nil, notCapture("it is named like one SatNOGS frame but is over 64 KiB",
+			"rename it if it holds many frames")
 	}
 	return newNetwork(Frame{Frame: kiss.Frame{Data: data}}, name, cut)
 }
@@ -59,7 +61,8 @@ func newNetwork(frame Frame, name string, damage error) (*Reader, error) {
 	if m := networkName.FindStringSubmatch(name); m != nil { // This is the time that SatNOGS has for the frame.
 		when, err := time.Parse("2006-01-02 15-04-05", m[1]+" "+m[2])
 		if err != nil {
-			return nil, fmt.Errorf("%sT%s in the file's name is not a time; restore the name that SatNOGS gave it", m[1], m[2])
+			return nil, fmt.Errorf("%sT%s in the file's name is not a time; restore the name that SatNOGS gave it",
+				m[1], m[2])
 		}
 		frame.Time, frame.Precision = when, time.Second
 	}

@@ -38,7 +38,8 @@ func coordinate(text, what string, limit float64, letters string) (float64, erro
 			return -degrees, nil
 		}
 	}
-	return 0, fmt.Errorf("%.24q is not a %s; write degrees from -%v to %[3]v, such as 49.7813, or leave latitude and longitude both empty", text, what, limit)
+	return 0, fmt.Errorf("%.24q is not a %s; write degrees from -%v to %[3]v, "+
+		"such as 49.7813, or leave latitude and longitude both empty", text, what, limit)
 }
 
 // namesVaguePosition reports whether keys have a position only under short names.

@@ -9,7 +9,8 @@ import (
 
 var (
 	errQuote   = errors.New("a quote is not closed; put each row on one line")
-	errColumns = errors.New("the row's columns do not match those of the other rows; mend it from the original, or delete it")
+	errColumns = errors.New("the row's columns do not match those of the other rows; " +
+		"mend it from the original, or delete it")
 
 	// resavedID is an observation id as spreadsheets and Python write it.
 	resavedID = regexp.MustCompile(`^(None|\d{1,9}\.0+|\d(\.\d+)?E\+0?\d)$`)
@@ -68,7 +69,8 @@ func (t *table) cells(line string) ([]string, bool) {
 
 func (t *table) isHeader(cells []string) bool {
 	column := t.columns[fieldFrame]
-	return column < len(cells) && len(cells[column]) < 16 && t.header != nil && key(cells[column]) == t.header[column] &&
+	return column < len(cells) && len(cells[column]) < 16 &&
+		t.header != nil && key(cells[column]) == t.header[column] &&
 		slices.Equal(keys(cells), t.header)
 }
 

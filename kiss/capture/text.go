@@ -24,9 +24,11 @@ const maxSample = 10_000
 
 var (
 	errLongLine = errors.New("the line is longer than 256 KiB; put each frame on a line of its own")
-	errMonitor  = errors.New("this is monitor text, which leaves out bytes of each frame, so the frames cannot be rebuilt; " +
+	errMonitor  = errors.New("this is monitor text, which leaves out bytes of each frame, " +
+		"so the frames cannot be rebuilt; " +
 		"record KISS instead, or run Direwolf with -d p")
-	errLossyLog = errors.New("this log leaves out each frame's address header, so bytes are missing; use the .kss or .dmp file of the same pass")
+	errLossyLog = errors.New("this log leaves out each frame's address header, " +
+		"so bytes are missing; use the .kss or .dmp file of the same pass")
 
 	serialDate = regexp.MustCompile(`^"?[2-6]\d{4}[.,]\d+"?[|,;\t].{0,16}[[:xdigit:]]{16}`)
 	// Addresses as TNC2, kissutil and Direwolf print them, and as listen and soundmodem do.
@@ -143,12 +145,14 @@ func whyNoFrames(text []byte, sample []string) error {
 	case slices.ContainsFunc(text, isControl):
 		return notCapture("this binary data is not KISS", "if it is a recording, "+demodulate)
 	case slices.ContainsFunc(sample, mangled.MatchString):
-		return notCapture("this text holds numbers such as 8.89E+12 and no hex", "if a spreadsheet saved it, use the original file")
+		return notCapture("this text holds numbers such as 8.89E+12 and no hex",
+			"if a spreadsheet saved it, use the original file")
 	case slices.ContainsFunc(sample, serialDate.MatchString):
 		return notCapture("a spreadsheet saved the times as day numbers",
 			"format that column as yyyy-mm-dd hh:mm:ss and save it again")
 	case first == "[" || first == "{" || strings.HasPrefix(first, "[{"):
-		return notCapture("this is one JSON document", "put each frame's object on a line of its own, as jq -c '.[]' does")
+		return notCapture("this is one JSON document",
+			"put each frame's object on a line of its own, as jq -c '.[]' does")
 	case strings.HasPrefix(first, `{"`):
 		return notCapture(`this JSON has no "frame" with hex in it`, "give each object one, and a line of its own")
 	}

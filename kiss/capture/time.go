@@ -49,8 +49,11 @@ var (
 	unixShape = regexp.MustCompile(`^(\d{10})(?:(\d{3})|\.(\d{1,9}))?$`)
 
 	// zoneHours leaves out names with two meanings, such as CST, BST and IST.
-	zoneHours = map[string]int{"": 0, "Z": 0, "UT": 0, "UTC": 0, "GMT": 0, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "JST": 9, "EDT": -4, "MDT": -6, "PDT": -7}
-	spaces    = strings.NewReplacer("\u00A0", " ", "\u202F", " ")
+	zoneHours = map[string]int{
+		"": 0, "Z": 0, "UT": 0, "UTC": 0, "GMT": 0, "CET": 1, "CEST": 2,
+		"EET": 2, "EEST": 3, "JST": 9, "EDT": -4, "MDT": -6, "PDT": -7,
+	}
+	spaces = strings.NewReplacer("\u00A0", " ", "\u202F", " ")
 )
 
 // number is for digits that a pattern has matched. No digits give 0.
@@ -89,7 +92,8 @@ func dateOrder(times []string) order {
 
 func badTime(text string) error {
 	if dayNumber.MatchString(text) {
-		return fmt.Errorf("%.40q is a spreadsheet's day number; format that column as yyyy-mm-dd hh:mm:ss and save it again", text)
+		return fmt.Errorf("%.40q is a spreadsheet's day number; "+
+			"format that column as yyyy-mm-dd hh:mm:ss and save it again", text)
 	}
 	return fmt.Errorf("%.40q is not a date and time; write it like 2018-10-22 01:59:41", text)
 }
@@ -108,7 +112,10 @@ func parseTime(text string, o order) (moment, error) {
 			return moment{}, badTime(text)
 		}
 		seconds, _ := strconv.ParseInt(m[1], 10, 64)
-		return moment{Time: time.Unix(seconds, int64(nanoseconds(m[2]+m[3]))).UTC(), zoned: true, precision: precisionOf(m[2] + m[3])}, nil
+		return moment{
+			Time:  time.Unix(seconds, int64(nanoseconds(m[2]+m[3]))).UTC(),
+			zoned: true, precision: precisionOf(m[2] + m[3]),
+		}, nil
 	}
 	year, month, day, err := date(text, m, o)
 	if err != nil {
@@ -143,10 +150,12 @@ func date(text string, m []string, o order) (year, month, day int, err error) {
 	switch {
 	case len(m[1]) == 4 && a > 0:
 		return a, max(b, monthNamed(m[3])), year, nil
-	case len(m[4]) == 2 && a == 0 && monthNamed(m[1]) == 0: // A weekday, so the year comes after the time, as date(1) writes it.
+	case len(m[4]) == 2 && a == 0 && monthNamed(m[1]) == 0:
+		// A weekday, so the year comes after the time, as date(1) writes it.
 		return 0, 0, 0, badTime(text)
 	case len(m[4]) == 2:
-		return 0, 0, 0, fmt.Errorf("%q %w: its year has two digits; save the dates year first, like 2018-10-22", text, errAmbiguous)
+		return 0, 0, 0, fmt.Errorf("%q %w: its year has two digits; save the dates year first, like 2018-10-22",
+			text, errAmbiguous)
 	case len(m[4]) != 4:
 		return 0, 0, 0, badTime(text)
 	case a == 0:
@@ -158,7 +167,8 @@ func date(text string, m []string, o order) (year, month, day int, err error) {
 	case o == monthFirst, b > 12:
 		return year, a, b, nil
 	}
-	return 0, 0, 0, fmt.Errorf("%q %w: either the day or the month may be first; save the dates year first, like 2018-10-22", text, errAmbiguous)
+	return 0, 0, 0, fmt.Errorf("%q %w: either the day or the month may be first; "+
+		"save the dates year first, like 2018-10-22", text, errAmbiguous)
 }
 
 func monthNamed(name string) int {

@@ -22,7 +22,8 @@ const (
 	agwRaw    = 'K' // one byte like KISS's type byte, then the frame
 )
 
-var errNotAGWPE = errors.New("the modem sent something other than AGWPE; check that this is its AGWPE port (usually 8000), not its KISS port")
+var errNotAGWPE = errors.New("the modem sent something other than AGWPE; " +
+	"check that this is its AGWPE port (usually 8000), not its KISS port")
 
 // AGWPE is a [Link] to a modem's AGWPE port, such as Direwolf's 8000. A frame's
 // Port is the AGWPE radio port, counted from 0, and may be above 15.

@@ -23,7 +23,8 @@ func CheckBaud(baud int) error {
 	case runtime.GOOS == "linux" && slices.Contains(linuxBauds, baud):
 	case runtime.GOOS == "windows" && baud > 0: // the port's driver decides
 	default:
-		return fmt.Errorf("%d baud is not supported; use the speed of the TNC's serial port, such as 1200, 9600, 19200, 38400, 57600 or 115200", baud)
+		return fmt.Errorf("%d baud is not supported; use the speed of the TNC's serial port, "+
+			"such as 1200, 9600, 19200, 38400, 57600 or 115200", baud)
 	}
 	return nil
 }

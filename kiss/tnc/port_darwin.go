@@ -17,7 +17,9 @@ func openPort(device string, baud int) (io.ReadWriteCloser, error) {
 	if err != nil {
 		return nil, err
 	}
-	settings := unix.Termios{Cflag: unix.CS8 | unix.CREAD | unix.CLOCAL | unix.HUPCL, Ispeed: uint64(baud), Ospeed: uint64(baud)}
+	settings := unix.Termios{
+		Cflag: unix.CS8 | unix.CREAD | unix.CLOCAL | unix.HUPCL, Ispeed: uint64(baud), Ospeed: uint64(baud),
+	}
 	settings.Cc[unix.VTIME] = uint8(pollTime / (time.Second / 10))
 	// This request also drops the bytes that have arrived so far.
 	if err = unix.IoctlSetTermios(fd, unix.TIOCSETAF, &settings); err == nil {

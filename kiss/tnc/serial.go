@@ -87,7 +87,8 @@ func (s Serial) explain(err error) error {
 	case errors.Is(err, errNoRTSCTS):
 		advice = "that needs Linux or Windows, and an adapter that has those lines; otherwise go without flow control"
 	case denied && isPseudoTerminal(s.Device):
-		advice = "this is another user's pseudo-terminal, which no group can open; connect to the modem's TCP port instead " +
+		advice = "this is another user's pseudo-terminal, which no group can open; " +
+			"connect to the modem's TCP port instead " +
 			"(8001 for Direwolf), or run both programs as one user"
 	case denied:
 		advice = "add the user who runs this program to the dialout group"

@@ -82,7 +82,8 @@ func (r *results) readCSV(text string, header csvHeader) {
 			continue
 		}
 		if hasRows = true; absent >= 0 {
-			r.skip(fmt.Errorf("line %d: the header has no column %s; %s", header.lineNumber, requiredKeys[absent], useOriginal))
+			r.skip(fmt.Errorf("line %d: the header has no column %s; %s",
+				header.lineNumber, requiredKeys[absent], useOriginal))
 			return
 		}
 		rec := newRecord("line", number)
@@ -96,7 +97,8 @@ func (r *results) readCSV(text string, header csvHeader) {
 		case last && len(cells) < len(header.keys) && (len(cells) > 1 || endsMidLine(text)):
 			rec.fail(fmt.Errorf("has %d of %d columns: %w", len(cells), len(header.keys), ErrTruncated))
 		case len(cells) < len(header.keys) || strings.TrimSpace(strings.Join(cells[len(header.keys):], "")) != "":
-			rec.fail(fmt.Errorf("has %d columns where the header has %d; %s", len(cells), len(header.keys), useOriginal))
+			rec.fail(fmt.Errorf("has %d columns where the header has %d; %s",
+				len(cells), len(header.keys), useOriginal))
 		case last && endsMidLine(text) && mayBeCut(lastKey, cells[len(header.keys)-1]):
 			rec.fail(errNoLineEnd)
 		}
@@ -130,7 +132,8 @@ func (r *record) undoSpreadsheet() {
 	commas := slices.ContainsFunc(numbers, func(key string) bool { return strings.Contains(r.values[key], ",") })
 	for _, key := range numbers {
 		if commas && grouped.MatchString(r.values[key]) {
-			r.refuse(key, "has a point in a row with commas in its numbers, so either may group thousands; "+useOriginal)
+			r.refuse(key, "has a point in a row with commas in its numbers, "+
+				"so either may group thousands; "+useOriginal)
 		}
 		r.values[key] = strings.Replace(r.values[key], ",", ".", 1)
 	}

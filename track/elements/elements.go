@@ -56,7 +56,10 @@ func Parse(data []byte) (sets []Set, skipped []error) {
 	case strings.TrimSpace(text) == "":
 		return nil, nil
 	case htmlStart.MatchString(start):
-		return nil, []error{errors.New("no element sets: this is an HTML page; use the address of the data itself, and check that the network needs no login")}
+		return nil, []error{
+			errors.New("no element sets: this is an HTML page; " +
+				"use the address of the data itself, and check that the network needs no login"),
+		}
 	case strings.HasPrefix(content, "<"):
 		found.readXML(content)
 	case jsonStart.MatchString(start):
@@ -77,7 +80,8 @@ func Parse(data []byte) (sets []Set, skipped []error) {
 		found.skip(err)
 	}
 	if len(found.sets) == 0 && len(found.skipped) == 0 {
-		found.skip(fmt.Errorf("no element sets in the text that begins %q; check the address and the catalogue number, or give a TLE or OMM file",
+		found.skip(fmt.Errorf("no element sets in the text that begins %q; "+
+			"check the address and the catalogue number, or give a TLE or OMM file",
 			excerpt(strings.TrimSpace(text), 40)))
 	}
 	return found.sets, found.skipped

@@ -65,7 +65,8 @@ func (r *results) readJSON(text string) {
 			r.skip(fmt.Errorf("reading stops at record %d, which %w", count+1, err))
 			return
 		} else if err != nil {
-			r.skip(fmt.Errorf("record %d: reading stops at broken JSON (%s); %s", count+1, escape.Printable(err.Error(), 100), useOriginal))
+			r.skip(fmt.Errorf("record %d: reading stops at broken JSON (%s); %s",
+				count+1, escape.Printable(err.Error(), 100), useOriginal))
 			return
 		}
 	}
@@ -98,7 +99,8 @@ func jsonSet(raw json.RawMessage, number int) (Set, error) {
 func (r *record) satnogs() (Set, error) {
 	first, second := line{1, r.values["TLE1"]}, line{2, r.values["TLE2"]}
 	if !first.is('1') || !second.is('2') {
-		return Set{}, r.named(errors.New("tle1 and tle2 are not the two lines of a TLE; get this satellite's elements from another source"))
+		return Set{}, r.named(errors.New("tle1 and tle2 are not the two lines of a TLE; " +
+			"get this satellite's elements from another source"))
 	}
 	set, err := parseTLE(first, second)
 	r.fail(err)

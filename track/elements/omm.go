@@ -117,7 +117,8 @@ func (r *record) missing() string {
 
 func (r *record) omm() (Set, error) {
 	for _, model := range modelKeys {
-		if value := r.values[model.key]; value != "" && !slices.Contains(model.allowed, strings.ToUpper(plainInteger(value))) {
+		if value := r.values[model.key]; value != "" &&
+			!slices.Contains(model.allowed, strings.ToUpper(plainInteger(value))) {
 			r.refuse(model.key, "is not "+model.allowed[0]+"; get ordinary SGP4 elements (TEME, UTC)")
 		}
 	}

@@ -62,9 +62,11 @@ func parseTLE(firstLine, secondLine line) (Set, error) {
 	case second.err != nil:
 		return Set{}, second.err
 	case secondNORAD != set.NORAD:
-		return Set{}, second.errorf("is for satellite %d, but the line before it is for %d; %s", secondNORAD, set.NORAD, copyAgain)
+		return Set{}, second.errorf("is for satellite %d, but the line before it is for %d; %s",
+			secondNORAD, set.NORAD, copyAgain)
 	case first.text[ephemerisTypeColumn-1] == '4':
-		return Set{}, first.errorf("ephemeris type 4 is for the SGP4-XP model; get an ordinary set (type 0) for satellite %d", set.NORAD)
+		return Set{}, first.errorf("ephemeris type 4 is for the SGP4-XP model; "+
+			"get an ordinary set (type 0) for satellite %d", set.NORAD)
 	}
 	if _, err := sgp4.New(set.Elements); err != nil {
 		return Set{}, second.errorf("satellite %d: %w", set.NORAD, err)

@@ -39,7 +39,8 @@ func (r *results) readXML(text string) {
 			case errors.Is(err, errLongPiece):
 				r.skip(fmt.Errorf("reading stops on line %d at a tag or text that %w", at, err))
 			default:
-				r.skip(fmt.Errorf("reading stops at broken XML (%s); %s", escape.Printable(err.Error(), 100), useOriginal))
+				r.skip(fmt.Errorf("reading stops at broken XML (%s); %s",
+					escape.Printable(err.Error(), 100), useOriginal))
 			}
 			return
 		}

@@ -17,7 +17,9 @@ func RotatorLimits(ctx context.Context, address string) (azimuth, elevation [2]t
 		return azimuth, elevation, err
 	}
 	defer hangUp()
-	wanted := map[string]*track.Degrees{"min_az": &azimuth[0], "max_az": &azimuth[1], "min_el": &elevation[0], "max_el": &elevation[1]}
+	wanted := map[string]*track.Degrees{
+		"min_az": &azimuth[0], "max_az": &azimuth[1], "min_el": &elevation[0], "max_el": &elevation[1],
+	}
 	line, err := s.askLine(`\dump_state`)
 	for i := 0; err == nil && i < maxLines; i++ {
 		name, text, _ := strings.Cut(line, "=")

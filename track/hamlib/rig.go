@@ -97,7 +97,8 @@ func (r *rig) set(s *session) error {
 	if want.Frequency != r.sent.Frequency {
 		_, err := s.ask(fmt.Sprintf("F%s %d", r.vfo, want.Frequency))
 		if err != nil {
-			return notSet(err, fmt.Sprint(want.Frequency, " Hz"), "check that the rig covers that frequency, and is not locked or on a memory")
+			return notSet(err, fmt.Sprint(want.Frequency, " Hz"),
+				"check that the rig covers that frequency, and is not locked or on a memory")
 		}
 		change := max(want.Frequency-r.sent.Frequency, r.sent.Frequency-want.Frequency)
 		if change > 1e6 { // Many rigs recall another mode when they change band.

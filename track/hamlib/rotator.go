@@ -79,7 +79,8 @@ func (r *rotator) set(s *session) error {
 		return fmt.Errorf("%w: no rotator has the position %s", ErrNotSet, position)
 	}
 	if _, err := s.ask("P " + position); err != nil {
-		return notSet(err, "the position "+position, "check that the mast's limits are within rotctld's, which its --set-conf can widen")
+		return notSet(err, "the position "+position,
+			"check that the mast's limits are within rotctld's, which its --set-conf can widen")
 	}
 	r.sent = position
 	return nil

@@ -79,7 +79,8 @@ func New(elements Elements) (*Propagator, error) {
 		p.resonance = newResonance(initial, p.gravity, p.lunarSolar.rates, earth.SiderealAngle(julianDate-earth.J2000))
 	}
 	if _, err := p.addPeriodics(initial.orbit, 0); err != nil {
-		return nil, fmt.Errorf("mean motion %g rev/day and eccentricity %g give no orbit even at their epoch; get a fresh element set",
+		return nil, fmt.Errorf("mean motion %g rev/day and eccentricity %g give no orbit even at their epoch; "+
+			"get a fresh element set",
 			elements.MeanMotion, elements.Eccentricity)
 	}
 	return p, nil

@@ -48,7 +48,8 @@ func archived(number int) forward.Frame {
 	f := forward.Frame{
 		Time: archiveStart.Add(time.Duration(number) * archiveGap), Data: frame(number),
 		NORAD: chartedNORAD + number%archiveSatellites, Callsign: fmt.Sprintf("DL%dTST", number%archiveStations),
-		Latitude: 49.7813, Longitude: 9.9738, Frequency: 437_387_696, Pointing: &forward.Pointing{Azimuth: 86, Elevation: 33.8},
+		Latitude: 49.7813, Longitude: 9.9738, Frequency: 437_387_696,
+		Pointing: &forward.Pointing{Azimuth: 86, Elevation: 33.8},
 	}
 	if f.NORAD == chartedNORAD {
 		f.Data = chartedBeacon
@@ -168,7 +169,8 @@ func (a *archive) checkSubmitted() error {
 	}
 	stats, err := db.Stats(ctx, 0)
 	if err == nil && (next != a.count || stats.Frames != int64(a.count)) {
-		return fmt.Errorf("%d frames were acknowledged, but %d are stored and %d are counted", a.count, next, stats.Frames)
+		return fmt.Errorf("%d frames were acknowledged, but %d are stored and %d are counted",
+			a.count, next, stats.Frames)
 	}
 	return err
 }

@@ -13,13 +13,17 @@ import (
 // apiCalls are all the orders and filters of the receiver's API, among them those that
 // match nothing or begin in mid-archive.
 func apiCalls() []string {
-	calls := []string{"page?norad=39446", "stats", "stats?norad=39446", "frames?limit=1000", "telemetry/latest?norad=39446"}
+	calls := []string{
+		"page?norad=39446", "stats", "stats?norad=39446", "frames?limit=1000", "telemetry/latest?norad=39446",
+	}
 	for _, filter := range []string{
 		"", "&norad=39446", "&norad=1", "&station=DL5TST", "&station=nobody",
 		"&norad=39446&station=DL5TST", "&norad=39447&station=DL5TST",
 	} {
 		calls = append(calls, "frames?order=arrival"+filter)
-		for _, times := range []string{"", "&since=2021-01-01", "&until=2021-01-01", "&since=2020-06-01&until=2020-06-02"} {
+		for _, times := range []string{
+			"", "&since=2021-01-01", "&until=2021-01-01", "&since=2020-06-01&until=2020-06-02",
+		} {
 			calls = append(calls, "frames?order=newest"+filter+times, "frames?order=oldest"+filter+times)
 		}
 	}

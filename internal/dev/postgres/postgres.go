@@ -55,7 +55,8 @@ func (s *Server) create() error {
 		s.prefix = []string{"setpriv", "--reuid=postgres", "--regid=postgres", "--init-groups"}
 	}
 	initdb := filepath.Join(s.bin, "initdb")
-	if err := s.run(initdb, "-D", "data", "-U", "sidsd", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync"); err != nil {
+	err := s.run(initdb, "-D", "data", "-U", "sidsd", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync")
+	if err != nil {
 		return err
 	}
 	return s.Start()

@@ -55,7 +55,8 @@ func New(r *queue.Record) Frame {
 		ID: r.ID, Time: display.Time{Time: r.Time}, Approximate: r.Approximate, NORAD: r.NORAD, Satellite: r.Satellite,
 		Station: r.Callsign, Latitude: r.Latitude, Longitude: r.Longitude,
 		Source: r.Origin, Replayed: r.Replayed, Port: r.Port, Frequency: r.Frequency,
-		Hex: fmt.Sprintf("%X", r.Data), State: r.State(), Held: r.Held, Boot: r.Stamp.Boot, Evidence: intake.Evidence(r),
+		Hex: fmt.Sprintf("%X", r.Data), State: r.State(), Held: r.Held,
+		Boot: r.Stamp.Boot, Evidence: intake.Evidence(r),
 	}
 	if r.Held == "" {
 		frame.Warning = r.Detail

@@ -27,6 +27,7 @@ func Row(r *queue.Record, last string) string {
 	if r.Frequency != 0 {
 		frequency = strconv.FormatInt(r.Frequency, 10)
 	}
-	return fmt.Sprintf(rowLayout, display.Time{Time: r.Time}, cmp.Or(escape.Printable(r.Satellite, 64), "-"), cmp.Or(Sender(r.Data), "-"),
+	return fmt.Sprintf(rowLayout, display.Time{Time: r.Time},
+		cmp.Or(escape.Printable(r.Satellite, 64), "-"), cmp.Or(Sender(r.Data), "-"),
 		strconv.Itoa(len(r.Data)), elevation, frequency, last)
 }

@@ -14,7 +14,8 @@ import (
 // public is the only way from a stored frame to a client.
 func public(f *store.Frame) export.Reception {
 	return export.Reception{
-		ID: f.ID, Time: display.Time{Time: f.Time}, NORAD: f.NORAD, Station: f.Station, Latitude: f.Latitude, Longitude: f.Longitude,
+		ID: f.ID, Time: display.Time{Time: f.Time}, NORAD: f.NORAD,
+		Station: f.Station, Latitude: f.Latitude, Longitude: f.Longitude,
 		Port: f.Port, Frequency: f.Frequency, Azimuth: f.Azimuth, Elevation: f.Elevation,
 		Data: f.Data, Received: display.Time{Time: f.Received}, Version: f.Version,
 	}
@@ -72,12 +73,16 @@ func (s *site) count(ctx context.Context, norad int) (statistics, error) {
 	if err != nil {
 		return statistics{}, err
 	}
-	out := statistics{Frames: stats.Frames, StationCount: stats.StationCount, Stations: []tally{}, Satellites: []tally{}}
+	out := statistics{
+		Frames: stats.Frames, StationCount: stats.StationCount, Stations: []tally{}, Satellites: []tally{},
+	}
 	for _, c := range stats.Stations {
-		out.Stations = append(out.Stations, tally{Station: c.Station, Frames: c.Frames, Last: display.Time{Time: c.Last}})
+		out.Stations = append(out.Stations,
+			tally{Station: c.Station, Frames: c.Frames, Last: display.Time{Time: c.Last}})
 	}
 	for _, c := range stats.Satellites {
-		out.Satellites = append(out.Satellites, tally{NORAD: c.NORAD, Frames: c.Frames, Last: display.Time{Time: c.Last}})
+		out.Satellites = append(out.Satellites,
+			tally{NORAD: c.NORAD, Frames: c.Frames, Last: display.Time{Time: c.Last}})
 	}
 	return out, nil
 }

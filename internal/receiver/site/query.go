@@ -16,7 +16,9 @@ const (
 	maxLimit     = 1000
 )
 
-var orders = map[string]store.Order{"newest": store.NewestFirst, "oldest": store.OldestFirst, "arrival": store.LatestArrivals}
+var orders = map[string]store.Order{
+	"newest": store.NewestFirst, "oldest": store.OldestFirst, "arrival": store.LatestArrivals,
+}
 
 // A query is a request's parameters.
 type query struct {

@@ -22,7 +22,9 @@ var assets embed.FS
 
 // An archive is the part of the store that the public reads.
 type archive interface {
-	List(ctx context.Context, filter store.Filter, order store.Order, after store.Cursor, limit int) ([]store.Frame, store.Cursor, error)
+	List(
+		ctx context.Context, filter store.Filter, order store.Order, after store.Cursor, limit int,
+	) ([]store.Frame, store.Cursor, error)
 	Payloads(ctx context.Context, filter store.Filter, order store.Order) iter.Seq2[[]store.Payload, error]
 	Stats(ctx context.Context, norad int) (store.Stats, error)
 	Timeline(ctx context.Context, norad int, from, to time.Time, step time.Duration) ([]store.Bucket, error)
@@ -56,7 +58,9 @@ func (s *site) routes() http.Handler {
 
 // route makes a route of a function that takes the named parameters. That returns
 // an error only if it has not begun to answer.
-func (s *site) route(answer func(http.ResponseWriter, *http.Request, query) error, parameters ...string) http.HandlerFunc {
+func (s *site) route(
+	answer func(http.ResponseWriter, *http.Request, query) error, parameters ...string,
+) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		q, err := parseQuery(r.URL.RawQuery, parameters...)
 		if err == nil {

@@ -75,7 +75,9 @@ func (s *site) send(w http.ResponseWriter, r *http.Request, l *listing, write fu
 
 // sendJSON answers with an object. Its first member is "frames", each as show
 // gives it. The others are those of the struct that rest returns afterwards.
-func (s *site) sendJSON(w http.ResponseWriter, r *http.Request, l *listing, show func(*store.Frame) any, rest func() any) {
+func (s *site) sendJSON(
+	w http.ResponseWriter, r *http.Request, l *listing, show func(*store.Frame) any, rest func() any,
+) {
 	w.Header().Set("Content-Type", "application/json")
 	_, _ = io.WriteString(w, `{"frames":[`) // A client that has gone fails the next write too.
 	separator := ""

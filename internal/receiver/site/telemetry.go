@@ -19,7 +19,8 @@ import (
 type Decoders map[int]*definitions.File
 
 // errChanged stands for a fault whose own words may name a path.
-var errChanged = errors.New("the definition was changed and cannot be used, so its earlier version is; the server's log says why")
+var errChanged = errors.New("the definition was changed and cannot be used, " +
+	"so its earlier version is; the server's log says why")
 
 // Decoder says how a satellite's frames are decoded now.
 func (s *site) Decoder(norad int) (choice decoders.Choice) {
@@ -35,7 +36,8 @@ func (s *site) Decoder(norad int) (choice decoders.Choice) {
 // Satellites lists those that have a definition, and then those with the most frames.
 func (s *site) Satellites(ctx context.Context) (satellites []history.Satellite, err error) {
 	for _, norad := range slices.Sorted(maps.Keys(s.decoders)) {
-		satellites = append(satellites, history.Satellite{NORAD: norad, Name: cmp.Or(s.names[norad], s.Decoder(norad).Decoder)})
+		satellites = append(satellites,
+			history.Satellite{NORAD: norad, Name: cmp.Or(s.names[norad], s.Decoder(norad).Decoder)})
 	}
 	stats, err := s.db.Stats(ctx, 0)
 	for _, count := range stats.Satellites {

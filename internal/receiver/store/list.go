@@ -30,7 +30,9 @@ const (
 // List returns up to limit frames that come after a cursor, and the cursor for
 // the next page, which is "" at the end. A page stops short at 10,000 frames or
 // about 128 KiB. Address is left empty.
-func (s *Store) List(ctx context.Context, filter Filter, order Order, after Cursor, limit int) (frames []Frame, next Cursor, err error) {
+func (s *Store) List(
+	ctx context.Context, filter Filter, order Order, after Cursor, limit int,
+) (frames []Frame, next Cursor, err error) {
 	if limit < 1 {
 		return nil, "", fmt.Errorf("a page's limit must be at least 1, not %d", limit)
 	}
@@ -89,7 +91,9 @@ func (p position) remaining() []span {
 	return []span{past, future}
 }
 
-func listQuery(e engine, columns string, filter Filter, order Order, part span, limit int) (statement string, args []any, err error) {
+func listQuery(
+	e engine, columns string, filter Filter, order Order, part span, limit int,
+) (statement string, args []any, err error) {
 	sorting, known := orderBy[order]
 	if !known {
 		return "", nil, fmt.Errorf("there is no order %d", order)
@@ -135,7 +139,8 @@ func listQuery(e engine, columns string, filter Filter, order Order, part span, 
 	if index := indexFor(filter, order); index != "" {
 		table += e.using(index)
 	}
-	rest := fmt.Sprintf("FROM %s WHERE %s ORDER BY %s LIMIT %d", table, strings.Join(conditions, " AND "), sorting, limit)
+	rest := fmt.Sprintf("FROM %s WHERE %s ORDER BY %s LIMIT %d",
+		table, strings.Join(conditions, " AND "), sorting, limit)
 	if order == LatestArrivals {
 		// A range of times has to be sorted by id, which is cheaper without the rows.
 		rest = "FROM frames WHERE id IN (SELECT id " + rest + ") ORDER BY " + sorting

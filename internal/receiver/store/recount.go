@@ -12,7 +12,8 @@ const (
 	// Schema 1 took one frame under two spellings for two frames. Both stay, and
 	// as their digests must differ, the one that comes second keeps its old one.
 	refoldFrame = `UPDATE frames SET station = ?, spelling = ?,
-		digest = CASE WHEN EXISTS (SELECT 1 FROM frames AS twin WHERE twin.time = ? AND twin.digest = ?) THEN digest ELSE ? END
+		digest = CASE WHEN EXISTS (SELECT 1 FROM frames AS twin WHERE twin.time = ? AND twin.digest = ?)
+			THEN digest ELSE ? END
 		WHERE id = ?`
 )
 
@@ -32,7 +33,8 @@ func recount(ctx context.Context, e engine, tx *sql.Tx) error {
 		var refolds [][]any
 		more = false
 		// PostgreSQL takes no update while rows are being read, hence the batches.
-		batch := fmt.Sprintf(`SELECT %s FROM frames WHERE id > %d ORDER BY id LIMIT %d`, frameColumns, after, recountBatch)
+		batch := fmt.Sprintf(`SELECT %s FROM frames WHERE id > %d ORDER BY id LIMIT %d`,
+			frameColumns, after, recountBatch)
 		err := eachRow(ctx, tx, batch, nil, func(rows *sql.Rows) error {
 			f, _, err := scanFrame(rows)
 			if err != nil {
@@ -42,7 +44,8 @@ func recount(ctx context.Context, e engine, tx *sql.Tx) error {
 			r := identify(f)
 			sums.count(r)
 			if r.station != r.spelling {
-				refolds = append(refolds, []any{e.text(r.station), e.text(r.spelling), r.millis, r.digest, r.digest, f.ID})
+				refolds = append(refolds,
+					[]any{e.text(r.station), e.text(r.spelling), r.millis, r.digest, r.digest, f.ID})
 			}
 			return nil
 		})

@@ -15,7 +15,8 @@ const (
 	// never is the latest of a tally whose frames were all dated in the future.
 	never int64 = math.MinInt64
 
-	addToStation = `INSERT INTO stations AS t (norad, station, spelling, frames, latest, arrived) VALUES (?, ?, ?, ?, ?, ?)
+	addToStation = `INSERT INTO stations AS t (norad, station, spelling, frames, latest, arrived)
+		VALUES (?, ?, ?, ?, ?, ?)
 		ON CONFLICT (norad, station) DO UPDATE SET
 		spelling = CASE WHEN excluded.spelling < t.spelling THEN excluded.spelling ELSE t.spelling END, ` + addTally
 	addToSatellite = `INSERT INTO satellites AS t (norad, frames, latest, arrived) VALUES (?, ?, ?, ?)

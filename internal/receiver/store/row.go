@@ -56,7 +56,8 @@ func newRow(e engine, f Frame) (row, error) {
 		spelling = e.text(r.spelling)
 	}
 	r.args = []any{
-		r.received, e.text(f.Address), r.norad, e.text(r.station), spelling, r.millis, r.digest, f.Latitude, f.Longitude,
+		r.received, e.text(f.Address), r.norad, e.text(r.station),
+		spelling, r.millis, r.digest, f.Latitude, f.Longitude,
 		orNull(f.Port), orNull(f.Azimuth), orNull(f.Elevation), orNull(f.Frequency),
 		e.text(f.Version), encodeExtra(f.Extra), append([]byte{}, f.Data...),
 	}

@@ -10,7 +10,8 @@ import (
 // ErrNewer means that a later release wrote the database. It is left untouched.
 var ErrNewer = errors.New("the database was written by a newer release of sidsd")
 
-var errForeign = errors.New("it holds something other than a receiver's frames, and was left untouched; give the receiver a database of its own")
+var errForeign = errors.New("it holds something other than a receiver's frames, " +
+	"and was left untouched; give the receiver a database of its own")
 
 // migrations[n] takes schema n to schema n+1. Released entries never change.
 // Each engine fills in the words in braces.

@@ -18,8 +18,8 @@ const (
 	busyTimeout = 3 * time.Second
 	maxReaders  = 4
 	// The pragmas are in the URI so that they hold for a replaced connection too.
-	writerOptions = "&_txlock=immediate&_pragma=synchronous(FULL)&_pragma=cache_size(-32768)&_pragma=temp_store(MEMORY)" +
-		"&_pragma=wal_autocheckpoint(8000)&_pragma=journal_size_limit(67108864)"
+	writerOptions = "&_txlock=immediate&_pragma=synchronous(FULL)&_pragma=cache_size(-32768)" +
+		"&_pragma=temp_store(MEMORY)&_pragma=wal_autocheckpoint(8000)&_pragma=journal_size_limit(67108864)"
 )
 
 var sqliteCatalog = catalog{
@@ -92,7 +92,9 @@ func (e *sqliteEngine) transact(_ context.Context, work func(execEach) error) er
 		return err
 	}
 	return sqlitefile.Transact(run, func() error {
-		return work(func(statement string, rows [][]any) ([]bool, error) { return execSQLite(ctx, conn, statement, rows) })
+		return work(func(statement string, rows [][]any) ([]bool, error) {
+			return execSQLite(ctx, conn, statement, rows)
+		})
 	})
 }
 

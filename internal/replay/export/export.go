@@ -122,8 +122,10 @@ func row(f frameview.Frame) []string {
 		return strconv.FormatInt(n, 10)
 	}
 	return []string{
-		f.Time.String(), f.Hex, strconv.Itoa(f.Port), whole(int64(f.NORAD)), escape.Cell(f.Satellite), escape.Cell(f.Station),
-		number(&f.Latitude), number(&f.Longitude), escape.Cell(f.Source), whole(f.Frequency), number(f.Azimuth), number(f.Elevation),
+		f.Time.String(), f.Hex, strconv.Itoa(f.Port), whole(int64(f.NORAD)),
+		escape.Cell(f.Satellite), escape.Cell(f.Station),
+		number(&f.Latitude), number(&f.Longitude), escape.Cell(f.Source),
+		whole(f.Frequency), number(f.Azimuth), number(f.Elevation),
 		strconv.FormatBool(f.Approximate), string(f.State), string(f.Held), f.Evidence,
 	}
 }

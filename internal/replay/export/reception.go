@@ -55,7 +55,8 @@ func (rw ReceptionWriter) Write(r Reception) error {
 	switch rw.w.format {
 	case CSV:
 		return rw.w.table.Write([]string{
-			r.Time.String(), fmt.Sprintf("%X", []byte(r.Data)), integer(r.Port), strconv.Itoa(r.NORAD), escape.Cell(r.Station),
+			r.Time.String(), fmt.Sprintf("%X", []byte(r.Data)), integer(r.Port),
+			strconv.Itoa(r.NORAD), escape.Cell(r.Station),
 			number(&r.Latitude), number(&r.Longitude), integer(r.Frequency), number(r.Azimuth), number(r.Elevation),
 			r.Received.String(), escape.Cell(r.Version),
 		})

@@ -55,7 +55,8 @@ func (i Input) EachFrame(ctx context.Context, options Options,
 		options.Note(i.Name + ": its frames end in the AX.25 checksum (FCS), which is removed; --fcs keep leaves it")
 	}
 	if reader.IgnoresPosition() && options.UsesPosition && options.Note != nil {
-		options.Note(i.Name + ": its lat and lon are not used, as they may be the satellite's, so the config's position is; " +
+		options.Note(i.Name + ": its lat and lon are not used, " +
+			"as they may be the satellite's, so the config's position is; " +
 			"if they are the station's, rename them latitude and longitude")
 	}
 	var frame capture.Frame

@@ -87,7 +87,9 @@ func Expand(ctx context.Context, paths []string, stdin io.Reader) (inputs []Inpu
 		case info.Mode()&fs.ModeNamedPipe != 0:
 			spool(path, func() (io.Reader, error) { return os.Open(path) })
 		default:
-			inputs = append(inputs, Input{Name: path, err: errors.New(`is a device, not a file; to listen to a TNC, use "sidsd run"`)})
+			inputs = append(inputs, Input{
+				Name: path, err: errors.New(`is a device, not a file; to listen to a TNC, use "sidsd run"`),
+			})
 		}
 	}
 	return inputs, func() {
@@ -134,7 +136,8 @@ func copyLimited(file io.Writer, source io.Reader) error {
 func copyToFile(ctx context.Context, open func() (io.Reader, error)) (path string, err error) {
 	file, err := os.CreateTemp("", "sidsd-input-")
 	if err != nil {
-		return "", fmt.Errorf("cannot copy it to %s: %w; set TMPDIR to a folder with room", os.TempDir(), withoutPath(err))
+		return "", fmt.Errorf("cannot copy it to %s: %w; set TMPDIR to a folder with room",
+			os.TempDir(), withoutPath(err))
 	}
 	defer file.Close()
 	done := make(chan error, 1)

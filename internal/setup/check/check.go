@@ -140,7 +140,8 @@ func (c *Checker) clock() Result {
 		return r.is(OK, "trusted as the config says; see that it really is %s", now)
 	}
 	return r.is(Failed, "not synchronised, so frames are held until it is").
-		fix(`check the network and run "sudo timedatectl set-ntp true", or write "clock: trust" if you keep the time some other way`)
+		fix(`check the network and run "sudo timedatectl set-ntp true", ` +
+			`or write "clock: trust" if you keep the time some other way`)
 }
 
 // Count returns how many results have a status.
@@ -161,12 +162,14 @@ func WriteText(out io.Writer, results []Result) error {
 		if r.Status == Failed {
 			mark = "FAILED"
 		}
-		fmt.Fprintf(&text, "%-8s %s: %s\n", mark, escape.Printable(strings.TrimSpace(r.Check+" "+r.Name), 100), escape.Printable(r.Detail, 600))
+		fmt.Fprintf(&text, "%-8s %s: %s\n",
+			mark, escape.Printable(strings.TrimSpace(r.Check+" "+r.Name), 100), escape.Printable(r.Detail, 600))
 		if r.Fix != "" {
 			fmt.Fprintf(&text, "%-8s fix: %s\n", "", escape.Printable(r.Fix, 600))
 		}
 	}
-	text.WriteString("\nNo frame or request went to a destination. A connection proves only that the\nserver can be reached, not that the URL's path is right or that it takes frames.\n\n")
+	text.WriteString("\nNo frame or request went to a destination. A connection proves only that the\n" +
+		"server can be reached, not that the URL's path is right or that it takes frames.\n\n")
 	switch failures, warnings := Count(results, Failed), Count(results, Warning); {
 	case failures > 0:
 		fmt.Fprintf(&text, "%s failed. Try the fixes above, then check again.\n", display.Count(failures, "check"))

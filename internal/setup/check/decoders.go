@@ -21,7 +21,8 @@ func (c *Checker) decoders(ctx context.Context, cfg *config.Config, names defini
 		}
 	}
 	var warnings []string
-	library := definitions.NewLibrary(cfg.Decoders, cfg.StateDir, func(line string) { warnings = append(warnings, line) })
+	library := definitions.NewLibrary(cfg.Decoders, cfg.StateDir,
+		func(line string) { warnings = append(warnings, line) })
 	ctx, cancel := context.WithTimeout(ctx, 6*c.Timeout)
 	defer cancel()
 	for i := range cfg.Satellites {
@@ -41,7 +42,8 @@ func (c *Checker) decoders(ctx context.Context, cfg *config.Config, names defini
 		choice := library.Choose(names, satellite)
 		switch missing := errors.Is(choice.Problem, definitions.ErrMissing); {
 		case choice.Problem == nil:
-			results = append(results, r.is(OK, "%s gives %s", name, display.Count(len(choice.Definition.Fields()), "field")))
+			results = append(results, r.is(OK, "%s gives %s",
+				name, display.Count(len(choice.Definition.Fields()), "field")))
 			for _, warning := range warnings {
 				results = append(results, r.because(Warning, warning, mendFix))
 			}

@@ -24,7 +24,8 @@ func (c *Checker) destination(ctx context.Context, d config.Destination) Result 
 	if err != nil {
 		return r.is(Failed, "its url is not valid").fix("write it like https://example.org/sids")
 	}
-	address := net.JoinHostPort(target.Hostname(), cmp.Or(target.Port(), map[string]string{"http": "80", "https": "443"}[target.Scheme]))
+	address := net.JoinHostPort(target.Hostname(),
+		cmp.Or(target.Port(), map[string]string{"http": "80", "https": "443"}[target.Scheme]))
 	var proxy *url.URL
 	if c.Proxy != nil {
 		if proxy, err = c.Proxy(&http.Request{URL: target}); err != nil {
@@ -37,7 +38,9 @@ func (c *Checker) destination(ctx context.Context, d config.Destination) Result 
 	}
 	ctx, cancel := context.WithTimeout(ctx, c.Timeout)
 	defer cancel()
-	transport := &http.Transport{Proxy: http.ProxyURL(proxy), TLSClientConfig: c.TLS.Clone(), Protocols: new(http.Protocols)}
+	transport := &http.Transport{
+		Proxy: http.ProxyURL(proxy), TLSClientConfig: c.TLS.Clone(), Protocols: new(http.Protocols),
+	}
 	transport.Protocols.SetHTTP1(true)
 	conn, err := transport.NewClientConn(ctx, target.Scheme, address)
 	if err != nil && ctx.Err() != nil {
@@ -52,7 +55,8 @@ func (c *Checker) destination(ctx context.Context, d config.Destination) Result 
 	case target.Scheme == "https":
 		return r.is(OK, "reached %s, and its certificate is good", route)
 	case proxy != nil:
-		return r.is(Skipped, "reached the proxy %s; only a request would show whether it reaches %s", proxy.Host, address)
+		return r.is(Skipped, "reached the proxy %s; only a request would show whether it reaches %s",
+			proxy.Host, address)
 	}
 	return r.is(OK, "reached %s", route)
 }
@@ -69,7 +73,8 @@ func connectionFix(err error) string {
 	case errors.As(err, new(x509.HostnameError)):
 		return "use the host name that the certificate is for, or tell the server's operator"
 	case errors.As(err, new(*tls.CertificateVerificationError)):
-		return platform.OnLinux(`run "sudo apt install ca-certificates", or `) + "add the server's own authority to the system's"
+		return platform.OnLinux(`run "sudo apt install ca-certificates", or `) +
+			"add the server's own authority to the system's"
 	case errors.As(err, new(tls.RecordHeaderError)):
 		return "that port does not speak TLS; ask the operator whether the url should start with http://"
 	}

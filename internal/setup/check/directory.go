@@ -38,7 +38,8 @@ func (c *Checker) directory(ctx context.Context, canRecord bool) (known *directo
 	}
 	for _, d := range known.Lists.Downloads() {
 		if d.Error != "" {
-			results = append(results, r.because(Warning, fmt.Sprintf("%s, when last asked: %s", d.URL, d.Error), directoryFix))
+			results = append(results,
+				r.because(Warning, fmt.Sprintf("%s, when last asked: %s", d.URL, d.Error), directoryFix))
 		}
 	}
 	for _, problem := range known.Lists.Problems() {
@@ -57,7 +58,8 @@ func (c *Checker) directory(ctx context.Context, canRecord bool) (known *directo
 		if finding.Weight == directory.Mistake {
 			status = Failed
 		}
-		results = append(results, Result{Check: "directory", Name: finding.Satellite}.is(status, "%s", finding.Detail).fix("%s", finding.Fix))
+		results = append(results, Result{Check: "directory", Name: finding.Satellite}.is(status, "%s", finding.Detail).
+			fix("%s", finding.Fix))
 	}
 	return known, results
 }
@@ -66,7 +68,8 @@ func (c *Checker) directory(ctx context.Context, canRecord bool) (known *directo
 func (c *Checker) unreadable(r Result, files []string) (results []Result) {
 	for _, file := range files {
 		if blocked := c.Service.blocked(file, mayRead); blocked != "" {
-			results = append(results, r.is(Failed, "the %s user cannot read %s", c.Service.Name, blocked).fix("put %s beside the config, readable by all", file))
+			results = append(results, r.is(Failed, "the %s user cannot read %s", c.Service.Name, blocked).
+				fix("put %s beside the config, readable by all", file))
 		}
 	}
 	return results

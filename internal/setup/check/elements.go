@@ -30,7 +30,8 @@ func (c *Checker) elements(ctx context.Context, cfg *config.Config, canRecord bo
 	downloads := orbits.Downloads()
 	for _, d := range downloads {
 		if d.Error != "" && len(problems) == 0 {
-			results = append(results, source.because(Warning, fmt.Sprintf("%s, when last asked: %s", d.URL, d.Error), elementsFix))
+			results = append(results,
+				source.because(Warning, fmt.Sprintf("%s, when last asked: %s", d.URL, d.Error), elementsFix))
 		}
 	}
 	fix := elementsFix + ", or set elements_id if they carry another id"
@@ -55,7 +56,8 @@ func (c *Checker) elements(ctx context.Context, cfg *config.Config, canRecord bo
 		case "expired":
 			r = r.is(lacking, "of %s, over 30 days from today, so %s", day, loss).fix("%s", fix)
 		case "decayed":
-			r = r.is(lacking, "by those of %s it has re-entered", day).fix("renew them, or take the satellite out of the config")
+			r = r.is(lacking, "by those of %s it has re-entered", day).
+				fix("renew them, or take the satellite out of the config")
 		default:
 			r = r.is(lacking, "none for id %d, so %s", s.ElementsID, loss).fix("%s", fix)
 		}

@@ -38,15 +38,19 @@ func (c *Checker) schedule(ctx context.Context, known *directory.Completed) (res
 			continue
 		}
 		r := Result{Check: "follow", Name: s.Name}
-		switch own := slices.DeleteFunc(slices.Clone(entries), func(e follow.Entry) bool { return e.Source != s.Name }); {
+		ofAnother := func(e follow.Entry) bool { return e.Source != s.Name }
+		switch own := slices.DeleteFunc(slices.Clone(entries), ofAnother); {
 		case len(own) == 0:
 			r = r.is(Warning, "nothing to follow in the next 24 hours").fix(follow.NothingToFollow)
 		case c.Config.Discover && s.Band == config.Band{}:
-			r = r.is(Warning, "it has no band, so it follows satellites on any frequency").fix("give the source a band, such as 70cm")
+			r = r.is(Warning, "it has no band, so it follows satellites on any frequency").
+				fix("give the source a band, such as 70cm")
 		case !s.Follow.Tune && !s.Follow.Steer && len(s.Follow.Command) == 0:
-			r = r.is(Warning, "it has a schedule, and does nothing by it").fix(`add "tune: true", "steer: true" or a command under follow`)
+			r = r.is(Warning, "it has a schedule, and does nothing by it").
+				fix(`add "tune: true", "steer: true" or a command under follow`)
 		default:
-			r = r.is(OK, "the next 24 hours have %d to follow, first %s at %s UTC", len(own), own[0].Name, own[0].Start.UTC().Format("15:04"))
+			r = r.is(OK, "the next 24 hours have %d to follow, first %s at %s UTC",
+				len(own), own[0].Name, own[0].Start.UTC().Format("15:04"))
 		}
 		results = append(results, r)
 	}
@@ -71,7 +75,8 @@ func (c *Checker) mast(ctx context.Context, s config.Source) Result {
 	if !within(mast.Azimuth, azimuth) || !within(mast.Elevation, elevation) {
 		return r.is(Failed, "rotctld takes only "+travel, azimuth[0], azimuth[1], elevation[0], elevation[1]).
 			fix("keep follow.azimuth and follow.elevation within that, or if the mast can do more, start rotctld with "+
-				"--set-conf=min_az=%g,max_az=%g,min_el=%g,max_el=%g", mast.Azimuth[0], mast.Azimuth[1], mast.Elevation[0], mast.Elevation[1])
+				"--set-conf=min_az=%g,max_az=%g,min_el=%g,max_el=%g",
+				mast.Azimuth[0], mast.Azimuth[1], mast.Elevation[0], mast.Elevation[1])
 	}
 	return r.is(OK, "rotctld takes "+travel+"; see for yourself that the cables do",
 		mast.Azimuth[0], mast.Azimuth[1], mast.Elevation[0], mast.Elevation[1])
@@ -88,11 +93,13 @@ func (c *Checker) command(s config.Source) Result {
 		return r.because(Failed, command.Explain(program, err).Error(), "")
 	}
 	if blocked := c.Service.blocked(path, mayRun); blocked != "" {
-		return r.is(Failed, "the %s user cannot run %s", c.Service.Name, path).fix("put it in /usr/local/bin, with mode 0755")
+		return r.is(Failed, "the %s user cannot run %s", c.Service.Name, path).
+			fix("put it in /usr/local/bin, with mode 0755")
 	}
 	if _, err := os.Stat(filepath.Join(dropInFolder, filepath.Base(dropInSource))); c.Service != nil && err != nil {
 		return r.is(Warning, "%s is there, but the service's sandbox keeps it from sound cards and SDRs", path).
-			fix("sudo install -D -m 644 -t %s %s && sudo systemctl daemon-reload, and restart sidsd", dropInFolder, dropInSource)
+			fix("sudo install -D -m 644 -t %s %s && sudo systemctl daemon-reload, and restart sidsd",
+				dropInFolder, dropInSource)
 	}
 	return r.is(OK, "%s is there; it was not run", path)
 }

@@ -58,9 +58,11 @@ func (c *Checker) askDaemon(ctx context.Context) daemon {
 
 func (c *Checker) source(ctx context.Context, s config.Source, d daemon) Result {
 	r := Result{Check: "source", Name: s.Name}
-	absent, fix := Failed, "start the modem, and compare the address with its settings (KISSPORT or AGWPORT in direwolf.conf)"
+	absent, fix := Failed, "start the modem, "+
+		"and compare the address with its settings (KISSPORT or AGWPORT in direwolf.conf)"
 	if s.Serial != "" {
-		fix = "plug the TNC in, and look for its name " + platform.Pick(`with "ls /dev/serial/by-id"`, "in Device Manager", `with "ls /dev/cu.*"`)
+		fix = "plug the TNC in, and look for its name " + platform.Pick(`with "ls /dev/serial/by-id"`,
+			"in Device Manager", `with "ls /dev/cu.*"`)
 	}
 	if s.Intermittent {
 		absent = Warning
@@ -73,7 +75,8 @@ func (c *Checker) source(ctx context.Context, s config.Source, d daemon) Result 
 			switch {
 			case live.Name != s.Name || live.Address != s.Address():
 			case live.Connected:
-				return r.is(OK, "the running daemon is connected to %s, and has heard %s", live.Address, display.Count(int(live.Frames), "frame"))
+				return r.is(OK, "the running daemon is connected to %s, and has heard %s",
+					live.Address, display.Count(int(live.Frames), "frame"))
 			case live.LastError != "":
 				return r.because(absent, "the running daemon says: "+live.LastError, fix)
 			default:
@@ -89,7 +92,8 @@ func (c *Checker) source(ctx context.Context, s config.Source, d daemon) Result 
 	case s.Listen != "":
 		listener, err := new(net.ListenConfig).Listen(ctx, "tcp", s.Listen)
 		if err != nil {
-			return r.is(Failed, "%v", neterror.Plain(err)).fix("choose a port that no other program uses, on an address of this computer")
+			return r.is(Failed, "%v", neterror.Plain(err)).
+				fix("choose a port that no other program uses, on an address of this computer")
 		}
 		defer listener.Close()
 		return r.is(OK, "%s is free for a modem to connect to", s.Listen)
@@ -99,7 +103,8 @@ func (c *Checker) source(ctx context.Context, s config.Source, d daemon) Result 
 			return r.fix("sudo usermod -aG %s %s", group, c.Service.Name)
 		}
 		if target, _ := filepath.EvalSymlinks(s.Serial); strings.HasPrefix(target, "/dev/pts/") {
-			return r.fix("it is another user's pseudo-terminal; use tcp in place of serial (127.0.0.1:8001 for Direwolf)")
+			return r.fix("it is another user's pseudo-terminal; " +
+				"use tcp in place of serial (127.0.0.1:8001 for Direwolf)")
 		}
 		return r.fix("give the device to the dialout group with mode 0660")
 	}
@@ -120,7 +125,8 @@ func (c *Checker) rig(ctx context.Context, s config.Source, d daemon) Result {
 		return live.Name == s.Name && strings.HasPrefix(live.RigError, hamlib.ErrDisplaced.Error())
 	}
 	if d.report != nil && slices.ContainsFunc(d.report.Sources, displaced) {
-		return r.is(Warning, "not tried, as that could cut off another program: the running daemon was dropped by %s", s.Rigctld).
+		return r.is(Warning,
+			"not tried, as that could cut off another program: the running daemon was dropped by %s", s.Rigctld).
 			fix("let only one program use this port")
 	}
 	if d.report != nil && s.Follow != nil && s.Follow.Tune { // Gqrx would drop the daemon for this.
@@ -128,17 +134,21 @@ func (c *Checker) rig(ctx context.Context, s config.Source, d daemon) Result {
 			if live.Name == s.Name && live.RigError != "" {
 				return r.because(Failed, "the running daemon says: "+live.RigError, "start rigctld at "+s.Rigctld)
 			} else if live.Name == s.Name && live.Follow != nil && live.Follow.Rig != nil {
-				return r.is(OK, "the running daemon has the rig on %s", display.Megahertz(int64(live.Follow.Rig.Frequency)))
+				return r.is(OK, "the running daemon has the rig on %s",
+					display.Megahertz(int64(live.Follow.Rig.Frequency)))
 			}
 		}
 	}
 	return c.instrument(ctx, r, s.Rigctld, func(ctx context.Context, tell func(error, string, ...any)) {
-		hamlib.WatchRig(ctx, s.Rigctld, func(hertz track.Hertz, err error) { tell(err, "the rig is on %s", display.Megahertz(int64(hertz))) })
+		hamlib.WatchRig(ctx, s.Rigctld, func(hertz track.Hertz, err error) {
+			tell(err, "the rig is on %s", display.Megahertz(int64(hertz)))
+		})
 	})
 }
 
 func (c *Checker) rotator(ctx context.Context, s config.Source) Result {
-	return c.instrument(ctx, Result{Check: "rotctld", Name: s.Name}, s.Rotctld, func(ctx context.Context, tell func(error, string, ...any)) {
+	r := Result{Check: "rotctld", Name: s.Name}
+	return c.instrument(ctx, r, s.Rotctld, func(ctx context.Context, tell func(error, string, ...any)) {
 		hamlib.WatchRotator(ctx, s.Rotctld, func(azimuth, elevation track.Degrees, err error) {
 			tell(err, "the antenna is at azimuth %.0f, elevation %.0f", float64(azimuth), float64(elevation))
 		})
@@ -146,7 +156,9 @@ func (c *Checker) rotator(ctx context.Context, s config.Source) Result {
 }
 
 // instrument watches until the first reading or failure.
-func (c *Checker) instrument(ctx context.Context, r Result, address string, watch func(context.Context, func(error, string, ...any))) Result {
+func (c *Checker) instrument(
+	ctx context.Context, r Result, address string, watch func(context.Context, func(error, string, ...any)),
+) Result {
 	ctx, cancel := context.WithTimeout(ctx, c.Timeout)
 	defer cancel()
 	fix := "start " + r.Check + " at " + address + ", or take that line out of the config"

@@ -22,19 +22,25 @@ func (c *Checker) state(d daemon) Result {
 	r, dir := Result{Check: "state"}, c.Config.StateDir
 	if err := c.tryFolder(); errors.Is(err, fs.ErrPermission) {
 		return r.is(Failed, "you may not write in %s", dir).
-			fix("%sset state_dir to one of yours", platform.OnLinux(`run "sudo sidsd check" if it is the service's folder, or else `))
+			fix("%sset state_dir to one of yours",
+				platform.OnLinux(`run "sudo sidsd check" if it is the service's folder, or else `))
 	} else if err != nil {
-		return r.is(Failed, "cannot write in %s: %v", dir, err).fix("see that the disk is neither full nor read-only, or set state_dir to another folder")
+		return r.is(Failed, "cannot write in %s: %v", dir, err).
+			fix("see that the disk is neither full nor read-only, or set state_dir to another folder")
 	}
-	for _, name := range []string{"", "queue.db", "queue.db-wal", "queue.db-shm", "queue.lock", "run.lock", "elements"} {
+	for _, name := range []string{
+		"", "queue.db", "queue.db-wal", "queue.db-shm", "queue.lock", "run.lock", "elements",
+	} {
 		path, access := filepath.Join(dir, name), mayRead|mayWrite
 		if name == "" {
 			access |= mayEnter
 		}
 		if blocked := c.Service.blocked(path, access); blocked == path {
-			return r.is(Failed, "the %s user cannot write to %s", c.Service.Name, path).fix("sudo chown -R %s: %s && sudo chmod -R u+rwX %[2]s", c.Service.Name, dir)
+			return r.is(Failed, "the %s user cannot write to %s", c.Service.Name, path).
+				fix("sudo chown -R %s: %s && sudo chmod -R u+rwX %[2]s", c.Service.Name, dir)
 		} else if blocked != "" {
-			return r.is(Failed, "the %s user cannot enter %s", c.Service.Name, blocked).fix("take state_dir out of the config, to use %s", config.SystemStateDir)
+			return r.is(Failed, "the %s user cannot enter %s", c.Service.Name, blocked).
+				fix("take state_dir out of the config, to use %s", config.SystemStateDir)
 		}
 	}
 	const diskFix = "see that the disk is neither full nor failing"
@@ -65,7 +71,8 @@ func (c *Checker) state(d daemon) Result {
 		return r.fix("make room on that disk, or lower history.max_size")
 	case c.Service != nil && !strings.HasPrefix(dir+"/", config.SystemStateDir+"/"):
 		r.Status = Warning
-		return r.fix(`the packaged service may write only in %s: run "sudo systemctl edit sidsd" and add ReadWritePaths=%s under [Service]`, config.SystemStateDir, dir)
+		return r.fix(`the packaged service may write only in %s: `+
+			`run "sudo systemctl edit sidsd" and add ReadWritePaths=%s under [Service]`, config.SystemStateDir, dir)
 	}
 	return r
 }

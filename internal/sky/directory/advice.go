@@ -47,26 +47,32 @@ func (c *Completed) advise(s *config.Satellite, name string, listed *Satellite) 
 	switch {
 	case s.NORAD == 0:
 	case listed.NORAD != s.NORAD && IsTemporary(s.NORAD):
-		c.addFinding(Outdated, name, fmt.Sprintf("its temporary id %d has been replaced by %d", s.NORAD, listed.NORAD), writeID(listed))
+		c.addFinding(Outdated, name,
+			fmt.Sprintf("its temporary id %d has been replaced by %d", s.NORAD, listed.NORAD), writeID(listed))
 	case listed.NORAD != s.NORAD:
-		c.addFinding(Outdated, name, fmt.Sprintf("the directory has it under the id %d, not %d", listed.NORAD, s.NORAD), writeID(listed))
+		c.addFinding(Outdated, name,
+			fmt.Sprintf("the directory has it under the id %d, not %d", listed.NORAD, s.NORAD), writeID(listed))
 	case !listed.called(Fold(name)):
 		if namesake, err := c.Directory.Find(name); err == nil && namesake != listed {
-			c.addFinding(Remark, name, fmt.Sprintf("the directory gives the id %d to %s, and %d to %s", s.NORAD, listed.Name, namesake.NORAD, namesake.Name),
+			c.addFinding(Remark, name, fmt.Sprintf("the directory gives the id %d to %s, and %d to %s",
+				s.NORAD, listed.Name, namesake.NORAD, namesake.Name),
 				"if you mean the latter, "+writeID(namesake))
 		}
 	}
 	if listed.Status == Reentered && !s.IgnoreHorizon {
-		c.addFinding(Remark, name, "the directory says that it has re-entered", `take its entry out of the config, or for a bench model write "horizon: ignore"`)
+		c.addFinding(Remark, name, "the directory says that it has re-entered",
+			`take its entry out of the config, or for a bench model write "horizon: ignore"`)
 	}
 	gone := slices.DeleteFunc(slices.Clone(s.Downlinks), func(frequency track.Hertz) bool {
 		return slices.ContainsFunc(listed.Downlinks, func(d Downlink) bool { return d.Near(frequency) })
 	})
 	if len(gone) > 0 && len(listed.Downlinks) > 0 {
-		c.addFinding(Remark, name, "the directory no longer lists "+megahertz(gone), fmt.Sprintf(`write "downlink: %s", or leave downlink out`, megahertz(listed.frequencies())))
+		c.addFinding(Remark, name, "the directory no longer lists "+megahertz(gone),
+			fmt.Sprintf(`write "downlink: %s", or leave downlink out`, megahertz(listed.frequencies())))
 	}
 	if s.Match.Empty() && len(listed.Patterns()) == 0 {
-		c.addFinding(Remark, name, "the directory has no callsign for it, so every frame heard while it is up is taken as its",
+		c.addFinding(Remark, name,
+			"the directory has no callsign for it, so every frame heard while it is up is taken as its",
 			`if the receiver hears anything else, write "match: {callsign: AB1CDE}" or a prefix`)
 	}
 }

@@ -19,7 +19,8 @@ func (s *Satellite) Patterns() (patterns []ax25.Pattern) {
 	for _, callsign := range s.Callsigns {
 		call, _, _ := strings.Cut(callsign, "-")
 		pattern, err := ax25.ParsePattern(callsign)
-		if err == nil && len(call) >= shortest && !slices.Contains(generic, call) && !(ax25.Address{Call: call}).IsAlias() {
+		if err == nil && len(call) >= shortest && !slices.Contains(generic, call) &&
+			!(ax25.Address{Call: call}).IsAlias() {
 			patterns = append(patterns, pattern)
 		}
 	}

@@ -52,7 +52,9 @@ func complete(written *config.Config, lists *Store, d *Directory) *Completed {
 		everywhere = append(everywhere, destination.Name)
 	}
 	// Owners point into Others, so it must never grow past this.
-	listing := &config.Listing{Others: make([]config.Satellite, 0, len(d.Satellites)), Owners: map[string][]config.Owner{}}
+	listing := &config.Listing{
+		Others: make([]config.Satellite, 0, len(d.Satellites)), Owners: map[string][]config.Owner{},
+	}
 	usedIDs := map[int]bool{}
 	for _, s := range cfg.Satellites {
 		usedIDs[s.NORAD] = true
@@ -64,7 +66,9 @@ func complete(written *config.Config, lists *Store, d *Directory) *Completed {
 			s = &cfg.Satellites[at]
 		} else {
 			// If the config sends something else under this id, the id cannot stand for both.
-			other := config.Satellite{Discovered: true, Excluded: excluded[listed] || usedIDs[listed.NORAD], ForwardTo: everywhere}
+			other := config.Satellite{
+				Discovered: true, Excluded: excluded[listed] || usedIDs[listed.NORAD], ForwardTo: everywhere,
+			}
 			listed.fill(&other)
 			listing.Others = append(listing.Others, other)
 			s = &listing.Others[len(listing.Others)-1]
@@ -100,14 +104,16 @@ func (c *Completed) completeEntries() map[*Satellite]int {
 		listed, err := c.Directory.entryFor(&s)
 		switch {
 		case err != nil && len(c.Directory.Satellites) == 0:
-			c.addFinding(Mistake, name, "it is left out until a list has been read", `see "sidsd check", or write its name, norad and match`)
+			c.addFinding(Mistake, name, "it is left out until a list has been read",
+				`see "sidsd check", or write its name, norad and match`)
 			continue
 		case err != nil:
 			cause, fix, _ := strings.Cut(err.Error(), "; ")
 			c.addFinding(Mistake, name, "it is left out, because "+cause, fix)
 			continue
 		case s.NORAD == 0 && taken[listed.NORAD]:
-			c.addFinding(Mistake, name, fmt.Sprintf("it is left out, because another entry is satellite %d too", listed.NORAD), "list each satellite once")
+			c.addFinding(Mistake, name, fmt.Sprintf("it is left out, because another entry is satellite %d too",
+				listed.NORAD), "list each satellite once")
 			continue
 		}
 		c.advise(&s, name, listed)
@@ -150,7 +156,8 @@ func (c *Completed) excluded() map[*Satellite]bool {
 	for _, name := range c.Config.Directory.Exclude {
 		found := c.Directory.Named(name)
 		if len(found) == 0 && len(c.Directory.Satellites) > 0 {
-			c.addFinding(Mistake, name, "directory.exclude names it, but the directory has no such satellite", `"sidsd satellites WORD" finds its name`)
+			c.addFinding(Mistake, name, "directory.exclude names it, but the directory has no such satellite",
+				`"sidsd satellites WORD" finds its name`)
 		}
 		for _, s := range found {
 			excluded[s] = true

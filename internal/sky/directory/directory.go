@@ -61,7 +61,8 @@ type Directory struct {
 
 // WithID finds a satellite by the id that is sent. It returns nil if there is none.
 func (d *Directory) WithID(norad int) *Satellite {
-	if i, found := slices.BinarySearchFunc(d.Satellites, norad, func(s Satellite, id int) int { return cmp.Compare(s.NORAD, id) }); found {
+	byID := func(s Satellite, id int) int { return cmp.Compare(s.NORAD, id) }
+	if i, found := slices.BinarySearchFunc(d.Satellites, norad, byID); found {
 		return &d.Satellites[i]
 	}
 	return nil
@@ -109,7 +110,8 @@ func (d *Directory) Named(nameOrID string) []*Satellite {
 		},
 	} {
 		found := d.where(fits)
-		if flying := slices.DeleteFunc(slices.Clone(found), func(s *Satellite) bool { return s.Status == Reentered }); len(flying) > 0 {
+		gone := func(s *Satellite) bool { return s.Status == Reentered }
+		if flying := slices.DeleteFunc(slices.Clone(found), gone); len(flying) > 0 {
 			return flying
 		}
 		if len(found) > 0 {
@@ -141,7 +143,8 @@ func (d *Directory) Search(word string) []*Satellite {
 	folded := Fold(word)
 	has := func(text string) bool { return folded != "" && strings.Contains(Fold(text), folded) }
 	return d.where(func(s *Satellite) bool {
-		return word == "" || has(s.Name) || slices.ContainsFunc(s.Aliases, has) || slices.ContainsFunc(s.Callsigns, has) ||
+		return word == "" || has(s.Name) || slices.ContainsFunc(s.Aliases, has) ||
+			slices.ContainsFunc(s.Callsigns, has) ||
 			s.NORAD == id || s.hadID(id)
 	})
 }

@@ -32,7 +32,10 @@ const (
 const maxLine = 4096
 
 // headings are the folded words that may stand over each column.
-var headings = [columns]string{"name satellite", "noradid norad number id noradcatid", "uplink", "downlink", "beacon", "mode", "callsign", "status"}
+var headings = [columns]string{
+	"name satellite", "noradid norad number id noradcatid", "uplink",
+	"downlink", "beacon", "mode", "callsign", "status",
+}
 
 var statuses = map[string]string{
 	"active": Alive, "operational": Alive, "inactive": Inactive, "nonoperational": Inactive, "failure": Dead,
@@ -53,7 +56,8 @@ func (l *List) readJE9PEL(text string) error {
 		}
 		var err error
 		if cut = len(cells) <= slices.Max(order[:]); cut {
-			err = l.skip("line %d has %d cells, too few for name, id, uplink, downlink, beacon, mode, callsign and status", number, len(cells))
+			err = l.skip("line %d has %d cells, too few for name, id, uplink, "+
+				"downlink, beacon, mode, callsign and status", number, len(cells))
 		} else {
 			var row [columns]string
 			for column, at := range order {
@@ -122,7 +126,9 @@ func readHeader(cells []string) (order [columns]int, ok bool) {
 		return order, false
 	}
 	for column, names := range headings {
-		order[column] = slices.IndexFunc(cells, func(cell string) bool { return slices.Contains(strings.Fields(names), Fold(cell)) })
+		order[column] = slices.IndexFunc(cells, func(cell string) bool {
+			return slices.Contains(strings.Fields(names), Fold(cell))
+		})
 		if order[column] < 0 {
 			return order, false
 		}
@@ -132,7 +138,8 @@ func readHeader(cells []string) (order [columns]int, ok bool) {
 
 func (l *List) addRow(row *[columns]string, line int) error {
 	r := record{origin: je9pelRow, Satellite: Satellite{
-		Name: clean(row[nameColumn]), NORAD: parseID(row[idColumn]), Status: statuses[Fold(row[statusColumn])], Callsigns: parseCallsigns(row[callsignColumn]),
+		Name: clean(row[nameColumn]), NORAD: parseID(row[idColumn]), Status: statuses[Fold(row[statusColumn])],
+		Callsigns: parseCallsigns(row[callsignColumn]),
 	}}
 	switch id := row[idColumn]; {
 	case r.Name == "":

@@ -53,9 +53,12 @@ type record struct {
 
 var (
 	errCutShort = errors.New("it is cut short; download it again")
-	errNotAList = errors.New("it is not JE9PEL's list, SatNOGS's satellites or transmitters in JSON, or a SatYAML file; check the name or the address")
-	errTooMany  = fmt.Errorf("it has over %d records, which no list of satellites has; check the name or the address", maxRecords)
-	errTooLarge = fmt.Errorf("it is larger than %d MiB, which no list of satellites is; check its name", download.MaxSize>>20)
+	errNotAList = errors.New("it is not JE9PEL's list, SatNOGS's satellites or transmitters in JSON, " +
+		"or a SatYAML file; check the name or the address")
+	errTooMany = fmt.Errorf("it has over %d records, which no list of satellites has; check the name or the address",
+		maxRecords)
+	errTooLarge = fmt.Errorf("it is larger than %d MiB, which no list of satellites is; check its name",
+		download.MaxSize>>20)
 
 	satYAMLKey = regexp.MustCompile(`(?im)^"?norad"?[ \t]*:`)
 )
@@ -66,7 +69,8 @@ func Read(data []byte) (*List, error) {
 		return nil, errTooLarge
 	}
 	text := data
-	if len(data) < 2 || data[0] != '[' || data[1] == 0 { // SatNOGS's megabytes need no copy, unless they have become UTF-16.
+	// SatNOGS's megabytes need no copy, unless they have become UTF-16.
+	if len(data) < 2 || data[0] != '[' || data[1] == 0 {
 		text = textfile.Decode(data)
 	}
 	text = bytes.TrimLeft(bytes.TrimRight(text, "\x1a\x00"), " \t\n")
@@ -152,7 +156,9 @@ func newDownlink(hertz float64, mode string, baud float64) (Downlink, bool) {
 	if !(baud > 0 && baud < 1e10) {
 		baud = 0
 	}
-	return Downlink{Frequency: track.Hertz(hertz + 0.5), Mode: clean(mode), Baud: baud, Data: dataMode.MatchString(mode)}, true
+	return Downlink{
+		Frequency: track.Hertz(hertz + 0.5), Mode: clean(mode), Baud: baud, Data: dataMode.MatchString(mode),
+	}, true
 }
 
 // dataMode leaves out PSK31, which is typed by hand.

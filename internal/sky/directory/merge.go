@@ -107,7 +107,8 @@ func (m *merger) joinRows(rows []*record) {
 func (m *merger) namesake(r *record) *entry {
 	name := Fold(r.Name)
 	found := m.byName[name]
-	if i := slices.IndexFunc(found, func(e *entry) bool { return r.NORAD != 0 && (e.NORAD == r.NORAD || e.ElementsID == r.NORAD) }); i >= 0 {
+	hasID := func(e *entry) bool { return r.NORAD != 0 && (e.NORAD == r.NORAD || e.ElementsID == r.NORAD) }
+	if i := slices.IndexFunc(found, hasID); i >= 0 {
 		return found[i]
 	}
 	if holder := m.byID[r.NORAD]; holder != nil && strings.HasPrefix(Fold(holder.Name), name) { // as "Phoenix (ASU)"
@@ -118,7 +119,8 @@ func (m *merger) namesake(r *record) *entry {
 	}
 	e := found[0]
 	id := cmp.Or(e.ElementsID, e.NORAD)
-	if r.NORAD == 0 || r.origin == satYAMLFile || IsTemporary(r.NORAD) || IsTemporary(id) || max(id-r.NORAD, r.NORAD-id) < sameLaunch {
+	if r.NORAD == 0 || r.origin == satYAMLFile || IsTemporary(r.NORAD) ||
+		IsTemporary(id) || max(id-r.NORAD, r.NORAD-id) < sameLaunch {
 		return e
 	}
 	return nil
@@ -151,7 +153,8 @@ func (m *merger) join(e *entry, r *record) {
 			m.byKey[key] = e
 		}
 	}
-	if r.origin == satYAMLFile && e.origin != satYAMLFile && e.NORAD != r.NORAD && e.ElementsID != r.NORAD && !IsTemporary(r.NORAD) {
+	if r.origin == satYAMLFile && e.origin != satYAMLFile && e.NORAD != r.NORAD &&
+		e.ElementsID != r.NORAD && !IsTemporary(r.NORAD) {
 		r = &record{origin: r.origin, Satellite: Satellite{Downlinks: r.Downlinks}} // It may be a namesake's.
 	}
 	for _, name := range append([]string{r.Name}, r.Aliases...) {

@@ -115,7 +115,8 @@ func (l *List) readEntry(decoder *json.Decoder) error {
 		r.origin = satnogsTransmitter
 		downlink, ok := newDownlink(e.Downlink.value(), e.Mode, e.Baud.value())
 		// "FM" is also the mode of transmitters that nobody has described better.
-		downlink.Data = e.Type != "Transponder" && (downlink.Data || strings.HasPrefix(e.Mode, "FM") && mentionsData.MatchString(e.Description))
+		downlink.Data = e.Type != "Transponder" &&
+			(downlink.Data || strings.HasPrefix(e.Mode, "FM") && mentionsData.MatchString(e.Description))
 		if ok && (e.Status == "" || Fold(e.Status) == "active") {
 			r.Downlinks = []Downlink{downlink}
 		}

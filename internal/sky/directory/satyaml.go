@@ -31,7 +31,9 @@ type Transmitter struct{ Name, Frequency, Modulation, Baud string }
 
 // SatYAMLFolders are where gr-satellites has installed its descriptions.
 func SatYAMLFolders(root fs.FS) (folders []string) {
-	for _, pattern := range []string{"usr/local/lib/python3*/*-packages/satellites/satyaml", "usr/lib/python3*/*-packages/satellites/satyaml"} {
+	for _, pattern := range []string{
+		"usr/local/lib/python3*/*-packages/satellites/satyaml", "usr/lib/python3*/*-packages/satellites/satyaml",
+	} {
 		matches, _ := fs.Glob(root, pattern) // The patterns are valid.
 		for _, match := range matches {
 			folders = append(folders, "/"+match)
@@ -56,7 +58,8 @@ func (l *List) readSatYAML(text []byte) error {
 	for _, t := range file.Transmitters {
 		downlink, ok := newDownlink(number(t.Frequency).value(), t.Modulation, number(t.Baud).value())
 		if !ok {
-			return fmt.Errorf("transmitter %q: %q is not a frequency in hertz; write it like 437.385e+6", t.Name, clean(t.Frequency))
+			return fmt.Errorf("transmitter %q: %q is not a frequency in hertz; write it like 437.385e+6",
+				t.Name, clean(t.Frequency))
 		}
 		downlink.Data = true // gr-satellites decodes nothing else.
 		r.Downlinks = append(r.Downlinks, downlink)
@@ -76,7 +79,8 @@ func ParseSatYAML(data []byte) (SatYAML, error) {
 				return SatYAML{}, fmt.Errorf("line %d is a Markdown fence, copied along with the file; remove it", i+1)
 			}
 		}
-		return SatYAML{}, fmt.Errorf("is not a SatYAML file (%s); compare it with one of gr-satellites' own", escape.Printable(err.Error(), 200))
+		return SatYAML{}, fmt.Errorf("is not a SatYAML file (%s); compare it with one of gr-satellites' own",
+			escape.Printable(err.Error(), 200))
 	}
 	file, err := fields(&document, "name", "norad", "alternative_names", "telemetry_servers", "transmitters")
 	if err != nil {
@@ -87,7 +91,10 @@ func ParseSatYAML(data []byte) (SatYAML, error) {
 			return SatYAML{}, fmt.Errorf(`is not a SatYAML file: it needs "name:" and "norad:", and has no %s`, key)
 		}
 	}
-	s := SatYAML{Name: file["name"].Value, NORAD: file["norad"].Value, Aliases: texts(file["alternative_names"]), Servers: texts(file["telemetry_servers"])}
+	s := SatYAML{
+		Name: file["name"].Value, NORAD: file["norad"].Value, Aliases: texts(file["alternative_names"]),
+		Servers: texts(file["telemetry_servers"]),
+	}
 	s.Transmitters, err = transmitters(file["transmitters"])
 	return s, err
 }
@@ -133,7 +140,8 @@ func fields(node *yaml.Node, keys ...string) (map[string]*yaml.Node, error) {
 		case found[key.Value] != nil:
 			return nil, fmt.Errorf("line %d: %s is given twice; keep one", key.Line, key.Value)
 		case len(value.Content) > 2*maxItems || value.Kind == yaml.SequenceNode && len(value.Content) > maxItems:
-			return nil, fmt.Errorf("line %d: %s has more than %d entries; keep those that you need", key.Line, key.Value, maxItems)
+			return nil, fmt.Errorf("line %d: %s has more than %d entries; keep those that you need",
+				key.Line, key.Value, maxItems)
 		default:
 			found[key.Value] = value
 		}

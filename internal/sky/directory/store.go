@@ -54,7 +54,9 @@ type Store struct {
 func Load(stateDir string, sources config.Directory) *Store {
 	s := &Store{
 		path: filepath.Join(stateDir, "directory", "merged.json"), directory: &Directory{},
-		urls: &download.Group{StateDir: stateDir, Name: "directory", Refresh: refresh, Advice: "check the address", Paged: true},
+		urls: &download.Group{
+			StateDir: stateDir, Name: "directory", Refresh: refresh, Advice: "check the address", Paged: true,
+		},
 	}
 	for _, path := range sources.Files {
 		s.inputs = append(s.inputs, input{Path: path, name: path})
@@ -218,7 +220,8 @@ func (s *Store) scan() (changed bool) {
 func (s *Store) checkLength(records, before int) error {
 	const manyRecords = 100
 	if before >= manyRecords && records < before*3/4 {
-		return fmt.Errorf("it has %d records where it had %d, so it is probably cut short; if it is right, stop sidsd and delete the folder %s",
+		return fmt.Errorf("it has %d records where it had %d, so it is probably cut short; "+
+			"if it is right, stop sidsd and delete the folder %s",
 			records, before, filepath.Dir(s.path))
 	}
 	return nil

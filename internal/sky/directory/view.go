@@ -23,7 +23,10 @@ type View struct {
 
 // View returns what is shown of the satellite.
 func (s *Satellite) View() View {
-	v := View{NORAD: s.NORAD, Name: s.Name, Callsigns: append([]string{}, s.Callsigns...), Downlinks: []track.Hertz{}, Status: s.Status, Decoder: s.Decoder}
+	v := View{
+		NORAD: s.NORAD, Name: s.Name, Callsigns: append([]string{}, s.Callsigns...),
+		Downlinks: []track.Hertz{}, Status: s.Status, Decoder: s.Decoder,
+	}
 	for _, downlink := range s.Downlinks {
 		v.Downlinks = append(v.Downlinks, downlink.Frequency)
 	}
@@ -45,7 +48,8 @@ func WriteTable(w io.Writer, views []View) error {
 		for _, frequency := range v.Downlinks {
 			frequencies = append(frequencies, fmt.Sprintf("%.3f", float64(frequency)/1e6))
 		}
-		fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\t%s\n", v.NORAD, escape.Printable(v.Name, 28), v.Status, few(v.Callsigns, 3), few(frequencies, 3), cmp.Or(v.Decoder, "-"))
+		fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\t%s\n", v.NORAD, escape.Printable(v.Name, 28),
+			v.Status, few(v.Callsigns, 3), few(frequencies, 3), cmp.Or(v.Decoder, "-"))
 	}
 	return table.Flush()
 }

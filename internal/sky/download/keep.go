@@ -16,7 +16,9 @@ const FetchInterval = 30 * time.Second
 
 // Keep downloads the URLs whenever they are due, until ctx ends. It calls look
 // after each round, and at each interval between rounds, but never during one.
-func (g *Group) Keep(ctx context.Context, now func() clock.Stamp, log *zap.Logger, interval time.Duration, look func()) {
+func (g *Group) Keep(
+	ctx context.Context, now func() clock.Stamp, log *zap.Logger, interval time.Duration, look func(),
+) {
 	// Many successes must not crowd out a failure.
 	good, bad := logging.NewTopic(log), logging.NewTopic(log)
 	defer good.Close()

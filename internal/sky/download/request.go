@@ -49,7 +49,8 @@ type outcome struct {
 // request asks once, for at most room bytes. It is conditional if etag or lastModified is given.
 func (g *Group) request(ctx context.Context, address *url.URL, room int, etag, lastModified string) outcome {
 	var connected atomic.Bool
-	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{GotConn: func(httptrace.GotConnInfo) { connected.Store(true) }})
+	ctx = httptrace.WithClientTrace(ctx,
+		&httptrace.ClientTrace{GotConn: func(httptrace.GotConnInfo) { connected.Store(true) }})
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address.String(), nil)
 	if err != nil {
 		return failedRequest(err, false)
@@ -83,7 +84,9 @@ func (g *Group) request(ctx context.Context, address *url.URL, room int, etag, l
 		return outcome{err: fmt.Errorf("the download was not completed: %w", err)}
 	}
 	header := response.Header
-	return outcome{body: body, etag: header.Get("ETag"), lastModified: header.Get("Last-Modified"), next: nextLink(header)}
+	return outcome{
+		body: body, etag: header.Get("ETag"), lastModified: header.Get("Last-Modified"), next: nextLink(header),
+	}
 }
 
 func (g *Group) refusal(response *http.Response) error {
@@ -120,4 +123,6 @@ func failedRequest(err error, connected bool) outcome {
 
 // neverLeft are the errors of a request that did not leave this computer. The numbers
 // are what Windows has for the first two.
-var neverLeft = []error{syscall.ENETUNREACH, syscall.EHOSTUNREACH, syscall.Errno(10051), syscall.Errno(10065), context.Canceled}
+var neverLeft = []error{
+	syscall.ENETUNREACH, syscall.EHOSTUNREACH, syscall.Errno(10051), syscall.Errno(10065), context.Canceled,
+}

@@ -90,7 +90,8 @@ func (ro *round) order() []*Remote {
 		}
 	}
 	return slices.SortedStableFunc(slices.Values(ro.remotes), func(a, b *Remote) int {
-		return cmp.Or(cmp.Compare(records[a].Failures, records[b].Failures), records[a].LastAttempt.Compare(records[b].LastAttempt))
+		return cmp.Or(cmp.Compare(records[a].Failures, records[b].Failures),
+			records[a].LastAttempt.Compare(records[b].LastAttempt))
 	})
 }
 
@@ -120,7 +121,9 @@ func (ro *round) visit(ctx context.Context, r *Remote) error {
 	now, host := ro.now(), r.host()
 	switch {
 	case errors.Is(err, statefile.ErrDamaged): // It may have told of a request a moment ago.
-		return r.save(record{Since: now, Error: "the record of the last attempt was damaged, so the next waits 2 hours"})
+		return r.save(record{
+			Since: now, Error: "the record of the last attempt was damaged, so the next waits 2 hours",
+		})
 	case err != nil:
 		return err
 	case !rec.due(now, max(ro.Refresh, config.MinRefresh)):

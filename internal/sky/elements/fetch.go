@@ -85,7 +85,8 @@ func (r *remote) Take(body []byte) (skipped []error, err error) {
 
 func (r *remote) check(body []byte) (skipped []error, err error) {
 	if download.IsWebPage(body) {
-		return nil, errors.New("the answer is a web page, not elements; check the address, and whether the network wants a login")
+		return nil, errors.New("the answer is a web page, not elements; " +
+			"check the address, and whether the network wants a login")
 	}
 	sets, skipped := formats.Parse(body)
 	for _, err := range skipped {

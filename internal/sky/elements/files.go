@@ -88,7 +88,8 @@ func (c *Catalog) update(f *file) (changed bool, warnings []error) {
 // poll returns a file's sets if it has changed and is good.
 func (f *file) poll() (sets []formats.Set, changed bool, warnings []error) {
 	info, err := os.Stat(f.path)
-	if err == nil && f.seen != nil && os.SameFile(info, f.seen) && info.Size() == f.seen.Size() && info.ModTime().Equal(f.seen.ModTime()) {
+	if err == nil && f.seen != nil && os.SameFile(info, f.seen) &&
+		info.Size() == f.seen.Size() && info.ModTime().Equal(f.seen.ModTime()) {
 		return nil, false, nil
 	}
 	var data []byte
@@ -138,7 +139,8 @@ func firstWarnings(source string, skipped []error) (warnings []error) {
 		if i == maxWarnings {
 			// The last one says why, if reading stopped early.
 			last := skipped[len(skipped)-1]
-			return append(warnings, fmt.Errorf("%s: %d more records were skipped; the last: %w", source, len(skipped)-i, last))
+			return append(warnings, fmt.Errorf("%s: %d more records were skipped; the last: %w",
+				source, len(skipped)-i, last))
 		}
 		warnings = append(warnings, fmt.Errorf("%s: %w", source, err))
 	}

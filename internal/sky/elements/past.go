@@ -62,7 +62,8 @@ func (p *past) learn(inFiles []orbit) {
 
 // download takes in a URL's new answer, given its last one.
 func (p *past) download(last, answer []orbit) {
-	p.withdrawn = slices.DeleteFunc(merge(p.withdrawn, laterThan(answer, last)), func(o orbit) bool { return hasSet(answer, o) })
+	p.withdrawn = slices.DeleteFunc(merge(p.withdrawn, laterThan(answer, last)),
+		func(o orbit) bool { return hasSet(answer, o) })
 	p.set(&p.downloaded, p.withoutWithdrawn(merge(p.downloaded, answer)))
 }
 
@@ -147,7 +148,8 @@ func (c *Catalog) saveSatellite(id int) error {
 	if err := c.readPast(id); err != nil && !errors.Is(err, statefile.ErrDamaged) || !p.unsaved {
 		return err
 	}
-	return statefile.WriteJSON(c.pastPath(id), pastFile{Format: pastFormat, Sets: thin(p.downloaded), FromFiles: thin(p.fromFiles)})
+	return statefile.WriteJSON(c.pastPath(id),
+		pastFile{Format: pastFormat, Sets: thin(p.downloaded), FromFiles: thin(p.fromFiles)})
 }
 
 func thin(orbits []orbit) (sets []sgp4.Elements) {

@@ -86,7 +86,8 @@ func (p *Pass) cells(zone *time.Location) []string {
 		aos, los = p.AOS.UTC().Format(time.DateTime), "stays up"
 		local = "from " + p.AOS.In(zone).Format(weekdayAndTime)
 	default:
-		aos, los = p.AOS.UTC().Format(time.DateTime), p.LOS.UTC().Format(time.TimeOnly)+daysLater(p.AOS.Time, p.LOS.Time)
+		aos, los = p.AOS.UTC().Format(time.DateTime), p.LOS.UTC().Format(time.TimeOnly)+
+			daysLater(p.AOS.Time, p.LOS.Time)
 		local = p.AOS.In(zone).Format(weekdayAndTime) + p.LOS.In(zone).Format("-15:04")
 	}
 	return []string{

@@ -100,7 +100,8 @@ func CheckRange(since, until time.Time) error {
 func Reply(w http.ResponseWriter, status int, value any) {
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(value) // With only text, finite numbers and times, it fails only if the client has gone.
+	// With only text, finite numbers and times, it fails only if the client has gone.
+	_ = json.NewEncoder(w).Encode(value)
 }
 
 // Fail answers with a Refusal, or else says that storage failed. The cause of that

@@ -65,6 +65,8 @@ func Span(d time.Duration) string {
 
 // Compass names the nearest of the 16 points of the compass, such as "NNE".
 func Compass(azimuth track.Degrees) string {
-	points := [...]string{"N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW"}
+	points := [...]string{
+		"N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW",
+	}
 	return points[int(math.Round(math.Mod(float64(azimuth), 360)/22.5))&15]
 }

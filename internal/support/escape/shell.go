@@ -10,7 +10,8 @@ import (
 // ShellWord quotes text, if it needs it, for a command that a person will paste.
 func ShellWord(text string) string {
 	special := func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != filepath.Separator && !strings.ContainsRune("_./:-", r)
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) &&
+			r != filepath.Separator && !strings.ContainsRune("_./:-", r)
 	}
 	if text != "" && !strings.ContainsFunc(text, special) {
 		return text

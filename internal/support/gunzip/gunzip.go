@@ -19,8 +19,9 @@ const (
 var ErrCut = errors.New("the gzip data breaks off here and the rest is lost; copy or download the file again")
 
 var (
-	errCorrupt = errors.New("the gzip data is corrupt, so nothing in it can be trusted; copy or download the file again")
-	errRatio   = errors.New("the gzip data unpacks to over 16 MiB and 200 times its size; " +
+	errCorrupt = errors.New("the gzip data is corrupt, so nothing in it can be trusted; " +
+		"copy or download the file again")
+	errRatio = errors.New("the gzip data unpacks to over 16 MiB and 200 times its size; " +
 		"if it is more than padding, unpack it first")
 )
 

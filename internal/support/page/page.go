@@ -36,7 +36,8 @@ func Handle(mux *http.ServeMux, own embed.FS) {
 		_, _ = w.Write(content) // It fails only if the browser has gone.
 	}
 	mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, r *http.Request) { serve(w, r, "index.html") })
-	mux.HandleFunc("GET /assets/{name}", func(w http.ResponseWriter, r *http.Request) { serve(w, r, r.PathValue("name")) })
+	mux.HandleFunc("GET /assets/{name}",
+		func(w http.ResponseWriter, r *http.Request) { serve(w, r, r.PathValue("name")) })
 }
 
 // Confine sets the headers that keep a page to its own scripts, styles and data.

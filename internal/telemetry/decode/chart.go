@@ -66,9 +66,12 @@ func (c *Chart) add(entry *Entry, report *telemetry.Report, field telemetry.Fiel
 	if unit == telemetry.UnitRaw {
 		unit = "raw counts"
 	}
-	i := slices.IndexFunc(c.lines, func(l *line) bool { return l.satellite == report.Satellite && l.key == field.Key && l.Unit == unit })
+	i := slices.IndexFunc(c.lines, func(l *line) bool {
+		return l.satellite == report.Satellite && l.key == field.Key && l.Unit == unit
+	})
 	if i < 0 {
-		i, c.lines = len(c.lines), append(c.lines, &line{report.Satellite, field.Key, plot.Series{Label: label(field), Unit: unit}})
+		i, c.lines = len(c.lines), append(c.lines,
+			&line{report.Satellite, field.Key, plot.Series{Label: label(field), Unit: unit}})
 	}
 	c.lines[i].Points = append(c.lines[i].Points, plot.Point{UnixMilli: at.UnixMilli(), Value: value})
 }
@@ -82,13 +85,16 @@ func (c *Chart) Plot() (*plot.Plot, error) {
 	}
 	switch {
 	case c.tooMany():
-		return nil, fmt.Errorf("%d fields are too many for one plot; choose among these with --fields:\n%s", len(c.numeric), list(c.numeric))
+		return nil, fmt.Errorf("%d fields are too many for one plot; choose among these with --fields:\n%s",
+			len(c.numeric), list(c.numeric))
 	case len(c.lines) == 0 && c.Untimed > 0:
 		return nil, errors.New("these values have no time, from the satellite or the capture; use a capture with times")
 	case len(c.lines) == 0:
 		return nil, errors.New("no numbers were decoded; leave out --plot to see the frames")
 	}
-	slices.SortStableFunc(c.lines, func(a, b *line) int { return slices.Index(c.Fields, a.key) - slices.Index(c.Fields, b.key) })
+	slices.SortStableFunc(c.lines, func(a, b *line) int {
+		return slices.Index(c.Fields, a.key) - slices.Index(c.Fields, b.key)
+	})
 	var satellites []string
 	for _, l := range c.lines {
 		if name := cmp.Or(l.satellite, "Unnamed satellite"); !slices.Contains(satellites, name) {

@@ -41,7 +41,10 @@ func (w csvWriter) Write(entry *Entry) error {
 				cells[i] = field.Cell()
 			}
 		}
-		before := []string{entry.heardText(), escape.Cell(entry.Source), escape.Cell(report.Satellite), report.Kind, clock(report.Time)}
+		before := []string{
+			entry.heardText(), escape.Cell(entry.Source),
+			escape.Cell(report.Satellite), report.Kind, clock(report.Time),
+		}
 		if err := w.out.Write(slices.Concat(before, cells, after)); err != nil {
 			return err
 		}

@@ -121,7 +121,8 @@ func (p *pass) readInput(ctx context.Context, input inputs.Input) error {
 	}
 	options := p.Options
 	options.Note = p.note
-	if err = p.readCapture(ctx, input, options); errors.Is(err, inputs.ErrFCS) { // To show two bytes too many does no harm.
+	// To show two bytes too many does no harm.
+	if err = p.readCapture(ctx, input, options); errors.Is(err, inputs.ErrFCS) {
 		options.FCS = inputs.KeepFCS
 		err = p.readCapture(ctx, input, options)
 	}

@@ -33,7 +33,8 @@ func (k *Keys) Check(wanted []string) error {
 	for _, key := range wanted {
 		switch {
 		case len(k.All) == 0:
-			return fmt.Errorf("there is no field %q, since nothing was decoded; leave out --fields to see the frames", key)
+			return fmt.Errorf("there is no field %q, since nothing was decoded; leave out --fields to see the frames",
+				key)
 		case !k.seen[key]:
 			return fmt.Errorf("there is no field %q; these inputs have:\n%s", key, list(k.All))
 		}

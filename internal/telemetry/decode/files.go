@@ -53,7 +53,9 @@ func printable(text string) string { return escape.Printable(text, len(text)) }
 // unless that is "".
 func (s *Summary) Files(folder string) (files []File) {
 	for _, heard := range s.files.All() {
-		file := File{Kind: "file", Name: heard.Name, Complete: heard.Complete, Missing: heard.Missing, Problem: heard.Problem}
+		file := File{
+			Kind: "file", Name: heard.Name, Complete: heard.Complete, Missing: heard.Missing, Problem: heard.Problem,
+		}
 		if heard.Size >= 0 && heard.Missing == "" { // More frames would not fill a hole: what came is wrong.
 			file.Problem, file.Error = "", heard.Problem
 		}
@@ -83,7 +85,9 @@ func save(folder string, file foresail.File) (path string, err error) {
 	}
 	defer root.Close()
 	hash, extension := sha256.Sum256(file.Data), filepath.Ext(file.Name)
-	for _, name := range []string{file.Name, fmt.Sprintf("%s-%x%s", strings.TrimSuffix(file.Name, extension), hash[:4], extension)} {
+	for _, name := range []string{
+		file.Name, fmt.Sprintf("%s-%x%s", strings.TrimSuffix(file.Name, extension), hash[:4], extension),
+	} {
 		if err = create(root, name, file.Data); err == nil || holds(root, name, file.Data) {
 			return filepath.Join(folder, name), nil
 		}

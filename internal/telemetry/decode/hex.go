@@ -18,7 +18,9 @@ import (
 // ParseHex reads bytes as people paste them: in either case, perhaps with 0x,
 // and with white space, colons or commas between them.
 func ParseHex(text string) (data []byte, err error) {
-	for group := range strings.FieldsFuncSeq(text, func(r rune) bool { return unicode.IsSpace(r) || r == ':' || r == ',' }) {
+	for group := range strings.FieldsFuncSeq(text, func(r rune) bool {
+		return unicode.IsSpace(r) || r == ':' || r == ','
+	}) {
 		digits := strings.TrimPrefix(strings.ToLower(group), "0x")
 		switch data, err = hex.AppendDecode(data, []byte(digits)); {
 		case errors.Is(err, hex.ErrLength):

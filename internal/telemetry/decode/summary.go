@@ -37,7 +37,8 @@ func (s *Summary) fail(name string, err error) {
 func (s *Summary) String() string {
 	var parts []string
 	if s.Frames > 0 || s.WODFiles == 0 {
-		parts = append(parts, fmt.Sprintf("%s: %d decoded, %d of unknown kind, %d with errors", display.Count(s.Frames, "frame"), s.Frames-s.Unknown-s.Failed, s.Unknown, s.Failed))
+		parts = append(parts, fmt.Sprintf("%s: %d decoded, %d of unknown kind, %d with errors",
+			display.Count(s.Frames, "frame"), s.Frames-s.Unknown-s.Failed, s.Unknown, s.Failed))
 	}
 	if s.WODFiles > 0 {
 		parts = append(parts, display.Count(s.Samples, "sample")+" in "+display.Count(s.WODFiles, "whole-orbit file"))

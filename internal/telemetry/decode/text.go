@@ -116,7 +116,8 @@ type table struct {
 
 func (t *table) fits(report telemetry.Report) bool {
 	return t != nil && t.first.Satellite == report.Satellite &&
-		slices.EqualFunc(t.first.Fields, report.Fields, func(a, b telemetry.Field) bool { return a.Key == b.Key && a.Unit == b.Unit })
+		slices.EqualFunc(t.first.Fields, report.Fields,
+			func(a, b telemetry.Field) bool { return a.Key == b.Key && a.Unit == b.Unit })
 }
 
 func (w *textWriter) row(first string, cell func(column int) string) {

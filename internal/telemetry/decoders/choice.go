@@ -30,7 +30,8 @@ func (c *Choice) BuiltIn(set Set, frame []byte) (reports []telemetry.Report, fin
 		return nil, false, telemetry.ErrForeign
 	}
 	reports, err = set.Decode(frame)
-	unknown := errors.Is(err, telemetry.ErrForeign) || err == nil && len(reports) > 0 && reports[0].Kind == telemetry.KindUnknown
+	unknown := errors.Is(err, telemetry.ErrForeign) ||
+		err == nil && len(reports) > 0 && reports[0].Kind == telemetry.KindUnknown
 	return reports, !unknown || c.Definition == nil, err
 }
 
@@ -48,7 +49,8 @@ func (c *Choice) Decode(set Set, frame []byte) ([]telemetry.Report, error) {
 	report := telemetry.Report{Satellite: cmp.Or(c.Satellite, id), Decoder: id, Kind: telemetry.KindUnknown}
 	for _, field := range fields {
 		report.Kind = kindDefined
-		report.Fields = append(report.Fields, telemetry.Field{Key: field.Name, Value: field.Value, Decimals: telemetry.AnyDecimals})
+		report.Fields = append(report.Fields,
+			telemetry.Field{Key: field.Name, Value: field.Value, Decimals: telemetry.AnyDecimals})
 	}
 	return []telemetry.Report{report}, err
 }

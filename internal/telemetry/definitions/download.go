@@ -84,7 +84,8 @@ func (d *downloaded) Take(body []byte) (skipped []error, err error) {
 	case err == nil:
 		return nil, statefile.Rename(path, filepath.Join(d.folder, d.file))
 	case download.IsWebPage(body):
-		return nil, fmt.Errorf("the answer is a web page (%s); give the address of the raw file", d.remote.Excerpt(body))
+		return nil, fmt.Errorf("the answer is a web page (%s); give the address of the raw file",
+			d.remote.Excerpt(body))
 	case errors.Is(err, os.ErrNotExist):
 		return nil, fmt.Errorf("%w; imports are not downloaded, so put the files in one of decoders.folders", err)
 	default:

@@ -28,7 +28,9 @@ type Library struct {
 
 // NewLibrary reads nothing yet.
 func NewLibrary(settings config.Decoders, stateDir string, warn Warn) *Library {
-	l := &Library{stateDir: stateDir, urls: settings.URLs, warn: warn, files: map[string]*File{}, missed: map[string]bool{}}
+	l := &Library{
+		stateDir: stateDir, urls: settings.URLs, warn: warn, files: map[string]*File{}, missed: map[string]bool{},
+	}
 	for _, path := range settings.Folders {
 		l.folders = append(l.folders, &folder{path: path})
 	}
@@ -99,5 +101,6 @@ func (l *Library) missing(decoder string) error {
 	if len(l.urls) > 0 {
 		return fmt.Errorf("%w of %q, and none has been downloaded yet", ErrMissing, decoder)
 	}
-	return fmt.Errorf("%w of %q; put %s%s in a folder, and name that under decoders.folders", ErrMissing, decoder, decoder, extension)
+	return fmt.Errorf("%w of %q; put %s%s in a folder, and name that under decoders.folders",
+		ErrMissing, decoder, decoder, extension)
 }

@@ -41,8 +41,11 @@ var adcs1p = join(
 	},
 	// Real values make no sense as the published microtesla.
 	each(axes, raw(tm.I16), "mag_%s_raw", "Magnetometer %s"),
-	each(axes, func(key, label string) tm.Item { return tm.I16(key, label).Per(1000, "rad/s", 3) }, "gyro_%s_rads", "Gyro %s"),
-	each(axes, func(key, label string) tm.Item { return tm.I16(key, label).Per(100, "", 2) }, "sun_%s", "Sun vector %s"),
+	each(axes, func(key, label string) tm.Item {
+		return tm.I16(key, label).Per(1000, "rad/s", 3)
+	}, "gyro_%s_rads", "Gyro %s"),
+	each(axes, func(key, label string) tm.Item { return tm.I16(key, label).Per(100, "", 2) }, "sun_%s",
+		"Sun vector %s"),
 )
 
 // unpackQuaternion adds the components of the report's packed quaternion, if it
@@ -72,6 +75,7 @@ func (r *report) unpackQuaternion() {
 	}
 	for i, component := range slices.Insert(components, int(bits>>2&3), largest) {
 		n := "0123"[i : i+1]
-		r.Fields = slices.Insert(r.Fields, at+1+i, tm.Field{Key: "quaternion_" + n, Label: "Quaternion " + n, Value: component, Decimals: 3})
+		r.Fields = slices.Insert(r.Fields, at+1+i,
+			tm.Field{Key: "quaternion_" + n, Label: "Quaternion " + n, Value: component, Decimals: 3})
 	}
 }

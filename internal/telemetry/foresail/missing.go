@@ -46,7 +46,10 @@ func incomplete(d description, blocks []block) File {
 	readings := d.readings()
 	if len(readings) == 0 {
 		size := binary.BigEndian.Uint32(d.size[:])
-		return File{Size: int(min(size, math.MaxInt32)), Problem: fmt.Sprintf("its description claims %d bytes, more than a transfer can carry", size)}
+		return File{
+			Size:    int(min(size, math.MaxInt32)),
+			Problem: fmt.Sprintf("its description claims %d bytes, more than a transfer can carry", size),
+		}
 	}
 	var best reading
 	var have []int
@@ -65,7 +68,8 @@ func incomplete(d description, blocks []block) File {
 	if file.Missing == "" {
 		file.Problem = "its CRC-32 does not agree: a block is damaged or belongs to another file"
 	} else {
-		file.Problem = fmt.Sprintf("%d of %s missing, counting from %d", best.blocks()-len(have), plural(best.blocks(), "block"), best.first)
+		file.Problem = fmt.Sprintf("%d of %s missing, counting from %d",
+			best.blocks()-len(have), plural(best.blocks(), "block"), best.first)
 	}
 	return file
 }

@@ -78,7 +78,9 @@ func (r *report) addRepeated(l link) error {
 	r.add("control", "Control", int64(inner.Control))
 	r.add("pid", "PID", int64(inner.PID))
 	r.add("info", "Text", string(inner.Info))
-	r.Fields = append(r.Fields, tm.Field{Key: "fcs", Label: "AX.25 checksum", Value: int64(inner.fcs), Unit: tm.UnitRaw})
+	r.Fields = append(r.Fields, tm.Field{
+		Key: "fcs", Label: "AX.25 checksum", Value: int64(inner.fcs), Unit: tm.UnitRaw,
+	})
 	r.add("fcs_ok", "AX.25 checksum agrees", inner.fcsAgrees)
 	if l.crcAgrees {
 		r.add("crc_ok", "Skylink CRC-32 agrees", true)

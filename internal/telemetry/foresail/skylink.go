@@ -103,7 +103,8 @@ func parseLink(frame []byte) (link, error) {
 		}
 	}
 	if plausible.gen == nil {
-		return link{}, errors.New("the Skylink header fits neither Foresail-1p nor Foresail-1: the frame is cut short or damaged")
+		return link{}, errors.New("the Skylink header fits neither Foresail-1p nor Foresail-1: " +
+			"the frame is cut short or damaged")
 	}
 	return plausible, nil
 }

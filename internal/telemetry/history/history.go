@@ -107,7 +107,9 @@ func (h *handler) addTo(mux *http.ServeMux) {
 }
 
 // route takes a function that returns an error only if it has not begun to answer.
-func (h *handler) route(answer func(http.ResponseWriter, *http.Request, query) error, parameters ...string) http.HandlerFunc {
+func (h *handler) route(
+	answer func(http.ResponseWriter, *http.Request, query) error, parameters ...string,
+) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		select {
 		case h.requests <- struct{}{}:

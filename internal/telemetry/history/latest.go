@@ -92,7 +92,9 @@ func (l *latest) add(frame Frame, d decoded) bool {
 			continue
 		}
 		l.seen[name] = true
-		v := latestValue{heading: heading{name, field.Label, field.Unit}, Time: heard, Text: escape.Printable(field.Text(), maxText)}
+		v := latestValue{
+			heading: heading{name, field.Label, field.Unit}, Time: heard, Text: escape.Printable(field.Text(), maxText),
+		}
 		if v.Value = field.JSON(); len(v.Value) > 10*maxText {
 			v.Value = nil
 		}

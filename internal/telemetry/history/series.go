@@ -44,7 +44,8 @@ func (h *handler) series(w http.ResponseWriter, r *http.Request, q query) error 
 		c.Series = append(c.Series, series{heading: heading{Name: name}, line: line{limit: q.points}})
 	}
 	q.NewestFirst = true // If time runs out, it is the oldest that are missing.
-	if c.Complete, err = h.withTimeLimit(r, func(ctx context.Context) error { return h.draw(ctx, c, picker, q.Span) }); err != nil {
+	draw := func(ctx context.Context) error { return h.draw(ctx, c, picker, q.Span) }
+	if c.Complete, err = h.withTimeLimit(r, draw); err != nil {
 		return err
 	}
 	for i := range c.Series {

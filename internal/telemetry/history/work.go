@@ -61,7 +61,9 @@ func (h *handler) pages(ctx context.Context, span Span) iter.Seq2[[]Frame, error
 
 // eachFrame decodes a span's frames one by one, and calls use outside the turn,
 // so that it may wait for a client. It ends early if use returns false.
-func eachFrame[T any](ctx context.Context, h *handler, span Span, decode func([]byte) T, use func(Frame, T) bool) error {
+func eachFrame[T any](
+	ctx context.Context, h *handler, span Span, decode func([]byte) T, use func(Frame, T) bool,
+) error {
 	for page, err := range h.pages(ctx, span) {
 		if err != nil {
 			return err

@@ -17,7 +17,8 @@ const maxWarningWork = 2_000_000
 func (d *Definition) Warnings() []*ksy.Error {
 	var warnings []*ksy.Error
 	for _, at := range d.unreadable {
-		cause := errors.New(`this line is ignored; write it like ":field NAME: a.b.c", with no comma or colon in the name`)
+		cause := errors.New(`this line is ignored; ` +
+			`write it like ":field NAME: a.b.c", with no comma or colon in the name`)
 		warnings = append(warnings, &ksy.Error{Place: at, Cause: cause})
 	}
 	var check pathCheck
@@ -26,7 +27,9 @@ func (d *Definition) Warnings() []*ksy.Error {
 			break
 		}
 		if err := check.follow(d.root, l.path); err != nil {
-			warnings = append(warnings, &ksy.Error{Place: l.place, Cause: fmt.Errorf("the field %s never gets a value: %w", l.name, err)})
+			warnings = append(warnings, &ksy.Error{
+				Place: l.place, Cause: fmt.Errorf("the field %s never gets a value: %w", l.name, err),
+			})
 		}
 	}
 	slices.SortStableFunc(warnings, func(a, b *ksy.Error) int { return a.Line - b.Line })

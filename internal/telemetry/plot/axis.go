@@ -57,7 +57,10 @@ const (
 	mostTicks = 9
 )
 
-var tickSeconds = []int64{1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 2 * 3600, 3 * 3600, 6 * 3600, 12 * 3600, day, 2 * day, 4 * day, 7 * day, 14 * day}
+var tickSeconds = []int64{
+	1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 2 * 3600, 3 * 3600,
+	6 * 3600, 12 * 3600, day, 2 * day, 4 * day, 7 * day, 14 * day,
+}
 
 // timeAxis is in Unix milliseconds, with ticks at round times of UTC.
 func timeAxis(first, last int64) axis {
@@ -84,7 +87,8 @@ func timeAxis(first, last int64) axis {
 		layout = "2006"
 	}
 	year := time.UnixMilli(int64(a.low)).UTC().Year() / years * years
-	for t := time.Date(year, time.January, 1, 0, 0, 0, 0, time.UTC); float64(t.UnixMilli()) <= a.high; t = t.AddDate(0, months, 0) {
+	for t := time.Date(year, time.January, 1, 0, 0, 0, 0,
+		time.UTC); float64(t.UnixMilli()) <= a.high; t = t.AddDate(0, months, 0) {
 		if value := float64(t.UnixMilli()); value >= a.low {
 			a.ticks = append(a.ticks, tick{value: value, label: t.Format(layout)})
 		}

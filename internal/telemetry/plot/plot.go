@@ -81,7 +81,8 @@ type page struct {
 }
 
 func (p *page) text(class, anchor string, x, y float64, text string) {
-	fmt.Fprintf(p, `<text class="%s" text-anchor="%s" x="%.1f" y="%.1f">%s</text>`+"\n", class, anchor, x, y, xmlText(text))
+	fmt.Fprintf(p, `<text class="%s" text-anchor="%s" x="%.1f" y="%.1f">%s</text>`+"\n",
+		class, anchor, x, y, xmlText(text))
 }
 
 func xmlText(text string) string { return html.EscapeString(escape.Printable(text, 100)) }
@@ -93,7 +94,9 @@ func (p *Plot) WriteSVG(out io.Writer) error {
 	first, last := int64(math.MaxInt64), int64(math.MinInt64)
 	for i := range p.Series {
 		s := &p.Series[i]
-		s.Points = slices.DeleteFunc(s.Points, func(p Point) bool { return math.IsNaN(p.Value) || math.Abs(p.Value) > 1e300 })
+		s.Points = slices.DeleteFunc(s.Points, func(p Point) bool {
+			return math.IsNaN(p.Value) || math.Abs(p.Value) > 1e300
+		})
 		if len(s.Points) == 0 {
 			continue
 		}
@@ -176,11 +179,14 @@ func (p *page) panel(panel []Series, x *axis, height float64) {
 	for _, mark := range x.ticks {
 		fmt.Fprintf(p, `<path class="grid" d="M%.1f %.1fV%.1f"/>`+"\n", x.pixel(mark.value), top, p.y)
 	}
-	fmt.Fprintf(p, `<rect x="%d" y="%.1f" width="%d" height="%.1f" fill="none" stroke="#afb8c1"/>`+"\n", left, top, right-left, height)
-	fmt.Fprintf(p, `<text class="unit" text-anchor="middle" transform="translate(%d %.1f) rotate(-90)">%s</text>`+"\n", unitX(y.ticks), top+height/2, xmlText(panel[0].Unit))
+	fmt.Fprintf(p, `<rect x="%d" y="%.1f" width="%d" height="%.1f" fill="none" stroke="#afb8c1"/>`+"\n",
+		left, top, right-left, height)
+	fmt.Fprintf(p, `<text class="unit" text-anchor="middle" transform="translate(%d %.1f) rotate(-90)">%s</text>`+"\n",
+		unitX(y.ticks), top+height/2, xmlText(panel[0].Unit))
 	for i, series := range panel {
 		lines, dots := trace(series.Points, x, &y)
-		fmt.Fprintf(p, `<g><title>%s</title><path class="line" %s d="%s"/><path class="dots" stroke="%s" d="%s"/></g>`+"\n",
+		fmt.Fprintf(p, `<g><title>%s</title><path class="line" %s `+
+			`d="%s"/><path class="dots" stroke="%s" d="%s"/></g>`+"\n",
 			xmlText(series.Label), pen(i), lines, colours[i%len(colours)], dots)
 	}
 }

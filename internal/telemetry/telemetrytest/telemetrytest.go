@@ -36,7 +36,9 @@ func Vectors(t testing.TB, prefix string) (vectors []Vector) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		vectors = append(vectors, slices.DeleteFunc(all, func(v Vector) bool { return !strings.HasPrefix(v.Format, prefix) })...)
+		vectors = append(vectors, slices.DeleteFunc(all, func(v Vector) bool {
+			return !strings.HasPrefix(v.Format, prefix)
+		})...)
 	}
 	if len(vectors) == 0 {
 		t.Fatalf("no vector has the format %s", prefix)

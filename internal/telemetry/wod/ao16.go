@@ -43,7 +43,8 @@ func (s *survey) Decode(frame []byte) ([]tm.Report, error) {
 	switch to := header.Destination.Call; {
 	case addressed && to == "WODCH" && (satellite == ao16 || bytes.HasPrefix(header.Info, listPrefix)):
 		reports, err = s.list(satellite, header.Info)
-	case addressed && to == "WOD" && (satellite == ao16 || satellite == s.satellite || len(recordSizes(header.Info, provingRecords)) > 0):
+	case addressed && to == "WOD" && (satellite == ao16 || satellite == s.satellite ||
+		len(recordSizes(header.Info, provingRecords)) > 0):
 		reports, err = s.records(satellite, header.Info)
 	case bytes.HasPrefix(frame, listPrefix):
 		satellite = ao16
@@ -92,9 +93,11 @@ func (s *survey) records(satellite string, info []byte) ([]tm.Report, error) {
 	for record := range slices.Chunk(info, size) {
 		at, n := unixTime(record), len(reports)
 		if !plausible(at) || n > 0 && (!at.After(reports[n-1].Time) || at.Sub(reports[n-1].Time) > longestPeriod) {
-			return nil, fmt.Errorf("with the list's %d channels, record %d would be at %s: the packet is damaged, or the list is another survey's", len(columns), n+1, stamp(at))
+			return nil, fmt.Errorf("with the list's %d channels, record %d would be at %s: "+
+				"the packet is damaged, or the list is another survey's", len(columns), n+1, stamp(at))
 		}
-		reports = append(reports, sample(satellite, at, columns, func(column int) int64 { return int64(record[timeSize+column]) }))
+		reports = append(reports,
+			sample(satellite, at, columns, func(column int) int64 { return int64(record[timeSize+column]) }))
 	}
 	return reports, nil
 }
@@ -105,14 +108,18 @@ func (s *survey) columnsFor(satellite string, info []byte) ([]column, error) {
 		// Times that jitter can make every second record look like the pattern.
 		size := timeSize + len(s.columns)
 		if len(sizes) > 0 && !slices.ContainsFunc(sizes, func(fit int) bool { return fit%size == 0 }) {
-			return nil, fmt.Errorf("the last list has %d channels, but the packet's times show %d: the list is another survey's", len(s.columns), sizes[0]-timeSize)
+			return nil, fmt.Errorf("the last list has %d channels, but the packet's times show %d: "+
+				"the list is another survey's", len(s.columns), sizes[0]-timeSize)
 		}
 		return s.columns, nil
 	}
 	// Two times are evenly spaced whatever they are, so they must fill the packet.
-	sizes = slices.DeleteFunc(sizes, func(size int) bool { return len(info) < provingRecords*size && len(info) != 2*size })
+	sizes = slices.DeleteFunc(sizes, func(size int) bool {
+		return len(info) < provingRecords*size && len(info) != 2*size
+	})
 	if len(sizes) != 1 || hidesTime(info, sizes[0]) {
-		return nil, errors.New(`no channel list has been heard, and the times do not settle the size of a record; decode the "WOD: ..." frame to WODCH first`)
+		return nil, errors.New(`no channel list has been heard, and the times do not settle the size of a record; ` +
+			`decode the "WOD: ..." frame to WODCH first`)
 	}
 	columns := make([]column, sizes[0]-timeSize)
 	for i := range columns {
@@ -137,7 +144,8 @@ func hidesTime(data []byte, size int) bool {
 // plausible and evenly spaced times. Multiples of such a size are left out.
 func recordSizes(data []byte, least int) (sizes []int) {
 	for size := timeSize + 1; size <= min(longestRecord, len(data)/least); size++ {
-		if evenlySpaced(data, size) && !slices.ContainsFunc(sizes, func(smaller int) bool { return size%smaller == 0 }) {
+		if evenlySpaced(data, size) && !slices.ContainsFunc(sizes,
+			func(smaller int) bool { return size%smaller == 0 }) {
 			sizes = append(sizes, size)
 		}
 	}

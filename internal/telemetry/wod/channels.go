@@ -124,7 +124,8 @@ func usualName(satellite string) string {
 	return satellite
 }
 
-var unitWords = strings.NewReplacer("%", "pct", "µ", "u", "μ", "u", "Ω", "ohm", "/", " per ", "²", "2", "°C", "c", "°F", "f", "°", "deg ")
+var unitWords = strings.NewReplacer("%", "pct", "µ", "u", "μ", "u", "Ω",
+	"ohm", "/", " per ", "²", "2", "°C", "c", "°F", "f", "°", "deg ")
 
 // field is the calibrated companion of a raw field, without its value.
 func (f *formula) field(raw tm.Field) tm.Field {

@@ -32,7 +32,8 @@ const MaxCalibration = 256 << 10
 // no coefficients only names its channel. Lines that start with # are comments.
 func ParseCalibration(data []byte) (*Calibration, error) {
 	if len(data) > MaxCalibration {
-		return nil, fmt.Errorf("is larger than %d KiB, so it is hardly a table of coefficients; check its name", MaxCalibration>>10)
+		return nil, fmt.Errorf("is larger than %d KiB, so it is hardly a table of coefficients; check its name",
+			MaxCalibration>>10)
 	}
 	rows, err := readTable(data)
 	if err != nil {
@@ -64,7 +65,8 @@ func ParseCalibration(data []byte) (*Calibration, error) {
 func (r row) id() (channelID, error) {
 	satellite := width.Fold.String(r.cells["satellite"]) // East Asian keyboards type wide Latin letters.
 	if fold(satellite) == "" {
-		return channelID{}, r.errorf("satellite", "is not a name; write one on every row, such as UO-22, or %s for files that give none", Unnamed)
+		return channelID{}, r.errorf("satellite",
+			"is not a name; write one on every row, such as UO-22, or %s for files that give none", Unnamed)
 	}
 	digits, base := strings.TrimPrefix(strings.ToLower(r.cells["channel"]), "ch"), 10
 	digits = strings.TrimSuffix(digits, ".0") // as a data frame exports whole numbers
@@ -109,14 +111,18 @@ func (r row) formula(m marks) (*formula, error) {
 		pointed := strings.Replace(cell, ",", ".", 1)
 		var err error
 		if values[i], err = strconv.ParseFloat(pointed, 64); err != nil || !decimal.MatchString(cell) {
-			return nil, r.errorf(heading, "is not a number; write it like -1234.5 or 1.2e-3, with no unit and no thousands separator")
+			return nil, r.errorf(heading,
+				"is not a number; write it like -1234.5 or 1.2e-3, with no unit and no thousands separator")
 		}
-		if comma := pointed != cell; grouped.MatchString(cell) && (comma && (m.point || !m.comma) || !comma && m.comma) {
-			return nil, r.errorf(heading, "can be read in two ways; write %se0 or %s", pointed, strings.Replace(pointed, ".", "", 1))
+		if comma := pointed != cell; grouped.MatchString(cell) &&
+			(comma && (m.point || !m.comma) || !comma && m.comma) {
+			return nil, r.errorf(heading, "can be read in two ways; write %se0 or %s",
+				pointed, strings.Replace(pointed, ".", "", 1))
 		}
 	}
 	if values[1] == 0 && values[2] == 0 {
-		return nil, r.errorf("b", "would give the same value for every count; fill in b or c, or leave unit, a, b and c empty to give only a name")
+		return nil, r.errorf("b", "would give the same value for every count; "+
+			"fill in b or c, or leave unit, a, b and c empty to give only a name")
 	}
 	return &formula{escape.Printable(r.cells["unit"], 20), values[0], values[1], values[2]}, nil
 }

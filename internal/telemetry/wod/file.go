@@ -84,7 +84,8 @@ func ReadFileAs(satellite string, r io.Reader, each func(tm.Report) error) (note
 		notes = append(notes, "bytes after the end that the PACSAT header gives were not read")
 	}
 	if given != "" && fold(usualName(given)) != fold(satellite) {
-		notes = append(notes, fmt.Sprintf("the file says that it is from %s, so it was not read as %s", satellite, given))
+		notes = append(notes, fmt.Sprintf("the file says that it is from %s, so it was not read as %s",
+			satellite, given))
 	}
 	return strings.Join(slices.DeleteFunc(notes, func(note string) bool { return note == "" }), "; "), nil
 }
@@ -104,13 +105,15 @@ func (h header) readSamples(satellite string, r io.Reader, each func(tm.Report) 
 		n, err := io.ReadFull(r, record)
 		switch {
 		case errors.Is(err, io.ErrUnexpectedEOF):
-			notes = append(notes, fmt.Sprintf("the file is cut short: sample %d has only %d of its %d bytes, and is left out", samples+1, n, len(record)))
+			notes = append(notes, fmt.Sprintf("the file is cut short: "+
+				"sample %d has only %d of its %d bytes, and is left out", samples+1, n, len(record)))
 		case errors.Is(err, io.EOF) && samples == 0:
 			notes = append(notes, "the file is cut short: it has no samples")
 		case errors.Is(err, io.EOF):
 			// A survey's span need not be a multiple of its period.
 			if h.end.Sub(next) >= h.period {
-				notes = append(notes, fmt.Sprintf("the file is cut short: its last sample is at %s, and the survey ends at %s", stamp(next.Add(-h.period)), stamp(h.end)))
+				notes = append(notes, fmt.Sprintf("the file is cut short: its last sample is at %s, "+
+					"and the survey ends at %s", stamp(next.Add(-h.period)), stamp(h.end)))
 			}
 		case err != nil:
 			return nil, err
@@ -127,7 +130,8 @@ func (h header) readSamples(satellite string, r io.Reader, each func(tm.Report) 
 			at = unixTime(record)
 		}
 		if slack := h.period + time.Minute; at.Before(h.start.Add(-slack)) || at.After(h.end.Add(slack)) {
-			return nil, fmt.Errorf("sample %d is at %s, outside the survey from %s to %s: the file is damaged from there on; fetch it again", samples+1, stamp(at), stamp(h.start), stamp(h.end))
+			return nil, fmt.Errorf("sample %d is at %s, outside the survey from %s to %s: "+
+				"the file is damaged from there on; fetch it again", samples+1, stamp(at), stamp(h.start), stamp(h.end))
 		}
 		for column := range columns {
 			if count(column) > maxCount {
@@ -140,7 +144,8 @@ func (h header) readSamples(satellite string, r io.Reader, each func(tm.Report) 
 		next = at.Add(h.period)
 	}
 	if tooWide > 0 {
-		notes = append(notes, fmt.Sprintf("counts that do not fit in 12 bits are in doubt, and were left raw: %d", tooWide))
+		notes = append(notes,
+			fmt.Sprintf("counts that do not fit in 12 bits are in doubt, and were left raw: %d", tooWide))
 	}
 	return notes, nil
 }

@@ -62,7 +62,9 @@ func readUoSAT3(r io.Reader) (header, error) {
 	if err := fill(r, fixed[:], "header"); err != nil {
 		return header{}, err
 	}
-	h := header{start: unixTime(fixed[0:]), end: unixTime(fixed[4:]), period: time.Duration(le.Uint16(fixed[8:])) * time.Second}
+	h := header{
+		start: unixTime(fixed[0:]), end: unixTime(fixed[4:]), period: time.Duration(le.Uint16(fixed[8:])) * time.Second,
+	}
 	list := make([]byte, fixed[10])
 	if err := fill(r, list, "channel list"); err != nil {
 		return header{}, err
@@ -108,7 +110,8 @@ func readExtended(r io.Reader) (header, error) {
 		}
 		// The flags may give the sample's width, so others cannot be ignored.
 		if le.Uint16(entry[0:]) != 0x0002 || le.Uint16(entry[4:]) != 0x0200 {
-			return header{}, fmt.Errorf("entry %d of the channel list, %X, has unknown flags: the file is damaged, or in another format", len(h.channels)+1, entry)
+			return header{}, fmt.Errorf("entry %d of the channel list, %X, has unknown flags: "+
+				"the file is damaged, or in another format", len(h.channels)+1, entry)
 		}
 		h.channels = append(h.channels, int(le.Uint16(entry[2:])))
 	}
@@ -168,5 +171,7 @@ func (h header) report(satellite, evidence string) tm.Report {
 		tm.Field{Key: "end_utc", Label: "End", Value: h.end},
 		tm.Field{Key: "period_s", Label: "Sample period", Value: int64(h.period / time.Second), Unit: "s"},
 	)
-	return tm.Report{Satellite: satellite, Kind: KindHeader, Time: h.start, Fields: append(fields, listFields(h.channels)...)}
+	return tm.Report{
+		Satellite: satellite, Kind: KindHeader, Time: h.start, Fields: append(fields, listFields(h.channels)...),
+	}
 }

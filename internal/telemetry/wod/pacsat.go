@@ -86,7 +86,8 @@ func readPACSAT(r *bufio.Reader) (pacsat, error) {
 		}
 	}
 	if p.fileType >= 0 && p.fileType != typeWOD && p.fileType != typeWODLog && !startsWith(r, extendedMagic) {
-		return p, fmt.Errorf("this PACSAT file is of type %d; whole-orbit data is of type %d or %d", p.fileType, typeWOD, typeWODLog)
+		return p, fmt.Errorf("this PACSAT file is of type %d; whole-orbit data is of type %d or %d",
+			p.fileType, typeWOD, typeWODLog)
 	}
 	return p, nil
 }
@@ -124,7 +125,8 @@ func (t *tally) Read(data []byte) (int, error) {
 func (p pacsat) check(body *tally) string {
 	switch {
 	case body.size < p.bodySize:
-		return fmt.Sprintf("%d of the %d bytes that the PACSAT header promises are missing", p.bodySize-body.size, p.bodySize)
+		return fmt.Sprintf("%d of the %d bytes that the PACSAT header promises are missing",
+			p.bodySize-body.size, p.bodySize)
 	case p.bodySum >= 0 && p.bodySum != int64(body.sum):
 		return "the PACSAT checksum does not match, so some values may be wrong"
 	}

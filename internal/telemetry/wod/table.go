@@ -36,7 +36,8 @@ func readTable(data []byte) (rows []row, err error) {
 	for line := range strings.SplitSeq(string(textfile.Decode(data)), "\n") {
 		number++
 		// A spreadsheet quotes a comment that has a separator in it.
-		if start := strings.TrimLeft(line, " \t\u00a0\",;"); start == "" || start[0] == '#' || strings.HasPrefix(start, "```") {
+		if start := strings.TrimLeft(line, " \t\u00a0\",;"); start == "" ||
+			start[0] == '#' || strings.HasPrefix(start, "```") {
 			continue
 		}
 		if header == nil {
@@ -48,12 +49,15 @@ func readTable(data []byte) (rows []row, err error) {
 		cells, err := split(line, separator)
 		switch {
 		case err != nil:
-			return nil, fmt.Errorf("line %d: %s has a stray quotation mark or a line break in a cell; remove it", number, quote(line))
+			return nil, fmt.Errorf("line %d: %s has a stray quotation mark or a line break in a cell; remove it",
+				number, quote(line))
 		case strings.Join(cells, "") == "":
 			continue
 		// Among commas, only the number of cells gives a decimal comma away.
-		case separator == ',' && len(cells) != len(header), len(cells) > len(header) && strings.Join(cells[len(header):], "") != "":
-			return nil, fmt.Errorf("line %d: %s has %d cells, and the header row %d; give every column a cell, even if empty, and write decimals with a point", number, quote(line), len(cells), len(header))
+		case separator == ',' && len(cells) != len(header),
+			len(cells) > len(header) && strings.Join(cells[len(header):], "") != "":
+			return nil, fmt.Errorf("line %d: %s has %d cells, and the header row %d; give every column a cell, "+
+				"even if empty, and write decimals with a point", number, quote(line), len(cells), len(header))
 		}
 		r := row{number, map[string]string{}}
 		for i, cell := range cells[:min(len(cells), len(header))] {

@@ -45,7 +45,8 @@ func (m *Machine) readStruct(s *Struct) {
 		a := s.Type.Seq[i]
 		m.attr = a
 		switch {
-		case a.Run != nil && a.RunOffset == 0 && a.Run.Size <= len(s.io.rest()): // Otherwise the error must name its attribute.
+		case a.Run != nil && a.RunOffset == 0 && a.Run.Size <= len(s.io.rest()):
+			// The run fits. If it did not, the error would have to name its attribute.
 			s.slots[a.Run.Slot] = value.OfInt(int64(s.io.pos()))
 			s.io.seek(int64(s.io.pos() + a.Run.Size))
 			i += a.Run.Attrs - 1

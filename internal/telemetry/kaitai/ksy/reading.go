@@ -62,7 +62,8 @@ func (l *loader) reading(t *Type, a *Attr, common Reading, n *yaml.Node) *Readin
 	}
 	needsEnd := r.Form == Raw || r.Form == Text || r.Form == User && a.Process != nil
 	if needsEnd && !a.Sized() && r.Terminator == nil {
-		l.fail(a.Place, `nothing says where this ends; give it a "size", "size-eos" or "terminator", or a number's "type"`)
+		l.fail(a.Place, `nothing says where this ends; `+
+			`give it a "size", "size-eos" or "terminator", or a number's "type"`)
 	}
 	return r
 }

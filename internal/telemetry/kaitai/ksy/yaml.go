@@ -156,7 +156,8 @@ func (l *loader) text(n *yaml.Node) string {
 
 func (l *loader) identifier(n *yaml.Node) string {
 	id := l.text(n)
-	sound := id != "" && len(id) <= 200 && id[0] >= 'a' && strings.Trim(id, "abcdefghijklmnopqrstuvwxyz0123456789_") == ""
+	sound := id != "" && len(id) <= 200 && id[0] >= 'a' && strings.Trim(id,
+		"abcdefghijklmnopqrstuvwxyz0123456789_") == ""
 	if n != nil && !sound {
 		l.fail(l.place(n), "%.40q is no name; use a lower-case letter, then up to 199 more, digits or underscores", id)
 	}
