@@ -1,3 +1,5 @@
+//go:build linux
+
 package main
 
 import (
@@ -13,10 +15,6 @@ import (
 	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/internal/sky/elements"
 )
-
-const oneSatellite = `elements: {files: [elements.txt]}
-satellites: [{name: UWE-3, norad: 39446, downlink: 437385000, match: {callsign: DP0UWG}}]
-`
 
 // everySatellite returns the settings for discovery, with the orbits in b.lists moved to today.
 func (b *bench) everySatellite() (string, error) {
@@ -56,12 +54,10 @@ func (b *bench) cost(s setup, period time.Duration) (c cost, err error) {
 		if _, err := r.trickle(100, gap); err != nil {
 			return err
 		}
-		before, errBefore := r.cpuTime()
-		time.Sleep(period)
-		after, errAfter := r.cpuTime()
-		c.idle = 100 * (after - before).Seconds() / period.Seconds()
+		used, restErr := r.rest(period)
+		c.idle = used.percentOf(period)
 		c.peak, err = r.peakMemory()
-		return cmp.Or(errBefore, errAfter, err)
+		return cmp.Or(restErr, err)
 	})
 	return c, err
 }
@@ -103,7 +99,7 @@ func labelTime(path string) (float64, error) {
 	neighbours, err := intake.LoadNeighbours(cfg.StateDir)
 	rules := &intake.Rules{Config: cfg, Orbits: orbits, Neighbours: neighbours}
 	o := rules.Observe("tnc", 0, frame(0))
-	start, self := time.Now(), &rig{pid: os.Getpid()}
+	start, self := time.Now(), process(os.Getpid())
 	before, errBefore := self.cpuTime()
 	for n := 0; n < frames && err == nil; n++ {
 		o.Time, o.TimedBy = start.Add(time.Duration(n)*time.Microsecond), intake.ByStation

@@ -1,3 +1,5 @@
+//go:build linux
+
 package main
 
 import (
@@ -71,6 +73,14 @@ func overhead() (text string, orbit track.Orbit, station track.Station, err erro
 	return text, orbit, station, nil
 }
 
+// heard returns a frame with tags as long as real ones.
+func heard(data []byte, at time.Time) forward.Frame {
+	return forward.Frame{
+		Time: at, Data: data, NORAD: 39446, Callsign: "DL0TST", Latitude: 49.7813, Longitude: 9.9738,
+		Frequency: 437_387_696, Pointing: &forward.Pointing{Azimuth: 86.01, Elevation: 33.8},
+	}
+}
+
 // fillQueue leaves frames waiting in a state folder, as an outage would.
 func fillQueue(dir string, count int) error {
 	q, err := queue.Open(dir, queue.Options{})
@@ -81,10 +91,7 @@ func fillQueue(dir string, count int) error {
 	var group []queue.Record
 	for n := 0; n < count && err == nil; n++ {
 		group = append(group, queue.Record{
-			Frame: forward.Frame{
-				Time: start.Add(time.Duration(n) * time.Second), Data: frame(backlogNumbers + n), NORAD: 39446, Callsign: "DL0TST",
-				Latitude: 49.7813, Longitude: 9.9738, Frequency: 437_387_696, Pointing: &forward.Pointing{Azimuth: 86.01, Elevation: 33.8},
-			},
+			Frame:     heard(frame(backlogNumbers+n), start.Add(time.Duration(n)*time.Second)),
 			Satellite: "UWE-3", Origin: "tnc", Deliveries: []queue.Delivery{{Destination: "operator"}},
 		})
 		if len(group) == 20_000 || n == count-1 {

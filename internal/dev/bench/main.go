@@ -1,3 +1,5 @@
+//go:build linux
+
 // Command bench measures the real sidsd beside gr-satellites' forwarder, in turn,
 // against one simulated TNC and one server on loopback, and prints a Markdown
 // table. It runs on Linux, from the repository's root:
@@ -16,11 +18,12 @@ import (
 
 // A bench is one run of the measurements.
 type bench struct {
-	dir     string // on the disk whose fsync is measured
-	program string
-	profile string
-	lists   string
-	rounds  int
+	dir        string // on the disk whose fsync is measured
+	program    string
+	profile    string
+	lists      string
+	rounds     int
+	peerHasRun bool
 }
 
 // A row is one line of the table.
@@ -30,6 +33,10 @@ type row struct {
 }
 
 func main() {
+	if len(os.Args) == 4 && os.Args[1] == bareCommand {
+		fmt.Fprintln(os.Stderr, "bare client:", runBare(os.Args[2], os.Args[3]))
+		os.Exit(1)
+	}
 	b := &bench{}
 	only := flag.String("only", "", "run only the measurements that match this `pattern`: burst, drain, latency, backlog, idle, writes, codecs, directory, receiver")
 	parent := flag.String("dir", ".", "work in a temporary folder under `dir`, which should be on a real disk")
@@ -66,7 +73,7 @@ func (b *bench) run(parent, only string) error {
 		name    string
 		measure func() ([]row, error)
 	}{
-		{"burst", b.burst}, {"drain", b.drain}, {"latency", b.latency}, {"backlog", b.backlog},
+		{"burst", b.burst}, {"drain", b.drain}, {"fsync", b.slowDisk}, {"latency", b.latency}, {"backlog", b.backlog},
 		{"idle", b.idle}, {"writes", b.writes}, {"codecs", codecs}, {"directory", b.directory},
 		{"receiver", b.receiver},
 	} {

@@ -1,7 +1,11 @@
+//go:build linux
+
 package main
 
 import (
+	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -17,67 +21,77 @@ func median(values []float64) float64 { return percentile(values, 50) }
 
 func milliseconds(d time.Duration) float64 { return d.Seconds() * 1000 }
 
-func memoryRow(measure string, ours, peer, percent float64) row {
-	return row{measure, fmt.Sprintf("%.1f MB (%.0f %%)", ours, 100*ours/peer), fmt.Sprintf("%.1f MB", peer),
-		fmt.Sprintf("%.0f %% of the peer's", percent), 100*ours/peer <= percent}
-}
+const (
+	roundTrip = 100 * time.Millisecond
+	// leastDrain is in frames a second. Four requests in flight allow 40.
+	leastDrain = 38
+)
 
-func (b *bench) burst() ([]row, error) {
-	const frames = 20_000
-	bytes := stream(0, frames)
-	rates, memory := map[bool][]float64{}, map[bool][]float64{}
-	for range b.rounds {
-		for _, peer := range []bool{true, false} {
-			err := b.with(setup{peer: peer}, func(r *rig) error {
-				start := time.Now()
-				if _, err := r.tnc.Write(bytes); err != nil {
-					return err
-				}
-				err := r.awaitFrames(frames)
-				peak, peakErr := r.peakMemory()
-				rates[peer], memory[peer] = append(rates[peer], frames/r.last.Sub(start).Seconds()), append(memory[peer], peak)
-				return cmp.Or(err, peakErr)
-			})
-			if err != nil {
-				return nil, err
-			}
-		}
-	}
-	describe := func(rates []float64) string {
-		return fmt.Sprintf("%.0f frames/s (%.0f to %.0f)", median(rates), slices.Min(rates), slices.Max(rates))
-	}
-	ratio := median(rates[false]) / median(rates[true])
-	return []row{
-		{"A burst of 20,000 frames, TNC to server", fmt.Sprintf("%s, %.1f times", describe(rates[false]), ratio), describe(rates[true]), "10 times the peer", ratio >= 10},
-		memoryRow("Peak memory in that burst", median(memory[false]), median(memory[true]), 40),
-	}, nil
+// drainRate waits for some requests, and returns how many came in a second.
+func (r *rig) drainRate(requests int) (rate float64, err error) {
+	err = r.await(func() bool {
+		rate = float64(r.requests) / (r.last.Sub(r.first) + roundTrip).Seconds()
+		return r.requests >= requests
+	})
+	return rate, err
 }
 
 func (b *bench) drain() ([]row, error) {
-	const roundTrip = 100 * time.Millisecond
-	var ours, peer float64
-	rate := func(frames int, into *float64, r *rig) error {
-		err := r.await(func() bool { return r.requests >= frames })
-		*into = float64(frames) / (r.last.Sub(r.first) + roundTrip).Seconds()
-		return err
-	}
+	var ours, theirs float64
 	err := cmp.Or(
-		b.with(setup{delay: roundTrip, backlog: 400}, func(r *rig) error { return rate(400, &ours, r) }),
-		b.with(setup{delay: roundTrip, peer: true}, func(r *rig) error {
-			_, err := r.tnc.Write(stream(0, 50))
-			return cmp.Or(err, rate(50, &peer, r))
+		b.with(setup{delay: roundTrip, backlog: 400}, func(r *rig) (err error) {
+			ours, err = r.drainRate(400)
+			return err
+		}),
+		b.with(setup{delay: roundTrip, forwarder: peer}, func(r *rig) (err error) {
+			if _, err = r.tnc.Write(stream(0, 50)); err == nil {
+				theirs, err = r.drainRate(50)
+			}
+			return err
 		}))
-	return []row{{"Draining a backlog over a 100 ms round trip", fmt.Sprintf("%.1f frames/s", ours), fmt.Sprintf("%.1f frames/s", peer), "38, of a limit of 40", ours >= 38}}, err
+	return []row{{"Draining a backlog over a 100 ms round trip", fmt.Sprintf("%.1f frames/s", ours), fmt.Sprintf("%.1f frames/s", theirs),
+		"38, of a limit of 40", ours >= leastDrain}}, err
+}
+
+// fsyncLog is where strace notes the calls that it has delayed.
+const fsyncLog = "strace.log"
+
+// slowDisk drains a backlog, longer than sidsd reads ahead, while new frames come in.
+func (b *bench) slowDisk() (rows []row, err error) {
+	const backlog, news = 700, 100
+	for _, delay := range []time.Duration{50 * time.Millisecond, 500 * time.Millisecond} {
+		dir := filepath.Join(b.dir, delay.String())
+		var rate float64
+		err := b.with(setup{delay: roundTrip, backlog: backlog, slowFsync: delay, dir: dir}, func(r *rig) (err error) {
+			if _, err = r.trickle(news, roundTrip); err == nil {
+				rate, err = r.drainRate(backlog + news)
+			}
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+		if traced, _ := os.ReadFile(filepath.Join(dir, fsyncLog)); !bytes.Contains(traced, []byte("(DELAYED)")) {
+			return nil, errors.New("strace delayed no fsync")
+		}
+		rows = append(rows, row{fmt.Sprintf("The same, while frames come in and each fsync takes %d ms longer", delay.Milliseconds()),
+			fmt.Sprintf("%.1f frames/s", rate), "", "38", rate >= leastDrain})
+	}
+	return rows, nil
 }
 
 // Frames this far apart share no commit.
 const gap = 30 * time.Millisecond
 
 func (b *bench) latency() ([]row, error) {
-	delay, memory := map[bool]float64{}, map[bool]float64{}
-	for _, peer := range []bool{true, false} {
-		err := b.with(setup{peer: peer}, func(r *rig) error {
-			sent, err := r.trickle(300, gap)
+	delay, peaks := map[forwarder]float64{}, map[forwarder][]memory{}
+	for _, f := range []forwarder{peer, sidsd} {
+		err := b.with(setup{forwarder: f}, func(r *rig) error {
+			var sent []time.Time
+			peak, err := r.watchMemory(func() (err error) {
+				sent, err = r.trickle(300, gap)
+				return err
+			})
 			if err != nil {
 				return err
 			}
@@ -85,9 +99,8 @@ func (b *bench) latency() ([]row, error) {
 			for n, at := range sent {
 				delays = append(delays, milliseconds(r.arrivals[n].at.Sub(at)))
 			}
-			delay[peer] = median(delays)
-			memory[peer], err = r.peakMemory()
-			return err
+			delay[f], peaks[f] = median(delays), []memory{peak}
+			return nil
 		})
 		if err != nil {
 			return nil, err
@@ -95,9 +108,9 @@ func (b *bench) latency() ([]row, error) {
 	}
 	fsync, err := b.fsync()
 	return []row{
-		{"Last byte to request, median", fmt.Sprintf("%.2f ms", delay[false]), fmt.Sprintf("%.2f ms", delay[true]),
-			fmt.Sprintf("The peer's plus one fsync (%.2f ms)", fsync), delay[false] <= delay[true]+fsync},
-		memoryRow("Peak memory in ordinary use (300 single frames)", memory[false], memory[true], 30),
+		{"Last byte to request, median", fmt.Sprintf("%.2f ms", delay[sidsd]), fmt.Sprintf("%.2f ms", delay[peer]),
+			fmt.Sprintf("The peer's plus one fsync (%.2f ms)", fsync), delay[sidsd] <= delay[peer]+fsync},
+		memoryRow("Peak memory in ordinary use (300 single frames)", peaks, 30),
 	}, err
 }
 
@@ -122,14 +135,14 @@ func (b *bench) backlog() ([]row, error) {
 	const small, large = 100_000, 1_000_000
 	var start time.Duration
 	var stampErrors []float64
-	memory := map[int]float64{}
+	peaks := map[int]float64{}
 	for _, size := range []int{small, large} {
 		err := b.with(setup{backlog: size}, func(r *rig) (err error) {
 			if err := r.await(func() bool { return r.requests >= small/2 }); err != nil {
 				return err
 			}
 			start = r.first.Sub(r.started)
-			if memory[size], err = r.peakMemory(); err == nil && size == large {
+			if peaks[size], err = r.peakMemory(); err == nil && size == large {
 				stampErrors, err = r.stampErrors(large)
 			}
 			return err
@@ -138,11 +151,11 @@ func (b *bench) backlog() ([]row, error) {
 			return nil, err
 		}
 	}
-	worst, growth := percentile(stampErrors, 99), 100*(memory[large]/memory[small]-1)
+	worst, growth := percentile(stampErrors, 99), 100*(peaks[large]/peaks[small]-1)
 	return []row{
 		{"Timestamp error while a backlog drains at full speed, 99th percentile", fmt.Sprintf("%.1f ms", worst), "", "Under 5 ms", worst < 5},
 		{"Start to first delivery, 1,000,000 frames waiting", fmt.Sprintf("%.0f ms", milliseconds(start)), "", "Under 1 s", start < time.Second},
-		{"Peak memory then, and with 100,000", fmt.Sprintf("%.1f and %.1f MB", memory[large], memory[small]), "", "Within 20 %", growth <= 20},
+		{"Peak memory then, and with 100,000", fmt.Sprintf("%.1f and %.1f MB", peaks[large], peaks[small]), "", "Within 20 %", growth <= 20},
 	}, nil
 }
 
@@ -168,17 +181,11 @@ func (b *bench) idle() (rows []row, err error) {
 		if _, err := r.trickle(1, 2*time.Second); err != nil {
 			return err
 		}
-		read := func() (time.Duration, float64, error) {
-			used, err := r.cpuTime()
-			written, writtenErr := r.counter("io", "write_bytes")
-			return used, written, cmp.Or(err, writtenErr)
-		}
-		usedBefore, writtenBefore, errBefore := read()
-		time.Sleep(period)
-		used, written, err := read()
-		percent, written := 100*(used-usedBefore).Seconds()/period.Seconds(), written-writtenBefore
-		rows = []row{{"Idle, for a minute", fmt.Sprintf("%.3f %% of a core, %.0f bytes written", percent, written), "", "Under 0.1 %, no writes", percent < 0.1 && written == 0}}
-		return cmp.Or(errBefore, err)
+		used, err := r.rest(period)
+		percent := used.percentOf(period)
+		rows = []row{{"Idle, for a minute", fmt.Sprintf("%.3f %% of a core, %.0f bytes written", percent, used.written), "",
+			"Under 0.1 %, no writes", percent < 0.1 && used.written == 0}}
+		return err
 	})
 	return rows, err
 }
@@ -192,15 +199,16 @@ func (b *bench) writes() (rows []row, err error) {
 			return err
 		}
 		time.Sleep(time.Second)
-		before, errBefore := r.counter("io", "write_bytes")
-		_, errSending := r.trickle(frames, gap)
-		after, err := r.counter("io", "write_bytes")
-		each := (after - before) / frames / 1000
-		if each == 0 {
+		used, err := r.spend(func() error {
+			_, err := r.trickle(frames, gap)
+			return err
+		})
+		each := used.written / frames / 1000
+		if err == nil && each == 0 {
 			return fmt.Errorf("the kernel counted no writes; give -dir a folder on a real disk, not %s", b.dir)
 		}
 		rows = []row{{"Written for one frame, heard and delivered", fmt.Sprintf("%.1f kB", each), "", "Under 40 kB", each < 40}}
-		return cmp.Or(errBefore, errSending, err)
+		return err
 	})
 	return rows, err
 }

@@ -1,3 +1,5 @@
+//go:build linux
+
 package main
 
 import (
@@ -8,7 +10,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strings"
 	"syscall"
 	"time"
 )
@@ -20,9 +21,16 @@ station: {callsign: DL0TST, latitude: %v, longitude: %v}
 state_dir: state
 clock: trust
 http: {listen: "127.0.0.1:0"}
-sources: [{name: tnc, tcp: %q, band: 437-438 MHz}]
+sources: [{name: tnc, tcp: %q, %s}]
 destinations: [{name: operator, url: %q}]
 %s`
+
+const (
+	oneBand      = "band: 437-438 MHz"
+	oneSatellite = `elements: {files: [elements.txt]}
+satellites: [{name: UWE-3, norad: 39446, downlink: 437385000, match: {callsign: DP0UWG}}]
+`
+)
 
 // flowgraph is gr-satellites' forwarder. Its command is not used, because that
 // submits to the live SatNOGS DB by default.
@@ -42,27 +50,50 @@ top.start()
 time.sleep(3600)
 `
 
+// A forwarder is one of the programs that are compared.
+type forwarder int
+
+const (
+	sidsd forwarder = iota
+	peer            // gr-satellites
+	bare            // net/http with nothing stored; see bare.go
+)
+
 // A setup describes one run of one forwarder.
 type setup struct {
-	peer    bool          // gr-satellites, not sidsd
-	delay   time.Duration // before each of the server's answers
-	backlog int           // frames in sidsd's queue at the start
+	forwarder forwarder
+	delay     time.Duration // before each of the server's answers
+	backlog   int           // frames in sidsd's queue at the start
+	slowFsync time.Duration // added to each of sidsd's
 
-	satellites string // settings in place of oneSatellite
-	dir        string // a folder that outlasts the run
+	source     string   // settings of the source, in place of oneBand
+	satellites string   // settings in place of oneSatellite
+	dir        string   // a folder that outlasts the run
+	program    string   // in place of the one that is packaged
+	env        []string // for sidsd
+	untagged   bool     // some frames may come without fDown
 }
 
 // A rig is a running forwarder between a TNC and a server.
 type rig struct {
 	*server
+	process
 	tnc                net.Conn
-	pid                int
+	log                *tail // to be read once the forwarder has ended
 	started, connected time.Time
 	startCPU           time.Duration // until it connected
 }
 
 // with runs a measurement on a new forwarder.
 func (b *bench) with(s setup, measure func(*rig) error) error {
+	// At its first start under a home folder, GNU Radio tries out kinds of buffer. That adds
+	// 33 MB to its peak, which no later start has, so that run is not measured.
+	if s.forwarder == peer && !b.peerHasRun {
+		b.peerHasRun = true
+		if err := b.with(s, func(*rig) error { return nil }); err != nil {
+			return err
+		}
+	}
 	dir := cmp.Or(s.dir, filepath.Join(b.dir, "run"))
 	err := os.MkdirAll(dir, 0o750)
 	if err != nil {
@@ -76,7 +107,7 @@ func (b *bench) with(s setup, measure func(*rig) error) error {
 			return err
 		}
 	}
-	r := &rig{}
+	r := &rig{log: &tail{}}
 	if r.server, err = startServer(s.delay); err != nil {
 		return err
 	}
@@ -86,27 +117,24 @@ func (b *bench) with(s setup, measure func(*rig) error) error {
 		return err
 	}
 	defer tnc.Close()
-	command := exec.Command("/usr/bin/python3", "-c", flowgraph, r.url(), tnc.Addr().String())
-	if !s.peer {
-		if command, err = b.sidsd(dir, tnc.Addr().String(), r.url(), cmp.Or(s.satellites, oneSatellite)); err != nil {
-			return err
-		}
+	command, err := b.command(s, dir, tnc.Addr().String(), r.url())
+	if err != nil {
+		return err
 	}
-	command.Dir, command.Env = dir, append(command.Env, "HOME="+dir)
-	log := &tail{} // through a pipe, as to the journal
-	command.Stdout, command.Stderr = log, log
+	command.Dir, command.Env = dir, append(command.Env, "HOME="+b.dir)
+	command.Stdout, command.Stderr = r.log, r.log // through a pipe, as to the journal
 	r.started = time.Now()
 	if err := command.Start(); err != nil {
 		return err
 	}
-	r.pid = command.Process.Pid
+	r.process = process(command.Process.Pid)
 	err = r.run(tnc, s, measure)
 	_ = command.Process.Signal(syscall.SIGTERM)
-	_ = command.Wait() // The peer dies of the signal.
-	if err != nil && s.peer {
-		return fmt.Errorf("%w; it needs Debian's gr-satellites and gnuradio\n%s", err, log.text)
+	_ = command.Wait() // The others die of the signal.
+	if err != nil && s.forwarder == peer {
+		return fmt.Errorf("%w; it needs Debian's gr-satellites and gnuradio\n%s", err, r.log.text)
 	} else if err != nil {
-		return fmt.Errorf("%w\n%s", err, log.text)
+		return fmt.Errorf("%w\n%s", err, r.log.text)
 	}
 	return nil
 }
@@ -129,19 +157,33 @@ func (r *rig) run(tnc *net.TCPListener, s setup, measure func(*rig) error) (err 
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if !s.peer && r.untagged > 0 {
+	if s.forwarder == sidsd && !s.untagged && r.untagged > 0 {
 		return errors.New("some frames came without fDown, so tagging was not measured")
 	}
 	return nil
 }
 
-func (b *bench) sidsd(dir, tnc, url, satellites string) (*exec.Cmd, error) {
+func (b *bench) command(s setup, dir, tnc, url string) (*exec.Cmd, error) {
+	switch s.forwarder {
+	case peer:
+		return exec.Command("/usr/bin/python3", "-c", flowgraph, url, tnc), nil
+	case bare:
+		self, err := os.Executable()
+		return exec.Command(self, bareCommand, url, tnc), err
+	default:
+	}
+	words := []string{cmp.Or(s.program, b.program), "run", "--config", "config.yaml"}
+	if s.slowFsync > 0 { // With -D the tracer is a process apart, so sidsd keeps this command's id.
+		words = append([]string{"strace", "-D", "-f", "--seccomp-bpf", "-o", fsyncLog, "-e", "trace=fsync,fdatasync",
+			"-e", fmt.Sprintf("inject=fsync,fdatasync:delay_exit=%d", s.slowFsync.Microseconds())}, words...)
+	}
+	command := exec.Command(words[0], words[1:]...)
+	command.Env = append([]string{"SIDSD_PROFILE=" + b.profile}, s.env...)
 	elements, _, station, err := overhead()
-	command := exec.Command(b.program, "run", "--config", "config.yaml")
-	command.Env = []string{"SIDSD_PROFILE=" + b.profile}
+	config := fmt.Appendf(nil, settings, station.Latitude, station.Longitude, tnc, cmp.Or(s.source, oneBand), url, cmp.Or(s.satellites, oneSatellite))
 	return command, cmp.Or(err,
 		os.WriteFile(filepath.Join(dir, "elements.txt"), []byte(elements), 0o600),
-		os.WriteFile(filepath.Join(dir, "config.yaml"), fmt.Appendf(nil, settings, station.Latitude, station.Longitude, tnc, url, satellites), 0o600))
+		os.WriteFile(filepath.Join(dir, "config.yaml"), config, 0o600))
 }
 
 // A tail keeps the end of a log.
@@ -164,38 +206,4 @@ func (r *rig) trickle(count int, gap time.Duration) (sent []time.Time, err error
 		time.Sleep(gap)
 	}
 	return sent, r.awaitFrames(count)
-}
-
-// counter reads a line such as "VmHWM: 123 kB" from one of the process's files.
-func (r *rig) counter(file, name string) (value float64, err error) {
-	text, err := os.ReadFile(fmt.Sprintf("/proc/%d/%s", r.pid, file))
-	if err != nil {
-		return 0, err
-	}
-	_, rest, _ := strings.Cut("\n"+string(text), "\n"+name+":")
-	_, err = fmt.Sscan(rest, &value)
-	return value, err
-}
-
-// peakMemory is the most that was ever resident, in megabytes.
-func (r *rig) peakMemory() (float64, error) {
-	kibibytes, err := r.counter("status", "VmHWM")
-	return kibibytes * 1024 / 1e6, err
-}
-
-// cpuTime adds up the process's threads, to the nanosecond.
-func (r *rig) cpuTime() (total time.Duration, err error) {
-	threads, err := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/schedstat", r.pid))
-	if len(threads) == 0 {
-		return 0, cmp.Or(err, errors.New("this kernel has no /proc/PID/schedstat"))
-	}
-	for _, thread := range threads {
-		var used time.Duration
-		text, err := os.ReadFile(thread)
-		if _, scanErr := fmt.Sscan(string(text), &used); err != nil || scanErr != nil {
-			return 0, cmp.Or(err, scanErr)
-		}
-		total += used
-	}
-	return total, nil
 }
