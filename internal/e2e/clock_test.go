@@ -1,9 +1,7 @@
 package e2e
 
 import (
-	"encoding/json"
 	"math"
-	"os"
 	"strconv"
 	"testing"
 	"time"
@@ -22,8 +20,8 @@ type pi struct {
 func (p pi) trueTime() time.Time { return duringPass.Add(time.Since(p.start)) }
 
 func (p pi) setClock(boot string, wrongBy time.Duration, synchronised bool) {
-	text, _ := json.Marshal(fileclock.Setting{Boot: boot, Booted: p.start, Set: p.start, Shows: duringPass.Add(wrongBy), Synchronised: synchronised})
-	if err := os.Rename(p.path(p.write("clock.new", string(text))), p.path("clock")); err != nil {
+	setting := fileclock.Setting{Boot: boot, Booted: p.start, Set: p.start, Shows: duringPass.Add(wrongBy), Synchronised: synchronised}
+	if err := fileclock.Clock(p.path("clock")).Set(setting); err != nil {
 		p.t.Fatal(err)
 	}
 	p.env = []string{"SIDSD_TEST_CLOCK=" + p.path("clock")}

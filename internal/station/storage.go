@@ -12,10 +12,11 @@ import (
 	"github.com/sidsd/sidsd/internal/support/wait"
 )
 
-const pruneInterval = 10 * time.Minute
+// PruneInterval is how often old history is deleted.
+const PruneInterval = 10 * time.Minute
 
 func (s *Station) prune(ctx context.Context) {
-	wait.Every(ctx, pruneInterval, func() {
+	wait.Every(ctx, PruneInterval, func() {
 		limits := s.Config().History
 		var before time.Time
 		if limits.MaxAge > 0 && s.clockTrusted() {

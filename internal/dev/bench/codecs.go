@@ -13,7 +13,7 @@ import (
 )
 
 // codecs measures the two libraries in this process.
-func codecs() ([]row, error) {
+func (*bench) codecs() ([]row, error) {
 	const frames, passes, looks = 20_000, 500, 1_000_000
 	encoded := stream(0, frames)
 	source := bytes.NewReader(nil)

@@ -16,11 +16,13 @@ import (
 	"github.com/sidsd/sidsd/internal/sky/elements"
 )
 
-// everySatellite returns the settings for discovery, with the orbits in b.lists moved to today.
-func (b *bench) everySatellite() (string, error) {
+var listNames = []string{"je9pel.csv", "satnogs-satellites.json", "satnogs-transmitters.json"}
+
+// everyOrbit writes the orbits in b.lists, moved to today and less UWE-3's, and returns the file.
+func (b *bench) everyOrbit() (path string, err error) {
 	paths, _ := filepath.Glob(filepath.Join(b.lists, "*.3le"))
 	if len(paths) == 0 {
-		return "", fmt.Errorf("%s has no *.3le; give -lists a folder with elements, je9pel.csv, satnogs-satellites.json and satnogs-transmitters.json", b.lists)
+		return "", skipped(fmt.Sprintf("give -lists a folder with a .3le file and %s", strings.Join(listNames, ", ")))
 	}
 	text, err := os.ReadFile(paths[0])
 	var moved strings.Builder
@@ -33,11 +35,8 @@ func (b *bench) everySatellite() (string, error) {
 			moved.WriteString(line)
 		}
 	}
-	all := filepath.Join(b.dir, "all.3le")
-	list := func(name string) string { return filepath.Join(b.lists, name) }
-	settings := fmt.Sprintf("elements: {files: [elements.txt, %q]}\ndiscover: true\ndirectory: {files: [%q, %q, %q]}\n",
-		all, list("je9pel.csv"), list("satnogs-satellites.json"), list("satnogs-transmitters.json"))
-	return settings, cmp.Or(err, os.WriteFile(all, []byte(moved.String()), 0o600))
+	path = filepath.Join(b.dir, "all.3le")
+	return path, cmp.Or(err, os.WriteFile(path, []byte(moved.String()), 0o600))
 }
 
 // A cost is what one run of the daemon took.
@@ -63,10 +62,13 @@ func (b *bench) cost(s setup, period time.Duration) (c cost, err error) {
 }
 
 func (b *bench) directory() ([]row, error) {
-	satellites, err := b.everySatellite()
+	orbits, err := b.everyOrbit()
 	if err != nil {
 		return nil, err
 	}
+	list := func(n int) string { return filepath.Join(b.lists, listNames[n]) }
+	satellites := fmt.Sprintf("elements: {files: [elements.txt, %q]}\ndiscover: true\ndirectory: {files: [%q, %q, %q]}\n",
+		orbits, list(0), list(1), list(2))
 	// The second run finds the merged lists that the first one left.
 	discovering := setup{satellites: satellites, dir: filepath.Join(b.dir, "discovering")}
 	first, errFirst := b.cost(discovering, time.Second)

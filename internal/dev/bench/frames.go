@@ -11,6 +11,7 @@ import (
 
 	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/dev/packet"
 	"github.com/sidsd/sidsd/kiss"
 	"github.com/sidsd/sidsd/track"
 	"github.com/sidsd/sidsd/track/elements"
@@ -29,6 +30,15 @@ func frame(number int) []byte {
 	data := binary.BigEndian.AppendUint32([]byte(header), uint32(number))
 	for noise := rand.NewPCG(1, uint64(number)); len(data) < frameSize; {
 		data = binary.BigEndian.AppendUint64(data, noise.Uint64())
+	}
+	return data
+}
+
+// frameFrom is frame with another sender. A satellite with no callsign sends no AX.25.
+func frameFrom(callsigns []string, number int) []byte {
+	data := frame(number)
+	if clear(data[:len(header)]); len(callsigns) > 0 {
+		copy(data, packet.New(callsigns[0]+">CQ", ""))
 	}
 	return data
 }
@@ -82,16 +92,16 @@ func heard(data []byte, at time.Time) forward.Frame {
 }
 
 // fillQueue leaves frames waiting in a state folder, as an outage would.
-func fillQueue(dir string, count int) error {
+func fillQueue(dir string, count int, apart time.Duration) error {
 	q, err := queue.Open(dir, queue.Options{})
 	if err != nil {
 		return err
 	}
-	start := time.Now().Add(-time.Duration(count) * time.Second)
+	start := time.Now().Add(-time.Duration(count) * apart)
 	var group []queue.Record
 	for n := 0; n < count && err == nil; n++ {
 		group = append(group, queue.Record{
-			Frame:     heard(frame(backlogNumbers+n), start.Add(time.Duration(n)*time.Second)),
+			Frame:     heard(frame(backlogNumbers+n), start.Add(time.Duration(n)*apart)),
 			Satellite: "UWE-3", Origin: "tnc", Deliveries: []queue.Delivery{{Destination: "operator"}},
 		})
 		if len(group) == 20_000 || n == count-1 {

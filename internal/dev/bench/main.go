@@ -8,12 +8,14 @@
 package main
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"strings"
 )
 
 // A bench is one run of the measurements.
@@ -32,13 +34,50 @@ type row struct {
 	met                         bool
 }
 
+func (r row) verdict() string {
+	switch {
+	case r.target == "":
+		return ""
+	case r.met:
+		return "yes"
+	}
+	return "**no**"
+}
+
+// skipped is the error of a part that lacks its data, and says how to give it.
+type skipped string
+
+func (s skipped) Error() string { return string(s) }
+
+// parts are the measurements, in the order of the table.
+var parts = []struct {
+	name    string
+	measure func(*bench) ([]row, error)
+}{
+	{"burst", (*bench).burst},
+	{"latency", (*bench).latency},
+	{"drain", (*bench).drain},
+	{"fsync", (*bench).slowDisk},
+	{"backlog", (*bench).backlog},
+	{"idle", (*bench).idle},
+	{"writes", (*bench).writes},
+	{"codecs", (*bench).codecs},
+	{"directory", (*bench).directory},
+	{"day", (*bench).day},
+	{"receiver", (*bench).receiver},
+}
+
 func main() {
 	if len(os.Args) == 4 && os.Args[1] == bareCommand {
 		fmt.Fprintln(os.Stderr, "bare client:", runBare(os.Args[2], os.Args[3]))
 		os.Exit(1)
 	}
 	b := &bench{}
-	only := flag.String("only", "", "run only the measurements that match this `pattern`: burst, drain, latency, backlog, idle, writes, codecs, directory, receiver")
+	var names []string
+	for _, part := range parts {
+		names = append(names, part.name)
+	}
+	only := flag.String("only", "", "run only the parts that match this `pattern`: "+strings.Join(names, ", "))
 	parent := flag.String("dir", ".", "work in a temporary folder under `dir`, which should be on a real disk")
 	flag.IntVar(&b.rounds, "rounds", 5, "how many bursts to take the median of")
 	flag.StringVar(&b.profile, "profile", "", "write the CPU profile of sidsd's last run to `file`")
@@ -65,40 +104,36 @@ func (b *bench) run(parent, only string) error {
 		return err
 	}
 	defer os.RemoveAll(b.dir)
-	if err := b.build(); err != nil {
-		return err
-	}
-	fmt.Println("| Measure | sidsd | gr-satellites | Target | Met |\n|---|---|---|---|---|")
-	for _, m := range []struct {
-		name    string
-		measure func() ([]row, error)
-	}{
-		{"burst", b.burst}, {"drain", b.drain}, {"fsync", b.slowDisk}, {"latency", b.latency}, {"backlog", b.backlog},
-		{"idle", b.idle}, {"writes", b.writes}, {"codecs", codecs}, {"directory", b.directory},
-		{"receiver", b.receiver},
-	} {
-		if !chosen.MatchString(m.name) {
-			continue
-		}
-		rows, err := m.measure()
-		if err != nil {
-			return fmt.Errorf("%s: %w", m.name, err)
-		}
-		for _, r := range rows {
-			fmt.Printf("| %s | %s | %s | %s | %s |\n", r.measure, r.ours, r.peer, r.target, map[bool]string{true: "yes", false: "**no**"}[r.met])
-		}
-	}
-	return nil
-}
-
-// build compiles the program as the packages do.
-func (b *bench) build() error {
-	b.program = filepath.Join(b.dir, "sidsd")
 	tags := ""
 	if b.profile != "" {
 		tags = "profile"
 	}
-	build := exec.Command("go", "build", "-trimpath", "-tags", tags, "-o", b.program, "./cmd/sidsd")
+	b.program = filepath.Join(b.dir, "sidsd")
+	if err := build(b.program, tags); err != nil {
+		return err
+	}
+	fmt.Println("| Measure | sidsd | gr-satellites | Target | Met |\n|---|---|---|---|---|")
+	var failures []error
+	for _, part := range parts {
+		if !chosen.MatchString(part.name) {
+			continue
+		}
+		rows, err := part.measure(b)
+		if errors.As(err, new(skipped)) {
+			rows = []row{{measure: part.name, ours: "not measured: " + err.Error()}}
+		} else if err != nil { // The other parts are still worth having.
+			rows, failures = nil, append(failures, fmt.Errorf("%s: %w", part.name, err))
+		}
+		for _, r := range rows {
+			fmt.Printf("| %s | %s | %s | %s | %s |\n", r.measure, r.ours, r.peer, r.target, r.verdict())
+		}
+	}
+	return errors.Join(failures...)
+}
+
+// build compiles the program as the packages do.
+func build(program, tags string) error {
+	build := exec.Command("go", "build", "-trimpath", "-ldflags=-s -w", "-tags", tags, "-o", program, "./cmd/sidsd")
 	build.Env = append(os.Environ(), "CGO_ENABLED=0")
 	if output, err := build.CombinedOutput(); err != nil {
 		return fmt.Errorf("%w; run this from the repository's root\n%s", err, output)

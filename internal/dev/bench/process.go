@@ -71,6 +71,8 @@ type usage struct {
 	written float64 // bytes, to a disk
 }
 
+func (u *usage) add(more usage) { u.cpu, u.written = u.cpu+more.cpu, u.written+more.written }
+
 // spend returns what the process spends while work runs.
 func (p process) spend(work func() error) (usage, error) {
 	cpuBefore, cpuErr := p.cpuTime()
@@ -89,6 +91,6 @@ func (p process) rest(period time.Duration) (usage, error) {
 }
 
 // percentOf is the share of one core over a period.
-func (u usage) percentOf(period time.Duration) float64 {
+func (u *usage) percentOf(period time.Duration) float64 {
 	return 100 * u.cpu.Seconds() / period.Seconds()
 }

@@ -12,6 +12,8 @@ import (
 	"path/filepath"
 	"syscall"
 	"time"
+
+	"github.com/sidsd/sidsd/track"
 )
 
 // Everything that is not set here is as shipped: the log of every frame, the
@@ -20,7 +22,7 @@ const settings = `
 station: {callsign: DL0TST, latitude: %v, longitude: %v}
 state_dir: state
 clock: trust
-http: {listen: "127.0.0.1:0"}
+http: {listen: %q}
 sources: [{name: tnc, tcp: %q, %s}]
 destinations: [{name: operator, url: %q}]
 %s`
@@ -66,12 +68,14 @@ type setup struct {
 	backlog   int           // frames in sidsd's queue at the start
 	slowFsync time.Duration // added to each of sidsd's
 
-	source     string   // settings of the source, in place of oneBand
-	satellites string   // settings in place of oneSatellite
-	dir        string   // a folder that outlasts the run
-	program    string   // in place of the one that is packaged
-	env        []string // for sidsd
-	untagged   bool     // some frames may come without fDown
+	position   *track.Station // in place of one under UWE-3
+	page       string         // the status page's address
+	source     string         // settings of the source, in place of oneBand
+	satellites string         // settings in place of oneSatellite
+	dir        string         // a folder that outlasts the run
+	program    string         // in place of the one that is packaged
+	env        []string       // for sidsd
+	untagged   bool           // some frames may come without fDown
 }
 
 // A rig is a running forwarder between a TNC and a server.
@@ -103,7 +107,7 @@ func (b *bench) with(s setup, measure func(*rig) error) error {
 		defer os.RemoveAll(dir)
 	}
 	if s.backlog > 0 {
-		if err := fillQueue(filepath.Join(dir, "state"), s.backlog); err != nil {
+		if err := fillQueue(filepath.Join(dir, "state"), s.backlog, time.Second); err != nil {
 			return err
 		}
 	}
@@ -180,7 +184,9 @@ func (b *bench) command(s setup, dir, tnc, url string) (*exec.Cmd, error) {
 	command := exec.Command(words[0], words[1:]...)
 	command.Env = append([]string{"SIDSD_PROFILE=" + b.profile}, s.env...)
 	elements, _, station, err := overhead()
-	config := fmt.Appendf(nil, settings, station.Latitude, station.Longitude, tnc, cmp.Or(s.source, oneBand), url, cmp.Or(s.satellites, oneSatellite))
+	station = *cmp.Or(s.position, &station)
+	config := fmt.Appendf(nil, settings, station.Latitude, station.Longitude, cmp.Or(s.page, "127.0.0.1:0"),
+		tnc, cmp.Or(s.source, oneBand), url, cmp.Or(s.satellites, oneSatellite))
 	return command, cmp.Or(err,
 		os.WriteFile(filepath.Join(dir, "elements.txt"), []byte(elements), 0o600),
 		os.WriteFile(filepath.Join(dir, "config.yaml"), config, 0o600))

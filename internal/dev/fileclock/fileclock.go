@@ -3,6 +3,7 @@
 package fileclock
 
 import (
+	"cmp"
 	"encoding/json"
 	"os"
 	"time"
@@ -10,7 +11,7 @@ import (
 	"github.com/sidsd/sidsd/internal/intake/clock"
 )
 
-// A Setting is the file's content, as JSON. Replace the file by renaming.
+// A Setting is the file's content, as JSON.
 type Setting struct {
 	Boot         string
 	Booted, Set  time.Time // by the real clock
@@ -20,6 +21,13 @@ type Setting struct {
 
 // A Clock is the file's path.
 type Clock string
+
+// Set replaces the file by renaming, so that no reader sees half of it.
+func (c Clock) Set(s Setting) error {
+	text, err := json.Marshal(s)
+	next := string(c) + ".new"
+	return cmp.Or(err, os.WriteFile(next, text, 0o600), os.Rename(next, string(c)))
+}
 
 // setting makes an unreadable file show as a boot named after the error.
 func (c Clock) setting() (s Setting) {
