@@ -11,7 +11,11 @@ const (
 	// maxGroup bounds a commit, and so how long the outboxes go unfilled.
 	maxGroup = 256
 	// maxUnsaved is how far Add may run ahead of a working disk, in bytes.
-	maxUnsaved = 2 << 20
+	maxUnsaved = 1 << 20
+	// gatherFor is the pause after a commit of several answers. From a server on the same
+	// network, thousands come in a second, and a commit for each handful would slow them.
+	// A new frame ends the pause, so none reaches the disk any later for it.
+	gatherFor = 5 * time.Millisecond
 	// maxBusy is how long another process may hold the database before that
 	// counts as a failure of the disk.
 	maxBusy = 3 * time.Second
@@ -25,7 +29,7 @@ type entry struct {
 }
 
 // Add takes over a record that was heard just now, and returns without waiting
-// for its commit unless the disk is some thousands of frames behind.
+// for its commit unless the disk is over a thousand frames behind.
 func (q *Queue) Add(record Record) {
 	record.ID = 0
 	q.mu.Lock()
@@ -133,9 +137,11 @@ func (q *Queue) commit() (more bool, err error) {
 			q.unrecorded = append(q.unrecorded, j)
 		}
 	}
-	if more = len(q.unsaved)+len(q.unrecorded) > 0; more {
-		signal(q.wake)
+	if len(g.jobs) > 1 {
+		q.gathering = time.Now().Add(gatherFor)
 	}
+	more = len(q.unsaved)+len(q.unrecorded) > 0
+	q.callForCommit()
 	q.room.Broadcast()
 	q.mu.Unlock()
 
@@ -143,6 +149,16 @@ func (q *Queue) commit() (more bool, err error) {
 		q.announce(&g.records[i], g.repeats[i])
 	}
 	return more, nil
+}
+
+// callForCommit has the loop commit what waits. The caller holds q.mu.
+func (q *Queue) callForCommit() {
+	switch {
+	case len(q.unsaved) > 0, len(q.unrecorded) >= maxUnrecorded/2:
+		signal(q.wake)
+	case len(q.unrecorded) > 0:
+		signal(q.settled)
+	}
 }
 
 func (q *Queue) gather() *group {

@@ -247,7 +247,9 @@ func (j *job) Settle(result forward.Result, wait time.Duration) {
 		o.unrecorded++
 	}
 	j.dirty = true
-	signal(q.wake)
+	if q.callForCommit(); j.pending() { // The loop times the retry.
+		signal(q.wake)
+	}
 }
 
 func (o *Outbox) addRetry(j *job) {
