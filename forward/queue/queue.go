@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/support/sqlitefile"
+	"github.com/sidsd/sidsd/internal/support/wait"
 )
 
 const (
@@ -60,6 +61,7 @@ type Queue struct {
 	options Options
 
 	wake    chan struct{}
+	settled chan struct{} // like wake, for an answer, which may wait for others
 	calls   chan func()
 	closing chan struct{}
 	closed  chan struct{}
@@ -85,7 +87,8 @@ type Queue struct {
 	dataVersion  int64
 	retries      int64
 	busySince    time.Time
-	lastID       int64 // the highest that an outbox may know
+	gathering    time.Time // until when answers are left to gather
+	lastID       int64     // the highest that an outbox may know
 	repairErr    error
 	repairFailed time.Time
 }
@@ -94,7 +97,7 @@ type Queue struct {
 func Open(dir string, options Options) (*Queue, error) {
 	q := &Queue{
 		dir: dir, options: options,
-		wake: make(chan struct{}, 1), calls: make(chan func()),
+		wake: make(chan struct{}, 1), settled: make(chan struct{}, 1), calls: make(chan func()),
 		closing: make(chan struct{}), closed: make(chan struct{}),
 		outboxes: map[string]*Outbox{},
 	}
@@ -153,27 +156,33 @@ func (q *Queue) Health() Health {
 // goroutine for both, no job is fetched between its outcome and that commit.
 func (q *Queue) loop() {
 	defer close(q.closed)
-	poll := time.NewTicker(pollInterval)
+	poll := time.NewTimer(wait.UntilBeat(pollInterval))
 	defer poll.Stop()
 	due := time.NewTimer(time.Hour)
 	defer due.Stop()
 	if q.damaged.Load() {
 		q.resume()
 	}
-	for {
+	for settled := q.settled; ; {
 		select {
 		case <-q.wake:
+		case <-settled:
 		case <-due.C:
 		case call := <-q.calls:
 			call()
 		case <-poll.C:
 			q.poll()
+			poll.Reset(wait.UntilBeat(pollInterval))
 		case <-q.closing:
 			q.shutDown()
 			return
 		}
 		q.save()
-		due.Reset(q.refill())
+		next := q.refill()
+		if settled = q.settled; time.Until(q.gathering) > 0 {
+			settled, next = nil, min(next, time.Until(q.gathering))
+		}
+		due.Reset(next)
 	}
 }
 

@@ -67,7 +67,7 @@ func (s *Station) runFollowers(ctx context.Context, followers []*follow.Follower
 		for _, f := range followers {
 			running.Go(func() { f.Run(ctx) })
 		}
-		wait.Every(ctx, 250*time.Millisecond, s.readPause)
+		wait.Every(ctx, follow.Cycle, s.readPause)
 		running.Wait()
 	})
 }

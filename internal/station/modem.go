@@ -5,6 +5,7 @@ import (
 	"io"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/station/follow"
 	"github.com/sidsd/sidsd/internal/support/wait"
 	"github.com/sidsd/sidsd/kiss/tnc"
 )
@@ -20,7 +21,8 @@ type modemLink struct {
 func (l *modemLink) Open(ctx context.Context) (io.ReadWriteCloser, error) {
 	const eagerly, otherwise = 100 * time.Millisecond, 5 * time.Second
 	for tried := (time.Time{}); ; {
-		if l.commandRuns() || time.Since(tried) >= otherwise {
+		runs := l.commandRuns()
+		if runs || time.Since(tried) >= otherwise {
 			conn, err := l.Link.Open(ctx)
 			if err == nil || !l.absent {
 				l.absent = err != nil
@@ -28,7 +30,11 @@ func (l *modemLink) Open(ctx context.Context) (io.ReadWriteCloser, error) {
 			}
 			tried = time.Now()
 		}
-		if err := wait.For(ctx, eagerly); err != nil {
+		pause := eagerly
+		if !runs {
+			pause = wait.UntilBeat(follow.Cycle)
+		}
+		if err := wait.For(ctx, pause); err != nil {
 			return nil, err
 		}
 	}

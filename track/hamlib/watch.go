@@ -100,7 +100,7 @@ func (s *session) converse(ctx context.Context, address string, d device) error 
 			}
 			report(notSet)
 		}
-		if err := wait.For(ctx, cycleTime); err != nil {
+		if err := wait.For(ctx, wait.UntilBeat(cycleTime)); err != nil {
 			return err
 		}
 	}

@@ -27,7 +27,8 @@ const (
 	planLength = 30 * time.Hour
 	planLife   = 6 * time.Hour
 	skyCheck   = 3 * time.Second
-	cycle      = 250 * time.Millisecond
+	// Cycle is how often a follower looks at the time.
+	Cycle = 250 * time.Millisecond
 )
 
 // A World is what a follower needs of the station. Its methods must not block.
@@ -76,7 +77,7 @@ func (f *Follower) Run(ctx context.Context) {
 	var planned atomic.Bool
 	defer wait.Background(ctx, func(ctx context.Context) {
 		var checked time.Time
-		wait.Every(ctx, cycle, func() {
+		wait.Every(ctx, Cycle, func() {
 			if now, trusted := f.world.Now(); trusted && now.Sub(checked).Abs() >= skyCheck {
 				checked = now
 				f.replan(ctx, now, !planned.Load())
@@ -84,7 +85,7 @@ func (f *Follower) Run(ctx context.Context) {
 			}
 		})
 	})()
-	wait.Every(ctx, cycle, func() {
+	wait.Every(ctx, Cycle, func() {
 		if planned.Load() {
 			f.enter(ctx, f.moment().prepared())
 		}

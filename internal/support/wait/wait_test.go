@@ -25,3 +25,25 @@ func TestEveryPausesAfterTheWorkAndEndsWithItsContext(t *testing.T) {
 		}
 	})
 }
+
+func TestWorkThatStartsApartComesTogetherOnTheBeat(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		start := time.Now()
+		for _, pause := range []time.Duration{250 * time.Millisecond, time.Second, 5 * time.Second} {
+			time.Sleep(137 * time.Millisecond)
+			ctx, cancel := context.WithCancel(t.Context())
+			var calls []time.Duration
+			Every(ctx, pause, func() {
+				if calls = append(calls, time.Since(start)); len(calls) == 4 {
+					cancel()
+				}
+				time.Sleep(3 * time.Millisecond)
+			})
+			for i, at := range calls[1:] {
+				if off := (at - calls[i] - pause).Abs(); at%min(pause, time.Second) != 0 || off > pause/2 || i > 0 && off != 0 {
+					t.Errorf("every %v: called at %v", pause, calls)
+				}
+			}
+		}
+	})
+}
