@@ -15,6 +15,7 @@ import (
 
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/support/escape"
+	"github.com/sidsd/sidsd/internal/support/sqlitefile"
 )
 
 // The exit statuses, besides 0.
@@ -37,6 +38,7 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 var beforeExit = func() {}
 
 func main() {
+	sqlitefile.SkipTimestamps()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
 	run := execute

@@ -22,7 +22,7 @@ func TestAKillAtAnyWriteOfTheMigrationLosesNothing(t *testing.T) {
 		}
 	}
 	kills := 0
-	for _, call := range []string{"pwrite64", "fsync"} {
+	for _, call := range []string{"pwrite64", "fdatasync"} {
 		for n := 1; ; n++ {
 			site, _ := releasedSite(t, firstRelease)
 			command := site.command(list...)

@@ -217,7 +217,7 @@ func TestUnitAllowsEveryCallTheDaemonMakes(t *testing.T) {
 	daemon.stop()
 
 	seen := checkTrace(t, site, forwarderUnit)
-	if readClock := seen["adjtimex"] || seen["clock_adjtime"]; !readClock || !seen["ioctl"] || !seen["fsync"] || !seen["accept4"] {
+	if readClock := seen["adjtimex"] || seen["clock_adjtime"]; !readClock || !seen["ioctl"] || !seen["fdatasync"] || !seen["accept4"] {
 		t.Error("the trace lacks the clock, the serial port, the queue or the page")
 	}
 }
@@ -235,7 +235,7 @@ func TestReceiverUnitAllowsEveryCallAndIsKeptInformed(t *testing.T) {
 	awaitNotice(t, heard, `^READY=1;.*STATUS=1 stored`)
 	server.stop()
 	awaitNotice(t, heard, `STOPPING=1;`)
-	if seen := checkTrace(t, site, receiverUnit); !seen["fsync"] || !seen["accept4"] {
+	if seen := checkTrace(t, site, receiverUnit); !seen["fdatasync"] || !seen["accept4"] {
 		t.Error("the trace lacks the database or the port")
 	}
 }

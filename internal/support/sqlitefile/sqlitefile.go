@@ -24,6 +24,13 @@ func URI(path, mode string, busyTimeout time.Duration) string {
 	return fmt.Sprintf("file:%s?mode=%s&_pragma=busy_timeout(%d)", escaped, mode, busyTimeout.Milliseconds())
 }
 
+// SkipTimestamps has every commit of this process flush with fdatasync, as Linux's own
+// builds of SQLite do. That is as safe as fsync, and spares the file system's journal
+// a write for the file's time of change.
+func SkipTimestamps() {
+	_, _ = sqlite.Fdatasync(true) // Windows and macOS have no such call.
+}
+
 // HasLog reports whether a database has a write-ahead log. A writer folds the
 // log into the database as it closes, and a reader leaves an empty one where
 // there was none, so this decides which of them can look without touching.
