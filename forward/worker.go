@@ -38,7 +38,7 @@ type Options struct {
 	MaxRate     float64 // requests a second; 0 for no cap
 
 	// OnResult, if set, hears of each attempt and of the state that followed.
-	// It runs on the worker's goroutine and must not block.
+	// It is called for one attempt at a time, and must not block.
 	OnResult func(frame Frame, result Result, state State)
 }
 
@@ -52,7 +52,11 @@ type Worker struct {
 	mu     sync.Mutex
 	status Status
 
-	// The rest belongs to Run.
+	// The rest belongs to whichever of Run's goroutines has the turn. The one that has
+	// an answer starts the next request itself, which spares waking two others.
+	turn     sync.Mutex
+	requests chan attempt
+	waitOver *time.Timer // fires when a wait ends that holds requests back
 	pacer    *pacer
 	inFlight int
 	nextSlot time.Time // under MaxRate
@@ -102,50 +106,50 @@ func (w *Worker) RetryNow() {
 func (w *Worker) Run(ctx context.Context) {
 	sendCtx, abort := context.WithCancel(context.WithoutCancel(ctx))
 	defer abort()
-	requests := make(chan attempt, w.options.MaxInFlight)
-	answers := make(chan attempt, w.options.MaxInFlight)
+	w.requests, w.waitOver = make(chan attempt, w.options.MaxInFlight), time.NewTimer(time.Hour)
+	defer w.waitOver.Stop()
+	// step makes a change, and starts the requests that are possible after it.
+	step := func(change func()) {
+		w.turn.Lock()
+		defer w.turn.Unlock()
+		if change(); ctx.Err() == nil {
+			w.dispatch()
+		}
+	}
 	var senders sync.WaitGroup
-	defer senders.Wait()
-	defer close(requests)
 	for range w.options.MaxInFlight {
 		senders.Go(func() {
-			for a := range requests {
+			for a := range w.requests {
 				a.result = w.sender.Send(sendCtx, a.job.Frame())
-				answers <- a
+				step(func() { w.settle(a) })
 			}
 		})
 	}
 
-	timer := time.NewTimer(time.Hour)
-	defer timer.Stop()
 	for ctx.Err() == nil {
-		if wake := w.dispatch(requests); wake.IsZero() {
-			timer.Stop()
-		} else {
-			timer.Reset(time.Until(wake))
-		}
+		step(func() {})
 		select {
-		case a := <-answers:
-			w.settle(a)
 		case <-w.retry:
-			w.pacer.reset()
-			w.pacer.asked = time.Time{}
-			w.outbox.Hurry()
+			step(w.endBackOff)
 		case <-w.outbox.Ready():
-		case <-timer.C:
+		case <-w.waitOver.C:
 		case <-ctx.Done():
 		}
 	}
-
 	defer time.AfterFunc(shutdownGrace, abort).Stop()
-	for w.inFlight > 0 {
-		w.settle(<-answers)
-	}
+	step(func() { close(w.requests) })
+	senders.Wait()
 }
 
-// dispatch starts what requests it may, and returns when a wait ends that
-// holds others back, or zero if there is none.
-func (w *Worker) dispatch(requests chan<- attempt) (wake time.Time) {
+func (w *Worker) endBackOff() {
+	w.pacer.reset()
+	w.pacer.asked = time.Time{}
+	w.outbox.Hurry()
+}
+
+// dispatch starts what requests it may, and sets waitOver for the others.
+func (w *Worker) dispatch() {
+	var wake time.Time
 	now := time.Now()
 	for _, l := range w.pacer.lanes {
 		for w.inFlight < w.options.MaxInFlight && l.inFlight < w.share(l) {
@@ -168,10 +172,14 @@ func (w *Worker) dispatch(requests chan<- attempt) (wake time.Time) {
 			}
 			l.inFlight++
 			w.inFlight++
-			requests <- attempt{job: job, lane: l}
+			w.requests <- attempt{job: job, lane: l}
 		}
 	}
-	return wake
+	if wake.IsZero() {
+		w.waitOver.Stop()
+	} else {
+		w.waitOver.Reset(wake.Sub(now))
+	}
 }
 
 // share is how many requests a lane may have in flight.
