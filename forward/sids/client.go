@@ -47,6 +47,7 @@ type Client struct {
 	url       url.URL
 	options   Options
 	header    http.Header
+	query     string // the URL's own, ready for the form to follow
 	version   string // the form's last field
 	secrets   *strings.Replacer
 	transport *http.Transport
@@ -74,6 +75,9 @@ func NewClient(serverURL string, options Options) (*Client, error) {
 	options.Timeout = cmp.Or(options.Timeout, defaultTimeout)
 
 	c := &Client{url: *target, options: options, header: http.Header{}, secrets: secret.NewMask(target, shortestKey, options.Token)}
+	if target.RawQuery != "" {
+		c.query = target.RawQuery + "&"
+	}
 	if options.Software != "" {
 		c.header.Set("User-Agent", options.Software)
 		c.version = "&version=" + url.QueryEscape(options.Software)
@@ -108,24 +112,26 @@ func (c *Client) Close() { c.transport.CloseIdleConnections() }
 func (c *Client) Send(ctx context.Context, frame forward.Frame) forward.Result {
 	ctx, cancel := context.WithTimeout(ctx, c.options.Timeout)
 	defer cancel()
-	result := c.exchange(c.request(frame).WithContext(ctx))
+	result := c.exchange(c.request(ctx, frame))
 	if result.Reason != "" {
 		result.Reason = escape.Printable(c.secrets.Replace(result.Reason), maxReason)
 	}
 	return result
 }
 
-func (c *Client) request(frame forward.Frame) *http.Request {
-	form := Encode(frame) + c.version
-	target := c.url
-	request := &http.Request{Method: http.MethodGet, URL: &target, Header: c.header}
+func (c *Client) request(ctx context.Context, frame forward.Frame) *http.Request {
+	// The form is the end of the query, so that both take one piece of memory.
+	var query strings.Builder
+	query.Grow(len(c.query) + formSize(frame) + len(c.version))
+	query.WriteString(c.query)
+	writeForm(&query, frame)
+	query.WriteString(c.version)
+	form, target := query.String()[len(c.query):], c.url
 	length := len(target.Scheme) + len("://?&") + len(target.Host) + len(target.EscapedPath()) + len(target.RawQuery) + len(form)
 	if c.options.UseGET || length < maxURL {
-		if target.RawQuery != "" {
-			target.RawQuery += "&"
-		}
-		target.RawQuery += form
+		target.RawQuery = query.String()
 	}
+	request := (&http.Request{Method: http.MethodGet, URL: &target, Header: c.header}).WithContext(ctx)
 	if !c.options.UseGET {
 		request.Method = http.MethodPost
 		request.ContentLength = int64(len(form))

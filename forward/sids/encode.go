@@ -26,9 +26,17 @@ const timeLayout = "2006-01-02T15:04:05.000Z"
 // both the convention's script and SatNOGS DB read correctly. Values that are
 // not known are left out.
 func Encode(frame forward.Frame) string {
-	const hexDigits = "0123456789ABCDEF"
 	var form strings.Builder
-	form.Grow(256 + 2*len(frame.Data))
+	form.Grow(formSize(frame))
+	writeForm(&form, frame)
+	return form.String()
+}
+
+// formSize is enough for most forms.
+func formSize(frame forward.Frame) int { return 256 + 2*len(frame.Data) }
+
+func writeForm(form *strings.Builder, frame forward.Frame) {
+	const hexDigits = "0123456789ABCDEF"
 	add := func(key, value string) {
 		form.WriteString(key)
 		form.WriteString(value)
@@ -52,7 +60,6 @@ func Encode(frame forward.Frame) string {
 	if frame.Frequency != 0 {
 		add("&fDown=", strconv.FormatInt(frame.Frequency, 10))
 	}
-	return form.String()
 }
 
 // coordinate is unsigned, with an upper-case letter: SatNOGS DB takes "-3.0W"
