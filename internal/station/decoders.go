@@ -2,7 +2,6 @@ package station
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"github.com/sidsd/sidsd/internal/support/wait"
@@ -12,8 +11,8 @@ import (
 const (
 	decoderInterval = 5 * time.Second
 	// downloadInterval is how often the downloader is asked whether anything is due,
-	// unless a new satellite has been heard.
-	downloadInterval = 5 * time.Minute
+	// unless a new satellite has been heard live.
+	downloadInterval = time.Minute
 )
 
 // Decoder says how a satellite's frames are decoded. Only the page asks: nothing
@@ -30,15 +29,16 @@ func (s *Station) warnOfDecoder(line string) { s.log.Warn("decoders: " + line) }
 func (s *Station) keepDecoders(ctx context.Context) {
 	var asked struct {
 		plan  *plan
-		names []string
+		heard int
 		at    time.Time
 	}
 	wait.Every(ctx, decoderInterval, func() {
-		p := s.current.Load()
-		names := s.decodersToDownload(p)
-		if len(names) > 0 && (p != asked.plan || !slices.Equal(names, asked.names) || time.Since(asked.at) > downloadInterval) {
-			p.decoders.Download(ctx, s.clock.Now, names)
-			asked.plan, asked.names, asked.at = p, names, time.Now()
+		p, heard := s.current.Load(), len(s.heard.all())
+		if p != asked.plan || heard != asked.heard || time.Since(asked.at) > downloadInterval {
+			if names := s.decodersToDownload(p); len(names) > 0 {
+				p.decoders.Download(ctx, s.clock.Now, names)
+			}
+			asked.plan, asked.heard, asked.at = p, heard, time.Now()
 		}
 		for i := range p.rules.Config.Satellites {
 			if satellite := &p.rules.Config.Satellites[i]; satellite.Decoder != "" {

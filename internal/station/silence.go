@@ -6,8 +6,6 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/station/status"
-	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/track"
 )
 
@@ -29,11 +27,11 @@ type silentRun struct {
 	last   time.Time // when one was last counted
 }
 
-// passes returns the count for a source as it is described now.
-func (s *silence) passes(source *status.Source) int {
+// passes returns the count for a source that has heard so many frames by now.
+func (s *silence) passes(source string, frames int64) int {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if run := s.bySource[source.Name]; run.frames == source.Frames {
+	if run := s.bySource[source]; run.frames == frames {
 		return run.passes
 	}
 	return 0
@@ -44,28 +42,26 @@ func (s *Station) notePass(satellite *config.Satellite, length time.Duration) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for name, source := range s.sources {
-		now := status.Source{Name: name}
-		source.describe(&now, func(moment time.Time) display.Time { return display.Time{Time: moment} })
+		now := source.now()
 		audible := (satellite.Match.Source == "" || satellite.Match.Source == name) &&
 			(len(satellite.Downlinks) == 0 || slices.ContainsFunc(satellite.Downlinks, source.settings.Band.Holds))
-		heard := !now.LastFrame.IsZero() && time.Since(now.LastFrame.Time) < length
-		if audible && now.Connected && !heard {
-			s.silence.count(&now, satellite.Discovered)
+		if audible && now.connected && time.Since(now.lastFrame) >= length {
+			s.silence.count(name, now.frames, satellite.Discovered)
 		}
 	}
 }
 
-func (s *silence) count(source *status.Source, discovered bool) {
+func (s *silence) count(source string, frames int64, discovered bool) {
 	// Dozens of discovered satellites pass in an hour, and most are silent most of the time.
 	const apart = 6 * time.Hour
-	run := silentRun{source.Frames, s.passes(source) + 1, time.Now()}
+	run := silentRun{frames, s.passes(source, frames) + 1, time.Now()}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if discovered && run.passes > 1 && time.Since(s.bySource[source.Name].last) < apart {
+	if discovered && run.passes > 1 && time.Since(s.bySource[source].last) < apart {
 		return
 	}
 	if s.bySource == nil {
 		s.bySource = map[string]silentRun{}
 	}
-	s.bySource[source.Name] = run
+	s.bySource[source] = run
 }

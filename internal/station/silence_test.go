@@ -4,20 +4,17 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
-
-	"github.com/sidsd/sidsd/internal/station/status"
 )
 
 func TestADayOfDiscoveredSatellitesIsOnlyAFewSilentPasses(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		for discovered, want := range map[bool]int{true: 4, false: 144} {
 			var s silence
-			source := &status.Source{Name: "tnc"}
 			for range 144 {
-				s.count(source, discovered)
+				s.count("tnc", 0, discovered)
 				time.Sleep(10 * time.Minute)
 			}
-			if got := s.passes(source); got != want {
+			if got := s.passes("tnc", 0); got != want {
 				t.Errorf("discovered %v: %d passes, want %d", discovered, got, want)
 			}
 		}

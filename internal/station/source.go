@@ -31,7 +31,12 @@ type source struct {
 	instruments
 	busy atomic.Pointer[time.Time] // since when, while a frame is being handled
 
-	mu               sync.Mutex
+	mu sync.Mutex
+	activity
+}
+
+// An activity is how a source's link has fared.
+type activity struct {
 	connected        bool
 	since, lastFrame time.Time
 	lastErr          error
@@ -123,16 +128,21 @@ func (s *source) Frame(frame kiss.Frame, read time.Time) {
 	s.station.hear(s, frame, read)
 }
 
-func (s *source) describe(into *status.Source, at func(time.Time) display.Time) {
+func (s *source) now() activity {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	into.Connected, into.Since, into.LastFrame = s.connected, at(s.since), at(s.lastFrame)
-	into.Frames, into.Damaged = s.frames, s.damaged
+	return s.activity
+}
+
+func (s *source) describe(into *status.Source, at func(time.Time) display.Time) {
+	now := s.now()
+	into.Connected, into.Since, into.LastFrame = now.connected, at(now.since), at(now.lastFrame)
+	into.Frames, into.Damaged = now.frames, now.damaged
 	s.describeInstruments(into)
-	if s.lastErr != nil {
-		into.LastError = s.lastErr.Error()
+	if now.lastErr != nil {
+		into.LastError = now.lastErr.Error()
 	}
-	if endedWell(s.lastErr) {
+	if endedWell(now.lastErr) {
 		into.Address, into.Intermittent = s.settings.Address()+" (ended)", true
 	}
 }

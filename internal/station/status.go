@@ -55,7 +55,7 @@ func (s *Station) briefStatus() (*status.Report, *queue.Summary) {
 	for i := range report.Sources {
 		if source := s.sources[report.Sources[i].Name]; source != nil {
 			source.describe(&report.Sources[i], at)
-			report.Sources[i].SilentPasses = s.silence.passes(&report.Sources[i])
+			report.Sources[i].SilentPasses = s.silence.passes(source.settings.Name, report.Sources[i].Frames)
 		}
 	}
 	for i := range report.Destinations {
