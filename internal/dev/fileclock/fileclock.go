@@ -22,11 +22,12 @@ type Setting struct {
 // A Clock is the file's path.
 type Clock string
 
-// Set replaces the file by renaming, so that no reader sees half of it.
+// Set replaces the file by renaming, so that no reader sees half of it. The reader
+// may be another user.
 func (c Clock) Set(s Setting) error {
 	text, err := json.Marshal(s)
 	next := string(c) + ".new"
-	return cmp.Or(err, os.WriteFile(next, text, 0o600), os.Rename(next, string(c)))
+	return cmp.Or(err, os.WriteFile(next, text, 0o644), os.Rename(next, string(c)))
 }
 
 // setting makes an unreadable file show as a boot named after the error.
