@@ -33,6 +33,14 @@ func Program(t testing.TB, name string) string {
 	return path
 }
 
+// Programs is like Program, for those that a script will find by their names.
+func Programs(t testing.TB, names ...string) {
+	t.Helper()
+	for _, name := range names {
+		Program(t, name)
+	}
+}
+
 // Shared returns the path of a reference file in the folder "shared" beside
 // the repository.
 func Shared(t testing.TB, name string) string {

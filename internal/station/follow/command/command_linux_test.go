@@ -33,7 +33,7 @@ func keep(t *testing.T, until string, args ...string) (*Command, []string) {
 }
 
 func TestNothingOutlivesThePass(t *testing.T) {
-	testenv.Slow(t)
+	testenv.Programs(t, "sh", "sleep")
 	for name, script := range map[string]string{
 		"a child that ignores the signal": `trap "" TERM; sleep 600 & echo $!; echo ready; wait`,
 		"a child whose parent has died":   `sleep 600 & echo $!; echo ready`,
@@ -48,7 +48,7 @@ func TestNothingOutlivesThePass(t *testing.T) {
 }
 
 func TestAProgramThatDiesIsRestartedEverMoreSlowly(t *testing.T) {
-	testenv.Slow(t)
+	testenv.Programs(t, "sh")
 	c, lines := keep(t, "again in 2s", "sh", "-c", "echo no such device >&2; exit 3")
 	want := `sh stopped with exit status 3, after saying "no such device"`
 	if len(lines) != 4 || lines[1] != "uhf: "+want+"; starting it again in 1s" || c.Failure().Error() != want {
@@ -63,6 +63,7 @@ func TestAMissingProgramIsNamed(t *testing.T) {
 }
 
 func TestOutputIsBoundedAndStaysText(t *testing.T) {
+	testenv.Programs(t, "sh", "head", "tr", "seq")
 	_, lines := keep(t, "again", "sh", "-c", `printf '\033[1;31mred\a\n'; head -c 1000000 /dev/zero | tr '\0' x; echo; seq 5000`)
 	if len(lines) > lineBurst+4 || lines[0] != "uhf: sh: red?" || len(lines[1]) > 2*longestLine || lines[2] != "uhf: sh: 1" ||
 		!strings.HasSuffix(lines[len(lines)-1], "lines of its output not shown") {
