@@ -44,10 +44,17 @@ var (
 
 // archived returns the frame with a number. Each station hears only one of the
 // satellites, so that some pairs of filters match nothing.
+//
+// The first million come ten to a pass, which is quicker to store. Each of those that
+// are submitted is from another station than the one before, which is the harder case.
 func archived(number int) forward.Frame {
+	pass := number
+	if number < archiveFrames {
+		pass /= 10
+	}
 	f := forward.Frame{
 		Time: archiveStart.Add(time.Duration(number) * archiveGap), Data: frame(number),
-		NORAD: chartedNORAD + number%archiveSatellites, Callsign: fmt.Sprintf("DL%dTST", number%archiveStations),
+		NORAD: chartedNORAD + pass%archiveSatellites, Callsign: fmt.Sprintf("DL%dTST", pass%archiveStations),
 		Latitude: 49.7813, Longitude: 9.9738, Frequency: 437_387_696,
 		Pointing: &forward.Pointing{Azimuth: 86, Elevation: 33.8},
 	}
