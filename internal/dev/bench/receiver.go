@@ -52,7 +52,7 @@ func (b *bench) receiver() (rows []row, err error) {
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", run.name, err)
 		}
-		rows = append(rows, row{measure: "The receiver with 1,000,000 frames: " + run.name, ours: figures, met: true})
+		rows = append(rows, row{measure: "The receiver with 1,000,000 frames: " + run.name, ours: figures})
 	}
 	return rows, nil
 }

@@ -37,12 +37,12 @@ func heard(norad int, station string, after time.Duration) store.Frame {
 	}
 }
 
-func open(tb testing.TB, path string) *store.Store {
-	db, err := store.Open(tb.Context(), path)
+func open(t *testing.T, path string) *store.Store {
+	db, err := store.Open(t.Context(), path)
 	if err != nil {
-		tb.Fatal(err)
+		t.Fatal(err)
 	}
-	tb.Cleanup(func() { _ = db.Close() })
+	t.Cleanup(func() { _ = db.Close() })
 	return db
 }
 

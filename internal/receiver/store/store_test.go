@@ -20,21 +20,21 @@ import (
 
 var epoch = time.Date(2024, 5, 1, 0, 0, 0, 0, time.UTC)
 
-func must(t testing.TB, err error) {
+func must(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
 	}
 }
 
-func same(t testing.TB, got, want any) {
+func same(t *testing.T, got, want any) {
 	t.Helper()
 	if !reflect.DeepEqual(got, want) {
 		t.Fatalf("got  %+v\nwant %+v", got, want)
 	}
 }
 
-func open(t testing.TB, database string) *Store {
+func open(t *testing.T, database string) *Store {
 	t.Helper()
 	s, err := Open(t.Context(), database)
 	must(t, err)
@@ -42,7 +42,7 @@ func open(t testing.TB, database string) *Store {
 	return s
 }
 
-func add(t testing.TB, s *Store, f Frame) bool {
+func add(t *testing.T, s *Store, f Frame) bool {
 	t.Helper()
 	isNew, err := s.Add(t.Context(), f)
 	must(t, err)
@@ -52,7 +52,7 @@ func add(t testing.TB, s *Store, f Frame) bool {
 func isPostgres(database string) bool { return strings.HasPrefix(database, "postgres://") }
 
 // direct connects behind the store's back.
-func direct(t testing.TB, database string) *sql.DB {
+func direct(t *testing.T, database string) *sql.DB {
 	driver := "sqlite"
 	if isPostgres(database) {
 		driver, database = "pgx", database+"&default_query_exec_mode=cache_describe" // for PgBouncer
@@ -63,7 +63,7 @@ func direct(t testing.TB, database string) *sql.DB {
 	return db
 }
 
-func execute(t testing.TB, db *sql.DB, script string) {
+func execute(t *testing.T, db *sql.DB, script string) {
 	t.Helper()
 	_, err := db.Exec(script)
 	must(t, err)
