@@ -160,6 +160,7 @@ func TestServeOutlastsALogThatNobodyReads(t *testing.T) {
 	defer unread.Close()
 	command := newSite(t, "").command("serve", "--listen=0", "--log-level=debug")
 	command.Stderr = log
+	allowSignals(command)
 	if err := errors.Join(command.Start(), log.Close()); err != nil {
 		t.Fatal(err)
 	}
@@ -170,7 +171,7 @@ func TestServeOutlastsALogThatNobodyReads(t *testing.T) {
 	for i := range 200 { // Each line has over 800 bytes, and the pipe holds 64 KiB.
 		server.submit(200, "OK", conventionForm("source", strings.Repeat("\x01", 200), "frame", fmt.Sprintf("%04X", i)))
 	}
-	if err := errors.Join(command.Process.Signal(syscall.SIGTERM), command.Wait()); err != nil {
+	if err := errors.Join(sendSignal(command.Process, syscall.SIGTERM), command.Wait()); err != nil {
 		t.Error(err)
 	}
 }
