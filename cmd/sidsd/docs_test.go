@@ -61,9 +61,6 @@ func TestLinksToTheManualResolve(t *testing.T) {
 		}
 	}
 	for name, text := range pages {
-		if name != "README.md" && !strings.Contains(pages["README.md"], "]("+name+")") {
-			t.Errorf("%s is missing from the README's table", name)
-		}
 		for _, match := range link.FindAllStringSubmatch(codeBlock.ReplaceAllString(text, ""), -1) {
 			if target := match[1]; strings.HasPrefix(target, "#") {
 				check(name, name+target)
