@@ -12,6 +12,7 @@ import (
 
 	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/internal/support/escape"
+	"github.com/sidsd/sidsd/internal/support/neterror"
 )
 
 const maxQuote = 200
@@ -63,7 +64,7 @@ func (c *Client) judge(response *http.Response, body []byte) forward.Result {
 }
 
 func (c *Client) unreachable(err error) forward.Result {
-	reason := err.Error()
+	reason := neterror.Plain(err).Error()
 	var certificate *tls.CertificateVerificationError
 	switch {
 	case strings.Contains(reason, `missing colon: "Bad Request"`):

@@ -101,7 +101,7 @@ func (s *schedule) draw(p pass, heard []point, now time.Time) *plot {
 		}
 		return append(points, point{
 			Time: display.Time{Time: t}, Frequency: look.Doppler(p.satellite.UsualDownlink()),
-			Azimuth: display.Hundredths(float64(look.Azimuth)), Elevation: display.Hundredths(float64(look.Elevation)),
+			Azimuth: display.Azimuth(float64(look.Azimuth)), Elevation: display.Hundredths(float64(look.Elevation)),
 		})
 	}
 	drawn := &plot{Pass: s.view(p), Downlink: p.satellite.UsualDownlink(), Track: []point{}, Marks: []point{}, Heard: len(heard), More: len(heard) == mostRead}

@@ -17,6 +17,7 @@ import (
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/sky/elements"
 	"github.com/sidsd/sidsd/internal/station/status"
+	"github.com/sidsd/sidsd/internal/support/neterror"
 	"github.com/sidsd/sidsd/internal/telemetry/decoders"
 )
 
@@ -47,7 +48,7 @@ func Serve(ctx context.Context, address string, station Station, log *zap.Logger
 		}
 		if !complained {
 			complained = true
-			log.Warn(fmt.Sprintf("no status page for now: %v; %s. Frames are forwarded all the same", err, remedy(err)))
+			log.Warn(fmt.Sprintf("no status page for now: %v; %s. Frames are forwarded all the same", neterror.Plain(err), remedy(err)))
 		}
 		select {
 		case <-time.After(retryListen):

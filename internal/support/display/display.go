@@ -12,10 +12,13 @@ import (
 	"github.com/sidsd/sidsd/track"
 )
 
-// A Time is RFC 3339 in UTC, to the millisecond.
+// TimeLayout is RFC 3339 in UTC, to the millisecond.
+const TimeLayout = "2006-01-02T15:04:05.000Z"
+
+// A Time is shown in TimeLayout.
 type Time struct{ time.Time }
 
-func (t Time) String() string { return t.UTC().Format("2006-01-02T15:04:05.000Z") }
+func (t Time) String() string { return t.UTC().Format(TimeLayout) }
 
 // MarshalJSON keeps the trailing zeros that time.Time would trim.
 func (t Time) MarshalJSON() ([]byte, error) { return json.Marshal(t.String()) }

@@ -15,10 +15,9 @@ import (
 	"go.uber.org/zap/zapcore"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/escape"
 )
-
-const timeLayout = "2006-01-02T15:04:05.000Z"
 
 // New returns a logger that writes to out. If that is systemd's journal, lines
 // begin with their priority, and text leaves the time and level to the journal.
@@ -40,7 +39,7 @@ func New(out io.Writer, settings config.Log) *zap.Logger {
 			EncodeLevel:    zapcore.LowercaseLevelEncoder,
 			EncodeDuration: zapcore.SecondsDurationEncoder,
 			EncodeTime: func(t time.Time, encoder zapcore.PrimitiveArrayEncoder) {
-				encoder.AppendString(t.UTC().Format(timeLayout))
+				encoder.AppendString(t.UTC().Format(display.TimeLayout))
 			},
 		})
 		if journal {
@@ -85,7 +84,7 @@ func (c *textCore) Write(entry zapcore.Entry, _ []zapcore.Field) error {
 	if c.journal {
 		line = append(line, priority(entry.Level)...)
 	} else {
-		line = entry.Time.UTC().AppendFormat(line, timeLayout)
+		line = entry.Time.UTC().AppendFormat(line, display.TimeLayout)
 		line = append(line, (" " + entry.Level.CapitalString() + "  ")[:len(" ERROR ")]...)
 	}
 	_, err := c.out.Write(append(append(line, message...), '\n'))
