@@ -36,8 +36,9 @@ func WatchRig(ctx context.Context, address string, report func(track.Hertz, erro
 	TuneRig(ctx, address, func() (none Tuning, ok bool) { return none, false }, report)
 }
 
-// TuneRig is like [WatchRig], and tunes the rig over the same connection. Four
-// times a second it asks want, which must not block, and sends what has changed.
+// TuneRig is like [WatchRig], and tunes the rig over the same connection. Twice
+// a second, and four times while the frequency moves by over 40 Hz a second, it asks
+// want, which must not block, and sends what has changed.
 // While want says false the rig is left alone, as it is while it transmits. While
 // want says true, a lost connection is always made again within seconds.
 func TuneRig(ctx context.Context, address string, want func() (Tuning, bool), report func(track.Hertz, error)) {
@@ -56,6 +57,10 @@ type rig struct {
 func (r *rig) fail(err error) { r.report(0, err) }
 
 func (r *rig) outdated() bool { return r.unread > 1000 }
+
+// At 437 MHz the Doppler shift moves by up to 48 Hz in a quarter of a second. For most
+// of a pass it is so slow that the dial strays less than that in half a second.
+func (r *rig) drifting() bool { return r.unread > 20 }
 
 func (r *rig) needed() bool {
 	_, ok := r.want()

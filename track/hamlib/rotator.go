@@ -31,8 +31,9 @@ type rotator struct {
 
 func (r *rotator) fail(err error) { r.report(0, 0, err) }
 
-// outdated is false, since a rotator takes its time.
+// A rotator takes its time, so no setting is urgent.
 func (r *rotator) outdated() bool { return false }
+func (r *rotator) drifting() bool { return false }
 
 func (r *rotator) needed() bool {
 	_, _, ok := r.want()

@@ -4,9 +4,11 @@ import (
 	"bufio"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"net"
+	"regexp"
 	"strings"
 	"sync"
 	"testing"
@@ -83,6 +85,29 @@ func TestTuning(t *testing.T) {
 			})
 			if got := sent(); got != `\chk_vfo;`+c.sent {
 				t.Errorf("it sent %s", got)
+			}
+		})
+	}
+}
+
+func TestOnlyAFastDriftIsFollowedBetweenReadings(t *testing.T) {
+	testenv.Slow(t)
+	// The first tuning is a jump, which is read back at once and followed up.
+	for drift, want := range map[track.Hertz]string{10: "fFfFFfFf", 15: "fFfFFfFFf"} {
+		t.Run(fmt.Sprint(drift), func(t *testing.T) {
+			t.Parallel()
+			address, sent := record(t, map[string]string{
+				`\chk_vfo`: "0\n", "+f": "get_freq:\nFrequency: 7\nRPRT 0\n", "+t": "get_ptt:\nPTT: 0\nRPRT 0\n", "+F": "set:\nRPRT 0\n",
+			})
+			ctx, cancel := context.WithCancel(t.Context())
+			tuning, reports := Tuning{Frequency: 437e6}, 0
+			TuneRig(ctx, address, func() (Tuning, bool) { tuning.Frequency -= drift; return tuning, true }, func(track.Hertz, error) {
+				if reports++; reports == 3 {
+					cancel()
+				}
+			})
+			if got := strings.Join(regexp.MustCompile(`\b[fF]\b`).FindAllString(sent(), -1), ""); got != want {
+				t.Errorf("it read (f) and set (F) %s, want %s", got, want)
 			}
 		})
 	}

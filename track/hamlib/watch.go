@@ -10,12 +10,9 @@ import (
 )
 
 const (
-	// cycleTime is the pause between settings. In it the Doppler shift at 437 MHz
-	// moves by up to 48 Hz.
-	cycleTime = 250 * time.Millisecond
-	// Each reading can cost a round trip on a serial line that the tracking
-	// program needs too.
-	cyclesToARead = 2
+	// readInterval is the pause between readings. Each can cost a round trip on a
+	// serial line that the tracking program needs too.
+	readInterval  = 500 * time.Millisecond
 	retryInterval = 2 * time.Second
 
 	firstPause, longestPause = 5 * time.Minute, time.Hour
@@ -36,6 +33,9 @@ type device interface {
 	set(*session) error
 	// outdated reports whether a setting has made the last reading plainly wrong.
 	outdated() bool
+	// drifting reports whether the setting has moved so far since the last reading
+	// that one more is worth making before the next.
+	drifting() bool
 	// needed reports whether a setting is wanted now.
 	needed() bool
 	// fail reports the end of a session.
@@ -84,25 +84,28 @@ func (s *session) converse(ctx context.Context, address string, d device) error 
 	if err != nil {
 		return err
 	}
-	var notSet error
-	for cycle := 0; ; cycle++ {
-		reading := cycle%cyclesToARead == 0
-		if reading || notSet == nil {
-			if notSet = d.set(s); notSet != nil && !errors.Is(notSet, ErrNotSet) {
-				return notSet
-			}
+	for reading, first := true, true; ; first = false {
+		notSet := d.set(s)
+		if notSet != nil && !errors.Is(notSet, ErrNotSet) {
+			return notSet
 		}
+		extra := reading && notSet == nil && d.drifting()
 		if reading || d.outdated() {
-			if cycle > 0 || d.outdated() {
+			if !first || d.outdated() {
 				if report, err = d.read(s); err != nil {
 					return err
 				}
 			}
 			report(notSet)
 		}
-		if err := wait.For(ctx, wait.UntilBeat(cycleTime)); err != nil {
+		pause := readInterval
+		if extra || !reading {
+			pause /= 2
+		}
+		if err := wait.For(ctx, wait.UntilBeat(pause)); err != nil {
 			return err
 		}
+		reading = !extra
 	}
 }
 

@@ -28,7 +28,7 @@ const oneDay = 24 * time.Hour
 // waiting and following. In the other the clock jumps from pass to pass, which gives
 // the cost of all that happens in a day.
 func (b *bench) day() ([]row, error) {
-	const settling, sample = 40 * time.Second, time.Minute // The elements are asked for again after half a minute.
+	const settling, sample = 15 * time.Second, 3 * time.Minute
 	var w wholeStation
 	defer w.stop()
 	if err := w.start(b); err != nil {
@@ -138,7 +138,7 @@ func (d *simulatedDay) setClock(to time.Time) error {
 
 // live sends each pass's share of the frames, once the rig has been tuned and read.
 func (d *simulatedDay) live(r *rig, passes []follow.Entry, callsigns map[int][]string) error {
-	const tuning, apart = 800 * time.Millisecond, 10 * time.Millisecond
+	const tuning, apart = 900 * time.Millisecond, 10 * time.Millisecond
 	pruned, looked, downloads := d.begins, d.begins, d.downloads.Load()
 	for n, pass := range passes {
 		now := pass.Start.Add(pass.End.Sub(pass.Start.Time) / 2)

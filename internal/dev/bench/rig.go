@@ -10,8 +10,11 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"syscall"
 	"time"
+
+	"golang.org/x/sys/unix"
 
 	"github.com/sidsd/sidsd/track"
 )
@@ -128,7 +131,7 @@ func (b *bench) with(s setup, measure func(*rig) error) error {
 	command.Dir, command.Env = dir, append(command.Env, "HOME="+b.dir)
 	command.Stdout, command.Stderr = r.log, r.log // through a pipe, as to the journal
 	r.started = time.Now()
-	if err := command.Start(); err != nil {
+	if err := start(command, s.forwarder); err != nil {
 		return err
 	}
 	r.process = process(command.Process.Pid)
@@ -141,6 +144,17 @@ func (b *bench) with(s setup, measure func(*rig) error) error {
 		return fmt.Errorf("%w\n%s", err, r.log.text)
 	}
 	return nil
+}
+
+// start gives sidsd the timer slack that its unit does.
+func start(command *exec.Cmd, f forwarder) error {
+	if f != sidsd {
+		return command.Start()
+	}
+	runtime.LockOSThread() // A child has the slack of the thread that starts it.
+	defer runtime.UnlockOSThread()
+	setSlack := func(d time.Duration) error { return unix.Prctl(unix.PR_SET_TIMERSLACK, uintptr(d), 0, 0, 0) }
+	return errors.Join(setSlack(time.Millisecond), command.Start(), setSlack(0))
 }
 
 func (r *rig) run(tnc *net.TCPListener, s setup, measure func(*rig) error) (err error) {

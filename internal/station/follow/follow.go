@@ -71,7 +71,7 @@ type Slot struct {
 func (s *Slot) has(radio string) bool { return s != nil && s.Downlinks[radio].Frequency != 0 }
 
 // tuningCycle is how long a frequency stays on the dial at least: the time until
-// the link to the rig asks again.
+// the link to the rig asks again. It waits twice that only while the signal hardly moves.
 const tuningCycle = 250 * time.Millisecond
 
 // dial returns what to tune to at t. The signal drifts across each step, so it is

@@ -28,7 +28,7 @@ const (
 	planLife   = 6 * time.Hour
 	skyCheck   = 3 * time.Second
 	// Cycle is how often a follower looks at the time.
-	Cycle = 250 * time.Millisecond
+	Cycle = 500 * time.Millisecond
 )
 
 // A World is what a follower needs of the station. Its methods must not block.
