@@ -38,6 +38,9 @@ jobs:
       - name: Test
         if: runner.os != 'Linux'
         run: go test -timeout 30m ./...
+      - name: Test the serial port as it is released, without cgo
+        if: runner.os == 'macOS'
+        run: CGO_ENABLED=0 go test ./kiss/tnc
 
   full:
     name: Full check

@@ -112,6 +112,9 @@ func (a *app) assign(command *cobra.Command, job *assignment, ids []string) (err
 	}
 	err = a.printResult(job.result, "Assigned %s; %d still held.",
 		display.Count(job.result.Assigned, "frame"), job.result.Held)
+	if len(chosen) == 0 && len(ids) > 0 {
+		advise(`No held frame was chosen: "sidsd queue list --state held" shows their IDs.`)
+	}
 	if job.waitingForClock > 0 {
 		advise("%s held for the clock: only --offset or --arrival-time releases those, "+
 			"and --offset 0 keeps their times.", display.Count(job.waitingForClock, "frame"))

@@ -51,8 +51,8 @@ func ParseBand(text string) (Band, error) {
 	}
 	ends := rangeDash.Split(text, 3)
 	if len(ends) != 2 {
-		return Band{}, fmt.Errorf(`%s is not a band; write 10m, 2m, 70cm, `+
-			`23cm, 13cm or 3cm, or a range like "430-440 MHz"`, quote(text))
+		return Band{}, fmt.Errorf(`%s is not a band; `+
+			`write 10m, 2m, 70cm, 23cm, 13cm or 3cm, or a range like "430-440 MHz"`, quote(text))
 	}
 	if _, unit := splitUnit(ends[0]); unit == "" {
 		_, unit = splitUnit(ends[1])

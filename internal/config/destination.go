@@ -76,8 +76,8 @@ func ParseURL(text string) (string, error) {
 		return "", errors.New("is not a valid URL; write it like https://example.org/path, " +
 			"with any special characters in a password percent-encoded")
 	case err != nil:
-		return "", errors.New("is not a valid URL; check its host, " +
-			"its port and any % sign, and write it like https://example.org:8443/path")
+		return "", errors.New("is not a valid URL; check its host, its port and any % sign, " +
+			"and write it like https://example.org:8443/path")
 	case u.Scheme != "http" && u.Scheme != "https":
 		return "", errors.New("is not an HTTP URL; start it with https:// or http://")
 	case u.Hostname() == "":

@@ -16,8 +16,8 @@ var ErrMonths = errors.New("write days, such as 90d, or minutes with a small m, 
 
 var (
 	daysForm  = regexp.MustCompile(`^([+-]?)(\d+(?:\.\d+)?)d(\d.*)?$`)
-	unitWords = strings.NewReplacer(" ", "", ",", ".", "days", "d",
-		"day", "d", "hours", "h", "hour", "h", "hrs", "h", "hr", "h",
+	unitWords = strings.NewReplacer(" ", "", ",", ".", "days", "d", "day", "d",
+		"hours", "h", "hour", "h", "hrs", "h", "hr", "h",
 		"minutes", "m", "minute", "m", "mins", "m", "min", "m", "seconds", "s", "second", "s", "secs", "s", "sec", "s")
 	// After hours, as in 1H30M, a capital M can only be minutes.
 	monthsForm = regexp.MustCompile(`^ *[+-]? *[\d.,]+ *(M($|[^A-Za-z])|(?i:mo|mth|y))`)

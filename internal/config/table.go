@@ -96,8 +96,8 @@ func (t *table) child(key string, value any, settings *viper.Viper) *table {
 	}
 	if !ok && value != nil && value != "" {
 		child.misshapen = true
-		t.report.add(`%s: needs keys under it; write each as "key: `+
-			`value" on its own indented line, as in config.example.yaml`, child.path)
+		t.report.add(`%s: needs keys under it; `+
+			`write each as "key: value" on its own indented line, as in config.example.yaml`, child.path)
 	}
 	t.children = append(t.children, child)
 	return child

@@ -58,6 +58,7 @@ func TestAHeldFrameSaysWhyAndHowToReleaseItEverywhere(t *testing.T) {
 		t.Errorf("the page has %s", page)
 	}
 	site.run(0, "queue", "assign").says("1 still held")
+	site.run(0, "queue", "assign", "999").says("No held frame was chosen")
 	site.run(0, "queue", "assign", "1", "--satellite", "UWE-3").says("Assigned 1 frame")
 	server.expect(local)
 }
@@ -88,6 +89,7 @@ func TestARowsNORADIdOutlivesItsReplay(t *testing.T) {
 	site, _, server := newRelay(t, "satellites: [{name: UWE-3, norad: 39446, elements_id: 43880, match: {tnc_port: 0}}]")
 	site.run(exitUnfinished, "replay", site.write("a.csv", "time,frame,norad\n2020-04-29T15:01:10.250Z,"+hexOf(routed("DP0UWH>CQ"))+",43880\n"))
 	site.run(0, "queue", "assign").says("1 still held")
+	site.run(0, "queue", "assign", "999").says("No held frame was chosen")
 	for _, name := range []string{"out.kss", "out.txt", "out.csv"} {
 		site.run(0, "export", "-o", name)
 		site.run(exitUnfinished, "replay", "--as-mine", name).says("1 held")

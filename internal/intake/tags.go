@@ -41,7 +41,7 @@ func (h *hearing) tag(d *Decision) (warnings []string) {
 			satellite.Name, h.Source)
 	case d.Downlink == 0 && len(satellite.Downlinks) > 1:
 		warn("%s has several downlinks, so its frames go without fDown; "+
-			"give the source a band that holds only the one it hears, or a rigctld", satellite.Name)
+			"write the one that you hear as its downlink, or give the source a narrower band or a rigctld", satellite.Name)
 	case d.Downlink != 0 && predicted != nil:
 		record.Frequency = int64(predicted.Doppler(d.Downlink))
 	}

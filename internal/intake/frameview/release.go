@@ -28,5 +28,9 @@ func Release(r *queue.Record) string {
 	case r.Held == queue.HoldImplausible && timedBy != intake.ByStation && timedBy != intake.ByUTCFile:
 		return assign(offset) + " if its time is wrong, or else " + assign(satellite)
 	}
-	return "mend the config and run " + assign("") + ", or " + assign(satellite)
+	advice := "mend the config and run " + assign("") + ", or " + assign(satellite)
+	if r.Held == queue.HoldUnidentified {
+		return "only if a satellite sent it, " + advice
+	}
+	return advice
 }

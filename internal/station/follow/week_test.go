@@ -65,22 +65,31 @@ func simulate(t *testing.T, mast *Mast, from, to time.Time, tracker func(time.Ti
 	return score{100 * tuned / followed, 100 * pointed / followed, high / 60, 60 * moves / followed}
 }
 
-// ours asks a real follower, which plans again as it does in the daemon.
+// ours asks a real follower, which plans again as it does in the daemon. Like package
+// hamlib, it asks twice a second, and for the dial also in between while that drifts fast.
 func ours(t *testing.T, group Group, targets []Target) func(time.Time) orders {
 	world := &fakeWorld{targets: targets}
 	f := New(group, world, zap.NewNop())
 	var o orders
+	var drift track.Hertz // since the last reading
+	var drifting bool
 	return func(now time.Time) orders {
+		reading := now.Sub(epoch)%(2*tuningCycle) == 0
 		if world.now = now; f.plan.Load() == nil || now.Sub(f.plan.Load().made) >= planLife {
 			f.replan(t.Context(), now, false)
 		}
-		if aim, ok := f.Aim(); ok {
+		if aim, ok := f.Aim(); ok && reading {
 			o.aim = aim
 		}
 		o.orbit = nil
 		if slot := f.moment().within(0); slot != nil {
 			o.orbit = slot.Orbit
-			o.dial, _ = f.Dial("uhf")
+		}
+		if dial, ok := f.Dial("uhf"); ok && (reading || drifting) {
+			o.dial, drift = dial, drift+abs(dial-o.dial)
+		}
+		if reading {
+			drifting, drift = drift > 20, 0
 		}
 		return o
 	}
