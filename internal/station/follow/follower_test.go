@@ -41,9 +41,9 @@ func TestAFollowerGoesByTheClockThePauseAndTheElements(t *testing.T) {
 			{"the clock set back", func() { w.now = middle }, "aimed tuned claimed"},
 		} {
 			w.change(step.change)
-			time.Sleep(time.Second)
+			time.Sleep(4 * Cycle)
 			w.change(func() { w.now = w.now.Add(skyCheck) })
-			time.Sleep(time.Second)
+			time.Sleep(4 * Cycle)
 			var got []string
 			if aim, ok := f.Aim(); ok && aim == park {
 				got = append(got, "parked")
