@@ -95,8 +95,10 @@ func (s *Summary) Advice(dryRun bool) (lines []string) {
 		}
 	}
 	whyHeld := `"sidsd queue list --state held"`
+	dropFirst := `drop the held copies with "sidsd queue drop --state held --source NAME", ` +
+		`where NAME is the file's without its folder, and `
 	if dryRun {
-		whyHeld = "each one's line"
+		whyHeld, dropFirst = "each one's line", ""
 	}
 	for _, damage := range s.Damage {
 		add(true, "Damaged: %s", damage)
@@ -108,9 +110,8 @@ func (s *Summary) Advice(dryRun bool) (lines []string) {
 	add(s.Rejected > 0,
 		`"sidsd queue list --state rejected" shows what the server said. Repeat this command to try them again.`)
 	add(s.Held > 0, "Held frames fit no satellite, fit several, or have evidence against them; %s says which. "+
-		`If the times are local, drop the held copies with "sidsd queue drop" and repeat this command with --zone. `+
-		"Otherwise mend the config and repeat it, "+
-		"or give --satellite if all are from one and their times are right.", whyHeld)
+		"If the times are local, %srepeat this command with --zone. Otherwise mend the config and repeat it, "+
+		"or give --satellite if all are from one and their times are right.", whyHeld, dropFirst)
 	add(s.heldForClock, `Those held for the clock go only once "sidsd queue assign" has settled their time.`)
 	add(s.Stored > 0,
 		"Frames are only stored if their satellite has no destination: see forward_to in the config, and --to.")
