@@ -66,7 +66,8 @@ func (a *app) listPasses(ctx context.Context, query *passQuery) error {
 	if err != nil {
 		return err
 	}
-	cfg = updateDirectory(ctx, cfg).Config
+	known := updateDirectory(ctx, cfg)
+	cfg = known.Config
 	satellites, err := namedSatellites(cfg, query.satellites)
 	if err != nil {
 		return err
@@ -90,7 +91,11 @@ func (a *app) listPasses(ctx context.Context, query *passQuery) error {
 			advise("%s: %v%s", satellites[i].Name, err, elementsAdvice(err))
 		}
 		computed = computed || err == nil || len(found) > 0
-		all = append(all, found...)
+		signal, _ := known.Directory.WithID(satellites[i].NORAD).SignalOn(satellites[i].UsualDownlink(), &satellites[i])
+		for _, pass := range found {
+			pass.Signal = signal
+			all = append(all, pass)
+		}
 	}
 	if !computed {
 		if cfg.Discover && len(query.satellites) == 0 {

@@ -1,16 +1,28 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
 // A Signal is a mode, as the directory spells it, and a speed. Either may be zero.
 type Signal struct {
 	Mode string
 	Baud float64
+}
+
+// Cell writes a signal for a table, as in "GMSK 9600", or "-" if nothing is known of it.
+func (s Signal) Cell() string {
+	text := escape.Printable(s.Mode, 30)
+	if s.Baud != 0 {
+		text += " " + strconv.FormatFloat(s.Baud, 'f', -1, 64)
+	}
+	return cmp.Or(strings.TrimSpace(text), "-")
 }
 
 // Covers reports whether a modem for s decodes another signal. What s leaves out

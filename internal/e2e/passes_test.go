@@ -103,6 +103,12 @@ func TestPassTableShowsLongAndEndlessPasses(t *testing.T) {
 	t.Log("\n" + p.out.String())
 }
 
+func TestPassTableSaysWhatEachSatelliteSends(t *testing.T) {
+	s := newSite(t, "satellites: [{name: UWE-3, norad: 39446}]\ndirectory: {files: [list.csv], satyaml: []}")
+	s.write("list.csv", "UWE-3;39446;;437.385;;9k6 FSK;DP0UWG;active\n")
+	s.run(0, "passes", "--start", "2020-04-29", "--hours", "4").says("MODE", "437.37", "FSK 9600")
+}
+
 func TestPassesAreChosenAndShown(t *testing.T) {
 	s := newSite(t, "")
 	s.env = []string{"TZ=Europe/Berlin"}

@@ -16,6 +16,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/track"
 )
 
@@ -48,6 +49,22 @@ type Downlink struct {
 	Mode      string      `json:"mode,omitzero"`
 	Baud      float64     `json:"baud,omitzero"`
 	Data      bool        `json:"data,omitzero"` // frames, and not Morse, voice or pictures
+}
+
+// SignalOn says what a satellite sends on a frequency, and whether that is known to be
+// data. A mode in its entry in the config wins. s is nil if no list has the satellite.
+func (s *Satellite) SignalOn(frequency track.Hertz, entry *config.Satellite) (_ config.Signal, data bool) {
+	if entry.Signal != (config.Signal{}) {
+		return entry.Signal, true
+	}
+	if s != nil {
+		for _, d := range s.Downlinks {
+			if d.Near(frequency) {
+				return config.Signal{Mode: d.Mode, Baud: d.Baud}, d.Data
+			}
+		}
+	}
+	return config.Signal{}, false
 }
 
 // IsTemporary reports whether an id is one that SatNOGS DB lends to a satellite

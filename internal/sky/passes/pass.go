@@ -30,6 +30,7 @@ type Pass struct {
 	LOSAzimuth         *float64      `json:"los_azimuth"`
 	AOSFrequency       int64         `json:"aos_frequency,omitzero"`
 	LOSFrequency       int64         `json:"los_frequency,omitzero"`
+	Signal             config.Signal `json:"-"` // on that downlink, for the table
 
 	culminationFrequency int64 // all that there is to tune to if it never rises or sets
 }
@@ -60,7 +61,7 @@ func New(satellite *config.Satellite, station track.Station, orbit track.Orbit, 
 // WriteTable writes a table of passes, with local times in zone.
 func WriteTable(w io.Writer, passes []Pass, zone *time.Location) error {
 	var rows strings.Builder
-	rows.WriteString("SATELLITE\tAOS UTC\tLOS UTC\tLOCAL TIME\tPEAK\tDIRECTION\tAOS MHz\tLOS MHz\n")
+	rows.WriteString("SATELLITE\tAOS UTC\tLOS UTC\tLOCAL TIME\tPEAK\tDIRECTION\tAOS MHz\tLOS MHz\tMODE\n")
 	for i := range passes {
 		rows.WriteString(strings.Join(passes[i].cells(zone), "\t") + "\n")
 	}
@@ -92,7 +93,7 @@ func (p *Pass) cells(zone *time.Location) []string {
 	}
 	return []string{
 		escape.Printable(p.Name, 64), aos, los, local, fmt.Sprintf("%3.0f°", p.MaxElevation),
-		p.direction(), dial(aosFrequency), dial(losFrequency),
+		p.direction(), dial(aosFrequency), dial(losFrequency), p.Signal.Cell(),
 	}
 }
 

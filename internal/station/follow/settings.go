@@ -8,7 +8,6 @@ import (
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/internal/sky/elements"
-	"github.com/sidsd/sidsd/track"
 )
 
 // Groups returns a config's sources that follow. Those that share a rotator which
@@ -90,7 +89,7 @@ func downlinkFor(source *config.Source, s *config.Satellite, listed *directory.S
 		if !source.Band.Holds(frequency) {
 			continue
 		}
-		signal, data := signalOn(frequency, s, listed)
+		signal, data := listed.SignalOn(frequency, s)
 		decodes := func(mode config.Signal) bool { return mode.Covers(signal) }
 		switch modes := source.Follow.Modes; {
 		case data && (len(modes) == 0 || slices.ContainsFunc(modes, decodes)):
@@ -100,21 +99,6 @@ func downlinkFor(source *config.Source, s *config.Satellite, listed *directory.S
 		}
 	}
 	return best, ok
-}
-
-// signalOn says what a satellite sends on a frequency, and whether that is known to be data.
-func signalOn(frequency track.Hertz, s *config.Satellite, listed *directory.Satellite) (_ config.Signal, data bool) {
-	if s.Signal != (config.Signal{}) {
-		return s.Signal, true
-	}
-	if listed != nil {
-		for _, d := range listed.Downlinks {
-			if d.Near(frequency) {
-				return config.Signal{Mode: d.Mode, Baud: d.Baud}, d.Data
-			}
-		}
-	}
-	return config.Signal{}, false
 }
 
 // Unfollowed says of each configured satellite that no source can follow why that is.

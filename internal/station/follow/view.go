@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 	"text/tabwriter"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/internal/sky/elements"
 	"github.com/sidsd/sidsd/internal/support/display"
@@ -65,10 +65,10 @@ func WriteTable(w io.Writer, entries []Entry) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "SOURCE\tSATELLITE\tSTART UTC\tEND UTC\tLENGTH\tPEAK\tMHz\tMODE\tSTEERING")
 	for _, e := range entries {
-		mode := strings.TrimSpace(escape.Printable(e.Mode, 30) + " " + baudText(e.Baud))
+		mode := config.Signal{Mode: e.Mode, Baud: e.Baud}.Cell()
 		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%3.0f°\t%.4f\t%s\t%s\n",
 			escape.Printable(e.Source, 64), escape.Printable(e.Name, 64), e.Start.UTC().Format(time.DateTime), e.End.UTC().Format(time.TimeOnly),
-			display.Span(e.End.Sub(e.Start.Time)), e.MaxElevation, float64(e.Downlink)/1e6, cmp.Or(mode, "-"), cmp.Or(e.Steering, "-"))
+			display.Span(e.End.Sub(e.Start.Time)), e.MaxElevation, float64(e.Downlink)/1e6, mode, cmp.Or(e.Steering, "-"))
 	}
 	return table.Flush()
 }
