@@ -2,9 +2,11 @@ package intake
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/internal/sky/direction"
+	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/track"
 )
 
@@ -40,8 +42,12 @@ func (h *hearing) tag(d *Decision) (warnings []string) {
 		warn("%s has no downlink in the band of source %s, so its frames go without fDown; check both in the config",
 			satellite.Name, h.Source)
 	case d.Downlink == 0 && len(satellite.Downlinks) > 1:
-		warn("%s has several downlinks, so its frames go without fDown; "+
-			"write the one that you hear as its downlink, or give the source a narrower band or a rigctld", satellite.Name)
+		var choices []string
+		for _, downlink := range satellite.Downlinks {
+			choices = append(choices, display.ShortMegahertz(downlink))
+		}
+		warn("%s has several downlinks (%s), so its frames go without fDown; write the one that you hear as its downlink "+
+			"in the config, or give the source a narrower band or a rigctld", satellite.Name, strings.Join(choices, ", "))
 	case d.Downlink != 0 && predicted != nil:
 		record.Frequency = int64(predicted.Doppler(d.Downlink))
 	}

@@ -52,7 +52,8 @@ func (p *yamlWriter) comment(text string) {
 func (p *Plan) Render(path string) ([]byte, *config.Config, error) {
 	var out yamlWriter
 	out.line("# sidsd configuration. Edit it freely, indenting with spaces, then run\n" +
-		"# \"sidsd check\". Every key is listed in docs/config.md.")
+		"# \"sidsd check\". Every key is listed in the manual's docs/config.md," +
+		"\n# which the Debian package puts under /usr/share/doc/sidsd.")
 	out.line("\nstation:\n  callsign: %s   # sent with every frame, as is the position", p.Callsign)
 	out.given("  grid: %s   # or, more exactly, latitude and longitude", p.Grid)
 	out.given("  latitude: %s", p.Latitude)

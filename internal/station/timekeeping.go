@@ -42,12 +42,15 @@ func (s *Station) keepTime(ctx context.Context) {
 func (s *Station) releaseHeld(ctx context.Context) (done bool) {
 	s.awaitHearings() // One may have begun while the clock was still in doubt.
 	now, rules := s.clock.Now(), s.current.Load().rules
-	released, shift := 0, time.Duration(0)
+	released, stillHeld, shift := 0, 0, time.Duration(0)
 	err := s.queue.Relabel(queue.Filter{Held: queue.HoldClock, Boot: now.Boot}, func(record *queue.Record) {
 		before := record.Time
 		s.warn(rules.ReleaseFromClock(record, now))
 		s.noteReception(record)
 		released, shift = released+1, record.Time.Sub(before)
+		if record.Held != "" {
+			stillHeld++
+		}
 		if record.Held != "" && record.Held != queue.HoldUnidentified {
 			s.topics.labels.Event(zap.WarnLevel, "clock: frame %d is still %s", record.ID, frameview.Outcome(record))
 		}
@@ -55,7 +58,11 @@ func (s *Station) releaseHeld(ctx context.Context) (done bool) {
 	if err != nil && ctx.Err() == nil {
 		s.topics.tasks.Event(zap.WarnLevel, "clock: could not release the held frames yet: %v", err)
 	} else if released > 0 {
-		s.log.Info(fmt.Sprintf("clock: released %s, the last with its time corrected by %v", display.Count(released, "held frame"), shift))
+		line := fmt.Sprintf("clock: released %s, the last with its time corrected by %v", display.Count(released, "held frame"), shift)
+		if stillHeld > 0 {
+			line += fmt.Sprintf("; %d of them stay held for another reason", stillHeld)
+		}
+		s.log.Info(line)
 	}
 	return err == nil && s.queue.Health().Err == nil
 }

@@ -30,7 +30,7 @@ func Release(r *queue.Record) string {
 	}
 	advice := "mend the config and run " + assign("") + ", or " + assign(satellite)
 	if r.Held == queue.HoldUnidentified {
-		return "only if a satellite sent it, " + advice
+		return "be sure that it is not local traffic, which needs nothing; then " + advice
 	}
 	return advice
 }

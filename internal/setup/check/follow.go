@@ -49,7 +49,7 @@ func (c *Checker) schedule(ctx context.Context, known *directory.Completed) (res
 			r = r.is(Warning, "it has a schedule, and does nothing by it").
 				fix(`add "tune: true", "steer: true" or a command under follow`)
 		default:
-			r = r.is(OK, "the next 24 hours have %d to follow, first %s at %s UTC",
+			r = r.is(OK, "the next 24 hours have %d passes to follow, first %s at %s UTC",
 				len(own), own[0].Name, own[0].Start.UTC().Format("15:04"))
 		}
 		results = append(results, r)
