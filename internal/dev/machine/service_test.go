@@ -1,6 +1,8 @@
 package machine
 
 import (
+	"regexp"
+	"strings"
 	"testing"
 	"time"
 )
@@ -61,7 +63,8 @@ func TestAnUpgradeDeliversTheFramesThatWereWaiting(t *testing.T) {
 	config := m.run("cat /etc/sidsd/config.yaml")
 
 	m.install(newPackage)
-	m.await("sidsd " + m.run("dpkg-deb --field "+newPackage+" Version") + " started")
+	version := strings.ReplaceAll(m.run("dpkg-deb --field "+newPackage+" Version"), "~", "-") // as in 0.3.0~rc1
+	m.await("sidsd " + regexp.QuoteMeta(version) + " started")
 	m.awaitCount(connectedLine, 2)
 	m.expect("cat /etc/sidsd/config.yaml", config)
 	m.expect("systemctl is-enabled sidsd", "enabled")
