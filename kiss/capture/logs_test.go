@@ -179,6 +179,8 @@ func TestAStationsFileIsKnownByItsContent(t *testing.T) {
 func FuzzAnyPayloadComesBack(f *testing.F) {
 	f.Add([]byte("a 12\" whip,\r\n# 12:00:00\n"))
 	f.Add([]byte("00"))
+	f.Add([]byte("\xC0\x000"))
+	f.Add(kiss.Append(nil, kiss.Frame{Data: []byte("forged"), Time: noon.Add(time.Hour)}))
 	f.Add([]byte("\n#12:00:00"))
 	forged := "\n" + sdrangelRow(kiss.Frame{Data: []byte("x"), Time: noon})
 	f.Add(fmt.Appendf(nil, "%x%[1]s", forged))
@@ -189,6 +191,7 @@ func FuzzAnyPayloadComesBack(f *testing.F) {
 		frame := kiss.Frame{Data: data, Time: noon}
 		for text, want := range map[string][]kiss.Frame{
 			sdrangelHeader + strings.Repeat(sdrangelRow(frame), 2):              {frame, frame},
+			strings.Repeat(sdrangelRow(frame), 2):                               {frame, frame},
 			strings.Repeat(direwolfEntry(frame), 2):                             {frame, frame},
 			fmt.Sprintf(`{"pdu": %q}`, base64.StdEncoding.EncodeToString(data)): {frame},
 		} {

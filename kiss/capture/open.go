@@ -67,7 +67,7 @@ func open(in *source, name string) (*Reader, error) {
 
 // detect returns a reader of all, which starts with head, and is no more if whole.
 func detect(head []byte, all io.Reader, in *source, whole bool) (*Reader, error) {
-	if looksLikeKISS(head) {
+	if looksLikeKISS(head) && !startsLikeSDRangel(head) {
 		return newKISS(all, in), nil
 	}
 	return newText(all, head, whole)

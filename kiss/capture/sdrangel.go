@@ -28,6 +28,18 @@ func isSDRangelRow(cells []string) bool {
 		(len(cells) < 8 || cells[6] == "UI")
 }
 
+// startsLikeSDRangel goes by what comes before the first FEND. A payload is written
+// as it is, so one that holds KISS can make the whole log look like a KISS file.
+func startsLikeSDRangel(head []byte) bool {
+	start, _, _ := bytes.Cut(head, []byte{fend})
+	sample := sampleOf(start)
+	if len(sample) == 0 {
+		return false
+	}
+	t := findTable(sample)
+	return t != nil && t.format == SDRangel
+}
+
 // A spill follows a payload that has line breaks to the end of its row. Anyone can
 // transmit text that looks like a row, and it must not be read as one.
 type spill struct {

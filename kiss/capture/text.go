@@ -88,12 +88,7 @@ func newText(r io.Reader, head []byte, whole bool) (*Reader, error) {
 	if end := bytes.LastIndexByte(text, '\n'); !whole && end >= 0 {
 		text = text[:end]
 	}
-	var sample []string
-	for line := range strings.Lines(string(text)) {
-		if line = clean(line); line != "" && !isComment(line) && len(sample) < maxSample {
-			sample = append(sample, line)
-		}
-	}
+	sample := sampleOf(text)
 	if len(sample) == 0 {
 		return nil, errEmpty
 	}
@@ -127,6 +122,16 @@ func newText(r io.Reader, head []byte, whole bool) (*Reader, error) {
 		return reader, nil
 	}
 	return nil, whyNoFrames(text, sample)
+}
+
+// sampleOf returns the first lines that say anything.
+func sampleOf(text []byte) (sample []string) {
+	for line := range strings.Lines(string(text)) {
+		if line = clean(line); line != "" && !isComment(line) && len(sample) < maxSample {
+			sample = append(sample, line)
+		}
+	}
+	return sample
 }
 
 func (t *table) reader(sample []string, in *lines) *Reader {
