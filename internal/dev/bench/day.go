@@ -28,7 +28,8 @@ const oneDay = 24 * time.Hour
 // waiting and following. In the other the clock jumps from pass to pass, which gives
 // the cost of all that happens in a day.
 func (b *bench) day() ([]row, error) {
-	const settling, sample = 15 * time.Second, 3 * time.Minute
+	// The first downloads take two rounds, half a minute apart. The other run counts a day's.
+	const settling, sample = 45 * time.Second, 3 * time.Minute
 	var w wholeStation
 	defer w.stop()
 	if err := w.start(b); err != nil {
