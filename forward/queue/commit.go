@@ -12,10 +12,6 @@ const (
 	maxGroup = 256
 	// maxUnsaved is how far Add may run ahead of a working disk, in bytes.
 	maxUnsaved = 1 << 20
-	// gatherFor is the pause after a commit of several answers. From a server on the same
-	// network, thousands come in a second, and a commit for each handful would slow them.
-	// A new frame ends the pause, so none reaches the disk any later for it.
-	gatherFor = 5 * time.Millisecond
 	// maxBusy is how long another process may hold the database before that
 	// counts as a failure of the disk.
 	maxBusy = 3 * time.Second
@@ -137,11 +133,9 @@ func (q *Queue) commit() (more bool, err error) {
 			q.unrecorded = append(q.unrecorded, j)
 		}
 	}
-	if len(g.jobs) > 1 {
-		q.gathering = time.Now().Add(gatherFor)
+	if more = len(q.unsaved)+len(q.unrecorded) > 0; more {
+		signal(q.wake)
 	}
-	more = len(q.unsaved)+len(q.unrecorded) > 0
-	q.callForCommit()
 	q.room.Broadcast()
 	q.mu.Unlock()
 
@@ -149,16 +143,6 @@ func (q *Queue) commit() (more bool, err error) {
 		q.announce(&g.records[i], g.repeats[i])
 	}
 	return more, nil
-}
-
-// callForCommit has the loop commit what waits. The caller holds q.mu.
-func (q *Queue) callForCommit() {
-	switch {
-	case len(q.unsaved) > 0, len(q.unrecorded) >= maxUnrecorded/2:
-		signal(q.wake)
-	case len(q.unrecorded) > 0:
-		signal(q.settled)
-	}
 }
 
 func (q *Queue) gather() *group {

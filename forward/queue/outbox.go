@@ -247,9 +247,7 @@ func (j *job) Settle(result forward.Result, wait time.Duration) {
 		o.unrecorded++
 	}
 	j.dirty = true
-	if q.callForCommit(); j.pending() { // The loop times the retry.
-		signal(q.wake)
-	}
+	signal(q.wake)
 }
 
 func (o *Outbox) addRetry(j *job) {

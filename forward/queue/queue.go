@@ -61,7 +61,6 @@ type Queue struct {
 	options Options
 
 	wake    chan struct{}
-	settled chan struct{} // like wake, for an answer, which may wait for others
 	calls   chan func()
 	closing chan struct{}
 	closed  chan struct{}
@@ -87,8 +86,7 @@ type Queue struct {
 	dataVersion  int64
 	retries      int64
 	busySince    time.Time
-	gathering    time.Time // until when answers are left to gather
-	lastID       int64     // the highest that an outbox may know
+	lastID       int64 // the highest that an outbox may know
 	repairErr    error
 	repairFailed time.Time
 }
@@ -97,7 +95,7 @@ type Queue struct {
 func Open(dir string, options Options) (*Queue, error) {
 	q := &Queue{
 		dir: dir, options: options,
-		wake: make(chan struct{}, 1), settled: make(chan struct{}, 1), calls: make(chan func()),
+		wake: make(chan struct{}, 1), calls: make(chan func()),
 		closing: make(chan struct{}), closed: make(chan struct{}),
 		outboxes: map[string]*Outbox{},
 	}
@@ -163,10 +161,9 @@ func (q *Queue) loop() {
 	if q.damaged.Load() {
 		q.resume()
 	}
-	for settled := q.settled; ; {
+	for {
 		select {
 		case <-q.wake:
-		case <-settled:
 		case <-due.C:
 		case call := <-q.calls:
 			call()
@@ -178,11 +175,7 @@ func (q *Queue) loop() {
 			return
 		}
 		q.save()
-		next := q.refill()
-		if settled = q.settled; time.Until(q.gathering) > 0 {
-			settled, next = nil, min(next, time.Until(q.gathering))
-		}
-		due.Reset(next)
+		due.Reset(q.refill())
 	}
 }
 
