@@ -13,7 +13,9 @@ import (
 	"github.com/sidsd/sidsd/internal/intake/frameview"
 	"github.com/sidsd/sidsd/internal/replay"
 	"github.com/sidsd/sidsd/internal/setup/check"
+	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/internal/sky/passes"
+	"github.com/sidsd/sidsd/internal/station/follow"
 	"github.com/sidsd/sidsd/internal/station/status"
 )
 
@@ -49,6 +51,8 @@ func TestReleasedJSONFieldsRemain(t *testing.T) {
 		released.Fields("queue list", frameview.Frame{}),
 		released.Fields("replay", replay.Summary{}),
 		released.Fields("replay --dry-run", dryRunFrame{}),
+		released.Fields("satellites", directory.View{}),
+		released.Fields("schedule", follow.Entry{}),
 		released.Fields("status", status.Report{}),
 	))
 }

@@ -12,12 +12,19 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/dev/packet"
 	"github.com/sidsd/sidsd/internal/dev/released"
 	"github.com/sidsd/sidsd/kiss"
 )
 
 // firstRelease names the folder in testdata/released that commit ef45ed8 wrote.
 const firstRelease = "0.1.0"
+
+// clubElements are of a made-up satellite that is half an orbit behind UWE-3.
+const clubElements = `CLUBSAT
+1 39447U 13066AG  20103.69717361  .00000173  00000-0  29448-4 0  9991
+2 39447  97.5964  97.0445 0070334 163.1260  17.2314 14.78519887342852
+`
 
 // wording lists the fields whose text is for people, and may be improved.
 var wording = []string{"detail", "fate", "last_error", "problems", "error", "release"}
@@ -142,27 +149,32 @@ func TestFreezeAStateFolder(t *testing.T) {
 		t.Skip("only for freezing a release: set SIDSD_FREEZE to its version")
 	}
 	web := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if r.URL.Path == "/elements" {
-			_, _ = io.WriteString(w, uwe3Elements)
-			return
-		}
-		_, _ = io.WriteString(w, `<receptionReports><receptionReport senderCallsign="DL0TST" receiverCallsign="K1A"
-			receiverLocator="FN42hn" frequency="145825000" flowStartSeconds="1588170000" mode="PKT" sNR="-7"/></receptionReports>`)
+		_, _ = io.WriteString(w, map[string]string{
+			"/elements": uwe3Elements,
+			"/list":     "UWE-3;39446;;437.385;;9k6 FSK;DP0UWG;active\nCLUBSAT;39447;;435.600;;1k2 AFSK;DK0TU;active\n",
+			"/tiny.ksy": "meta: {id: tiny}\nseq: [{id: first, type: u1}]\n",
+			"/query": `<receptionReports><receptionReport senderCallsign="DL0TST" receiverCallsign="K1A"
+			receiverLocator="FN42hn" frequency="145825000" flowStartSeconds="1588170000" mode="PKT" sNR="-7"/></receptionReports>`,
+		}[r.URL.Path])
 	}))
 	defer web.Close()
 	tnc, server := newTNC(t), newServer(t)
 	s := newSite(t, `clock: auto
 http: {listen: "127.0.0.1:0"}
-sources: [{name: tnc, tcp: %q}]
+sources: [{name: tnc, tcp: %q, follow: {min_elevation: 10}}]
 destinations: [{name: operator, url: %q}]
-elements: {files: [elements.txt], urls: [%q]}
-heard: {url: %q}
+elements: {files: [elements.txt, club.txt], urls: ["%s/elements"]}
+directory: {urls: ["%[3]s/list"], satyaml: []}
+discover: true
+decoders: {urls: ["%[3]s/{name}.ksy"]}
+heard: {url: "%[3]s/query"}
 satellites:
   - {name: UWE-3, norad: 39446, downlink: 437385000, match: {callsign: DP0UWG}}
-  - {name: CHASER, norad: 99001, match: {prefix: AA}, forward_to: []}
+  - {name: CHASER, norad: 99001, match: {prefix: AA}, forward_to: [], decoder: tiny}
   - {name: TWIN-A, norad: 99002, match: {prefix: BB}}
   - {name: TWIN-B, norad: 99003, match: {prefix: BB}}
-  - {name: PORT-9, norad: 99004, match: {tnc_port: 9}}`, tnc.address, server.url, web.URL+"/elements", web.URL+"/query")
+  - {name: PORT-9, norad: 99004, match: {tnc_port: 9}}`, tnc.address, server.url, web.URL)
+	s.write("club.txt", clubElements)
 	s.write("elements.txt", chaserElements)
 	at := func(n int, data string, port int) kiss.Frame {
 		return kiss.Frame{Data: []byte(data), Port: port, Time: stamped(n).Time}
@@ -170,6 +182,7 @@ satellites:
 	clock := pi{s, time.Now()}
 	clock.setClock("first", slow, false)
 	daemon := s.start("run")
+	daemon.awaitLog("directory: using", 1)
 	tnc.send(kiss.Frame{Data: beacon(0).Data, Time: duringPass.Add(slow)})
 	daemon.awaitLog("held (clock)", 1)
 	daemon.stop()
@@ -185,8 +198,14 @@ satellites:
 	daemon.awaitLog("rejected", 1)
 	server.setFault(answer(503, "", "Retry-After", "3600"))
 	tnc.send(stamped(3), at(4, aprsHeader+"local", 0), at(5, "\xAA stored", 0), at(6, "\xBB either", 0), at(3_600_000, uwe3Header+"future", 0))
+	tnc.send(at(7, string(packet.New("DK0TU>APRS", "a neighbour")), 0))
 	daemon.awaitLog("unavailable", 1)
-	daemon.awaitLog("heard ", 6)
+	daemon.awaitLog("heard ", 7)
+	s.run(0, "follow", "pause")
+	eventually(t, "the neighbour and the decoder on the disk", func() bool {
+		decoders, _ := filepath.Glob(s.path("state/decoders/*/tiny.ksy"))
+		return s.exists("state/neighbours.json") && len(decoders) == 1
+	})
 	daemon.awaitLog("up to date with", 1)
 	eventually(t, "the last answer and the clock on the disk", func() bool {
 		return strings.Contains(s.run(0, "queue", "list").out.String(), "503") && s.exists("state/synchronised-boot")
