@@ -11,9 +11,8 @@ import (
 	"golang.org/x/mod/module"
 )
 
-// lastUntagged is the last release that was made without a git tag. A build
-// that knows of no tag counts from it, so it never needs changing.
-const lastUntagged = "0.2.0"
+// untagged is the version of a build that knows of no git tag.
+const untagged = "0.3.0"
 
 // described is what "git describe" says of the source. systemd/build.sh sets it
 // through the linker, and "git archive" writes it into a source tarball.
@@ -35,7 +34,7 @@ func moduleVersion() string {
 }
 
 func number(described, moduleVersion string) string {
-	return cmp.Or(fromDescription(described), fromDescription(asDescription(moduleVersion)), lastUntagged+"+dev")
+	return cmp.Or(fromDescription(described), fromDescription(asDescription(moduleVersion)), untagged+"+dev")
 }
 
 // fromDescription reads [TAG][-COMMITS][-gHASH][+dirty], and returns "" for anything else.
@@ -49,7 +48,7 @@ func fromDescription(text string) string {
 	if since == "" {
 		return release
 	}
-	return cmp.Or(release, lastUntagged) + "+dev" + strings.NewReplacer("-", ".", "+", ".").Replace(since)
+	return cmp.Or(release, untagged) + "+dev" + strings.NewReplacer("-", ".", "+", ".").Replace(since)
 }
 
 // asDescription rewrites the version that Go makes up for a commit with no tag,
