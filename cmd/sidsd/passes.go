@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/passes"
 	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/internal/sky/elements"
-	"github.com/sidsd/sidsd/internal/sky/passes"
 	"github.com/sidsd/sidsd/track"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/station/status"
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/support/display"
 )
 

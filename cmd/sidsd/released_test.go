@@ -8,15 +8,15 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/dev/released"
 	"github.com/sidsd/sidsd/internal/heard"
 	"github.com/sidsd/sidsd/internal/intake/frameview"
+	"github.com/sidsd/sidsd/internal/passes"
 	"github.com/sidsd/sidsd/internal/replay"
 	"github.com/sidsd/sidsd/internal/setup/check"
 	"github.com/sidsd/sidsd/internal/sky/directory"
-	"github.com/sidsd/sidsd/internal/sky/passes"
 	"github.com/sidsd/sidsd/internal/station/follow"
-	"github.com/sidsd/sidsd/internal/station/status"
 )
 
 func TestReleasedCommandsAndFlagsRemain(t *testing.T) {

@@ -18,10 +18,10 @@ import (
 	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/replay"
 	"github.com/sidsd/sidsd/internal/replay/inputs"
-	"github.com/sidsd/sidsd/internal/station/status"
 )
 
 type replayFlags struct {

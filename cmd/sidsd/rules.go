@@ -28,7 +28,7 @@ func completeConfig(cfg *config.Config, dryRun bool) *config.Config {
 // newRules returns the rules for a completed config, and a way to log their
 // warnings without repeating them. done keeps what they learnt, unless in a dry run.
 func newRules(cfg *config.Config, log *zap.Logger, dryRun bool) (rules *intake.Rules, warn func(string), done func()) {
-	warnings := logging.NewTopic(log)
+	warnings := logging.NewThrottle(log)
 	warn = func(warning string) {
 		if warning != "" {
 			warnings.State(warning, zap.WarnLevel, "%s", warning)

@@ -12,7 +12,7 @@ import (
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/station"
 	"github.com/sidsd/sidsd/internal/station/systemd"
-	"github.com/sidsd/sidsd/internal/station/web"
+	"github.com/sidsd/sidsd/internal/web"
 )
 
 const daemonNeeds = config.NeedStation | config.NeedSources | config.NeedSatellites

@@ -9,7 +9,6 @@ import (
 	"net"
 	"os"
 	"os/signal"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -27,8 +26,9 @@ import (
 	"github.com/sidsd/sidsd/internal/receiver/store"
 	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/internal/station/systemd"
-	"github.com/sidsd/sidsd/internal/station/web"
 	"github.com/sidsd/sidsd/internal/support/neterror"
+	"github.com/sidsd/sidsd/internal/support/statefolder"
+	"github.com/sidsd/sidsd/internal/web"
 )
 
 type serveFlags struct {
@@ -135,7 +135,7 @@ func (f *serveFlags) check(flags *pflag.FlagSet) (err error) {
 			return usagef("--token-file: %w", err)
 		}
 	}
-	f.database = cmp.Or(f.database, os.Getenv("SIDSD_DATABASE"), filepath.Join(config.UserStateDir(), "received.db"))
+	f.database = cmp.Or(f.database, os.Getenv("SIDSD_DATABASE"), statefolder.Folder(config.UserStateDir()).Received())
 	return nil
 }
 

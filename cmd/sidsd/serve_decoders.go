@@ -6,8 +6,8 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/sidsd/sidsd/internal/receiver/site"
 	"github.com/sidsd/sidsd/internal/telemetry/definitions"
+	"github.com/sidsd/sidsd/internal/web/site"
 )
 
 // openDecoders reads the definitions of serve's --decoder.

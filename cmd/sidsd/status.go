@@ -7,11 +7,11 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/intake/clock"
 	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/internal/sky/elements"
-	"github.com/sidsd/sidsd/internal/station/status"
 )
 
 func (a *app) statusCommand() *cobra.Command {

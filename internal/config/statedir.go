@@ -9,6 +9,7 @@ import (
 	"runtime"
 	"strings"
 
+	"github.com/sidsd/sidsd/internal/support/statefolder"
 	"github.com/sidsd/sidsd/internal/support/textfile"
 )
 
@@ -23,6 +24,9 @@ func defaultStateDir(configPath string) string {
 	}
 	return UserStateDir()
 }
+
+// State names the files in the state folder.
+func (c *Config) State() statefolder.Folder { return statefolder.Folder(c.StateDir) }
 
 // UserStateDir is the state folder of the user who runs the program.
 func UserStateDir() string {

@@ -28,8 +28,8 @@ type Destination struct {
 	token      string
 	client     *sids.Client
 	log        *zap.Logger
-	state      *logging.Topic
-	rejections *logging.Topic
+	state      *logging.Throttle
+	rejections *logging.Throttle
 
 	sender watchedSender
 	outbox *queue.Outbox
@@ -45,7 +45,7 @@ type Destination struct {
 // New reads the destination's token, and contacts nobody yet.
 func New(settings config.Destination, log *zap.Logger) (*Destination, error) {
 	log = log.With(zap.String("destination", settings.Name))
-	d := &Destination{settings: settings, log: log, state: logging.NewTopic(log), rejections: logging.NewTopic(log)}
+	d := &Destination{settings: settings, log: log, state: logging.NewThrottle(log), rejections: logging.NewThrottle(log)}
 	var err error
 	if d.token, err = settings.Token(); err == nil {
 		d.client, err = sids.NewClient(settings.URL, sids.Options{

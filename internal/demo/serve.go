@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/station/web"
 	"github.com/sidsd/sidsd/internal/support/neterror"
 	"github.com/sidsd/sidsd/internal/support/wait"
+	"github.com/sidsd/sidsd/internal/web"
 	"github.com/sidsd/sidsd/kiss"
 	"github.com/sidsd/sidsd/track"
 )

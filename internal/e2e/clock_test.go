@@ -6,9 +6,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/dev/fileclock"
 	"github.com/sidsd/sidsd/internal/intake/frameview"
-	"github.com/sidsd/sidsd/internal/station/status"
 )
 
 // A pi has a clock that can be wrong. Its true time starts at duringPass.

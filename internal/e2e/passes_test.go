@@ -12,7 +12,7 @@ import (
 	_ "time/tzdata" // The table's test names a zone.
 
 	"github.com/sidsd/sidsd/internal/dev/testenv"
-	"github.com/sidsd/sidsd/internal/sky/passes"
+	"github.com/sidsd/sidsd/internal/passes"
 	"github.com/sidsd/sidsd/internal/support/display"
 )
 

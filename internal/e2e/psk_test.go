@@ -16,9 +16,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/dev/testenv"
 	"github.com/sidsd/sidsd/internal/heard"
-	"github.com/sidsd/sidsd/internal/station/status"
 	"github.com/sidsd/sidsd/kiss"
 )
 

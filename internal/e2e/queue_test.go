@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/station/status"
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/kiss"
 )
 

@@ -16,8 +16,8 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/dev/testenv"
-	"github.com/sidsd/sidsd/internal/station/status"
 )
 
 func TestALogThatNobodyReadsStopsNothing(t *testing.T) {

@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/support/statefile"
+	"github.com/sidsd/sidsd/internal/support/statefolder"
 )
 
 const (
@@ -76,7 +77,7 @@ func Ask(ctx context.Context, dir string, q Question, now time.Time) (Answer, er
 	target.RawQuery = query.Encode()
 
 	// Another scheme or query is still the same service.
-	path := filepath.Join(dir, "heard", digest(strings.ToLower(target.Host)+strings.TrimRight(target.Path, "/")))
+	path := filepath.Join(statefolder.Folder(dir).Heard(), digest(strings.ToLower(target.Host)+strings.TrimRight(target.Path, "/")))
 	if err := statefile.MkdirAll(filepath.Dir(path)); err != nil {
 		return Answer{}, unrecorded(err)
 	}

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/support/statefile"
+	"github.com/sidsd/sidsd/internal/support/statefolder"
 )
 
 const (
@@ -64,7 +65,7 @@ func (s sightings) addAll(others sightings) {
 // nearby. All processes share them through neighbours.json in the state folder.
 // It is safe for concurrent use, and a nil one remembers nothing.
 type Neighbours struct {
-	path    string
+	state   statefolder.Folder
 	changed chan struct{}
 
 	syncing sync.Mutex
@@ -87,7 +88,7 @@ type storedSighting struct {
 // LoadNeighbours writes nothing. With an error too, the result can be used.
 func LoadNeighbours(stateDir string) (*Neighbours, error) {
 	n := &Neighbours{
-		path: filepath.Join(stateDir, "neighbours.json"), changed: make(chan struct{}, 1),
+		state: statefolder.Folder(stateDir), changed: make(chan struct{}, 1),
 		unsaved: sightings{}, unsure: sightings{},
 	}
 	return n, n.Sync()
@@ -158,7 +159,7 @@ func (n *Neighbours) Sync() error {
 		}
 		defer unlock()
 	}
-	info, _ := os.Stat(n.path)
+	info, _ := os.Stat(n.state.Neighbours())
 	stillAbsent := info == nil && n.read == nil
 	unchanged := info != nil && os.SameFile(info, n.read) && info.ModTime().Equal(n.read.ModTime())
 	if len(news) == 0 && (stillAbsent || unchanged) {
@@ -183,8 +184,7 @@ func (n *Neighbours) Sync() error {
 // lock waits a little, since another process holds it only for one write.
 func (n *Neighbours) lock() (unlock func(), err error) {
 	for range 100 {
-		if unlock, err = statefile.LockIn(filepath.Dir(n.path), "neighbours.lock"); !errors.Is(err,
-			statefile.ErrLocked) {
+		if unlock, err = statefile.LockIn(filepath.Split(n.state.NeighboursLock())); !errors.Is(err, statefile.ErrLocked) {
 			break
 		}
 		time.Sleep(10 * time.Millisecond)
@@ -194,7 +194,7 @@ func (n *Neighbours) lock() (unlock func(), err error) {
 
 func (n *Neighbours) readFile() (sightings, error) {
 	var file neighboursFile
-	all, err := sightings{}, statefile.ReadJSON(n.path, neighboursFormat, &file)
+	all, err := sightings{}, statefile.ReadJSON(n.state.Neighbours(), neighboursFormat, &file)
 	for _, stored := range file.Heard {
 		all.addAll(sightings{stored.sighting: stored.Times})
 	}
@@ -206,7 +206,7 @@ func (n *Neighbours) writeFile(all sightings) error {
 	for key, times := range all {
 		file.Heard = append(file.Heard, storedSighting{key, times[max(0, len(times)-neighbourPeriods):]})
 	}
-	return statefile.WriteJSON(n.path, file)
+	return statefile.WriteJSON(n.state.Neighbours(), file)
 }
 
 // Keep calls Sync whenever there is something to save, until ctx ends.

@@ -18,12 +18,12 @@ import (
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 
-	"github.com/sidsd/sidsd/internal/receiver/site"
 	"github.com/sidsd/sidsd/internal/receiver/store"
 	"github.com/sidsd/sidsd/internal/support/api"
 	"github.com/sidsd/sidsd/internal/support/logging"
-	"github.com/sidsd/sidsd/internal/support/page"
 	"github.com/sidsd/sidsd/internal/telemetry/history"
+	"github.com/sidsd/sidsd/internal/web/page"
+	"github.com/sidsd/sidsd/internal/web/site"
 )
 
 // Path is where submissions are always taken.
@@ -70,7 +70,7 @@ type Server struct {
 	submitLimit, pageLimit   *limiter
 	submissions, answers     *quota
 	exports, charts          *quota
-	storage, refusals, drops *logging.Topic
+	storage, refusals, drops *logging.Throttle
 	proxyAdvice              sync.Once
 }
 
@@ -78,7 +78,7 @@ type Server struct {
 func New(db *store.Store, options Options, log *zap.Logger) *Server {
 	s := &Server{
 		options: options, db: db, log: log, paths: map[string]bool{Path: true}, counts: newCounters(),
-		storage: logging.NewTopic(log), refusals: logging.NewTopic(log), drops: logging.NewTopic(log),
+		storage: logging.NewThrottle(log), refusals: logging.NewThrottle(log), drops: logging.NewThrottle(log),
 		submissions: newQuota(connectionCaps(options.MaxConnections)),
 		answers:     newQuota(answerCaps), exports: newQuota(exportCaps), charts: newQuota(chartCaps),
 	}

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/control/status"
+	"github.com/sidsd/sidsd/internal/radio/process"
 	"github.com/sidsd/sidsd/internal/station/follow"
-	"github.com/sidsd/sidsd/internal/station/follow/command"
-	"github.com/sidsd/sidsd/internal/station/status"
 	"github.com/sidsd/sidsd/internal/support/wait"
 )
 
@@ -102,5 +102,5 @@ func (w world) Environment() []string {
 	for _, destination := range w.Config().Destinations {
 		secrets = append(secrets, destination.TokenEnv)
 	}
-	return command.Environment(os.Environ(), secrets)
+	return process.Environment(os.Environ(), secrets)
 }

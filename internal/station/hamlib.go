@@ -10,9 +10,9 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/forward"
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/station/follow"
-	"github.com/sidsd/sidsd/internal/station/status"
 	"github.com/sidsd/sidsd/internal/support/logging"
 	"github.com/sidsd/sidsd/track"
 	"github.com/sidsd/sidsd/track/hamlib"
@@ -80,19 +80,19 @@ func (s *source) watchInstruments(ctx context.Context, log *zap.Logger) {
 			return
 		}
 		watchers.Go(func() {
-			topic := logging.NewTopic(log)
-			defer topic.Close()
+			throttle := logging.NewThrottle(log)
+			defer throttle.Close()
 			watch(func(err error) {
 				const failure = "source %s: %s: %v; predicted values are sent meanwhile"
 				switch {
 				case err == nil, errors.Is(err, hamlib.ErrTransmitting):
-					topic.State("up", zap.InfoLevel, "source %s: reading %s at %s", name, program, address)
+					throttle.State("up", zap.InfoLevel, "source %s: reading %s at %s", name, program, address)
 				case errors.Is(err, hamlib.ErrNotSet):
-					topic.State("refusing", zap.WarnLevel, "source %s: %s: %v", name, program, err)
+					throttle.State("refusing", zap.WarnLevel, "source %s: %s: %v", name, program, err)
 				case errors.Is(err, hamlib.ErrDisplaced):
-					topic.State("displaced", zap.WarnLevel, failure, name, program, err)
+					throttle.State("displaced", zap.WarnLevel, failure, name, program, err)
 				default:
-					topic.State("down", zap.WarnLevel, failure, name, program, err)
+					throttle.State("down", zap.WarnLevel, failure, name, program, err)
 				}
 			})
 		})

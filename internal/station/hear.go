@@ -52,7 +52,7 @@ func (s *Station) awaitHearings() {
 
 func (s *Station) warn(warning string) {
 	if warning != "" {
-		s.topics.labels.State(warning, zap.WarnLevel, "%s", warning)
+		s.throttles.labels.State(warning, zap.WarnLevel, "%s", warning)
 	}
 }
 

@@ -117,7 +117,7 @@ func (s *Station) plan(cfg *config.Config) (*plan, error) {
 
 func (s *Station) apply(ctx context.Context, p *plan, tasks *sync.WaitGroup) {
 	for _, warning := range p.warnings {
-		s.topics.tasks.Event(zap.WarnLevel, "elements: %v", warning)
+		s.throttles.tasks.Event(zap.WarnLevel, "elements: %v", warning)
 	}
 	s.logDirectory(p.known)
 	s.stopSky()

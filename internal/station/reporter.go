@@ -13,8 +13,8 @@ import (
 	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/pskreporter"
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/intake"
-	"github.com/sidsd/sidsd/internal/station/status"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/logging"
 	"github.com/sidsd/sidsd/internal/support/version"
@@ -49,18 +49,18 @@ func newReporter(settings config.Reporter, station config.Station) (*reporter, e
 // start runs the reporter until stop is called, and not only until ctx ends:
 // its last datagram has to follow the sources' last frame.
 func (r *reporter) start(ctx context.Context, name string, log *zap.Logger) {
-	topic := logging.NewTopic(log.With(zap.String("destination", name)))
+	throttle := logging.NewThrottle(log.With(zap.String("destination", name)))
 	r.OnSend = func(reports int, err error) {
 		if err != nil {
 			r.failingSince.CompareAndSwap(nil, new(time.Now()))
-			topic.State("failing", zap.WarnLevel, "destination %s: cannot send reports: %v", name, err)
+			throttle.State("failing", zap.WarnLevel, "destination %s: cannot send reports: %v", name, err)
 			return
 		}
 		r.failingSince.Store(nil)
-		topic.State("sending", zap.InfoLevel, "destination %s: sent %s; PSK Reporter confirms none", name, display.Count(reports, "report"))
+		throttle.State("sending", zap.InfoLevel, "destination %s: sent %s; PSK Reporter confirms none", name, display.Count(reports, "report"))
 	}
 	r.stop = wait.Background(context.WithoutCancel(ctx), func(ctx context.Context) {
-		defer topic.Close()
+		defer throttle.Close()
 		r.Run(ctx)
 	})
 }

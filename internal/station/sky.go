@@ -58,7 +58,7 @@ func (s *Station) keepSky(ctx context.Context, p *plan) {
 
 func (s *Station) logListProblems(lists *directory.Store) {
 	for _, problem := range lists.Problems() {
-		s.topics.tasks.Event(zap.WarnLevel, "directory: %v", problem)
+		s.throttles.tasks.Event(zap.WarnLevel, "directory: %v", problem)
 	}
 }
 
@@ -67,7 +67,7 @@ func (s *Station) logDirectory(known *directory.Completed) {
 		s.log.Info("directory: using " + display.Count(n, "satellite"))
 	}
 	for _, finding := range known.Findings {
-		s.topics.tasks.Event(zap.WarnLevel, "%v", finding)
+		s.throttles.tasks.Event(zap.WarnLevel, "%v", finding)
 	}
 }
 
@@ -77,7 +77,7 @@ func (s *Station) keepNeighbours(ctx context.Context) {
 
 func (s *Station) logNeighbours(err error) {
 	if err != nil {
-		s.topics.tasks.State(err.Error(), zap.WarnLevel, "directory: %v", err)
+		s.throttles.tasks.State(err.Error(), zap.WarnLevel, "directory: %v", err)
 	}
 }
 

@@ -11,7 +11,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/station/status"
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/logging"
 	"github.com/sidsd/sidsd/internal/support/wait"
@@ -23,8 +23,8 @@ import (
 type source struct {
 	station   *Station
 	settings  config.Source
-	link      *logging.Topic
-	damage    *logging.Topic
+	link      *logging.Throttle
+	damage    *logging.Throttle
 	stop      func()
 	ended     chan error // gets nil at the end of standard input, or why it cannot be read
 	recording *recording // nil unless the input is a file
@@ -45,7 +45,7 @@ type activity struct {
 
 func (s *Station) startSource(ctx context.Context, settings config.Source) *source {
 	log := s.log.With(zap.String("source", settings.Name))
-	src := &source{station: s, settings: settings, link: logging.NewTopic(log), damage: logging.NewTopic(log), ended: make(chan error, 1)}
+	src := &source{station: s, settings: settings, link: logging.NewThrottle(log), damage: logging.NewThrottle(log), ended: make(chan error, 1)}
 	if settings.Stdin {
 		src.recording = recordingOn(os.Stdin)
 	}

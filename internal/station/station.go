@@ -9,7 +9,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -24,6 +23,7 @@ import (
 	"github.com/sidsd/sidsd/internal/sky/elements"
 	"github.com/sidsd/sidsd/internal/support/logging"
 	"github.com/sidsd/sidsd/internal/support/statefile"
+	"github.com/sidsd/sidsd/internal/support/statefolder"
 	"github.com/sidsd/sidsd/internal/support/version"
 )
 
@@ -36,7 +36,7 @@ type Station struct {
 	DroppedLogLines func() int64
 
 	log       *zap.Logger
-	topics    topics
+	throttles throttles
 	started   time.Time
 	dir       string
 	unlock    func() // nil while the disk has no room for the lock
@@ -64,14 +64,14 @@ type Station struct {
 	guesses    guesses
 }
 
-// topics are the station's own subjects in the log.
-type topics struct{ labels, clock, storage, losses, tasks *logging.Topic }
+// throttles are the station's own subjects in the log.
+type throttles struct{ labels, clock, storage, losses, tasks *logging.Throttle }
 
 // Open takes the state folder and opens the queue. Run must follow.
 func Open(cfg *config.Config, log *zap.Logger, system clock.System) (*Station, error) {
-	topic := func() *logging.Topic { return logging.NewTopic(log) }
+	throttle := func() *logging.Throttle { return logging.NewThrottle(log) }
 	s := &Station{
-		log: log, topics: topics{topic(), topic(), topic(), topic(), topic()}, started: time.Now(),
+		log: log, throttles: throttles{throttle(), throttle(), throttle(), throttle(), throttle()}, started: time.Now(),
 		dir: cfg.StateDir, clock: clock.NewKeeper(system, cfg.StateDir), reloads: make(chan reload), stopSky: func() {},
 	}
 	s.clockHeld.Store(true)
@@ -104,7 +104,7 @@ func Open(cfg *config.Config, log *zap.Logger, system clock.System) (*Station, e
 func (s *Station) lock() error {
 	err := statefile.MkdirAll(s.dir)
 	if err == nil {
-		s.unlock, err = statefile.Lock(filepath.Join(s.dir, "run.lock"))
+		s.unlock, err = statefile.Lock(statefolder.Folder(s.dir).RunLock())
 	}
 	switch {
 	case errors.Is(err, statefile.ErrLocked):
@@ -119,8 +119,8 @@ func (s *Station) release() {
 	if s.unlock != nil {
 		s.unlock()
 	}
-	for _, topic := range []*logging.Topic{s.topics.labels, s.topics.clock, s.topics.storage, s.topics.losses, s.topics.tasks} {
-		topic.Close()
+	for _, throttle := range []*logging.Throttle{s.throttles.labels, s.throttles.clock, s.throttles.storage, s.throttles.losses, s.throttles.tasks} {
+		throttle.Close()
 	}
 }
 

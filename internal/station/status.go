@@ -7,7 +7,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/station/status"
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/wait"
 )
@@ -83,7 +83,7 @@ func (s *Station) briefStatus() (*status.Report, *queue.Summary) {
 func (s *Station) answerStatus(ctx context.Context) {
 	wait.Every(ctx, 5*time.Second, func() {
 		if err := status.Serve(ctx, s.dir, s.Status); ctx.Err() == nil {
-			s.topics.tasks.State("no socket", zap.WarnLevel, `"sidsd status" cannot reach this daemon for now: %v`, err)
+			s.throttles.tasks.State("no socket", zap.WarnLevel, `"sidsd status" cannot reach this daemon for now: %v`, err)
 		}
 	})
 }
@@ -97,7 +97,7 @@ func (s *Station) watchLocks(ctx context.Context) {
 		for name, destination := range s.destinations {
 			lockedOut := destination.LockedOut()
 			if lockedOut && !logged[name] {
-				s.topics.tasks.Event(zap.WarnLevel, "destination %s: %s", name, status.LockedOut)
+				s.throttles.tasks.Event(zap.WarnLevel, "destination %s: %s", name, status.LockedOut)
 			}
 			logged[name] = lockedOut
 		}

@@ -24,7 +24,7 @@ func (s *Station) prune(ctx context.Context) {
 		}
 		frames, err := s.queue.Prune(before, limits.MaxSize)
 		if err != nil && ctx.Err() == nil && s.queue.Health().Err == nil {
-			s.topics.tasks.Event(zap.WarnLevel, "storage: could not prune the history: %v", err)
+			s.throttles.tasks.Event(zap.WarnLevel, "storage: could not prune the history: %v", err)
 		}
 		if frames > 0 {
 			s.log.Info("storage: pruned " + display.Count(frames, "frame") + " from the history")
@@ -52,14 +52,14 @@ func (s *Station) retryRenumber(ctx context.Context) {
 
 func (s *Station) logHealth(health queue.Health) {
 	if health.Err == nil {
-		s.topics.losses.Close()
-		s.topics.storage.State("well", zap.InfoLevel, "storage: writing again, and what was in memory is on the disk (lost since the start: %d undelivered, %d of history)",
+		s.throttles.losses.Close()
+		s.throttles.storage.State("well", zap.InfoLevel, "storage: writing again, and what was in memory is on the disk (lost since the start: %d undelivered, %d of history)",
 			health.Lost, health.LostHistory)
 		return
 	}
-	s.topics.storage.State("failing", zap.ErrorLevel, "storage: %v. Frames are forwarded from memory meanwhile, and a restart would lose those", health.Err)
+	s.throttles.storage.State("failing", zap.ErrorLevel, "storage: %v. Frames are forwarded from memory meanwhile, and a restart would lose those", health.Err)
 	if health.InMemory > 0 && health.Lost+health.LostHistory > 0 {
-		s.topics.losses.State(fmt.Sprint(health.Lost, health.LostHistory), zap.ErrorLevel,
+		s.throttles.losses.State(fmt.Sprint(health.Lost, health.LostHistory), zap.ErrorLevel,
 			"storage: the memory is full too: lost %s that were not delivered, and %d of history", display.Count(health.Lost, "frame"), health.LostHistory)
 	}
 }

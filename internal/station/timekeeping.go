@@ -9,8 +9,8 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/intake/frameview"
-	"github.com/sidsd/sidsd/internal/station/status"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/wait"
 )
@@ -26,11 +26,11 @@ func (s *Station) keepTime(ctx context.Context) {
 		s.clock.Remember()
 		if !s.clockTrusted() {
 			doubted = true
-			s.topics.clock.State("doubted", zap.WarnLevel, "clock: %s", status.UnsynchronisedClock)
+			s.throttles.clock.State("doubted", zap.WarnLevel, "clock: %s", status.UnsynchronisedClock)
 			return
 		}
 		if doubted {
-			s.topics.clock.State("trusted", zap.InfoLevel, "clock: now trusted")
+			s.throttles.clock.State("trusted", zap.InfoLevel, "clock: now trusted")
 		}
 		// Frames that are only in memory cannot be found until the disk is back.
 		if s.queue.Health().Err == nil && s.clockHeld.Swap(false) && !s.releaseHeld(ctx) {
@@ -52,11 +52,11 @@ func (s *Station) releaseHeld(ctx context.Context) (done bool) {
 			stillHeld++
 		}
 		if record.Held != "" && record.Held != queue.HoldUnidentified {
-			s.topics.labels.Event(zap.WarnLevel, "clock: frame %d is still %s", record.ID, frameview.Outcome(record))
+			s.throttles.labels.Event(zap.WarnLevel, "clock: frame %d is still %s", record.ID, frameview.Outcome(record))
 		}
 	})
 	if err != nil && ctx.Err() == nil {
-		s.topics.tasks.Event(zap.WarnLevel, "clock: could not release the held frames yet: %v", err)
+		s.throttles.tasks.Event(zap.WarnLevel, "clock: could not release the held frames yet: %v", err)
 	} else if released > 0 {
 		line := fmt.Sprintf("clock: released %s, the last with its time corrected by %v", display.Count(released, "held frame"), shift)
 		if stillHeld > 0 {

@@ -7,11 +7,11 @@ package clock
 
 import (
 	"os"
-	"path/filepath"
 	"sync/atomic"
 	"time"
 
 	"github.com/sidsd/sidsd/internal/support/statefile"
+	"github.com/sidsd/sidsd/internal/support/statefolder"
 )
 
 // A Stamp is one moment by the system clock, and by one that cannot be set. It
@@ -42,7 +42,7 @@ type Keeper struct {
 
 // NewKeeper returns a keeper whose memory is a file in the state folder.
 func NewKeeper(system System, stateDir string) *Keeper {
-	k := &Keeper{System: system, path: filepath.Join(stateDir, "synchronised-boot")}
+	k := &Keeper{System: system, path: statefolder.Folder(stateDir).SynchronisedBoot()}
 	boot, _ := os.ReadFile(k.path) // Without the file, the system is asked.
 	k.saved = string(boot) == system.Now().Boot
 	k.synchronised.Store(k.saved)

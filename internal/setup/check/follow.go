@@ -10,12 +10,12 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/control/status"
+	"github.com/sidsd/sidsd/internal/radio/process"
 	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/internal/sky/elements"
 	"github.com/sidsd/sidsd/internal/station/follow"
-	"github.com/sidsd/sidsd/internal/station/follow/command"
 	"github.com/sidsd/sidsd/internal/station/kissserver"
-	"github.com/sidsd/sidsd/internal/station/status"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/neterror"
 	"github.com/sidsd/sidsd/track"
@@ -90,7 +90,7 @@ func (c *Checker) command(s config.Source) Result {
 	}
 	path, err := exec.LookPath(program)
 	if err != nil {
-		return r.because(Failed, command.Explain(program, err).Error(), "")
+		return r.because(Failed, process.Explain(program, err).Error(), "")
 	}
 	if blocked := c.Service.blocked(path, mayRun); blocked != "" {
 		return r.is(Failed, "the %s user cannot run %s", c.Service.Name, path).

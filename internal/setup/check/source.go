@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/station"
-	"github.com/sidsd/sidsd/internal/station/status"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/neterror"
 	"github.com/sidsd/sidsd/internal/support/platform"
@@ -45,7 +45,7 @@ func (c *Checker) askDaemon(ctx context.Context) daemon {
 		}
 	}
 	// A daemon that could not make its socket still holds its lock.
-	lock := filepath.Join(c.Config.StateDir, "run.lock")
+	lock := c.Config.State().RunLock()
 	if _, err := os.Stat(lock); err == nil {
 		if unlock, err := statefile.Share(lock); err == nil {
 			unlock()

@@ -17,6 +17,7 @@ import (
 	"github.com/sidsd/sidsd/internal/intake/clock"
 	"github.com/sidsd/sidsd/internal/sky/download"
 	"github.com/sidsd/sidsd/internal/support/statefile"
+	"github.com/sidsd/sidsd/internal/support/statefolder"
 	"github.com/sidsd/sidsd/internal/support/version"
 )
 
@@ -53,7 +54,7 @@ type Store struct {
 // contacts nobody and writes nothing.
 func Load(stateDir string, sources config.Directory) *Store {
 	s := &Store{
-		path: filepath.Join(stateDir, "directory", "merged.json"), directory: &Directory{},
+		path: statefolder.Folder(stateDir).MergedDirectory(), directory: &Directory{},
 		urls: &download.Group{
 			StateDir: stateDir, Name: "directory", Refresh: refresh, Advice: "check the address", Paged: true,
 		},

@@ -20,7 +20,7 @@ func (g *Group) Keep(
 	ctx context.Context, now func() clock.Stamp, log *zap.Logger, interval time.Duration, look func(),
 ) {
 	// Many successes must not crowd out a failure.
-	good, bad := logging.NewTopic(log), logging.NewTopic(log)
+	good, bad := logging.NewThrottle(log), logging.NewThrottle(log)
 	defer good.Close()
 	defer bad.Close()
 	logged := map[*Remote]string{}

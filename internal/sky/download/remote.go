@@ -23,6 +23,7 @@ import (
 	"github.com/sidsd/sidsd/internal/support/escape"
 	"github.com/sidsd/sidsd/internal/support/secret"
 	"github.com/sidsd/sidsd/internal/support/statefile"
+	"github.com/sidsd/sidsd/internal/support/statefolder"
 	"github.com/sidsd/sidsd/internal/support/textfile"
 )
 
@@ -94,7 +95,7 @@ func (g *Group) Add(address string, content Content) *Remote {
 	return r
 }
 
-func (g *Group) dir() string { return filepath.Join(g.StateDir, g.Name) }
+func (g *Group) dir() string { return statefolder.Folder(g.StateDir).Downloads(g.Name) }
 
 func shortHash(text string) string {
 	hash := sha256.Sum256([]byte(text))

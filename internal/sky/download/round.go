@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -13,6 +12,7 @@ import (
 	"github.com/sidsd/sidsd/internal/intake/clock"
 	"github.com/sidsd/sidsd/internal/support/escape"
 	"github.com/sidsd/sidsd/internal/support/statefile"
+	"github.com/sidsd/sidsd/internal/support/statefolder"
 )
 
 // maxFailures ends a host's round even if none of them would do so alone.
@@ -200,5 +200,5 @@ func (ro *round) restingHost(r *Remote) (cause string, resting bool) {
 }
 
 func (ro *round) hostPath(r *Remote) string {
-	return filepath.Join(ro.StateDir, "host-"+shortHash(r.host())+".json")
+	return statefolder.Folder(ro.StateDir).Host(shortHash(r.host()))
 }

@@ -16,7 +16,6 @@ import (
 	"errors"
 	"maps"
 	"math"
-	"path/filepath"
 	"slices"
 	"sort"
 	"sync"
@@ -71,7 +70,7 @@ type Catalog struct {
 // files. It contacts nobody and writes nothing. Its problems are only warnings,
 // since frames go without a prediction too.
 func Load(cfg *config.Config) (*Catalog, []error) {
-	c := &Catalog{dir: filepath.Join(cfg.StateDir, "elements"), past: map[int]*past{}}
+	c := &Catalog{dir: cfg.State().Elements(), past: map[int]*past{}}
 	for _, satellite := range cfg.Satellites {
 		c.past[satellite.ElementsID] = &past{}
 	}

@@ -28,12 +28,12 @@ func (c *Catalog) Keep(ctx context.Context, now func() clock.Stamp, log *zap.Log
 }
 
 func (c *Catalog) keepFiles(ctx context.Context, log *zap.Logger) {
-	topic := logging.NewTopic(log)
-	defer topic.Close()
+	throttle := logging.NewThrottle(log)
+	defer throttle.Close()
 	var nextSave time.Time
 	save := func() {
 		if err := c.savePast(); err != nil {
-			topic.State(err.Error(), zap.WarnLevel, "elements: %v", err)
+			throttle.State(err.Error(), zap.WarnLevel, "elements: %v", err)
 			nextSave = time.Now().Add(saveRetry)
 		}
 	}
@@ -41,10 +41,10 @@ func (c *Catalog) keepFiles(ctx context.Context, log *zap.Logger) {
 	wait.Every(ctx, scanInterval, func() {
 		read, problems := c.scan()
 		for _, path := range read {
-			topic.Event(zap.InfoLevel, "elements: read %s again", path)
+			throttle.Event(zap.InfoLevel, "elements: read %s again", path)
 		}
 		for _, err := range problems {
-			topic.Event(zap.WarnLevel, "elements: %v", err)
+			throttle.Event(zap.WarnLevel, "elements: %v", err)
 		}
 		if !time.Now().Before(nextSave) {
 			save()

@@ -11,7 +11,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/sidsd/sidsd/internal/station/follow/command"
+	"github.com/sidsd/sidsd/internal/radio/process"
 	"github.com/sidsd/sidsd/internal/support/wait"
 	"github.com/sidsd/sidsd/track"
 )
@@ -52,12 +52,12 @@ type Follower struct {
 
 	mu       sync.Mutex
 	session  *session                    // nil between slots
-	commands map[string]*command.Command // each radio's latest
+	commands map[string]*process.Command // each radio's latest
 }
 
 // New returns a follower, which has no plan until it is run.
 func New(group Group, world World, log *zap.Logger) *Follower {
-	return &Follower{Group: group, world: world, log: log, commands: map[string]*command.Command{}}
+	return &Follower{Group: group, world: world, log: log, commands: map[string]*process.Command{}}
 }
 
 type plan struct {

@@ -11,7 +11,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/sidsd/sidsd/internal/station/follow/command"
+	"github.com/sidsd/sidsd/internal/radio/process"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/wait"
 	"github.com/sidsd/sidsd/track"
@@ -56,7 +56,7 @@ func (f *Follower) enter(ctx context.Context, slot *Slot) {
 }
 
 func (f *Follower) start(ctx context.Context, slot *Slot) {
-	commands := map[string]*command.Command{}
+	commands := map[string]*process.Command{}
 	for _, radio := range f.Radios {
 		downlink, takesPart := slot.Downlinks[radio.Name]
 		if !takesPart {
@@ -70,8 +70,8 @@ func (f *Follower) start(ctx context.Context, slot *Slot) {
 		}
 		log.Info(line, zap.String("event", "follow"))
 		if len(radio.Command) > 0 {
-			commands[radio.Name] = &command.Command{
-				Args: command.Fill(radio.Command, placeholders(slot, downlink)), Env: f.world.Environment(),
+			commands[radio.Name] = &process.Command{
+				Args: process.Fill(radio.Command, placeholders(slot, downlink)), Env: f.world.Environment(),
 				Dir: f.Folder, Log: log, Label: "source " + radio.Name,
 			}
 		}

@@ -29,8 +29,8 @@ const (
 
 // A Server serves one address. Its methods may be called from any goroutine.
 type Server struct {
-	address string
-	topic   *logging.Topic
+	address  string
+	throttle *logging.Throttle
 
 	mu      sync.Mutex
 	clients map[*client]bool
@@ -55,7 +55,7 @@ type client struct {
 
 // New returns a server that does not listen yet.
 func New(address string, log *zap.Logger) *Server {
-	return &Server{address: address, topic: logging.NewTopic(log), clients: map[*client]bool{}, state: State{Address: address}}
+	return &Server{address: address, throttle: logging.NewThrottle(log), clients: map[*client]bool{}, state: State{Address: address}}
 }
 
 // State reports on the server.
@@ -74,7 +74,7 @@ func (s *Server) Send(port int, data []byte) {
 	for c := range s.clients {
 		if len(c.backlog) > maxBacklog {
 			s.state.Dropped++
-			s.topic.Event(zap.WarnLevel, "kiss_server: dropped %s, which does not read its frames", c.conn.RemoteAddr())
+			s.throttle.Event(zap.WarnLevel, "kiss_server: dropped %s, which does not read its frames", c.conn.RemoteAddr())
 			s.remove(c)
 			continue
 		}
@@ -88,14 +88,14 @@ func (s *Server) Send(port int, data []byte) {
 
 // Run serves until ctx ends. If the address cannot be had, it keeps trying.
 func (s *Server) Run(ctx context.Context) {
-	defer s.topic.Close()
+	defer s.throttle.Close()
 	var tasks sync.WaitGroup
 	defer tasks.Wait()
 	wait.Every(ctx, retryInterval, func() {
 		if err := s.listen(ctx, &tasks); ctx.Err() == nil {
 			err = Explain(err)
 			s.setState(s.address, err)
-			s.topic.State("down", zap.WarnLevel, "kiss_server: %v", err)
+			s.throttle.State("down", zap.WarnLevel, "kiss_server: %v", err)
 		}
 	})
 	s.mu.Lock()
@@ -124,7 +124,7 @@ func (s *Server) listen(ctx context.Context, tasks *sync.WaitGroup) error {
 	defer listener.Close()
 	defer context.AfterFunc(ctx, func() { _ = listener.Close() })()
 	s.setState(listener.Addr().String(), nil)
-	s.topic.State("up", zap.InfoLevel, "kiss_server: serving frames on %s", listener.Addr())
+	s.throttle.State("up", zap.InfoLevel, "kiss_server: serving frames on %s", listener.Addr())
 	for {
 		conn, err := listener.Accept()
 		if err != nil {
@@ -133,7 +133,7 @@ func (s *Server) listen(ctx context.Context, tasks *sync.WaitGroup) error {
 		_ = conn.(*net.TCPConn).SetWriteBuffer(socketBuffer) // Without it, a client is only dropped later.
 		c := &client{conn: conn, wake: make(chan struct{}, 1)}
 		if !s.admit(c) {
-			s.topic.Event(zap.WarnLevel, "kiss_server: turned %s away, as %d programs are connected", conn.RemoteAddr(), maxClients)
+			s.throttle.Event(zap.WarnLevel, "kiss_server: turned %s away, as %d programs are connected", conn.RemoteAddr(), maxClients)
 			_ = conn.Close()
 			continue
 		}

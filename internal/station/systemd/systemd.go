@@ -96,16 +96,16 @@ func (n *Notifier) feedWatchdog(ctx context.Context) {
 	if limit <= 0 {
 		return
 	}
-	topic := logging.NewTopic(n.log)
-	defer topic.Close()
+	throttle := logging.NewThrottle(n.log)
+	defer throttle.Close()
 	for wasStalled := false; wait.For(ctx, limit/4) == nil; {
 		err := n.stalled()
 		if err != nil {
-			topic.State("stalled", zap.ErrorLevel, "%v; systemd will restart sidsd if this lasts", err)
+			throttle.State("stalled", zap.ErrorLevel, "%v; systemd will restart sidsd if this lasts", err)
 		} else {
 			n.tell(daemon.SdNotifyWatchdog)
 			if wasStalled {
-				topic.State("moving", zap.InfoLevel, "no longer stuck")
+				throttle.State("moving", zap.InfoLevel, "no longer stuck")
 			}
 		}
 		wasStalled = err != nil

@@ -33,24 +33,24 @@ func TestFormats(t *testing.T) {
 func TestTopicHoldsBackAFloodAndSumsItUp(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		core, logs := observer.New(zap.InfoLevel)
-		topic := NewTopic(zap.New(core))
+		throttle := NewThrottle(zap.New(core))
 		expect := func(lines int, last string) {
 			t.Helper()
 			if all := logs.All(); len(all) != lines || all[lines-1].Message != last {
 				t.Fatalf("%v, want %d lines ending %q", all, lines, last)
 			}
 		}
-		topic.State("down", zap.WarnLevel, "down")
-		topic.State("down", zap.WarnLevel, "still down")
+		throttle.State("down", zap.WarnLevel, "down")
+		throttle.State("down", zap.WarnLevel, "still down")
 		expect(1, "down")
 		for i := range 1000 {
-			topic.Event(zap.WarnLevel, "event %d", i)
+			throttle.Event(zap.WarnLevel, "event %d", i)
 		}
 		expect(8, "event 6")
-		time.Sleep(topicInterval + time.Second)
+		time.Sleep(throttleInterval + time.Second)
 		expect(9, "event 999 (and 992 earlier lines on this, not shown)")
-		topic.State("up", zap.InfoLevel, "up")
-		topic.Close()
+		throttle.State("up", zap.InfoLevel, "up")
+		throttle.Close()
 		expect(10, "up")
 	})
 }

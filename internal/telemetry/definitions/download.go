@@ -15,6 +15,7 @@ import (
 	"github.com/sidsd/sidsd/internal/sky/download"
 	"github.com/sidsd/sidsd/internal/support/escape"
 	"github.com/sidsd/sidsd/internal/support/statefile"
+	"github.com/sidsd/sidsd/internal/support/statefolder"
 	"github.com/sidsd/sidsd/internal/telemetry/kaitai"
 )
 
@@ -26,7 +27,7 @@ const (
 // downloadFolder keeps one URL's files under their own names, which messages show.
 func (l *Library) downloadFolder(address string) string {
 	hash := sha256.Sum256([]byte(address))
-	return filepath.Join(l.stateDir, section, fmt.Sprintf("from-%x", hash[:8]))
+	return statefolder.Folder(l.stateDir).Decoders(fmt.Sprintf("%x", hash[:8]))
 }
 
 // Download asks for those of the decoders that are due. Each URL is asked only for

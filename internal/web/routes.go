@@ -13,9 +13,9 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/sidsd/sidsd/internal/station/status"
-	"github.com/sidsd/sidsd/internal/support/page"
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/telemetry/history"
+	"github.com/sidsd/sidsd/internal/web/page"
 )
 
 //go:embed assets

@@ -12,11 +12,9 @@ import (
 	"path/filepath"
 	"runtime"
 	"time"
-)
 
-// The daemon answers each connection to a socket in its state folder with one
-// report. Unlike a file, that costs no disk writes and works on a full disk.
-const socketName = "status.sock"
+	"github.com/sidsd/sidsd/internal/support/statefolder"
+)
 
 const socketTimeout = 30 * time.Second
 
@@ -27,7 +25,7 @@ var ErrNotRunning = errors.New("the daemon is not running")
 // 100 bytes, so on Linux a long one goes through the open folder. Windows and macOS
 // give each user a private temporary folder, and there the socket moves to that.
 func inFolder[T any](dir string, use func(address string) (T, error)) (none T, err error) {
-	address := filepath.Join(dir, socketName)
+	address := statefolder.Folder(dir).Socket()
 	switch {
 	case len(address) <= 100:
 	case runtime.GOOS == "windows", runtime.GOOS == "darwin":
@@ -43,7 +41,7 @@ func inFolder[T any](dir string, use func(address string) (T, error)) (none T, e
 			return none, err
 		}
 		defer folder.Close()
-		address = fmt.Sprintf("/proc/self/fd/%d/%s", folder.Fd(), socketName)
+		address = fmt.Sprintf("/proc/self/fd/%d/%s", folder.Fd(), filepath.Base(address))
 	}
 	return use(address)
 }

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/sky/passes"
+	"github.com/sidsd/sidsd/internal/passes"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/track"
 )

@@ -3,9 +3,9 @@ package web
 import (
 	"time"
 
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/intake/frameview"
-	"github.com/sidsd/sidsd/internal/sky/passes"
-	"github.com/sidsd/sidsd/internal/station/status"
+	"github.com/sidsd/sidsd/internal/passes"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/telemetry/contents"
 )

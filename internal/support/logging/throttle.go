@@ -10,15 +10,15 @@ import (
 	"golang.org/x/time/rate"
 )
 
-// A topic may have this many lines at once, and then one in each interval.
+// A throttle may have this many lines at once, and then one in each interval.
 const (
-	topicBurst    = 8
-	topicInterval = 5 * time.Minute
+	throttleBurst    = 8
+	throttleInterval = 5 * time.Minute
 )
 
-// A Topic logs about one thing that can go wrong for hours, without flooding
+// A Throttle logs about one thing that can go wrong for hours, without flooding
 // the log. What it holds back, it sums up in a later line.
-type Topic struct {
+type Throttle struct {
 	log *zap.Logger
 
 	mu      sync.Mutex
@@ -30,13 +30,13 @@ type Topic struct {
 	timer   *time.Timer
 }
 
-// NewTopic returns a topic, which must be closed.
-func NewTopic(log *zap.Logger) *Topic {
-	return &Topic{log: log, limiter: rate.NewLimiter(rate.Every(topicInterval), topicBurst)}
+// NewThrottle returns a throttle, which must be closed.
+func NewThrottle(log *zap.Logger) *Throttle {
+	return &Throttle{log: log, limiter: rate.NewLimiter(rate.Every(throttleInterval), throttleBurst)}
 }
 
 // State logs a line if the state differs from the last one.
-func (t *Topic) State(state string, level zapcore.Level, format string, args ...any) {
+func (t *Throttle) State(state string, level zapcore.Level, format string, args ...any) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if state != t.state {
@@ -46,13 +46,13 @@ func (t *Topic) State(state string, level zapcore.Level, format string, args ...
 }
 
 // Event logs a line about something that can happen many times.
-func (t *Topic) Event(level zapcore.Level, format string, args ...any) {
+func (t *Throttle) Event(level zapcore.Level, format string, args ...any) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.post(level, fmt.Sprintf(format, args...))
 }
 
-func (t *Topic) post(level zapcore.Level, message string) {
+func (t *Throttle) post(level zapcore.Level, message string) {
 	t.held++
 	t.level, t.message = level, message
 	if t.timer != nil {
@@ -65,7 +65,7 @@ func (t *Topic) post(level zapcore.Level, message string) {
 	t.flush()
 }
 
-func (t *Topic) flush() {
+func (t *Throttle) flush() {
 	switch {
 	case t.held == 1:
 		t.log.Log(t.level, t.message)
@@ -76,7 +76,7 @@ func (t *Topic) flush() {
 }
 
 // Close logs what was held back.
-func (t *Topic) Close() {
+func (t *Throttle) Close() {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.timer != nil {

@@ -15,8 +15,8 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/sky/elements"
-	"github.com/sidsd/sidsd/internal/station/status"
 	"github.com/sidsd/sidsd/internal/support/neterror"
 	"github.com/sidsd/sidsd/internal/telemetry/decoders"
 )

@@ -13,8 +13,8 @@ import (
 
 	"github.com/sidsd/sidsd/internal/receiver/store"
 	"github.com/sidsd/sidsd/internal/support/api"
-	"github.com/sidsd/sidsd/internal/support/page"
 	"github.com/sidsd/sidsd/internal/telemetry/history"
+	"github.com/sidsd/sidsd/internal/web/page"
 )
 
 //go:embed assets

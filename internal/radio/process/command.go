@@ -1,6 +1,6 @@
-// Package command runs a program, such as a modem, for the length of a pass. No
+// Package process runs a program, such as a modem, for the length of a pass. No
 // shell is involved, and nothing that the program starts outlives it.
-package command
+package process
 
 import (
 	"context"

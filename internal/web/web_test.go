@@ -18,9 +18,9 @@ import (
 	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/intake/clock"
 	"github.com/sidsd/sidsd/internal/sky/elements"
-	"github.com/sidsd/sidsd/internal/station/status"
 	"github.com/sidsd/sidsd/internal/telemetry/decoders"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/station/follow"
-	"github.com/sidsd/sidsd/internal/station/status"
 	"github.com/sidsd/sidsd/internal/support/display"
 )
 

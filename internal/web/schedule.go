@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/passes"
 	"github.com/sidsd/sidsd/internal/sky/elements"
-	"github.com/sidsd/sidsd/internal/sky/passes"
 	"github.com/sidsd/sidsd/track"
 )
 
