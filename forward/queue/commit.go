@@ -1,6 +1,7 @@
 package queue
 
 import (
+	"maps"
 	"slices"
 	"time"
 
@@ -99,6 +100,7 @@ func (q *Queue) catchUp() {
 // A group is what one transaction writes. It has copies, because workers go on
 // changing the originals meanwhile.
 type group struct {
+	passes  []Pass
 	entries []*entry
 	records []Record
 	repeats []bool
@@ -108,7 +110,7 @@ type group struct {
 
 func (q *Queue) commit() (more bool, err error) {
 	g := q.gather()
-	if len(g.entries)+len(g.jobs) == 0 {
+	if len(g.passes)+len(g.entries)+len(g.jobs) == 0 {
 		return false, nil
 	}
 	if err := q.writer.transact(func() error { return g.write(q.writer) }); err != nil {
@@ -124,6 +126,7 @@ func (q *Queue) commit() (more bool, err error) {
 		}
 		q.saved(e, &g.records[i], g.repeats[i])
 	}
+	q.savedPasses(g.passes)
 	q.unsaved = dropFront(q.unsaved, len(g.entries))
 	q.unrecorded = dropFront(q.unrecorded, len(g.jobs))
 	for i, j := range g.jobs {
@@ -133,7 +136,7 @@ func (q *Queue) commit() (more bool, err error) {
 			q.unrecorded = append(q.unrecorded, j)
 		}
 	}
-	if more = len(q.unsaved)+len(q.unrecorded) > 0; more {
+	if more = len(q.unsavedPasses)+len(q.unsaved)+len(q.unrecorded) > 0; more {
 		signal(q.wake)
 	}
 	q.room.Broadcast()
@@ -149,6 +152,7 @@ func (q *Queue) gather() *group {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	g := &group{entries: slices.Clone(q.unsaved[:min(len(q.unsaved), maxGroup)])}
+	g.passes = slices.Collect(maps.Values(q.unsavedPasses))
 	g.records = make([]Record, len(g.entries))
 	for i, e := range g.entries {
 		g.records[i] = e.record
@@ -161,6 +165,9 @@ func (q *Queue) gather() *group {
 }
 
 func (g *group) write(c *conn) (err error) {
+	if err := c.storePasses(g.passes); err != nil {
+		return err
+	}
 	if g.repeats, err = c.storeAll(g.records); err != nil {
 		return err
 	}

@@ -2,67 +2,9 @@ package queue
 
 import (
 	"database/sql"
-	"encoding/json"
 	"iter"
 	"math"
-	"slices"
-	"strings"
-	"time"
 )
-
-// A Filter selects frames. All the fields that are set must hold.
-type Filter struct {
-	IDs         []int64
-	States      []State // any of them, with Destination if that is set
-	Held        Hold
-	Boot        string // the start of Stamp.Boot
-	NORAD       int
-	Origin      string
-	Destination string
-	Since       time.Time // heard at or after
-	Until       time.Time // heard before
-}
-
-// where returns the filter as a condition on the table frames.
-func (f Filter) where() (string, []any) {
-	conditions, args := []string{"1"}, []any(nil)
-	add := func(wanted bool, condition string, values ...any) {
-		if wanted {
-			conditions, args = append(conditions, condition), append(args, values...)
-		}
-	}
-	add(f.IDs != nil, `id IN (SELECT value FROM json_each(?))`, asJSON(f.IDs))
-	add(f.Held != "", `held = ?`, string(f.Held))
-	add(f.Boot != "", `instr(boot, ?) = 1`, f.Boot)
-	add(f.Origin != "", `origin = ?`, f.Origin)
-	add(f.NORAD != 0, `norad = ?`, f.NORAD)
-	add(!f.Since.IsZero(), `frames.time >= ?`, f.Since.UnixMilli())
-	add(!f.Until.IsZero(), `frames.time < ?`, f.Until.UnixMilli())
-	delivery, values := f.whereDelivery()
-	add(len(f.States) > 0 || f.Destination != "",
-		`(EXISTS (SELECT 1 FROM deliveries WHERE frame = id AND `+delivery+`)
-			OR ? AND held IS NOT NULL OR ? AND held IS NULL AND destinations = '')`,
-		append(values, f.wants(Held), f.wants(Stored))...)
-	return strings.Join(conditions, " AND "), args
-}
-
-func (f Filter) wants(state State) bool {
-	return f.Destination == "" && slices.Contains(f.States, state)
-}
-
-// whereDelivery returns the part of the filter that concerns the table deliveries.
-func (f Filter) whereDelivery() (string, []any) {
-	states := f.States
-	if len(states) == 0 {
-		states = []State{Waiting, Delivered, Rejected}
-	}
-	return `? IN ('', destination) AND instr(?, state)`, []any{f.Destination, asJSON(states)}
-}
-
-func asJSON[T int64 | State](values []T) string {
-	text, _ := json.Marshal(values) // Numbers and strings always encode.
-	return string(text)
-}
 
 // List yields the frames that a filter selects, oldest first. It reads a page
 // at a time, so a slow caller holds nothing up.

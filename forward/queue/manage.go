@@ -142,6 +142,9 @@ func (q *Queue) Drop(filter Filter) (frames int, err error) {
 // frame as label leaves it: at another time, say, or with a satellite and
 // deliveries. That includes what was added and is not committed yet, unless the
 // disk is failing. Label runs on the queue's goroutine.
+//
+// A live frame that gets a satellite and has no pass is given the stored pass of
+// that origin and satellite which holds its time, give or take a minute.
 func (q *Queue) Relabel(filter Filter, label func(*Record)) error {
 	q.catchUp()
 	where, args := filter.where()
@@ -158,6 +161,9 @@ func (q *Queue) Relabel(filter Filter, label func(*Record)) error {
 			record, former := &page[0], page[0].Time
 			label(record)
 			record.ID = id
+			if err := c.findPass(record); err != nil {
+				return err
+			}
 			if _, err = c.store(record, now); err == nil && !record.Time.Equal(former) {
 				err = c.run(`INSERT OR IGNORE INTO former_times VALUES (?, ?)`, former.UnixMilli(), record.ID)
 			}

@@ -83,6 +83,7 @@ func (q *Queue) offerFromMemory() {
 			}
 		}
 	}
+	q.evictPasses()
 	overflow := q.bytes > q.memoryLimit()
 	if overflow {
 		q.evict()

@@ -69,15 +69,16 @@ type Queue struct {
 	reading sync.RWMutex // held for reading by each connection but the writer's
 	damaged atomic.Bool
 
-	mu          sync.Mutex
-	room        sync.Cond // signalled when unsaved shrinks
-	unsaved     []*entry  // added, and not yet committed
-	bytes       int       // the size of unsaved
-	unrecorded  []*job    // settled, and not yet committed
-	outboxes    map[string]*Outbox
-	health      Health
-	othersWrote time.Time // when another process was last seen to commit
-	stopped     bool
+	mu            sync.Mutex
+	room          sync.Cond      // signalled when unsaved shrinks
+	unsaved       []*entry       // added, and not yet committed
+	bytes         int            // the size of unsaved
+	unrecorded    []*job         // settled, and not yet committed
+	unsavedPasses map[int64]Pass // the latest version of each that is not yet committed
+	outboxes      map[string]*Outbox
+	health        Health
+	othersWrote   time.Time // when another process was last seen to commit
+	stopped       bool
 
 	// The rest belongs to the goroutine in loop.
 	writer       *conn // nil while the database cannot be opened
@@ -97,7 +98,7 @@ func Open(dir string, options Options) (*Queue, error) {
 		dir: dir, options: options,
 		wake: make(chan struct{}, 1), calls: make(chan func()),
 		closing: make(chan struct{}), closed: make(chan struct{}),
-		outboxes: map[string]*Outbox{},
+		outboxes: map[string]*Outbox{}, unsavedPasses: map[int64]Pass{},
 	}
 	q.room.L, q.health.Beat = &q.mu, time.Now()
 	err := sqlitefile.RetryWhileBusy(maxWaitForOthers, q.connect)

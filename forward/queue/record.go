@@ -14,6 +14,7 @@ type Record struct {
 	forward.Frame
 
 	Satellite   string  // its name; empty while the frame is held
+	Pass        int64   // the ID of the pass in which it was heard; 0 for none
 	Origin      string  // the source or file that it came from
 	Altitude    float64 // the station's, in metres
 	Approximate bool    // Time is an estimate
@@ -53,6 +54,7 @@ const (
 	HoldAmbiguous    Hold = "ambiguous"    // several do
 	HoldClock        Hold = "clock"        // its time is in doubt
 	HoldImplausible  Hold = "implausible"  // one fits, but other evidence is against it
+	HoldDirectory    Hold = "directory"    // a list of satellites that might speak against it is missing
 )
 
 // needsPerson reports whether a frame is held for a reason that someone has yet

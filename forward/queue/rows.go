@@ -12,7 +12,7 @@ import (
 // frameColumns is the order of Record.appendValues and scanRecord.
 const frameColumns = `id, digest, time, origin, port, replayed, approximate,
 	callsign, latitude, longitude, altitude, norad, satellite, frequency, azimuth, elevation, held, detail,
-	boot, boot_uptime, boot_wall, rig_frequency, rotator_azimuth, rotator_elevation, data, evidence`
+	boot, boot_uptime, boot_wall, rig_frequency, rotator_azimuth, rotator_elevation, data, evidence, pass`
 
 const writtenColumns = frameColumns + ", stored, destinations"
 
@@ -61,8 +61,8 @@ func (r *Record) appendValues(values []any, stored time.Time) []any {
 		orNull(r.ID), r.digest(), r.Time.UnixMilli(), r.Origin, int64(r.Port), r.Replayed, r.Approximate,
 		r.Callsign, r.Latitude, r.Longitude, r.Altitude, int64(r.NORAD), r.Satellite, orNull(r.Frequency), azimuth, elevation,
 		orNull(string(r.Held)), orNull(r.Detail),
-		orNull(r.Stamp.Boot), uptime, wall, orNull(r.Rig), rotatorAzimuth, rotatorElevation, r.Data, orNull(r.Evidence),
-		stored.UnixMilli(), strings.Join(destinations, "\n"),
+		orNull(r.Stamp.Boot), uptime, wall, orNull(r.Rig), rotatorAzimuth, rotatorElevation,
+		r.Data, orNull(r.Evidence), orNull(r.Pass), stored.UnixMilli(), strings.Join(destinations, "\n"),
 	)
 }
 
@@ -99,14 +99,15 @@ func (r *jobRow) scan(rows *sql.Rows, targets []any) (*job, error) {
 func scanRecord(rows *sql.Rows, r *Record) error {
 	var (
 		digest, heard                                        int64
-		frequency, uptime, wall, rig                         sql.NullInt64
+		frequency, uptime, wall, rig, pass                   sql.NullInt64
 		azimuth, elevation, rotatorAzimuth, rotatorElevation sql.NullFloat64
 		held, detail, boot, evidence                         sql.NullString
 	)
 	err := rows.Scan(
 		&r.ID, &digest, &heard, &r.Origin, &r.Port, &r.Replayed, &r.Approximate,
-		&r.Callsign, &r.Latitude, &r.Longitude, &r.Altitude, &r.NORAD, &r.Satellite, &frequency, &azimuth, &elevation, &held, &detail,
-		&boot, &uptime, &wall, &rig, &rotatorAzimuth, &rotatorElevation, &r.Data, &evidence,
+		&r.Callsign, &r.Latitude, &r.Longitude, &r.Altitude, &r.NORAD, &r.Satellite,
+		&frequency, &azimuth, &elevation, &held, &detail,
+		&boot, &uptime, &wall, &rig, &rotatorAzimuth, &rotatorElevation, &r.Data, &evidence, &pass,
 	)
 	if err != nil {
 		return fmt.Errorf("%w: %w", errDamaged, err)
@@ -115,6 +116,7 @@ func scanRecord(rows *sql.Rows, r *Record) error {
 	r.Frequency, r.Pointing = frequency.Int64, pointing(azimuth, elevation)
 	r.Rig, r.Rotator = rig.Int64, pointing(rotatorAzimuth, rotatorElevation)
 	r.Held, r.Detail, r.Evidence = Hold(held.String), detail.String, evidence.String
+	r.Pass = pass.Int64
 	if boot.Valid {
 		r.Stamp = Stamp{Boot: boot.String, Uptime: time.Duration(uptime.Int64) * time.Millisecond, Wall: time.UnixMilli(wall.Int64).UTC()}
 	}

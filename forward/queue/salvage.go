@@ -13,7 +13,8 @@ import (
 // Rows are told apart by their width. A migration leaves old rows as narrow as
 // they were, so a frame has any width from schema 1's to today's.
 const (
-	firstFrameWidth, frameWidth = 27, 28
+	firstFrameWidth, frameWidth = 27, 29
+	passWidth                   = 8
 	deliveryWidth               = 8
 )
 
@@ -57,10 +58,26 @@ func (c *conn) restore(row salvage.Row) error {
 		v = append(slices.Clip(v), make([]any, frameWidth-len(v))...)
 		v[0] = row.ID
 		return c.run(`INSERT OR IGNORE INTO frames VALUES (?`+strings.Repeat(", ?", frameWidth-1)+`)`, v...)
+	case row.Table && len(v) == passWidth:
+		return c.restorePass(row.ID, v)
 	case !row.Table && len(v) == deliveryWidth && plausibleDelivery(v):
 		return c.run(`INSERT OR IGNORE INTO deliveries VALUES (?, ?, ?, ?, ?, ?, ?, ?)`, v...)
 	}
 	return nil
+}
+
+func (c *conn) restorePass(id int64, v []any) error {
+	if !fits(v, "Iisisiis") {
+		return nil
+	}
+	pass := Pass{
+		ID: id, Origin: v[2].(string), NORAD: int(v[3].(int64)), Satellite: v[4].(string),
+		Start: time.UnixMilli(v[5].(int64)), End: time.UnixMilli(v[6].(int64)), Detail: v[7].(string),
+	}
+	if pass.digest() != v[1] {
+		return nil
+	}
+	return c.storePasses([]Pass{pass})
 }
 
 // fits checks each value against a letter: i for an integer, r for any number,
@@ -86,7 +103,7 @@ func fits(values []any, letters string) bool {
 }
 
 func intactFrame(v []any) bool {
-	if !fits(v, "IiiisiiisrrrisIRRSSSIIIRRsbS") {
+	if !fits(v, "IiiisiiisrrrisIRRSSSIIIRRsbSI") {
 		return false
 	}
 	record := Record{Frame: forward.Frame{Time: time.UnixMilli(v[2].(int64)), Data: v[firstFrameWidth-1].([]byte)}}

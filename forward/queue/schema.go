@@ -13,7 +13,7 @@ const applicationID = 0x53694453 // "SiDS"
 // migrations[n] takes schema n to schema n+1. Released entries never change.
 //
 // Times are Unix milliseconds. The digest comes first and the data last, so
-// that damage to a row cannot miss both. Only the evidence follows the data.
+// that damage to a row cannot miss both. Only the evidence and the pass follow the data.
 //
 // deliveries.due orders the work. 0 is a live frame that was never tried, 1 a
 // replayed one, and NULL one that is finished or left for a person. Anything
@@ -77,6 +77,23 @@ INSERT OR IGNORE INTO labels SELECT satellite, norad FROM frames;
 CREATE TRIGGER note_label AFTER INSERT ON frames
 	WHEN NOT EXISTS (SELECT 1 FROM labels WHERE satellite = new.satellite AND norad = new.norad)
 	BEGIN INSERT INTO labels VALUES (new.satellite, new.norad); END;
+`, `
+ALTER TABLE frames ADD COLUMN pass INTEGER;
+CREATE INDEX frames_by_pass ON frames (pass) WHERE pass IS NOT NULL;
+
+CREATE TABLE passes (
+	id INTEGER PRIMARY KEY,
+	digest INTEGER NOT NULL,
+	origin TEXT NOT NULL,
+	norad INTEGER NOT NULL,
+	satellite TEXT NOT NULL,
+	start INTEGER NOT NULL,
+	finish INTEGER NOT NULL,
+	detail TEXT NOT NULL
+);
+CREATE INDEX passes_by_start ON passes (start);
+CREATE INDEX passes_by_satellite ON passes (norad, start);
+CREATE INDEX passes_by_length ON passes (finish - start);
 `}
 
 const (

@@ -26,10 +26,18 @@ func sample(version int) []Record {
 	if version >= 2 {
 		all[0].Evidence, all[0].Detail, all[4].Held = "clock=modem", "a warning", HoldImplausible
 	}
+	if version >= 3 {
+		all[0].Pass, all[4].Held = samplePass.ID, HoldDirectory
+	}
 	for i := range all {
 		all[i].ID = int64(i + 1)
 	}
 	return all
+}
+
+var samplePass = Pass{
+	ID: 1588172400, Origin: "tnc", NORAD: 39446, Satellite: "UWE-3",
+	Start: epoch, End: epoch.Add(10 * time.Minute), Detail: `{"elevation":33.8}`, Frames: 1,
 }
 
 func samplePath(t *testing.T, version int) string {
@@ -63,6 +71,7 @@ func TestADatabaseOfEachSchemaOpensWhole(t *testing.T) {
 func writeSample(t *testing.T) {
 	dir := t.TempDir()
 	q := open(t, dir, Options{})
+	q.AddPass(samplePass)
 	must(t, q.Store(sample(len(migrations))))
 	outbox := q.Outbox("a")
 	synctest.Wait()

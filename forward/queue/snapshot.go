@@ -35,8 +35,11 @@ func OpenSnapshot(dir string) (*Snapshot, error) {
 	}
 	s := &Snapshot{c: c}
 	version, err := c.version()
-	if version < 2 { // Nothing has migrated it yet.
-		c.columns = strings.Replace(frameColumns, "evidence", "NULL AS evidence", 1)
+	if version < 3 { // Nothing has migrated it yet.
+		c.columns = strings.Replace(c.columns, "pass", "NULL AS pass", 1)
+	}
+	if version < 2 {
+		c.columns = strings.Replace(c.columns, "evidence", "NULL AS evidence", 1)
 	} else if err == nil {
 		err = c.row(`SELECT EXISTS (SELECT 1 FROM former_times)`, nil, &s.formerTimes)
 	}

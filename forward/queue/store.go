@@ -10,6 +10,7 @@ import (
 // store writes a record unless its reception is known, and sets its ID and the
 // state of its deliveries. A held twin is replaced unless the record is merely
 // unidentified and tells nothing new, and a twin gains the destinations that it lacks.
+// A pass that only one of the two names is kept.
 func (c *conn) store(r *Record, now time.Time) (repeat bool, err error) {
 	twin, err := c.twin(r)
 	if errors.Is(err, errNoTwin) {
@@ -22,8 +23,17 @@ func (c *conn) store(r *Record, now time.Time) (repeat bool, err error) {
 		return false, err
 	}
 	r.ID = twin.ID
-	if twin.Held != "" && (r.Held != HoldUnidentified || twin.Held == r.Held && twin.Evidence != r.Evidence) {
+	if r.Pass == 0 || r.Replayed && twin.Pass != 0 {
+		r.Pass = twin.Pass
+	}
+	tellsMore := r.Held != HoldUnidentified || twin.Held == r.Held && twin.Evidence != r.Evidence
+	if twin.Held != "" && tellsMore {
 		return r.Held != "", c.insert(r, now)
+	}
+	if twin.Pass == 0 && r.Pass != 0 {
+		if err := c.run(`UPDATE frames SET pass = ? WHERE id = ?`, r.Pass, r.ID); err != nil {
+			return false, err
+		}
 	}
 	lacking, err := c.copyTwinState(r, twin.Held != "")
 	for _, delivery := range lacking {
@@ -36,11 +46,14 @@ var errNoTwin = sql.ErrNoRows
 
 // twin finds another record of the same reception: the same bytes at the same
 // millisecond, with the same satellite or none.
-// It returns only its ID, Held and Evidence.
+// It returns only its ID, Held, Evidence and Pass.
 func (c *conn) twin(r *Record) (twin Record, err error) {
-	err = c.row(`SELECT id, coalesce(held, ''), coalesce(evidence, '') FROM (SELECT `+c.columns+` FROM frames)
-		WHERE time = ?1 AND digest = ?2 AND data = ?3 AND id != ?4 AND (?5 = 0 OR norad IN (0, ?5)) ORDER BY norad DESC LIMIT 1`,
-		[]any{r.Time.UnixMilli(), r.digest(), r.Data, r.ID, int64(r.NORAD)}, &twin.ID, &twin.Held, &twin.Evidence)
+	err = c.row(`SELECT id, coalesce(held, ''), coalesce(evidence, ''), coalesce(pass, 0)
+		FROM (SELECT `+c.columns+` FROM frames)
+		WHERE time = ?1 AND digest = ?2 AND data = ?3 AND id != ?4 AND (?5 = 0 OR norad IN (0, ?5))
+		ORDER BY norad DESC LIMIT 1`,
+		[]any{r.Time.UnixMilli(), r.digest(), r.Data, r.ID, int64(r.NORAD)},
+		&twin.ID, &twin.Held, &twin.Evidence, &twin.Pass)
 	return twin, err
 }
 

@@ -1,0 +1,97 @@
+package queue
+
+import (
+	"database/sql"
+	"iter"
+	"time"
+)
+
+const (
+	passesPerPage = 200
+	// A modem decodes a little before a satellite is predicted to rise, and after it has set.
+	passMargin = time.Minute
+)
+
+// Passes yields the committed passes that a filter selects, in order of Start. It
+// uses only Pass, NORAD, Origin, and Since and Until, whose span a pass must overlap.
+// It reads a page at a time, so a slow caller holds nothing up.
+func (q *Queue) Passes(filter Filter) iter.Seq2[Pass, error] {
+	return func(yield func(Pass, error) bool) {
+		var last *Pass
+		for {
+			var page []Pass
+			err := q.read(func(c *conn) (err error) {
+				page, err = c.passesAfter(last, filter)
+				return err
+			})
+			if err != nil {
+				yield(Pass{}, err)
+				return
+			}
+			for _, pass := range page {
+				if !yield(pass, nil) {
+					return
+				}
+			}
+			if len(page) < passesPerPage {
+				return
+			}
+			last = &page[len(page)-1]
+		}
+	}
+}
+
+// RecentPasses returns the n committed passes with the highest IDs, the highest first.
+func (q *Queue) RecentPasses(n int) (passes []Pass, err error) {
+	err = q.read(func(c *conn) (err error) {
+		passes, err = c.passes(`ORDER BY id DESC LIMIT ?`, max(n, 0))
+		return err
+	})
+	return passes, err
+}
+
+// passesAfter reads the page that follows a pass, or the first one if that is nil.
+func (c *conn) passesAfter(last *Pass, filter Filter) ([]Pass, error) {
+	var where conditions
+	where.add(filter.Pass != 0, `id = ?`, filter.Pass)
+	where.add(filter.NORAD != 0, `norad = ?`, filter.NORAD)
+	where.add(filter.Origin != "", `origin = ?`, filter.Origin)
+	where.add(!filter.Since.IsZero(), `finish >= ?`, filter.Since.UnixMilli())
+	where.add(!filter.Until.IsZero(), `start < ?`, filter.Until.UnixMilli())
+	if last != nil {
+		start := last.Start.UnixMilli()
+		where.add(true, `start >= ? AND (start > ? OR id > ?)`, start, start, last.ID)
+	} else {
+		where.add(!filter.Since.IsZero(), `start >= ? - `+longestPass, filter.Since.UnixMilli())
+	}
+	return c.passes(`WHERE `+where.text()+` ORDER BY start, id LIMIT ?`, append(where.args, passesPerPage)...)
+}
+
+// longestPass says how long before a moment the search for passes that hold it must begin.
+const longestPass = `(SELECT max(finish - start) FROM passes)`
+
+func (c *conn) passes(clauses string, args ...any) (passes []Pass, err error) {
+	const columns = `id, origin, norad, satellite, start, finish, detail,
+		(SELECT count(*) FROM frames WHERE pass = passes.id)`
+	err = c.rows(`SELECT `+columns+` FROM passes `+clauses, args, func(rows *sql.Rows) error {
+		var p Pass
+		var start, end int64
+		err := rows.Scan(&p.ID, &p.Origin, &p.NORAD, &p.Satellite, &start, &end, &p.Detail, &p.Frames)
+		p.Start, p.End = time.UnixMilli(start).UTC(), time.UnixMilli(end).UTC()
+		passes = append(passes, p)
+		return err
+	})
+	return passes, err
+}
+
+// findPass gives a live frame that has a satellite and no pass the nearest pass that holds its time, if any.
+func (c *conn) findPass(r *Record) error {
+	labelled := r.Held == "" && r.NORAD != 0
+	if !labelled || r.Replayed || r.Pass != 0 {
+		return nil
+	}
+	return c.row(`SELECT coalesce((SELECT id FROM passes WHERE norad = ?1 AND origin = ?2
+			AND start BETWEEN ?3 - ?4 - `+longestPass+` AND ?3 + ?4 AND finish >= ?3 - ?4
+			ORDER BY max(start - ?3, ?3 - finish, 0), id DESC LIMIT 1), 0)`,
+		[]any{r.NORAD, r.Origin, r.Time.UnixMilli(), passMargin.Milliseconds()}, &r.Pass)
+}
