@@ -1,6 +1,7 @@
 package queue
 
 import (
+	"bytes"
 	"database/sql"
 	"slices"
 	"strconv"
@@ -42,6 +43,8 @@ func (p pairs) add(key, value int64) pairs {
 	return strconv.AppendInt(append(p, `":`...), value, 10)
 }
 
+func (p pairs) len() int { return bytes.Count(p, []byte{','}) }
+
 func (p pairs) json() string { return "{" + string(p[1:]) + "}" }
 
 // mayHaveTwins marks the records whose digest is on the disk or in an earlier one.
@@ -53,7 +56,8 @@ func (c *conn) mayHaveTwins(records []Record) ([]bool, error) {
 		keys = keys.add(records[i].Time.UnixMilli(), digests[i])
 	}
 	seen := make(map[int64]bool, len(records))
-	err := c.rows(`SELECT digest FROM json_each(?) CROSS JOIN frames ON time = CAST(key AS INTEGER) AND digest = value`,
+	err := c.rows(`SELECT digest FROM json_each(?)
+		CROSS JOIN frames ON time = CAST(key AS INTEGER) AND digest = value`,
 		[]any{keys.json()}, func(rows *sql.Rows) error {
 			var digest int64
 			err := rows.Scan(&digest)
@@ -93,7 +97,8 @@ func (c *conn) insertBatch(records []Record, now time.Time) error {
 	}
 	for key, frames := range batches {
 		err := c.run(`INSERT OR IGNORE INTO deliveries (frame, destination, time, state, due)
-			SELECT CAST(key AS INTEGER), ?, value, 'waiting', ? FROM json_each(?)`, key.destination, key.due, frames.json())
+			SELECT CAST(key AS INTEGER), ?, value, 'waiting', ? FROM json_each(?)`,
+			key.destination, key.due, frames.json())
 		if err != nil {
 			return err
 		}
@@ -101,28 +106,45 @@ func (c *conn) insertBatch(records []Record, now time.Time) error {
 	return nil
 }
 
+// An outcome is what several deliveries have in common after their attempts.
+type outcome struct {
+	destination string
+	progress
+	indexed bool // the tallies cover their frames
+}
+
 // recordAll writes the outcomes of jobs, those that are alike in one statement.
 func (c *conn) recordAll(jobs []*job, states []progress) error {
-	type outcome struct {
-		destination string
-		progress
-	}
 	outcomes := map[outcome]pairs{}
 	for i, j := range jobs {
-		key := outcome{j.outbox.destination, states[i]}
+		key := outcome{j.outbox.destination, states[i], j.id <= c.indexed && !c.withdrawn[j.id]}
 		if !key.pending() {
 			key.due = -1
 		}
 		outcomes[key] = outcomes[key].add(j.id, j.frame.Time.UnixMilli())
 	}
 	for o, frames := range outcomes {
-		// A repair can reuse an ID, so the time must match too.
-		err := c.run(`UPDATE OR FAIL deliveries SET state = ?, due = nullif(?, -1), attempts = ?, rejections = ?, last_error = ?
-			FROM json_each(?) WHERE frame = CAST(key AS INTEGER) AND +destination = ? AND time = value AND +state != 'delivered'`,
-			string(o.state), o.due, int64(o.attempts), int64(o.rejections), o.lastError, frames.json(), o.destination)
-		if err != nil {
+		if err := c.record(o, frames); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (c *conn) record(o outcome, frames pairs) error {
+	// A repair can reuse an ID, so the time must match too.
+	const update = `UPDATE OR FAIL deliveries
+		SET state = ?, due = nullif(?, -1), attempts = ?, rejections = ?, last_error = ? FROM json_each(?)
+		WHERE frame = CAST(key AS INTEGER) AND +destination = ? AND time = value AND `
+	args := []any{string(o.state), o.due, o.attempts, o.rejections, o.lastError, frames.json(), o.destination}
+	if o.indexed {
+		untried, err := c.change(update+`+due < 2`, args...)
+		if err == nil && untried > 0 {
+			err = c.addToTally(tallyKey{kind: tallyUntried, name: o.destination}, -untried)
+		}
+		if err != nil || untried == frames.len() {
+			return err
+		}
+	}
+	return c.run(update+`+state != 'delivered'`, args...)
 }

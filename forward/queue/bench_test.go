@@ -14,12 +14,13 @@ func BenchmarkStore(b *testing.B) {
 		b.StopTimer()
 		group := records(n, n+maxGroup, "a")
 		for i := range group {
-			group[i].Time, group[i].Data = epoch.Add(time.Duration((n+i)/50)*time.Millisecond), append(group[i].Data, padding...)
+			group[i].Time = epoch.Add(time.Duration((n+i)/50) * time.Millisecond)
+			group[i].Data = append(group[i].Data, padding...)
 		}
 		n += maxGroup
 		b.StartTimer()
 		must(b, q.call(func() error {
-			return q.writer.transact(func() error { _, err := q.writer.storeAll(group); return err })
+			return q.writer.update(func() error { _, err := q.writer.storeAll(group); return err })
 		}))
 	}
 	b.ReportMetric(float64(b.Elapsed().Microseconds())/float64(n), "µs/frame")

@@ -113,7 +113,7 @@ func (q *Queue) commit() (more bool, err error) {
 	if len(g.passes)+len(g.entries)+len(g.jobs) == 0 {
 		return false, nil
 	}
-	if err := q.writer.transact(func() error { return g.write(q.writer) }); err != nil {
+	if err := q.writer.update(func() error { return g.write(q.writer) }); err != nil {
 		return false, err
 	}
 

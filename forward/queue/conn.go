@@ -29,6 +29,10 @@ type conn struct {
 	statements map[string]*sql.Stmt
 	args       []any  // kept for the next batch
 	columns    string // frameColumns, as this database can give them
+
+	// During an update:
+	indexed   int64          // lastIndexed
+	withdrawn map[int64]bool // the frames to index again at its end
 }
 
 func connect(path, mode string) (*conn, error) {
@@ -121,17 +125,31 @@ func (c *conn) prepare(query string) (*sql.Stmt, error) {
 	return statement, err
 }
 
-// exec returns the id of the last row inserted.
-func (c *conn) exec(query string, args ...any) (id int64, err error) {
+func (c *conn) result(query string, args []any) (sql.Result, error) {
 	statement, err := c.prepare(query)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
-	result, err := statement.Exec(args...)
+	return statement.Exec(args...)
+}
+
+// exec returns the id of the last row inserted.
+func (c *conn) exec(query string, args ...any) (id int64, err error) {
+	result, err := c.result(query, args)
 	if err != nil {
 		return 0, err
 	}
 	return result.LastInsertId()
+}
+
+// change returns the number of rows changed.
+func (c *conn) change(query string, args ...any) (rows int, err error) {
+	result, err := c.result(query, args)
+	if err != nil {
+		return 0, err
+	}
+	n, err := result.RowsAffected()
+	return int(n), err
 }
 
 func (c *conn) run(query string, args ...any) error {

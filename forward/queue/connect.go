@@ -16,7 +16,8 @@ func (q *Queue) connect() (err error) {
 	if err := statefile.MkdirAll(q.dir); err != nil {
 		return err
 	}
-	if q.exists(finishedName) || q.exists(fileName) && (q.damaged.Load() || q.exists(damageMark)) {
+	needsRepair := q.exists(fileName) && (q.damaged.Load() || q.exists(damageMark))
+	if needsRepair || q.exists(finishedName) {
 		if !q.damaged.Load() {
 			return errDamaged // Open decides who repairs.
 		}
@@ -47,6 +48,12 @@ func (q *Queue) connect() (err error) {
 	if err == nil && first {
 		q.retries, err = writer.retryCount()
 	}
+	if err == nil && first {
+		// Without the index every answer is still right, so a disk that is full can be read.
+		if failure := writer.indexAll(func() {}); isDamage(failure) {
+			err = failure
+		}
+	}
 	if err == nil && !first {
 		err = writer.skipIDs(q.lastID)
 	}
@@ -60,12 +67,14 @@ func (q *Queue) connect() (err error) {
 // an outbox still holds.
 func (c *conn) skipIDs(last int64) error {
 	var given int64
-	if err := c.row(`SELECT coalesce(max(seq), 0) FROM sqlite_sequence`, nil, &given); err != nil || given >= last {
+	err := c.row(`SELECT coalesce(max(seq), 0) FROM sqlite_sequence`, nil, &given)
+	if err != nil || given >= last {
 		return err
 	}
 	return c.transact(func() error {
 		return errors.Join(
-			c.run(`INSERT INTO sqlite_sequence SELECT 'frames', 0 WHERE NOT EXISTS (SELECT 1 FROM sqlite_sequence)`),
+			c.run(`INSERT INTO sqlite_sequence SELECT 'frames', 0
+				WHERE NOT EXISTS (SELECT 1 FROM sqlite_sequence)`),
 			c.run(`UPDATE sqlite_sequence SET seq = max(seq, ?)`, last))
 	})
 }

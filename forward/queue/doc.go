@@ -38,4 +38,12 @@
 // While the disk fails, unsaved frames are offered from memory as jobs with no
 // ID, and a settled job stays among the retries until it can be recorded. If
 // that memory fills, the oldest frames and their jobs are evicted.
+//
+// # The index
+//
+// An SQL index or a running total would cost every commit another page on the
+// disk. Instead, frames are entered a thousand at a time in tables that list them
+// by satellite, hold and pass, and in tallies. A counter has the last ID that was
+// entered, and a reader looks through the frames after it. Whatever changes an
+// entered frame withdraws it first. Open enters what a migration has left.
 package queue

@@ -26,7 +26,10 @@ func Example() {
 	defer q.Close()
 
 	beacon := queue.Record{
-		Frame:      forward.Frame{Time: time.Date(2020, 4, 29, 15, 1, 10, 0, time.UTC), Data: []byte("beacon"), NORAD: 39446, Callsign: "DL0TST"},
+		Frame: forward.Frame{
+			Time: time.Date(2020, 4, 29, 15, 1, 10, 0, time.UTC), Data: []byte("beacon"),
+			NORAD: 39446, Callsign: "DL0TST",
+		},
 		Deliveries: []queue.Delivery{{Destination: "operator"}},
 	}
 	if err := q.Store([]queue.Record{beacon, beacon}); err != nil {

@@ -19,6 +19,9 @@ type Filter struct {
 	Destination string
 	Since       time.Time // heard at or after
 	Until       time.Time // heard before
+
+	// NewestFirst reverses the order of List and Payloads.
+	NewestFirst bool
 }
 
 // conditions are those of a WHERE clause, with their arguments.

@@ -6,33 +6,50 @@ import (
 	"math"
 )
 
-// List yields the frames that a filter selects, oldest first. It reads a page
-// at a time, so a slow caller holds nothing up.
+// A page of records ends at whichever comes first.
+const pageRows, pageBytes = 512, prefetchBytes / 2
+
+// List yields the frames that a filter selects, oldest first unless the filter
+// says otherwise. It reads a page at a time, so a slow caller holds nothing up.
+//
+// History that the filter leaves out by IDs, Pass, Held, NORAD, Since or Until,
+// or by States without Delivered and Stored, costs nothing.
 func (q *Queue) List(filter Filter) iter.Seq2[Record, error] {
 	return func(yield func(Record, error) bool) {
-		where, args := filter.where()
-		var lastTime, lastID int64 = math.MinInt64, 0
-		for {
+		for k := newCursor(filter, true); k.more(); {
 			var page []Record
 			err := q.read(func(c *conn) (err error) {
-				page, err = c.page(`frames.time >= ? AND (frames.time > ? OR id > ?) AND `+where+` ORDER BY frames.time, id`,
-					append([]any{lastTime, lastTime, lastID}, args...))
+				page, err = c.nextRecords(k)
 				return err
 			})
 			if err != nil {
 				yield(Record{}, err)
-			}
-			if err != nil || len(page) == 0 {
 				return
 			}
 			for _, record := range page {
 				if !yield(record, nil) {
 					return
 				}
-				lastTime, lastID = record.Time.UnixMilli(), record.ID
 			}
 		}
 	}
+}
+
+func (c *conn) nextRecords(k *cursor) ([]Record, error) {
+	ids, err := k.peek(c, pageRows)
+	if err != nil || len(ids) == 0 {
+		return nil, err
+	}
+	where, args := k.filter.where()
+	page, full, err := c.records(inGivenOrder+` WHERE `+where, append([]any{asJSON(ids)}, args...))
+	switch {
+	case err != nil:
+	case full:
+		k.advance(page[len(page)-1].ID)
+	default:
+		k.advance(ids[len(ids)-1])
+	}
+	return page, err
 }
 
 // Recent returns the n frames that were stored last, the latest first. Its cost
@@ -57,15 +74,21 @@ func (q *Queue) Recent(n int) ([]Record, error) {
 }
 
 // page reads the first frames that meet a condition, with their deliveries.
-func (c *conn) page(condition string, args []any) (page []Record, err error) {
+func (c *conn) page(condition string, args []any) ([]Record, error) {
+	page, _, err := c.records(`frames WHERE `+condition, args)
+	return page, err
+}
+
+// records is page for all that follows FROM. It reports whether it stopped for lack of room.
+func (c *conn) records(from string, args []any) (page []Record, full bool, err error) {
 	bytes := 0
-	err = c.rows(`SELECT `+c.columns+` FROM frames WHERE `+condition, args, func(rows *sql.Rows) error {
+	err = c.rows(`SELECT `+c.columns+` FROM `+from, args, func(rows *sql.Rows) error {
 		var record Record
 		if err := scanRecord(rows, &record); err != nil {
 			return err
 		}
 		page, bytes = append(page, record), bytes+record.size()
-		if bytes > prefetchBytes/2 {
+		if full = bytes > pageBytes; full {
 			return errEnough
 		}
 		return nil
@@ -75,14 +98,15 @@ func (c *conn) page(condition string, args []any) (page []Record, err error) {
 			page[i].Deliveries, err = c.deliveries(page[i].ID)
 		}
 	}
-	return page, err
+	return page, full, err
 }
 
 // Owed calls each for every delivery that is waiting or rejected. It is much
 // cheaper than List.
 func (q *Queue) Owed(each func(id int64, destination string, state State)) error {
+	const query = `SELECT frame, destination, state FROM ` + owedIndex + ` WHERE ` + owed
 	return q.read(func(c *conn) error {
-		return c.rows(`SELECT frame, destination, state FROM deliveries INDEXED BY deliveries_owed WHERE `+owed, nil, func(rows *sql.Rows) error {
+		return c.rows(query, nil, func(rows *sql.Rows) error {
 			var id int64
 			var destination, state string
 			if err := rows.Scan(&id, &destination, &state); err != nil {

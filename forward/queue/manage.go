@@ -4,6 +4,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/sidsd/sidsd/internal/support/statefile"
@@ -13,12 +14,12 @@ const chunkSize = 500
 
 // inChunks gives work the IDs of the frames that a condition selects, a few
 // hundred to a transaction, so that a daemon's commits can come in between.
-// Work returns errEnough to commit and stop.
 func (q *Queue) inChunks(where string, args []any, work func(c *conn, ids []int64) error) error {
-	for last, done := int64(0), false; !done; {
+	for last := int64(0); ; {
 		var ids []int64
 		err := q.read(func(c *conn) (err error) {
-			ids, err = c.ids(`id > ? AND `+where+` ORDER BY id LIMIT ?`, append(append([]any{last}, args...), chunkSize))
+			ids, err = c.ids(`id > ? AND `+where+` ORDER BY id LIMIT ?`,
+				slices.Concat([]any{last}, args, []any{chunkSize}))
 			return err
 		})
 		if err != nil || len(ids) == 0 {
@@ -27,20 +28,17 @@ func (q *Queue) inChunks(where string, args []any, work func(c *conn, ids []int6
 		last = ids[len(ids)-1]
 		err = q.write(func(c *conn) error {
 			// Another process may have changed them since they were chosen.
-			ids, err := c.ids(`id IN (SELECT value FROM json_each(?)) AND `+where+` ORDER BY id`, append([]any{asJSON(ids)}, args...))
-			if err == nil {
-				err = work(c, ids)
+			chosen := withIDs(ids)
+			ids, err := c.ids(`id `+chosen.test+` AND `+where+` ORDER BY id`, append(chosen.args, args...))
+			if err != nil {
+				return err
 			}
-			if done = errors.Is(err, errEnough); done {
-				return nil
-			}
-			return err
+			return work(c, ids)
 		})
 		if err != nil {
 			return err
 		}
 	}
-	return nil
 }
 
 func (c *conn) ids(condition string, args []any) (ids []int64, err error) {
@@ -51,22 +49,25 @@ func (c *conn) ids(condition string, args []any) (ids []int64, err error) {
 	return ids, err
 }
 
-// changeDeliveries gives work, frame by frame, a condition for the deliveries that a
-// filter and a further condition select, and returns how many frames that was.
-func (q *Queue) changeDeliveries(filter Filter, condition string, work func(c *conn, id int64, where string, args []any) error) (frames int, err error) {
+// A deliveryChange is given a frame, and a condition for some of its deliveries.
+type deliveryChange func(c *conn, id int64, where string, args []any) error
+
+// changeDeliveries gives work, frame by frame, the deliveries that a filter and a
+// further condition select, and returns how many frames that was.
+func (q *Queue) changeDeliveries(filter Filter, condition string, work deliveryChange) (frames int, err error) {
 	where, args := filter.where()
 	delivery, deliveryArgs := filter.whereDelivery()
 	delivery += ` AND ` + condition
-	err = q.inChunks(where+` AND EXISTS (SELECT 1 FROM deliveries WHERE frame = id AND `+delivery+`)`, append(args, deliveryArgs...),
-		func(c *conn, ids []int64) error {
-			for _, id := range ids {
-				if err := work(c, id, `frame = ? AND `+delivery, append([]any{id}, deliveryArgs...)); err != nil {
-					return err
-				}
+	where += ` AND EXISTS (SELECT 1 FROM deliveries WHERE frame = id AND ` + delivery + `)`
+	err = q.inChunks(where, append(args, deliveryArgs...), func(c *conn, ids []int64) error {
+		for _, id := range ids {
+			if err := work(c, id, `frame = ? AND `+delivery, append([]any{id}, deliveryArgs...)); err != nil {
+				return err
 			}
-			frames += len(ids)
-			return nil
-		})
+		}
+		frames += len(ids)
+		return nil
+	})
 	return frames, err
 }
 
@@ -77,7 +78,9 @@ var tryAgain = fmt.Sprintf(`state = 'waiting', rejections = 0, due = min(coalesc
 // once, and returns the number of frames. It never repeats a delivered one.
 func (q *Queue) Retry(filter Filter) (frames int, err error) {
 	frames, err = q.changeDeliveries(filter, owed, func(c *conn, _ int64, where string, args []any) error {
-		return c.run(`UPDATE deliveries SET `+tryAgain+` WHERE (due IS NULL OR state = 'rejected' OR attempts > 0) AND `+where, args...)
+		// An untried delivery stays so, and no other becomes one, so the tallies hold.
+		return c.run(`UPDATE deliveries SET `+tryAgain+`
+			WHERE (due IS NULL OR state = 'rejected' OR attempts > 0) AND `+where, args...)
 	})
 	if err != nil {
 		return frames, err
@@ -89,8 +92,11 @@ func (q *Queue) Retry(filter Filter) (frames int, err error) {
 // when an answer was wrongly taken for a delivery. It returns the number of frames.
 func (q *Queue) Resend(filter Filter) (frames int, err error) {
 	filter.States = []State{Delivered}
-	return q.changeDeliveries(filter, "1", func(c *conn, _ int64, where string, args []any) error {
-		return c.run(`UPDATE deliveries SET state = 'waiting', due = ?, attempts = 0, rejections = 0, last_error = '' WHERE `+where, append([]any{dueReplayed}, args...)...)
+	return q.changeDeliveries(filter, "1", func(c *conn, id int64, where string, args []any) error {
+		const afresh = `state = 'waiting', due = ?, attempts = 0, rejections = 0, last_error = ''`
+		return errors.Join(
+			c.withdraw(id),
+			c.run(`UPDATE deliveries SET `+afresh+` WHERE `+where, append([]any{dueReplayed}, args...)...))
 	})
 }
 
@@ -110,7 +116,9 @@ func (q *Queue) Move(filter Filter, to string) (frames int, err error) {
 	defer unlock()
 	return q.changeDeliveries(filter, owed, func(c *conn, id int64, where string, args []any) error {
 		return errors.Join(
-			c.run(`UPDATE OR IGNORE deliveries SET destination = ?, `+tryAgain+` WHERE `+where, append([]any{to}, args...)...),
+			c.withdraw(id),
+			c.run(`UPDATE OR IGNORE deliveries SET destination = ?, `+tryAgain+` WHERE `+where,
+				append([]any{to}, args...)...),
 			c.run(`DELETE FROM deliveries WHERE `+where, args...), // The frame went there already.
 			c.noteDestinations(id))
 	})
@@ -123,6 +131,9 @@ func (q *Queue) Drop(filter Filter) (frames int, err error) {
 	where, args := filter.where()
 	delivery, deliveryArgs := filter.whereDelivery()
 	err = q.inChunks(where, args, func(c *conn, ids []int64) error {
+		if err := c.withdraw(ids...); err != nil {
+			return err
+		}
 		for _, id := range ids {
 			err := errors.Join(
 				c.run(`DELETE FROM deliveries WHERE frame = ? AND `+delivery, append([]any{id}, deliveryArgs...)...),
@@ -149,6 +160,9 @@ func (q *Queue) Relabel(filter Filter, label func(*Record)) error {
 	q.catchUp()
 	where, args := filter.where()
 	return q.inChunks(where+` AND held IS NOT NULL`, args, func(c *conn, ids []int64) error {
+		if err := c.withdraw(ids...); err != nil {
+			return err
+		}
 		now := time.Now()
 		for _, id := range ids {
 			page, err := c.page(`id = ?`, []any{id})

@@ -63,8 +63,11 @@ func TestFiltersAndSummary(t *testing.T) {
 		want := Summary{
 			Backlogs: map[string]Backlog{"a": {1, 1, at(2), "because"}, "b": {1, 0, at(3), ""}},
 			Held:     map[Hold]int{HoldUnidentified: 1, HoldClock: 1}, ClockHeld: map[string]int{"boot-1": 1},
-			LastHeard: map[string]time.Time{"tnc": at(6), "file": at(7)}, Bytes: max(got.Bytes, pageSize), Warnings: map[string]string{}, Failing: map[string]int{},
-			LastHeld: map[Hold][]Record{HoldUnidentified: list(t, q, Filter{IDs: []int64{5}}), HoldClock: list(t, q, Filter{IDs: []int64{6}})},
+			LastHeard: map[string]time.Time{"tnc": at(6), "file": at(7)}, Bytes: max(got.Bytes, pageSize),
+			Warnings: map[string]string{}, Failing: map[string]int{},
+			LastHeld: map[Hold][]Record{
+				HoldUnidentified: list(t, q, Filter{IDs: []int64{5}}), HoldClock: list(t, q, Filter{IDs: []int64{6}}),
+			},
 		}
 		if !reflect.DeepEqual(got, want) {
 			t.Errorf("got %+v, want %+v", got, want)
@@ -136,7 +139,8 @@ func TestPruneTakesOnlyHistoryAndShrinksTheFile(t *testing.T) {
 			} else {
 				_, err := q.Prune(time.Time{}, full/2)
 				must(t, err)
-				if left := numbers(list(t, q, Filter{Since: record(100).Time})); size() > full/2 || len(left) < 200 || left[0] != 701-len(left) {
+				left := numbers(list(t, q, Filter{Since: record(100).Time}))
+				if size() > full/2 || len(left) < 200 || left[0] != 701-len(left) {
 					t.Errorf("%d of %d bytes are left, with frames %v", size(), full, left)
 				}
 				_, err = q.Prune(time.Time{}, 1)
@@ -153,7 +157,10 @@ func TestPruneTakesOnlyHistoryAndShrinksTheFile(t *testing.T) {
 func TestHousekeepingSparesWhatAPersonHasYetToSee(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		q := open(t, t.TempDir(), Options{})
-		all := []Record{held(1, HoldUnidentified), held(2, HoldAmbiguous), held(3, HoldImplausible), held(4, HoldClock), record(5, "a")}
+		all := []Record{
+			held(1, HoldUnidentified), held(2, HoldAmbiguous), held(3, HoldImplausible), held(4, HoldClock),
+			record(5, "a"), held(6, HoldDirectory),
+		}
 		for i, r := range all {
 			if kept := (&entry{record: r}).owed(); kept != (i > 0) {
 				t.Errorf("a full memory spares %+v: %v", r, kept)
@@ -164,7 +171,7 @@ func TestHousekeepingSparesWhatAPersonHasYetToSee(t *testing.T) {
 		expect(t, "with its delivery dropped", numbers(list(t, q, Filter{States: []State{Stored}})), 5)
 		time.Sleep(time.Hour)
 		counted(t, 2)(q.Prune(time.Now(), 1))
-		expect(t, "pruned", numbers(list(t, q, Filter{})), 2, 3, 4)
+		expect(t, "pruned", numbers(list(t, q, Filter{})), 2, 3, 4, 6)
 	})
 }
 

@@ -72,7 +72,7 @@ const longestPass = `(SELECT max(finish - start) FROM passes)`
 
 func (c *conn) passes(clauses string, args ...any) (passes []Pass, err error) {
 	const columns = `id, origin, norad, satellite, start, finish, detail,
-		(SELECT count(*) FROM frames WHERE pass = passes.id)`
+		(SELECT count(*) FROM frames_by_pass WHERE pass = passes.id)`
 	err = c.rows(`SELECT `+columns+` FROM passes `+clauses, args, func(rows *sql.Rows) error {
 		var p Pass
 		var start, end int64
@@ -81,7 +81,26 @@ func (c *conn) passes(clauses string, args ...any) (passes []Pass, err error) {
 		passes = append(passes, p)
 		return err
 	})
-	return passes, err
+	if err != nil {
+		return nil, err
+	}
+	return passes, c.countUnindexed(passes)
+}
+
+func (c *conn) countUnindexed(passes []Pass) error {
+	const query = `SELECT pass, count(*) FROM frames WHERE ` + unindexed + ` AND pass IS NOT NULL GROUP BY pass`
+	counts := map[int64]int{}
+	err := c.rows(query, nil, func(rows *sql.Rows) error {
+		var pass int64
+		var frames int
+		err := rows.Scan(&pass, &frames)
+		counts[pass] = frames
+		return err
+	})
+	for i := range passes {
+		passes[i].Frames += counts[passes[i].ID]
+	}
+	return err
 }
 
 // findPass gives a live frame that has a satellite and no pass the nearest pass that holds its time, if any.

@@ -22,7 +22,8 @@ func TestPayloadsAgreeWithList(t *testing.T) {
 		all = append(all, r)
 	}
 	must(t, q.Store(all))
-	for _, filter := range []Filter{{NORAD: 39446}, {NORAD: 7}, {Since: epoch.Add(7 * time.Second), Until: epoch.Add(1400 * time.Second)}} {
+	span := Filter{Since: epoch.Add(7 * time.Second), Until: epoch.Add(1400 * time.Second)}
+	for _, filter := range []Filter{{NORAD: 39446}, {NORAD: 7}, span} {
 		var want []Payload
 		for _, r := range list(t, q, filter) {
 			if r.Held == "" {
@@ -36,7 +37,8 @@ func TestPayloadsAgreeWithList(t *testing.T) {
 				got = append(got, page...)
 			}
 			if len(want) == 0 || !reflect.DeepEqual(got, want) {
-				t.Errorf("%+v, newest first %v: got %d payloads, want %d in order", filter, newestFirst, len(got), len(want))
+				t.Errorf("%+v, newest first %v: got %d payloads, want %d in order",
+					filter, newestFirst, len(got), len(want))
 			}
 			slices.Reverse(want)
 		}

@@ -137,7 +137,8 @@ func (q *Queue) Close() error {
 			owed++
 		}
 	}
-	return fmt.Errorf("lost %d frames that were only in memory, %d of them undelivered: %w", len(q.unsaved), owed, cmp.Or(q.health.Err, errClosed))
+	return fmt.Errorf("lost %d frames that were only in memory, %d of them undelivered: %w",
+		len(q.unsaved), owed, cmp.Or(q.health.Err, errClosed))
 }
 
 // Health reports on the storage.
@@ -228,7 +229,7 @@ func (q *Queue) write(work func(*conn) error) error {
 			if q.writer == nil {
 				return q.Health().Err
 			}
-			err := q.writer.transact(func() error { return work(q.writer) })
+			err := q.writer.update(func() error { return work(q.writer) })
 			if err == nil {
 				err = q.changed()
 			}
@@ -238,6 +239,7 @@ func (q *Queue) write(work func(*conn) error) error {
 }
 
 // read runs work on a connection of its own, so that it delays no commit.
+// All its queries see the same state.
 func (q *Queue) read(work func(*conn) error) error {
 	return q.explain(sqlitefile.RetryWhileBusy(maxWaitForOthers, func() (err error) {
 		if !q.reading.TryRLock() {
@@ -258,7 +260,7 @@ func (q *Queue) read(work func(*conn) error) error {
 			return err
 		}
 		defer reader.close()
-		if err := reader.script(`PRAGMA query_only = ON; PRAGMA cache_size = -256`); err != nil {
+		if err := reader.script(`PRAGMA query_only = ON; PRAGMA cache_size = -256; BEGIN`); err != nil {
 			return err
 		}
 		return work(reader)

@@ -104,9 +104,10 @@ func TestEveryFieldSurvivesReopening(t *testing.T) {
 	}
 	want := record(1, "a", "b")
 	want.Port, want.Frequency, want.Rig, want.Altitude = 12, 10_489_750_000, 437_000_000, 310
-	want.Pointing, want.Rotator = &forward.Pointing{Azimuth: 0, Elevation: -1.5}, &forward.Pointing{Azimuth: 3, Elevation: 4}
+	want.Pointing = &forward.Pointing{Azimuth: 0, Elevation: -1.5}
+	want.Rotator = &forward.Pointing{Azimuth: 3, Elevation: 4}
 	want.Replayed, want.Approximate, want.Data = true, true, bytes.Repeat([]byte{0, 0xC0}, 32<<10)
-	want.Evidence = "clock=modem"
+	want.Evidence, want.Pass = "clock=modem", 1588172400
 	want.Stamp = Stamp{Boot: "b", Uptime: time.Hour, Wall: epoch}
 	stored := []Record{want}
 	q := open(t, dir, Options{})
@@ -121,14 +122,18 @@ func TestWhatCountsAsOneReception(t *testing.T) {
 	q := open(t, t.TempDir(), Options{})
 	later, other := record(1, "a"), record(1, "a")
 	later.Time, other.NORAD = later.Time.Add(time.Millisecond), 43880
-	all := []Record{held(1, HoldUnidentified), held(1, HoldUnidentified), record(1, "a"), record(1, "b"), held(1, HoldAmbiguous), later, other}
+	all := []Record{
+		held(1, HoldUnidentified), held(1, HoldUnidentified), record(1, "a"), record(1, "b"), held(1, HoldAmbiguous),
+		later, other,
+	}
 	must(t, q.Store(all))
 	var ids []int
 	for _, r := range all {
 		ids = append(ids, int(r.ID))
 	}
 	expect(t, "IDs", ids, 1, 1, 1, 1, 1, 2, 3)
-	if first := list(t, q, Filter{IDs: []int64{1}})[0]; first.Held != "" || len(first.Deliveries) != 2 || all[4].State() != Waiting {
+	first := list(t, q, Filter{IDs: []int64{1}})[0]
+	if first.Held != "" || len(first.Deliveries) != 2 || all[4].State() != Waiting {
 		t.Errorf("stored %+v; its held repeat became %+v", first, all[4])
 	}
 }

@@ -8,10 +8,11 @@ import (
 )
 
 // Receptions calls each for every frame that is not held, in the order of storing.
-// It reads the whole queue, but is much cheaper than List.
+// It reads the whole queue, but is much cheaper than List. See also [Queue.Totals].
 func (q *Queue) Receptions(each func(norad int, satellite string, heard time.Time, pointing *forward.Pointing)) error {
+	const query = `SELECT norad, satellite, time, azimuth, elevation FROM frames WHERE held IS NULL ORDER BY id`
 	return q.read(func(c *conn) error {
-		return c.rows(`SELECT norad, satellite, time, azimuth, elevation FROM frames WHERE held IS NULL ORDER BY id`, nil, func(rows *sql.Rows) error {
+		return c.rows(query, nil, func(rows *sql.Rows) error {
 			var norad int
 			var satellite string
 			var heard int64
@@ -25,11 +26,15 @@ func (q *Queue) Receptions(each func(norad int, satellite string, heard time.Tim
 	})
 }
 
+// allLabels selects each name and id that frames were ever stored with.
+const allLabels = `SELECT satellite, norad FROM labels UNION SELECT satellite, norad FROM frames WHERE ` + unindexed
+
 // SatellitesHeard returns each NORAD id that a frame was ever stored with, though
 // it may have been pruned since. Its cost does not grow with the queue.
 func (q *Queue) SatellitesHeard() (ids []int, err error) {
+	const query = `SELECT DISTINCT norad FROM (` + allLabels + `) WHERE norad != 0 ORDER BY norad`
 	err = q.read(func(c *conn) error {
-		return c.rows(`SELECT DISTINCT norad FROM labels WHERE norad != 0 ORDER BY norad`, nil, func(rows *sql.Rows) error {
+		return c.rows(query, nil, func(rows *sql.Rows) error {
 			ids = append(ids, 0)
 			return rows.Scan(&ids[len(ids)-1])
 		})

@@ -191,7 +191,8 @@ func (o *Outbox) refill(c *conn) error {
 	o.q.mu.Unlock()
 
 	if hurry {
-		err := c.run(`UPDATE deliveries SET due = ?1 WHERE destination = ?2 AND due > ?3 AND state = 'waiting' AND `+owed, dueRetry, o.destination, now)
+		err := c.run(`UPDATE deliveries SET due = ?1
+			WHERE destination = ?2 AND due > ?3 AND state = 'waiting' AND `+owed, dueRetry, o.destination, now)
 		if err != nil {
 			return err
 		}
@@ -219,7 +220,8 @@ func (o *Outbox) setClock(c *conn) error {
 		return nil
 	}
 	var latest sql.NullInt64
-	if err := c.row(`SELECT max(due) FROM deliveries WHERE destination = ? AND `+owed, []any{o.destination}, &latest); err != nil {
+	err := c.row(`SELECT max(due) FROM deliveries WHERE destination = ? AND `+owed, []any{o.destination}, &latest)
+	if err != nil {
 		return err
 	}
 	o.q.mu.Lock()
@@ -263,7 +265,8 @@ func (o *Outbox) fetch(c *conn, from, to int64) error {
 		})
 	nextDue := sql.NullInt64{Int64: dueRetry}
 	if err == nil && from == dueRetry && !more {
-		err = c.row(`SELECT min(due) FROM deliveries WHERE destination = ? AND due > ? AND `+owed, []any{o.destination, to}, &nextDue)
+		err = c.row(`SELECT min(due) FROM deliveries WHERE destination = ? AND due > ? AND `+owed,
+			[]any{o.destination, to}, &nextDue)
 	}
 	if err != nil {
 		return err

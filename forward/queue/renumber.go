@@ -19,7 +19,7 @@ func (q *Queue) Renumber(ids map[string]int, label func(*Record)) (frames int, e
 	q.catchUp()
 	var outdated [][]any
 	err = q.read(func(c *conn) error {
-		return c.rows(`SELECT satellite, norad FROM labels`, nil, func(rows *sql.Rows) error {
+		return c.rows(allLabels, nil, func(rows *sql.Rows) error {
 			var satellite string
 			var norad int
 			err := rows.Scan(&satellite, &norad)
@@ -31,7 +31,7 @@ func (q *Queue) Renumber(ids map[string]int, label func(*Record)) (frames int, e
 			return err
 		})
 	})
-	const where = `satellite = ? AND norad = ? AND id IN (SELECT frame FROM deliveries INDEXED BY deliveries_owed WHERE ` + owed + `)`
+	const where = `satellite = ? AND norad = ? AND id IN (SELECT frame FROM ` + owedIndex + ` WHERE ` + owed + `)`
 	for _, args := range outdated {
 		var all []int64
 		err = errors.Join(err, q.read(func(c *conn) (err error) {
@@ -64,6 +64,9 @@ func (q *Queue) Renumber(ids map[string]int, label func(*Record)) (frames int, e
 }
 
 func (c *conn) renumber(ids []int64, oldLabel []any, label func(*Record)) (changed int, err error) {
+	if err := c.withdraw(ids...); err != nil {
+		return 0, err
+	}
 	now := time.Now()
 	for _, id := range ids {
 		page, err := c.page(`satellite = ? AND norad = ? AND id = ?`, append(slices.Clip(oldLabel), id))

@@ -61,10 +61,13 @@ func TestFindAllowsForATimeThatWasCutOrRounded(t *testing.T) {
 		time, precision time.Duration
 		found           int
 	}{
-		{0, 600 * time.Millisecond, 0, 1}, {0, 0, 0, 0}, {0, 0, time.Second, 1}, {0, time.Second, time.Second, 1}, {0, 2 * time.Second, time.Second, 0},
-		{1, 0, time.Second, 0}, {5, 4 * time.Second, time.Second, 0}, {5, 5 * time.Second, time.Second, 1}, {5, 0, time.Minute, 1},
+		{0, 600 * time.Millisecond, 0, 1}, {0, 0, 0, 0}, {0, 0, time.Second, 1},
+		{0, time.Second, time.Second, 1}, {0, 2 * time.Second, time.Second, 0},
+		{1, 0, time.Second, 0}, {5, 4 * time.Second, time.Second, 0},
+		{5, 5 * time.Second, time.Second, 1}, {5, 0, time.Minute, 1},
 	} {
-		if found, err := snapshot.Find(record(c.frame).Data, epoch.Add(c.time), c.precision); err != nil || len(found) != c.found {
+		found, err := snapshot.Find(record(c.frame).Data, epoch.Add(c.time), c.precision)
+		if err != nil || len(found) != c.found {
 			t.Errorf("%+v: found %d, %v", c, len(found), err)
 		}
 	}

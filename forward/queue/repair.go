@@ -83,7 +83,8 @@ func (q *Queue) repair() error {
 	q.releaseShare()
 	unlock, err := statefile.Lock(q.file(usersLock))
 	if errors.Is(err, statefile.ErrLocked) {
-		return fmt.Errorf("%w, and is in use by another sidsd; a running daemon repairs it once the others have ended", errDamaged)
+		return fmt.Errorf("%w, and is in use by another sidsd; a running daemon repairs it once the others have ended",
+			errDamaged)
 	}
 	if err != nil {
 		return err
@@ -117,7 +118,8 @@ func (q *Queue) rebuild() (err error) {
 	}
 	repair, err := c.salvage(q.path(), q.offerFromMemory) // Forwarding goes on meanwhile.
 	if err == nil {                                       // Another process may be the one that finishes, and reports.
-		err = c.run(`INSERT INTO counters VALUES ('repair time', ?), ('repair recovered', ?), ('repair owed', ?), ('repair lost', ?)`,
+		err = c.run(`INSERT INTO counters
+			VALUES ('repair time', ?), ('repair recovered', ?), ('repair owed', ?), ('repair lost', ?)`,
 			time.Now().UnixMilli(), repair.Recovered, repair.Owed, repair.Lost)
 	}
 	if err == nil {
@@ -135,8 +137,9 @@ func (q *Queue) rebuilt() (repair Repair) {
 	at := time.Now().UnixMilli()
 	if c, err := connect(q.file(finishedName), "ro"); err == nil {
 		defer c.close()
-		for name, into := range map[string]any{"time": &at, "recovered": &repair.Recovered, "owed": &repair.Owed, "lost": &repair.Lost} {
-			_ = c.row(`SELECT value FROM counters WHERE name = ?`, []any{"repair " + name}, into) // Only the report needs it.
+		notes := map[string]any{"time": &at, "recovered": &repair.Recovered, "owed": &repair.Owed, "lost": &repair.Lost}
+		for name, into := range notes { // Only the report needs them.
+			_ = c.row(`SELECT value FROM counters WHERE name = ?`, []any{"repair " + name}, into)
 		}
 	}
 	repair.MovedTo = q.file(asidePrefix + time.UnixMilli(at).UTC().Format("20060102T150405.000Z") + ".db")

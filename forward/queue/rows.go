@@ -59,7 +59,8 @@ func (r *Record) appendValues(values []any, stored time.Time) []any {
 	}
 	return append(values,
 		orNull(r.ID), r.digest(), r.Time.UnixMilli(), r.Origin, int64(r.Port), r.Replayed, r.Approximate,
-		r.Callsign, r.Latitude, r.Longitude, r.Altitude, int64(r.NORAD), r.Satellite, orNull(r.Frequency), azimuth, elevation,
+		r.Callsign, r.Latitude, r.Longitude, r.Altitude, int64(r.NORAD), r.Satellite,
+		orNull(r.Frequency), azimuth, elevation,
 		orNull(string(r.Held)), orNull(r.Detail),
 		orNull(r.Stamp.Boot), uptime, wall, orNull(r.Rig), rotatorAzimuth, rotatorElevation,
 		r.Data, orNull(r.Evidence), orNull(r.Pass), stored.UnixMilli(), strings.Join(destinations, "\n"),
@@ -74,8 +75,8 @@ type jobRow struct {
 	azimuth, elevation sql.NullFloat64
 }
 
-const jobColumns = `id, digest, frames.time, port, replayed, callsign, latitude, longitude, norad, frequency, azimuth, elevation, data,
-	state, due, attempts, rejections`
+const jobColumns = `id, digest, frames.time, port, replayed, callsign, latitude, longitude, norad,
+	frequency, azimuth, elevation, data, state, due, attempts, rejections`
 
 func (r *jobRow) targets() []any {
 	f := &r.frame
@@ -88,7 +89,8 @@ func (r *jobRow) scan(rows *sql.Rows, targets []any) (*job, error) {
 		return nil, fmt.Errorf("%w: %w", errDamaged, err)
 	}
 	j := r.job
-	j.frame.Time, j.frame.Frequency, j.frame.Pointing = time.UnixMilli(r.heard).UTC(), r.frequency.Int64, pointing(r.azimuth, r.elevation)
+	j.frame.Time = time.UnixMilli(r.heard).UTC()
+	j.frame.Frequency, j.frame.Pointing = r.frequency.Int64, pointing(r.azimuth, r.elevation)
 	if (&Record{Frame: j.frame}).digest() != r.digest {
 		return nil, errDamaged
 	}
@@ -118,7 +120,8 @@ func scanRecord(rows *sql.Rows, r *Record) error {
 	r.Held, r.Detail, r.Evidence = Hold(held.String), detail.String, evidence.String
 	r.Pass = pass.Int64
 	if boot.Valid {
-		r.Stamp = Stamp{Boot: boot.String, Uptime: time.Duration(uptime.Int64) * time.Millisecond, Wall: time.UnixMilli(wall.Int64).UTC()}
+		r.Stamp = Stamp{Boot: boot.String, Uptime: time.Duration(uptime.Int64) * time.Millisecond}
+		r.Stamp.Wall = time.UnixMilli(wall.Int64).UTC()
 	}
 	if r.digest() != digest {
 		return errDamaged

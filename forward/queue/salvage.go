@@ -36,7 +36,8 @@ func (c *conn) salvage(path string, meanwhile func()) (repair Repair, err error)
 	if err != nil {
 		return repair, err
 	}
-	const orphans = `FROM deliveries WHERE NOT EXISTS (SELECT 1 FROM frames WHERE id = frame AND frames.time = deliveries.time)`
+	const orphans = `FROM deliveries
+		WHERE NOT EXISTS (SELECT 1 FROM frames WHERE id = frame AND frames.time = deliveries.time)`
 	err = c.transact(func() error {
 		return errors.Join(
 			c.row(`SELECT count(DISTINCT frame) `+orphans+` AND `+owed, nil, &repair.Lost),
@@ -44,11 +45,15 @@ func (c *conn) salvage(path string, meanwhile func()) (repair Repair, err error)
 			// An outcome that is lost is like one never recorded: the frame goes again.
 			c.run(`INSERT OR IGNORE INTO deliveries (frame, destination, time, state, due)
 				SELECT frames.id, value, time, 'waiting', ? FROM frames,
-					json_each('[' || replace(json_quote(destinations), '\n', '","') || ']') WHERE value != ''`, dueReplayed),
+					json_each('[' || replace(json_quote(destinations), '\n', '","') || ']')
+				WHERE value != ''`, dueReplayed),
 			c.row(`SELECT count(*) FROM frames`, nil, &repair.Recovered),
 			c.row(`SELECT count(DISTINCT frame) FROM deliveries WHERE `+owed, nil, &repair.Owed))
 	})
-	return repair, err
+	if err != nil {
+		return repair, err
+	}
+	return repair, c.indexAll(meanwhile)
 }
 
 func (c *conn) restore(row salvage.Row) error {
@@ -106,7 +111,8 @@ func intactFrame(v []any) bool {
 	if !fits(v, "IiiisiiisrrrisIRRSSSIIIRRsbSI") {
 		return false
 	}
-	record := Record{Frame: forward.Frame{Time: time.UnixMilli(v[2].(int64)), Data: v[firstFrameWidth-1].([]byte)}}
+	frame := forward.Frame{Time: time.UnixMilli(v[2].(int64)), Data: v[firstFrameWidth-1].([]byte)}
+	record := Record{Frame: frame}
 	return record.digest() == v[1]
 }
 

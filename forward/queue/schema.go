@@ -79,7 +79,6 @@ CREATE TRIGGER note_label AFTER INSERT ON frames
 	BEGIN INSERT INTO labels VALUES (new.satellite, new.norad); END;
 `, `
 ALTER TABLE frames ADD COLUMN pass INTEGER;
-CREATE INDEX frames_by_pass ON frames (pass) WHERE pass IS NOT NULL;
 
 CREATE TABLE passes (
 	id INTEGER PRIMARY KEY,
@@ -94,6 +93,24 @@ CREATE TABLE passes (
 CREATE INDEX passes_by_start ON passes (start);
 CREATE INDEX passes_by_satellite ON passes (norad, start);
 CREATE INDEX passes_by_length ON passes (finish - start);
+CREATE INDEX passes_by_finish ON passes (finish);
+
+-- The rest, and from now on labels too, covers the frames up to the ID in the counter 'indexed'.
+INSERT INTO counters VALUES ('indexed', 0);
+DROP TRIGGER note_label;
+CREATE TABLE frames_by_satellite (
+	norad INTEGER NOT NULL, time INTEGER NOT NULL, frame INTEGER NOT NULL, PRIMARY KEY (norad, time, frame)
+) WITHOUT ROWID;
+CREATE TABLE frames_by_hold (
+	held TEXT NOT NULL, time INTEGER NOT NULL, frame INTEGER NOT NULL, PRIMARY KEY (held, time, frame)
+) WITHOUT ROWID;
+CREATE TABLE frames_by_pass (
+	pass INTEGER NOT NULL, time INTEGER NOT NULL, frame INTEGER NOT NULL, PRIMARY KEY (pass, time, frame)
+) WITHOUT ROWID;
+CREATE TABLE tallies (
+	kind TEXT NOT NULL, name TEXT NOT NULL, number INTEGER NOT NULL, count INTEGER NOT NULL,
+	PRIMARY KEY (kind, name, number)
+) WITHOUT ROWID;
 `}
 
 const (
@@ -133,6 +150,7 @@ func (c *conn) migrate() error {
 				return err
 			}
 		}
-		return c.script(fmt.Sprintf(`PRAGMA application_id = %d; PRAGMA user_version = %d`, applicationID, len(migrations)))
+		return c.script(fmt.Sprintf(`PRAGMA application_id = %d; PRAGMA user_version = %d`,
+			applicationID, len(migrations)))
 	})
 }

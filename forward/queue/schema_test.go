@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -15,13 +16,16 @@ import (
 
 // sample is what each database in testdata holds: every field, and every state.
 func sample(version int) []Record {
-	all := []Record{record(1, "a", "b"), record(2, "a"), record(3, "a"), record(4), held(5, HoldUnidentified), held(6, HoldClock)}
+	all := []Record{
+		record(1, "a", "b"), record(2, "a"), record(3, "a"), record(4), held(5, HoldUnidentified), held(6, HoldClock),
+	}
 	all[0].Port, all[0].Altitude, all[0].Frequency = 12, 310, 10_489_750_000
 	all[0].Pointing = &forward.Pointing{Azimuth: 86.01, Elevation: 33.8}
 	all[0].Deliveries = []Delivery{{"a", Delivered, 1, "because"}, {"b", Waiting, 0, ""}}
 	all[1].Deliveries, all[1].Replayed, all[1].Approximate = []Delivery{{"a", Rejected, 1, "because"}}, true, true
 	all[2].Deliveries, all[2].Replayed = []Delivery{{"a", Waiting, 1, "because"}}, true
-	all[4].Detail, all[4].Rig, all[4].Rotator = "no satellite matches", 437_391_230, &forward.Pointing{Azimuth: 357, Elevation: 2.5}
+	all[4].Detail, all[4].Rig = "no satellite matches", 437_391_230
+	all[4].Rotator = &forward.Pointing{Azimuth: 357, Elevation: 2.5}
 	all[5].Stamp = Stamp{Boot: "3f2a91c4", Uptime: time.Hour, Wall: epoch}
 	if version >= 2 {
 		all[0].Evidence, all[0].Detail, all[4].Held = "clock=modem", "a warning", HoldImplausible
@@ -56,7 +60,12 @@ func TestADatabaseOfEachSchemaOpensWhole(t *testing.T) {
 			database, err := os.ReadFile(samplePath(t, version))
 			must(t, err)
 			must(t, os.WriteFile(filepath.Join(dir, fileName), database, 0o600))
+			checkSnapshot(t, dir, sample(version)[0])
 			q := open(t, dir, Options{})
+			checkCounts(t, q)
+			if got := passes(t, q, Filter{}); version >= 3 && !slices.Equal(got, []Pass{samplePass}) {
+				t.Errorf("schema %d: got passes %+v", version, got)
+			}
 			if got := list(t, q, Filter{}); !reflect.DeepEqual(got, sample(version)) {
 				t.Errorf("schema %d: got %+v", version, got)
 			}
@@ -65,6 +74,21 @@ func TestADatabaseOfEachSchemaOpensWhole(t *testing.T) {
 			expect(t, "retries for a", drain(q.Outbox("a"), true, forward.Delivered, 0), 3)
 			expect(t, "new for b", deliver(q.Outbox("b")), 1)
 		})
+	}
+}
+
+func checkSnapshot(t *testing.T, dir string, want Record) {
+	t.Helper()
+	snapshot, err := OpenSnapshot(dir)
+	must(t, err)
+	defer snapshot.Close()
+	found, err := snapshot.Find(want.Data, want.Time, 0)
+	if err != nil || !reflect.DeepEqual(found, []Record{want}) {
+		t.Errorf("a snapshot found %+v, %v", found, err)
+	}
+	repeat := record(1, "a")
+	if err := snapshot.Match(&repeat); err != nil || repeat.State() != Delivered {
+		t.Errorf("a snapshot matched %+v, %v", repeat, err)
 	}
 }
 

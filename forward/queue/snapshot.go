@@ -62,10 +62,12 @@ func (s *Snapshot) Find(data []byte, heard time.Time, precision time.Duration) (
 	// Most frames are new, and the index alone says so.
 	ids, err := s.c.ids(`time = ? AND digest = ? AND data = ?`, []any{at, exact.digest(), data})
 	if err == nil && ids == nil && step > 1 {
-		ids, err = s.c.ids(`time >= ?1 - ?2 / 2 AND time < ?1 + ?2 AND time % ?2 != 0 AND data = ?3`, []any{at, step, data})
+		ids, err = s.c.ids(`time >= ?1 - ?2 / 2 AND time < ?1 + ?2 AND time % ?2 != 0 AND data = ?3`,
+			[]any{at, step, data})
 	}
 	if err == nil && ids == nil && s.formerTimes {
-		ids, err = s.c.ids(`id IN (SELECT frame FROM former_times WHERE time >= ?1 - ?2 / 2 AND time < ?1 + ?2) AND data = ?3`,
+		ids, err = s.c.ids(`id IN (SELECT frame FROM former_times
+			WHERE time >= ?1 - ?2 / 2 AND time < ?1 + ?2) AND data = ?3`,
 			[]any{at, max(step, 1), data})
 	}
 	if err != nil || ids == nil {

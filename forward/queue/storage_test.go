@@ -23,10 +23,12 @@ func failWrites(t *testing.T, q *Queue, fail bool) {
 	c, err := connect(q.path(), "rw")
 	must(t, err)
 	defer c.close()
-	for i, event := range []string{"INSERT ON frames", "UPDATE ON deliveries", "INSERT ON counters"} {
+	events := []string{"INSERT ON frames", "UPDATE ON deliveries", "INSERT ON counters", "INSERT ON passes"}
+	for i, event := range events {
 		statement := fmt.Sprintf(`DROP TRIGGER IF EXISTS fault%d`, i)
 		if fail {
-			statement = fmt.Sprintf(`CREATE TRIGGER IF NOT EXISTS fault%d BEFORE %s BEGIN SELECT RAISE(ABORT, 'no room'); END`, i, event)
+			statement = fmt.Sprintf(`CREATE TRIGGER IF NOT EXISTS fault%d BEFORE %s
+				BEGIN SELECT RAISE(ABORT, 'no room'); END`, i, event)
 		}
 		must(t, c.script(statement))
 	}
@@ -105,7 +107,8 @@ func TestEachFrameIsDeliveredOnceWhateverHappens(t *testing.T) {
 					}
 				case step < 80 && len(flying) > 0:
 					i := random.IntN(len(flying))
-					verdict := []forward.Verdict{forward.Delivered, forward.Unavailable, forward.Rejected}[random.IntN(3)]
+					verdicts := []forward.Verdict{forward.Delivered, forward.Unavailable, forward.Rejected}
+					verdict := verdicts[random.IntN(3)]
 					wait := time.Duration(random.IntN(4)) * time.Second
 					if verdict == forward.Rejected && wait == 0 {
 						wait = -1
@@ -133,7 +136,8 @@ func TestEachFrameIsDeliveredOnceWhateverHappens(t *testing.T) {
 			_, err := q.Retry(Filter{})
 			must(t, err)
 			for _, name := range names {
-				got := slices.Concat(delivered[name], deliver(q.Outbox(name)), drain(q.Outbox(name), true, forward.Delivered, 0))
+				got := slices.Concat(delivered[name], deliver(q.Outbox(name)),
+					drain(q.Outbox(name), true, forward.Delivered, 0))
 				expect(t, fmt.Sprint("seed ", seed, " to ", name), slices.Sorted(slices.Values(got)), added...)
 			}
 			expect(t, "owed", numbers(list(t, q, Filter{States: []State{Waiting, Rejected}})))
@@ -195,7 +199,8 @@ func TestARepairCutShortIsFinished(t *testing.T) {
 			var repair Repair
 			q = open(t, q.dir, Options{OnRepair: func(r Repair) { repair = r }})
 			expect(t, "recovered", numbers(list(t, q, Filter{States: []State{Waiting}})), 1, 2, 3)
-			if aside, _ := os.ReadFile(repair.MovedTo); repair.Recovered != 3 || repair.Owed != 3 || !bytes.Equal(aside, content) {
+			aside, _ := os.ReadFile(repair.MovedTo)
+			if repair.Recovered != 3 || repair.Owed != 3 || !bytes.Equal(aside, content) {
 				t.Errorf("reported %+v, which holds %d bytes", repair, len(aside))
 			}
 		})

@@ -10,7 +10,7 @@ import (
 // store writes a record unless its reception is known, and sets its ID and the
 // state of its deliveries. A held twin is replaced unless the record is merely
 // unidentified and tells nothing new, and a twin gains the destinations that it lacks.
-// A pass that only one of the two names is kept.
+// A pass that only one of the two names is kept. A record that has an ID must have been withdrawn.
 func (c *conn) store(r *Record, now time.Time) (repeat bool, err error) {
 	twin, err := c.twin(r)
 	if errors.Is(err, errNoTwin) {
@@ -28,16 +28,20 @@ func (c *conn) store(r *Record, now time.Time) (repeat bool, err error) {
 	}
 	tellsMore := r.Held != HoldUnidentified || twin.Held == r.Held && twin.Evidence != r.Evidence
 	if twin.Held != "" && tellsMore {
+		if err := c.withdraw(r.ID); err != nil {
+			return false, err
+		}
 		return r.Held != "", c.insert(r, now)
 	}
 	if twin.Pass == 0 && r.Pass != 0 {
-		if err := c.run(`UPDATE frames SET pass = ? WHERE id = ?`, r.Pass, r.ID); err != nil {
+		err := errors.Join(c.withdraw(r.ID), c.run(`UPDATE frames SET pass = ? WHERE id = ?`, r.Pass, r.ID))
+		if err != nil {
 			return false, err
 		}
 	}
 	lacking, err := c.copyTwinState(r, twin.Held != "")
 	for _, delivery := range lacking {
-		err = errors.Join(err, c.addDelivery(r, delivery), c.noteDestinations(r.ID))
+		err = errors.Join(err, c.withdraw(r.ID), c.addDelivery(r, delivery), c.noteDestinations(r.ID))
 	}
 	return true, err
 }
@@ -71,8 +75,8 @@ func (c *conn) insert(r *Record, now time.Time) (err error) {
 
 func (c *conn) addDelivery(r *Record, delivery *Delivery) error {
 	*delivery = Delivery{Destination: delivery.Destination, State: Waiting}
-	return c.run(`INSERT OR REPLACE INTO deliveries (frame, destination, time, state, due) VALUES (?, ?, ?, 'waiting', ?)`,
-		r.ID, delivery.Destination, r.Time.UnixMilli(), r.firstDue())
+	return c.run(`INSERT OR REPLACE INTO deliveries (frame, destination, time, state, due)
+		VALUES (?, ?, ?, 'waiting', ?)`, r.ID, delivery.Destination, r.Time.UnixMilli(), r.firstDue())
 }
 
 func (r *Record) firstDue() int64 {
@@ -95,7 +99,8 @@ func (c *conn) copyTwinState(r *Record, twinHeld bool) (lacking []*Delivery, err
 	}
 	for i := range r.Deliveries {
 		wanted := &r.Deliveries[i]
-		if at := slices.IndexFunc(known, func(d Delivery) bool { return d.Destination == wanted.Destination }); at >= 0 {
+		at := slices.IndexFunc(known, func(d Delivery) bool { return d.Destination == wanted.Destination })
+		if at >= 0 {
 			*wanted = known[at]
 		} else {
 			lacking = append(lacking, wanted)
@@ -107,11 +112,13 @@ func (c *conn) copyTwinState(r *Record, twinHeld bool) (lacking []*Delivery, err
 // noteDestinations keeps a frame's list of destinations in step with its deliveries.
 func (c *conn) noteDestinations(id int64) error {
 	return c.run(`UPDATE frames SET destinations =
-		(SELECT coalesce(group_concat(destination, char(10)), '') FROM deliveries WHERE frame = ?1) WHERE id = ?1`, id)
+		(SELECT coalesce(group_concat(destination, char(10)), '') FROM deliveries WHERE frame = ?1)
+		WHERE id = ?1`, id)
 }
 
 func (c *conn) deliveries(id int64) (found []Delivery, err error) {
-	err = c.rows(`SELECT destination, state, attempts, last_error FROM deliveries WHERE frame = ?`, []any{id}, func(rows *sql.Rows) error {
+	const query = `SELECT destination, state, attempts, last_error FROM deliveries WHERE frame = ?`
+	err = c.rows(query, []any{id}, func(rows *sql.Rows) error {
 		var d Delivery
 		err := rows.Scan(&d.Destination, &d.State, &d.Attempts, &d.LastError)
 		found = append(found, d)

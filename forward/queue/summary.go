@@ -28,18 +28,12 @@ type Summary struct {
 	MovedAway []string // damaged databases that were moved aside
 }
 
-// A Backlog is what one destination is owed.
-type Backlog struct {
-	Waiting, Rejected int
-	Oldest            time.Time // when the oldest of them was heard
-	LastError         string    // of one of them, if any was tried
-}
-
-// Summary takes time in proportion to the frames that are owed or held.
+// Summary takes time in proportion to the deliveries that were tried and are still owed.
 func (q *Queue) Summary() (Summary, error) {
 	s := Summary{
-		Backlogs: map[string]Backlog{}, Held: map[Hold]int{}, ClockHeld: map[string]int{}, LastHeard: map[string]time.Time{},
-		LastHeld: map[Hold][]Record{}, Warnings: map[string]string{}, Failing: map[string]int{},
+		Backlogs: map[string]Backlog{}, Failing: map[string]int{},
+		Held: map[Hold]int{}, ClockHeld: map[string]int{}, LastHeld: map[Hold][]Record{},
+		Warnings: map[string]string{}, LastHeard: map[string]time.Time{},
 	}
 	files, _ := os.ReadDir(q.dir) // The database's own error is the better one.
 	for _, file := range files {
@@ -48,26 +42,23 @@ func (q *Queue) Summary() (Summary, error) {
 		}
 	}
 	err := q.read(func(c *conn) error {
-		each := func(query string, take func(key string, value int64)) error {
-			return c.rows(query, nil, func(rows *sql.Rows) error {
-				var key string
-				var value int64
-				err := rows.Scan(&key, &value)
-				take(key, value)
-				return err
-			})
+		tallies, err := c.tallies()
+		if err != nil {
+			return err
+		}
+		for key, frames := range tallies {
+			switch key.kind {
+			case tallyHeld:
+				s.Held[Hold(key.name)] = frames
+			case tallyBoot:
+				s.ClockHeld[key.name] = frames
+			}
 		}
 		return errors.Join(
-			c.backlogs(s.Backlogs),
+			c.backlogs(&s, tallies),
 			c.row(sizeQuery, nil, &s.Bytes),
-			each(`SELECT held, count(*) FROM frames WHERE held IS NOT NULL GROUP BY held`,
-				func(reason string, n int64) { s.Held[Hold(reason)] = int(n) }),
-			each(`SELECT coalesce(boot, ''), count(*) FROM frames WHERE held = 'clock' GROUP BY 1`,
-				func(boot string, n int64) { s.ClockHeld[boot] = int(n) }),
-			each(`SELECT origin, max(time) FROM frames WHERE `+recent+` AND NOT replayed GROUP BY origin`,
-				func(origin string, ms int64) { s.LastHeard[origin] = time.UnixMilli(ms).UTC() }),
+			c.lastHeard(s.LastHeard),
 			c.lastHeld(&s),
-			c.failing(&s),
 			c.warnings(s.Warnings))
 	})
 	return s, err
@@ -77,26 +68,23 @@ const recent = `id > (SELECT max(id) FROM frames) - 2000`
 
 func (c *conn) lastHeld(s *Summary) (err error) {
 	for reason := range s.Held {
-		if s.LastHeld[reason], err = c.page(`held = ? ORDER BY id DESC LIMIT 20`, []any{string(reason)}); err != nil {
+		s.LastHeld[reason], err = c.page(`held = ? ORDER BY id DESC LIMIT 20`, []any{string(reason)})
+		if err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (c *conn) failing(s *Summary) error {
-	for destination := range s.Backlogs {
-		var count int
-		err := c.row(`SELECT count(*) FROM deliveries INDEXED BY deliveries_owed
-			WHERE destination = ? AND due >= ? AND state = 'waiting' AND attempts >= 5 AND `+owed, []any{destination, dueRetry}, &count)
-		if err != nil {
-			return err
-		}
-		if count > 0 {
-			s.Failing[destination] = count
-		}
-	}
-	return nil
+func (c *conn) lastHeard(into map[string]time.Time) error {
+	const query = `SELECT origin, max(time) FROM frames WHERE ` + recent + ` AND NOT replayed GROUP BY origin`
+	return c.rows(query, nil, func(rows *sql.Rows) error {
+		var origin string
+		var heard int64
+		err := rows.Scan(&origin, &heard)
+		into[origin] = time.UnixMilli(heard).UTC()
+		return err
+	})
 }
 
 func (c *conn) warnings(into map[string]string) error {
@@ -108,20 +96,4 @@ func (c *conn) warnings(into map[string]string) error {
 			into[satellite] = warning
 			return err
 		})
-}
-
-func (c *conn) backlogs(into map[string]Backlog) error {
-	return c.rows(`SELECT destination, count(*), sum(state = 'rejected'), min(time),
-			coalesce(
-				(SELECT last_error FROM deliveries WHERE destination = d.destination AND due >= 2 AND `+owed+` ORDER BY due DESC LIMIT 1),
-				(SELECT last_error FROM deliveries WHERE destination = d.destination AND due IS NULL AND `+owed+` ORDER BY time DESC LIMIT 1), '')
-		FROM deliveries AS d INDEXED BY deliveries_owed WHERE `+owed+` GROUP BY destination`, nil, func(rows *sql.Rows) error {
-		var destination string
-		var b Backlog
-		var oldest int64
-		err := rows.Scan(&destination, &b.Waiting, &b.Rejected, &oldest, &b.LastError)
-		b.Waiting, b.Oldest = b.Waiting-b.Rejected, time.UnixMilli(oldest).UTC()
-		into[destination] = b
-		return err
-	})
 }
