@@ -76,7 +76,7 @@ func (c *conn) insertBatch(records []Record, now time.Time) error {
 	for i := range records {
 		c.args = records[i].appendValues(c.args, now)
 	}
-	last, err := c.exec(insertFrames, c.args...)
+	last, err := c.insertRows(c.args)
 	clear(c.args)
 	if err != nil {
 		return err

@@ -264,3 +264,19 @@ func TestABatchStoresWhatSingleRecordsWould(t *testing.T) {
 		t.Error("the two queues differ")
 	}
 }
+
+func TestABatchKeepsEveryFieldWhetherOrNotItsFramesAreAlike(t *testing.T) {
+	q := open(t, t.TempDir(), Options{})
+	all := records(0, 2*batchSize, "a")
+	for i := range all {
+		r := &all[i]
+		r.Pass, r.Rig, r.Frequency, r.Evidence = 7, 437_000_000, int64(i), fmt.Sprint("evidence ", i)
+		r.Pointing = &forward.Pointing{Azimuth: float64(i), Elevation: float64(-i)}
+		r.Stamp = Stamp{Boot: "b", Uptime: time.Duration(i) * time.Hour, Wall: r.Time.Add(time.Hour)}
+	}
+	all[len(all)-1].Origin = "other"
+	must(t, q.Store(all))
+	if got := list(t, q, Filter{}); !reflect.DeepEqual(got, all) {
+		t.Errorf("got %+v", got)
+	}
+}

@@ -18,8 +18,12 @@ const writtenColumns = frameColumns + ", stored, destinations"
 
 // intoFrames ends an INSERT of so many rows of Record.appendValues.
 func intoFrames(rows int) string {
-	row := "(?" + strings.Repeat(",?", strings.Count(writtenColumns, ",")) + ")"
-	return "INTO frames (" + writtenColumns + ") VALUES " + row + strings.Repeat(","+row, rows-1)
+	return "INTO frames (" + writtenColumns + ") " + placeholders(rows, strings.Count(writtenColumns, ",")+1)
+}
+
+func placeholders(rows, columns int) string {
+	row := "(?" + strings.Repeat(",?", columns-1) + ")"
+	return "VALUES " + row + strings.Repeat(","+row, rows-1)
 }
 
 var writeFrame = "INSERT OR REPLACE " + intoFrames(1)
