@@ -12,9 +12,15 @@ import (
 // migration gets through, so no moment between two writes goes untried.
 func TestAKillAtAnyWriteOfTheMigrationLosesNothing(t *testing.T) {
 	t.Parallel()
+	for _, version := range []string{firstRelease, "0.2.0"} {
+		t.Run(version, func(t *testing.T) { killAtEachWrite(t, version) })
+	}
+}
+
+func killAtEachWrite(t *testing.T, version string) {
 	strace := testenv.Program(t, "strace")
 	list := []string{"queue", "list", "--state", "all", "--json"}
-	undisturbed, _ := releasedSite(t, firstRelease)
+	undisturbed, _ := releasedSite(t, version)
 	want := undisturbed.run(0, list...).out.String()
 	for _, state := range []string{"waiting", "rejected", "held", "delivered"} {
 		if !strings.Contains(want, `"state":"`+state) {
@@ -24,9 +30,11 @@ func TestAKillAtAnyWriteOfTheMigrationLosesNothing(t *testing.T) {
 	kills := 0
 	for _, call := range []string{"pwrite64", "fdatasync"} {
 		for n := 1; ; n++ {
-			site, _ := releasedSite(t, firstRelease)
+			site, _ := releasedSite(t, version)
 			command := site.command(list...)
-			command.Path, command.Args = strace, append([]string{strace, "-f", "-o", "/dev/null", "-e", "trace=" + call, "-e", fmt.Sprintf("inject=%s:signal=KILL:when=%d", call, n)}, command.Args...)
+			inject := fmt.Sprintf("inject=%s:signal=KILL:when=%d", call, n)
+			tracer := []string{strace, "-f", "-o", site.path("strace.log"), "-e", "trace=" + call, "-e", inject}
+			command.Path, command.Args = strace, append(tracer, command.Args...)
 			out, err := command.CombinedOutput()
 			if err == nil {
 				break
