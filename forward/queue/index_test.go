@@ -252,3 +252,17 @@ func TestRowsThatAnotherProgramWroteMakeNoCountNegative(t *testing.T) {
 	indexNow(t, q)
 	checkCounts(t, q)
 }
+
+func TestOpenFinishesAnIndexThatWasCutShort(t *testing.T) {
+	const frames = 2*maxIndexed + indexAfter
+	q := open(t, t.TempDir(), Options{})
+	must(t, q.Store(records(0, frames, "a"))) // One transaction indexes only the first of them.
+	must(t, q.Close())
+	q = open(t, q.dir, Options{})
+	var indexed int
+	must(t, q.read(func(c *conn) error { return c.row(`SELECT `+lastIndexed, nil, &indexed) }))
+	summary, err := q.Summary()
+	if err != nil || indexed != frames || summary.Backlogs["a"].Waiting != frames {
+		t.Errorf("%d frames are indexed, with %+v and %v", indexed, summary.Backlogs, err)
+	}
+}
