@@ -34,7 +34,8 @@ func (g *Group) requestPages(ctx context.Context, r *Remote, etag, lastModified 
 		asked[address.String()] = true
 		address.Scheme, address.User = r.url.Scheme, r.url.User // A server behind a proxy may write http for https.
 		if page = g.request(ctx, address, MaxSize-len(whole.body)-1, "", ""); page.err != nil {
-			return outcome{err: fmt.Errorf("page %d: %w", len(asked), page.err), leaveHost: page.leaveHost}
+			err = fmt.Errorf("page %d: %w", len(asked), page.err)
+			return outcome{err: err, cutOff: page.cutOff, leaveHost: page.leaveHost}
 		}
 		if !json.Valid(page.body) {
 			return outcome{err: fmt.Errorf("page %d is cut short, or is not part of the list", len(asked))}

@@ -28,7 +28,7 @@ type record struct {
 	LastAttempt, LastSuccess time.Time
 	Error                    string
 	Unreached                bool
-	Failures                 int  `json:",omitzero"` // in a row, of requests that the server may have noticed
+	Failures                 int  `json:",omitzero"` // in a row, of requests that the server may have noticed; see begin
 	StopsHost                bool `json:",omitzero"` // the last attempt makes the host's other URLs wait too
 	ETag, LastModified       string
 }
@@ -44,6 +44,8 @@ func elapsed(then, now clock.Stamp) time.Duration {
 // rest is how long a URL waits after its last attempt.
 func (r *record) rest(refresh time.Duration) time.Duration {
 	switch {
+	case r.cutOffs() > 0:
+		return cutOffWait(r.cutOffs())
 	case r.Unreached:
 		return unreachedWait
 	case r.Error != "":

@@ -1,6 +1,7 @@
 // Package download is the one way in which sidsd fetches public data. It asks
 // seldom, stops at a host's first refusal, and keeps the time of each attempt on
-// disk, so that neither a restart nor a second process asks again.
+// disk, so that neither a restart nor a second process asks again. Only a request
+// that sidsd itself cut off is repeated early, and only a few times.
 //
 // Each user has a [Group], with its own folder in the state folder:
 //
@@ -47,7 +48,7 @@ type Group struct {
 	remotes []*Remote
 
 	fetching sync.Mutex // held for a round
-	finished bool
+	finished atomic.Bool
 }
 
 // Content is what a URL's user does with its answers.

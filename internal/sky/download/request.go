@@ -37,6 +37,7 @@ var client = &http.Client{
 // An outcome is what came of one request.
 type outcome struct {
 	err       error
+	cutOff    bool // This program ended it, so it says nothing of the server.
 	unreached bool // The server cannot have noticed.
 	leaveHost bool // Its other URLs should wait too.
 
@@ -63,6 +64,9 @@ func (g *Group) request(ctx context.Context, address *url.URL, room int, etag, l
 		request.Header.Set("If-Modified-Since", lastModified)
 	}
 	response, err := client.Do(request)
+	if err != nil && ctx.Err() != nil {
+		return outcome{err: ctx.Err(), cutOff: true}
+	}
 	if err != nil {
 		return failedRequest(err, connected.Load())
 	}
@@ -79,6 +83,8 @@ func (g *Group) request(ctx context.Context, address *url.URL, room int, etag, l
 	body, err := textfile.ReadAll(response.Body, max(room, 0))
 	if errors.Is(err, textfile.ErrTooLarge) {
 		err = fmt.Errorf("larger than %d MiB; choose a smaller group of satellites", MaxSize>>20)
+	} else if err != nil && ctx.Err() != nil {
+		return outcome{err: ctx.Err(), cutOff: true}
 	}
 	if err != nil {
 		return outcome{err: fmt.Errorf("the download was not completed: %w", err)}
@@ -123,6 +129,4 @@ func failedRequest(err error, connected bool) outcome {
 
 // neverLeft are the errors of a request that did not leave this computer. The numbers
 // are what Windows has for the first two.
-var neverLeft = []error{
-	syscall.ENETUNREACH, syscall.EHOSTUNREACH, syscall.Errno(10051), syscall.Errno(10065), context.Canceled,
-}
+var neverLeft = []error{syscall.ENETUNREACH, syscall.EHOSTUNREACH, syscall.Errno(10051), syscall.Errno(10065)}

@@ -30,11 +30,11 @@ func (g *Group) Fetch(ctx context.Context, now func() clock.Stamp) (problems []e
 	return problems
 }
 
-// Finish waits for the requests that are under way. No more are made.
+// Finish waits for the download that is under way, with all its pages. No other is begun.
 func (g *Group) Finish() {
+	g.finished.Store(true)
 	g.fetching.Lock()
 	defer g.fetching.Unlock()
-	g.finished = true
 }
 
 // A round is one look at every URL, under the lock.
@@ -43,6 +43,7 @@ type round struct {
 	now      func() clock.Stamp
 	report   func(r *Remote, err error, skipped []error)
 	failures map[string]int    // by host
+	cutOffs  map[string]int    // by host: the sum over its URLs when the round began
 	stopped  map[string]string // by host: the error after which it is left alone
 }
 
@@ -50,13 +51,16 @@ type round struct {
 func (g *Group) fetch(ctx context.Context, now func() clock.Stamp, report func(r *Remote, err error, skipped []error)) {
 	g.fetching.Lock()
 	defer g.fetching.Unlock()
-	if len(g.remotes) == 0 || g.finished {
+	if len(g.remotes) == 0 || g.finished.Load() {
 		return
 	}
 	for _, r := range g.remotes {
 		r.showRecord()
 	}
-	ro := round{Group: g, now: now, report: report, failures: map[string]int{}, stopped: map[string]string{}}
+	ro := round{
+		Group: g, now: now, report: report,
+		failures: map[string]int{}, cutOffs: map[string]int{}, stopped: map[string]string{},
+	}
 	unlock, err := statefile.LockIn(g.dir(), "url.lock")
 	if errors.Is(err, statefile.ErrLocked) {
 		return
@@ -69,7 +73,7 @@ func (g *Group) fetch(ctx context.Context, now func() clock.Stamp, report func(r
 	}
 	defer unlock()
 	for _, r := range ro.order() {
-		if ctx.Err() != nil {
+		if ctx.Err() != nil || g.finished.Load() {
 			return
 		}
 		if err := ro.visit(ctx, r); err != nil {
@@ -78,13 +82,14 @@ func (g *Group) fetch(ctx context.Context, now func() clock.Stamp, report func(r
 	}
 }
 
-// order notes the hosts that are resting, and sorts the URLs. One that is always refused
+// order notes how the hosts stand, and sorts the URLs. One that is always refused
 // would keep the rest of its host waiting for ever, so those that fail come last.
 func (ro *round) order() []*Remote {
 	records := map[*Remote]record{}
 	for _, r := range ro.remotes {
 		var rec record
 		_ = statefile.ReadJSON(r.recordPath, recordFormat, &rec) // Its visit reports the error.
+		ro.cutOffs[r.host()] += rec.cutOffs()
 		if records[r] = rec; rec.stopsHost(ro.now()) {
 			ro.stopped[r.host()] = rec.Error
 		}
@@ -126,7 +131,7 @@ func (ro *round) visit(ctx context.Context, r *Remote) error {
 		})
 	case err != nil:
 		return err
-	case !rec.due(now, max(ro.Refresh, config.MinRefresh)):
+	case !rec.due(now, max(ro.Refresh, config.MinRefresh)), rec.waitsOutLoop(now, ro.cutOffs[host]):
 		if rec.followClock(now) {
 			return r.save(rec)
 		}
@@ -137,15 +142,22 @@ func (ro *round) visit(ctx context.Context, r *Remote) error {
 		r.show(rec)
 		return nil
 	}
-	rec.Since, rec.Doubted, rec.StopsHost = now, clock.Stamp{}, false
-	// This is what stays if the process dies during the request.
-	rec.LastAttempt, rec.Unreached, rec.Error = now.Wall, false, "the last attempt has not finished"
+	return ro.attempt(ctx, r, rec, now)
+}
+
+// attempt asks for a URL, and records that before and after. Its error is about the record.
+func (ro *round) attempt(ctx context.Context, r *Remote, last record, now clock.Stamp) error {
+	rec, host := last.begin(now), r.host()
 	rec.Format = recordFormat
 	if err := statefile.WriteJSON(r.recordPath, rec); err != nil {
 		return err
 	}
 
 	result := ro.download(ctx, r, rec)
+	if result.cutOff {
+		r.show(rec)
+		return nil
+	}
 	if result.err == nil {
 		rec.LastSuccess, rec.Error, rec.ETag, rec.LastModified = now.Wall, "", result.etag, result.lastModified
 		rec.Failures = 0
@@ -155,11 +167,9 @@ func (ro *round) visit(ctx context.Context, r *Remote) error {
 		if ro.failures[host]++; result.leaveHost || ro.failures[host] >= maxFailures {
 			ro.stopped[host], rec.StopsHost = rec.Error, true
 		}
-		if !result.unreached && ctx.Err() == nil {
-			rec.Failures++
-		}
+		rec.Failures = last.failuresAfter(result)
 	}
-	if rec.StopsHost && ctx.Err() == nil {
+	if rec.StopsHost {
 		_ = statefile.WriteJSON(ro.hostPath(r), rec) // The same disk fails the next write, which is reported.
 	}
 	if err := r.save(rec); err != nil {
