@@ -43,7 +43,7 @@ type Group struct {
 	Refresh  time.Duration // after a success; never less than config.MinRefresh
 	Advice   string        // what to check after an answer such as 404
 	Paged    bool          // an answer may name its next page, which is appended to it
-	Guessed  bool          // its addresses come from a pattern, so one that is not found says nothing of the others
+	Guessed  bool          // its addresses come from a pattern, so the refusal of one says nothing of the others
 
 	remotes []*Remote
 

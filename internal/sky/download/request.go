@@ -40,6 +40,7 @@ type outcome struct {
 	cutOff    bool // This program ended it, so it says nothing of the server.
 	unreached bool // The server cannot have noticed.
 	leaveHost bool // Its other URLs should wait too.
+	nameOnly  bool // The answer is about one guessed name, and is not held against the host.
 
 	body               []byte // nil if it has not changed
 	skipped            []error
@@ -75,8 +76,8 @@ func (g *Group) request(ctx context.Context, address *url.URL, room int, etag, l
 	switch code := response.StatusCode; {
 	case code == http.StatusNotModified && etag+lastModified != "":
 		return outcome{etag: etag, lastModified: lastModified}
-	case g.Guessed && (code == http.StatusNotFound || code == http.StatusGone):
-		return outcome{err: g.refusal(response)}
+	case code != http.StatusOK && g.Guessed && !asksToWait(response):
+		return outcome{err: g.refusal(response), nameOnly: code < http.StatusInternalServerError}
 	case code != http.StatusOK: // CelesTrak's policy has software stop at the first such answer.
 		return outcome{err: g.refusal(response), leaveHost: true}
 	}
@@ -92,7 +93,16 @@ func (g *Group) request(ctx context.Context, address *url.URL, room int, etag, l
 	header := response.Header
 	return outcome{
 		body: body, etag: header.Get("ETag"), lastModified: header.Get("Last-Modified"), next: nextLink(header),
+		nameOnly: g.Guessed, // Its user may yet refuse it, as a page that says "not found".
 	}
+}
+
+// asksToWait reports whether a refusal is about the server's load. Any other may stand
+// for a missing file: S3 answers 403, and others 400 or a redirect to a login page.
+func asksToWait(response *http.Response) bool {
+	code := response.StatusCode
+	return code == http.StatusTooManyRequests || code == http.StatusServiceUnavailable ||
+		code >= http.StatusBadRequest && response.Header.Get("Retry-After") != ""
 }
 
 func (g *Group) refusal(response *http.Response) error {
@@ -101,7 +111,7 @@ func (g *Group) refusal(response *http.Response) error {
 	switch location, err := response.Location(); {
 	case code/100 == 3 && err == nil:
 		return fmt.Errorf("it has moved to %s; put the new address in %s.urls", secret.ShowURL(location), g.Name)
-	case code == http.StatusForbidden || code == http.StatusTooManyRequests:
+	case code == http.StatusForbidden && (!g.Guessed || asksToWait(response)), code == http.StatusTooManyRequests:
 		return fmt.Errorf("%s; check that no other program here asks it too often", answered)
 	case code/100 == 4:
 		return fmt.Errorf("%s; %s", answered, g.Advice)

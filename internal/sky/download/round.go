@@ -16,6 +16,7 @@ import (
 )
 
 // maxFailures ends a host's round even if none of them would do so alone.
+// Guessed names that the server does not have are not counted.
 const maxFailures = 20
 
 // Fetch downloads the URLs that are due, unless another process is doing so. Its
@@ -164,7 +165,10 @@ func (ro *round) attempt(ctx context.Context, r *Remote, last record, now clock.
 	} else {
 		rec.Error, rec.Unreached = escape.Printable(r.secrets.Replace(result.err.Error()), 400), result.unreached
 		result.err = errors.New(rec.Error)
-		if ro.failures[host]++; result.leaveHost || ro.failures[host] >= maxFailures {
+		if !result.nameOnly {
+			ro.failures[host]++
+		}
+		if result.leaveHost || ro.failures[host] >= maxFailures {
 			ro.stopped[host], rec.StopsHost = rec.Error, true
 		}
 		rec.Failures = last.failuresAfter(result)
