@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/support/neterror"
+	"github.com/sidsd/sidsd/internal/support/ownport"
 )
 
 // wsaConnectionRefused is what Windows returns in place of ECONNREFUSED.
@@ -35,6 +36,13 @@ func dial(ctx context.Context, address, port string) (net.Conn, error) {
 	conn, err := dialer.DialContext(ctx, "tcp", address)
 	if err != nil {
 		return nil, fmt.Errorf("%w; %s", neterror.Plain(err), dialAdvice(err, port))
+	}
+	if ownport.Reached(conn) {
+		// After a plain close, the server would count a client that has only stopped sending.
+		_ = conn.(*net.TCPConn).SetLinger(0)
+		_ = conn.Close()
+		return nil, fmt.Errorf("%s is this program's own kiss_server, which would send each frame round for ever; "+
+			"give the source the modem's address, or move kiss_server.listen to another port", address)
 	}
 	return conn, nil
 }

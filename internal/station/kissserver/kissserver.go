@@ -14,6 +14,7 @@ import (
 
 	"github.com/sidsd/sidsd/internal/support/logging"
 	"github.com/sidsd/sidsd/internal/support/neterror"
+	"github.com/sidsd/sidsd/internal/support/ownport"
 	"github.com/sidsd/sidsd/internal/support/wait"
 	"github.com/sidsd/sidsd/kiss"
 )
@@ -29,7 +30,7 @@ const (
 
 // A Server serves one address. Its methods may be called from any goroutine.
 type Server struct {
-	address  string
+	port     *ownport.Port // keeps the station's own sources out
 	throttle *logging.Throttle
 
 	mu      sync.Mutex
@@ -55,7 +56,10 @@ type client struct {
 
 // New returns a server that does not listen yet.
 func New(address string, log *zap.Logger) *Server {
-	return &Server{address: address, throttle: logging.NewThrottle(log), clients: map[*client]bool{}, state: State{Address: address}}
+	return &Server{
+		port: &ownport.Port{Address: address}, throttle: logging.NewThrottle(log),
+		clients: map[*client]bool{}, state: State{Address: address},
+	}
 }
 
 // State reports on the server.
@@ -74,7 +78,8 @@ func (s *Server) Send(port int, data []byte) {
 	for c := range s.clients {
 		if len(c.backlog) > maxBacklog {
 			s.state.Dropped++
-			s.throttle.Event(zap.WarnLevel, "kiss_server: dropped %s, which does not read its frames", c.conn.RemoteAddr())
+			s.throttle.Event(zap.WarnLevel, "kiss_server: dropped %s, which does not read its frames",
+				c.conn.RemoteAddr())
 			s.remove(c)
 			continue
 		}
@@ -89,12 +94,13 @@ func (s *Server) Send(port int, data []byte) {
 // Run serves until ctx ends. If the address cannot be had, it keeps trying.
 func (s *Server) Run(ctx context.Context) {
 	defer s.throttle.Close()
+	defer s.port.Forget()
 	var tasks sync.WaitGroup
 	defer tasks.Wait()
 	wait.Every(ctx, retryInterval, func() {
 		if err := s.listen(ctx, &tasks); ctx.Err() == nil {
 			err = Explain(err)
-			s.setState(s.address, err)
+			s.setState(s.port.Address, err)
 			s.throttle.State("down", zap.WarnLevel, "kiss_server: %v", err)
 		}
 	})
@@ -117,7 +123,7 @@ func (s *Server) setState(address string, err error) {
 }
 
 func (s *Server) listen(ctx context.Context, tasks *sync.WaitGroup) error {
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", s.address)
+	listener, err := s.port.Listen(ctx)
 	if err != nil {
 		return neterror.Plain(err)
 	}
@@ -133,7 +139,8 @@ func (s *Server) listen(ctx context.Context, tasks *sync.WaitGroup) error {
 		_ = conn.(*net.TCPConn).SetWriteBuffer(socketBuffer) // Without it, a client is only dropped later.
 		c := &client{conn: conn, wake: make(chan struct{}, 1)}
 		if !s.admit(c) {
-			s.throttle.Event(zap.WarnLevel, "kiss_server: turned %s away, as %d programs are connected", conn.RemoteAddr(), maxClients)
+			s.throttle.Event(zap.WarnLevel, "kiss_server: turned %s away, as %d programs are connected",
+				conn.RemoteAddr(), maxClients)
 			_ = conn.Close()
 			continue
 		}
