@@ -2,6 +2,7 @@ package tnc
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -19,6 +20,9 @@ const maxClients = 16
 // [Source.Run] it counts as connected while the port is open, with or without a
 // client, and serves up to 16 at once. One more takes the place of a client that
 // has sent no frame, or else of the one that has been silent longest.
+//
+// A client that opens with an HTTP request or a TLS hello gives no frame, and is
+// closed. [Handler.Damaged] hears of the first only, since a web page can send many.
 type Listen struct {
 	// Address is where to listen, such as "127.0.0.1:8001", or ":8001" to let
 	// in any computer that can reach this one.
@@ -32,7 +36,11 @@ func (l Listen) Open(ctx context.Context) (io.ReadWriteCloser, error) {
 		return nil, err
 	}
 	defer closeWhenDone(ctx, listener)()
-	return listener.Accept()
+	conn, err := listener.Accept()
+	if err != nil {
+		return nil, err
+	}
+	return &modemConn{Conn: conn}, nil
 }
 
 func (l Listen) listen(ctx context.Context) (net.Listener, error) {
@@ -68,7 +76,7 @@ func (l Listen) serve(ctx context.Context, s Source, h Handler) error {
 			defer closeWhenDone(ctx, conn)()
 			defer all.remove(c)
 			// Modems come and go, so the end of one is no news.
-			_, _ = s.receive(conn, c)
+			_, _ = s.receive(&modemConn{Conn: conn}, c)
 		})
 	}
 }
@@ -78,6 +86,8 @@ type clients struct {
 	mu      sync.Mutex
 	handler Handler
 	list    []*client // oldest first
+
+	toldOfBrowser bool
 }
 
 type client struct {
@@ -116,5 +126,11 @@ func (c *client) Frame(f kiss.Frame, read time.Time) {
 func (c *client) Damaged(err error) {
 	c.all.mu.Lock()
 	defer c.all.mu.Unlock()
+	if errors.Is(err, errBrowser) {
+		if c.all.toldOfBrowser {
+			return
+		}
+		c.all.toldOfBrowser = true
+	}
 	c.all.handler.Damaged(fmt.Errorf("from %s: %w", c.conn.RemoteAddr(), err))
 }

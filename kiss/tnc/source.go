@@ -179,6 +179,9 @@ func (s Source) receive(r io.Reader, h receiver) (heard bool, err error) {
 				frame.Pause = timed.pause
 			}
 			h.Frame(frame, timed.last)
+		case errors.Is(err, errBrowser):
+			h.Damaged(&kiss.DamageError{Err: err})
+			return heard, err
 		case errors.As(err, &damage):
 			h.Damaged(err)
 		default:
