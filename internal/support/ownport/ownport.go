@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/netip"
 	"sync"
+	"syscall"
 )
 
 // The ports belong to the process, and so does their list.
@@ -24,36 +25,20 @@ type Port struct {
 // Listen opens the port. Connections outlive their listener, so [Reached] knows the
 // port until Forget is called.
 func (p *Port) Listen(ctx context.Context) (net.Listener, error) {
-	// A look-up can be slow, and so is done before the lock is taken.
-	address, err := resolve(ctx, p.Address)
-	if err != nil {
-		return nil, err
-	}
-	mu.Lock() // A connection can arrive as soon as the port is open.
+	// A connection can arrive as soon as the port is open, so the lock is taken before
+	// that, but after the look-up of a name, which can be slow.
+	lock := sync.OnceFunc(mu.Lock)
+	config := net.ListenConfig{Control: func(string, string, syscall.RawConn) error {
+		lock()
+		return nil
+	}}
+	listener, err := config.Listen(ctx, "tcp", p.Address)
+	lock()
 	defer mu.Unlock()
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
 	if err == nil {
 		ports[p] = plain(listener.Addr())
 	}
 	return listener, err
-}
-
-// resolve replaces a host name by one of its addresses. Like net.Listen, it prefers IPv4.
-func resolve(ctx context.Context, address string) (string, error) {
-	host, port, err := net.SplitHostPort(address)
-	if err != nil || host == "" {
-		return address, err
-	}
-	found, err := net.DefaultResolver.LookupIPAddr(ctx, host)
-	if err != nil {
-		return "", &net.OpError{Op: "listen", Net: "tcp", Err: err}
-	}
-	for _, ip := range found {
-		if ip.IP.To4() != nil {
-			return net.JoinHostPort(ip.String(), port), nil
-		}
-	}
-	return net.JoinHostPort(found[0].String(), port), nil
 }
 
 // Forget is for when the listener and all its connections are closed.
