@@ -56,8 +56,13 @@ type client struct {
 
 // New returns a server that does not listen yet.
 func New(address string, log *zap.Logger) *Server {
+	// A source that tried before the port was open has logged its one line on being down.
+	warn := sync.OnceFunc(func() {
+		log.Warn("kiss_server: a source connects to our own kiss_server, and is given no frames; " +
+			"give it the modem's address, or move kiss_server.listen to another port")
+	})
 	return &Server{
-		port: &ownport.Port{Address: address}, throttle: logging.NewThrottle(log),
+		port: &ownport.Port{Address: address, OnReached: warn}, throttle: logging.NewThrottle(log),
 		clients: map[*client]bool{}, state: State{Address: address},
 	}
 }

@@ -20,6 +20,8 @@ var (
 // A Port is a TCP port that this process must not connect to.
 type Port struct {
 	Address string
+	// OnReached, if set, is called whenever [Reached] finds this port. It must not call this package.
+	OnReached func()
 }
 
 // Listen opens the port. Connections outlive their listener, so [Reached] knows the
@@ -56,8 +58,11 @@ func Reached(conn net.Conn) bool {
 	}
 	mu.Lock()
 	defer mu.Unlock()
-	for _, port := range ports {
-		if serves(port, peer, isOurs) {
+	for port, address := range ports {
+		if serves(address, peer, isOurs) {
+			if port.OnReached != nil {
+				port.OnReached()
+			}
 			return true
 		}
 	}
