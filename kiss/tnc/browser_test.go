@@ -9,7 +9,6 @@ import (
 	"regexp"
 	"strings"
 	"testing"
-	"time"
 )
 
 const forged = "\xC0\x00forged\xC0"
@@ -115,15 +114,6 @@ func TestListenTellsOfBrowsersOnceAndGoesOnHearingModems(t *testing.T) {
 	free.Close()
 	events, _ := start(t, Listen{Address: free.Addr().String()})
 	events.expect(t, "up")
-	connect := func() net.Conn {
-		conn, err := net.Dial("tcp", free.Addr().String())
-		if err != nil {
-			t.Fatal(err)
-		}
-		t.Cleanup(func() { conn.Close() })
-		_ = conn.SetDeadline(time.Now().Add(20 * time.Second))
-		return conn
-	}
 	expectClosed := func(err error) {
 		t.Helper()
 		if failed, ok := errors.AsType[net.Error](err); err == nil || ok && failed.Timeout() {
@@ -131,13 +121,13 @@ func TestListenTellsOfBrowsersOnceAndGoesOnHearingModems(t *testing.T) {
 		}
 	}
 	for _, request := range requests {
-		browser := connect()
+		browser := connect(t, free.Addr())
 		send(t, browser, request)
 		_, err := browser.Read(make([]byte, 1))
 		expectClosed(err)
 	}
-	expectClosed(tls.Client(connect(), &tls.Config{ServerName: "localhost"}).HandshakeContext(t.Context()))
+	expectClosed(tls.Client(connect(t, free.Addr()), &tls.Config{ServerName: "localhost"}).HandshakeContext(t.Context()))
 	events.expect(t, "HTTP or TLS request")
-	send(t, connect(), "Modem v1.2\r\n\xC0\x00A\xC0")
+	send(t, connect(t, free.Addr()), "Modem v1.2\r\n\xC0\x00A\xC0")
 	events.expect(t, "frame A")
 }

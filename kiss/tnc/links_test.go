@@ -99,22 +99,14 @@ func TestListenWaitsForItsPortAndDropsIdleClientsFirst(t *testing.T) {
 	events.expect(t, "stop the program that has this port")
 	busy.Close()
 	events.expect(t, "up")
-	connect := func() net.Conn {
-		conn, err := net.Dial("tcp", busy.Addr().String())
-		if err != nil {
-			t.Fatal(err)
-		}
-		t.Cleanup(func() { conn.Close() })
-		return conn
-	}
-	modem := connect()
+	modem := connect(t, busy.Addr())
 	send(t, modem, "\xC0\x00one\xC0\x00first ")
 	events.expect(t, "frame one")
-	idle := connect()
+	idle := connect(t, busy.Addr())
 	for range maxClients - 2 {
-		connect()
+		connect(t, busy.Addr())
 	}
-	send(t, connect(), "\xC0\x00late\xC0")
+	send(t, connect(t, busy.Addr()), "\xC0\x00late\xC0")
 	events.expect(t, "frame late")
 	send(t, modem, "half\xC0")
 	events.expect(t, "frame first half")
@@ -122,4 +114,15 @@ func TestListenWaitsForItsPortAndDropsIdleClientsFirst(t *testing.T) {
 	if _, err := io.ReadAll(idle); err != nil {
 		t.Errorf("the oldest idle client was kept: %v", err)
 	}
+}
+
+func connect(t *testing.T, address net.Addr) net.Conn {
+	t.Helper()
+	conn, err := net.Dial("tcp", address.String())
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { conn.Close() })
+	_ = conn.SetDeadline(time.Now().Add(20 * time.Second))
+	return conn
 }

@@ -23,7 +23,8 @@ func TestOurOwnSourceIsRefusedInAnySpelling(t *testing.T) {
 			for _, host := range hosts {
 				address := net.JoinHostPort(host, port)
 				for _, link := range []tnc.Link{tnc.TCP{Address: address}, tnc.AGWPE{Address: address}} {
-					if _, err := link.Open(t.Context()); err == nil || !strings.Contains(err.Error(), "own kiss_server") {
+					_, err := link.Open(t.Context())
+					if err == nil || !strings.Contains(err.Error(), "own kiss_server") {
 						t.Errorf("%#v: got %v", link, err)
 					}
 				}
