@@ -1,6 +1,7 @@
 // Package download is the one way in which sidsd fetches public data. It asks
 // seldom, stops at a host's first refusal, and keeps the time of each attempt on
-// disk, so that neither a restart nor a second process asks again.
+// disk, so that neither a restart nor a second process asks again. Only a request
+// that sidsd itself cut off is repeated early, and only a few times.
 //
 // Each user has a [Group], with its own folder in the state folder:
 //
@@ -42,12 +43,12 @@ type Group struct {
 	Refresh  time.Duration // after a success; never less than config.MinRefresh
 	Advice   string        // what to check after an answer such as 404
 	Paged    bool          // an answer may name its next page, which is appended to it
-	Guessed  bool          // its addresses come from a pattern, so one that is not found says nothing of the others
+	Guessed  bool          // its addresses come from a pattern, so the refusal of one says nothing of the others
 
 	remotes []*Remote
 
 	fetching sync.Mutex // held for a round
-	finished bool
+	finished atomic.Bool
 }
 
 // Content is what a URL's user does with its answers.

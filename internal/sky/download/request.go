@@ -37,8 +37,10 @@ var client = &http.Client{
 // An outcome is what came of one request.
 type outcome struct {
 	err       error
+	cutOff    bool // This program ended it, so it says nothing of the server.
 	unreached bool // The server cannot have noticed.
 	leaveHost bool // Its other URLs should wait too.
+	nameOnly  bool // The answer is about one guessed name, and is not held against the host.
 
 	body               []byte // nil if it has not changed
 	skipped            []error
@@ -63,6 +65,9 @@ func (g *Group) request(ctx context.Context, address *url.URL, room int, etag, l
 		request.Header.Set("If-Modified-Since", lastModified)
 	}
 	response, err := client.Do(request)
+	if err != nil && ctx.Err() != nil {
+		return outcome{err: ctx.Err(), cutOff: true}
+	}
 	if err != nil {
 		return failedRequest(err, connected.Load())
 	}
@@ -71,14 +76,16 @@ func (g *Group) request(ctx context.Context, address *url.URL, room int, etag, l
 	switch code := response.StatusCode; {
 	case code == http.StatusNotModified && etag+lastModified != "":
 		return outcome{etag: etag, lastModified: lastModified}
-	case g.Guessed && (code == http.StatusNotFound || code == http.StatusGone):
-		return outcome{err: g.refusal(response)}
+	case code != http.StatusOK && g.Guessed && !asksToWait(response):
+		return outcome{err: g.refusal(response), nameOnly: code < http.StatusInternalServerError}
 	case code != http.StatusOK: // CelesTrak's policy has software stop at the first such answer.
 		return outcome{err: g.refusal(response), leaveHost: true}
 	}
 	body, err := textfile.ReadAll(response.Body, max(room, 0))
 	if errors.Is(err, textfile.ErrTooLarge) {
 		err = fmt.Errorf("larger than %d MiB; choose a smaller group of satellites", MaxSize>>20)
+	} else if err != nil && ctx.Err() != nil {
+		return outcome{err: ctx.Err(), cutOff: true}
 	}
 	if err != nil {
 		return outcome{err: fmt.Errorf("the download was not completed: %w", err)}
@@ -86,7 +93,16 @@ func (g *Group) request(ctx context.Context, address *url.URL, room int, etag, l
 	header := response.Header
 	return outcome{
 		body: body, etag: header.Get("ETag"), lastModified: header.Get("Last-Modified"), next: nextLink(header),
+		nameOnly: g.Guessed, // Its user may yet refuse it, as a page that says "not found".
 	}
+}
+
+// asksToWait reports whether a refusal is about the server's load. Any other may stand
+// for a missing file: S3 answers 403, and others 400 or a redirect to a login page.
+func asksToWait(response *http.Response) bool {
+	code := response.StatusCode
+	return code == http.StatusTooManyRequests || code == http.StatusServiceUnavailable ||
+		code >= http.StatusBadRequest && response.Header.Get("Retry-After") != ""
 }
 
 func (g *Group) refusal(response *http.Response) error {
@@ -95,7 +111,7 @@ func (g *Group) refusal(response *http.Response) error {
 	switch location, err := response.Location(); {
 	case code/100 == 3 && err == nil:
 		return fmt.Errorf("it has moved to %s; put the new address in %s.urls", secret.ShowURL(location), g.Name)
-	case code == http.StatusForbidden || code == http.StatusTooManyRequests:
+	case code == http.StatusForbidden && (!g.Guessed || asksToWait(response)), code == http.StatusTooManyRequests:
 		return fmt.Errorf("%s; check that no other program here asks it too often", answered)
 	case code/100 == 4:
 		return fmt.Errorf("%s; %s", answered, g.Advice)
@@ -123,6 +139,4 @@ func failedRequest(err error, connected bool) outcome {
 
 // neverLeft are the errors of a request that did not leave this computer. The numbers
 // are what Windows has for the first two.
-var neverLeft = []error{
-	syscall.ENETUNREACH, syscall.EHOSTUNREACH, syscall.Errno(10051), syscall.Errno(10065), context.Canceled,
-}
+var neverLeft = []error{syscall.ENETUNREACH, syscall.EHOSTUNREACH, syscall.Errno(10051), syscall.Errno(10065)}
