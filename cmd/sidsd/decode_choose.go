@@ -7,7 +7,6 @@ import (
 
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/replay"
-	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/internal/telemetry"
 	"github.com/sidsd/sidsd/internal/telemetry/decode"
 	"github.com/sidsd/sidsd/internal/telemetry/decoders"
@@ -31,15 +30,13 @@ func (a *app) chooseDecoders(ctx context.Context, f *decodeFlags, job *decode.Jo
 	if cfg == nil {
 		return func() {}, err
 	}
-	known := directory.Complete(cfg)
-	adviseOnDirectory(known)
-	cfg = known.Config
+	c := loadCatalog(cfg, true)
 	library := definitions.NewLibrary(cfg.Decoders, cfg.StateDir, adviseLine)
-	id := &identifier{known: known, library: library, choices: map[int]decoders.Choice{}}
-	rules, _, closeRules := newRules(cfg, a.newLog(cfg.Log), true)
+	id := &identifier{library: library, choices: map[int]decoders.Choice{}}
+	rules, _, closeRules := newRules(c, a.newLog(cfg.Log), true)
 	id.replay = replay.Replay{Rules: rules, Now: systemClock.Now().Wall}
 	// The flag also names the satellite of a whole-orbit file, which no config need have.
-	id.replay.Satellite, id.flagErr = chosenSatellite(cfg, f.satellite)
+	id.replay.Satellite, id.flagErr = chosenSatellite(c, f.satellite)
 	job.Choose = func(file string, frame *capture.Frame) decoders.Choice { return id.choose(ctx, file, frame) }
 	return closeRules, nil
 }
@@ -64,7 +61,6 @@ func (a *app) decodingConfig() (*config.Config, error) {
 // An identifier picks decoders by a config, and says once what is in the way.
 type identifier struct {
 	replay  replay.Replay
-	known   *directory.Completed
 	library *definitions.Library
 	choices map[int]decoders.Choice // Both readings of a job must use the same definitions.
 	flagErr error
@@ -88,9 +84,8 @@ func (id *identifier) choose(ctx context.Context, file string, frame *capture.Fr
 	}
 	choice, chosen := id.choices[satellite.NORAD]
 	if !chosen {
-		name, _ := id.known.Decoder(satellite)
-		id.library.Download(ctx, systemClock.Now, []string{name})
-		choice = id.library.Choose(id.known, satellite)
+		id.library.Download(ctx, systemClock.Now, []string{satellite.Decoder})
+		choice = id.library.Choose(satellite)
 		id.choices[satellite.NORAD] = choice
 		_, err := decoders.New().Decode(frame.Data)
 		if !choice.ByUser && errors.Is(choice.Problem, definitions.ErrMissing) && errors.Is(err, telemetry.ErrForeign) {

@@ -13,6 +13,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/control"
 	"github.com/sidsd/sidsd/internal/replay/export"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/statefile"
@@ -68,7 +70,7 @@ func (a *app) export(command *cobra.Command, job *exportJob, ids []string) error
 	if format == export.KISS && toStdout && isTerminal(os.Stdout) {
 		return usagef("KISS is binary and would garble the terminal; give --output FILE")
 	}
-	cfg, filter, err := a.selected(&job.selection, ids)
+	folder, frames, err := a.selected(&job.selection, ids)
 	if err != nil {
 		return err
 	}
@@ -76,7 +78,10 @@ func (a *app) export(command *cobra.Command, job *exportJob, ids []string) error
 	var count int
 	write := func(out io.Writer) (err error) {
 		writer = export.NewWriter(out, format)
-		count, err = eachRecord(command, cfg, filter, writer.Write)
+		err = control.EachFrame(command.Context(), folder, frames, func(record *queue.Record) error {
+			count++
+			return writer.Write(record)
+		})
 		return cmp.Or(err, writer.Flush())
 	}
 	if toStdout {

@@ -3,14 +3,12 @@ package main
 import (
 	"context"
 	"errors"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/control"
 	"github.com/sidsd/sidsd/internal/control/status"
-	"github.com/sidsd/sidsd/internal/station/follow"
-	"github.com/sidsd/sidsd/internal/support/wait"
 )
 
 func (a *app) followCommand() *cobra.Command {
@@ -35,9 +33,6 @@ func (a *app) followCommand() *cobra.Command {
 
 func (a *app) setPaused(ctx context.Context, paused bool) error {
 	dir, err := a.stateFolder()
-	if err == nil {
-		err = follow.SetPaused(dir, paused)
-	}
 	if err != nil {
 		return err
 	}
@@ -45,24 +40,15 @@ func (a *app) setPaused(ctx context.Context, paused bool) error {
 	if paused {
 		done = "Following is " + status.PausedFollowing + "."
 	}
-	// Someone may be about to reach for the antenna, so the daemon must confirm it.
-	for range 50 {
-		report, err := status.Ask(dir)
-		switch {
-		case errors.Is(err, status.ErrNotRunning):
-			return a.printResult(nil, "%s No daemon answers for %s; this holds when one starts.", done, dir)
-		case err != nil:
-			return err
-		case !report.Follows():
-			return a.printResult(nil, "%s No source of the running daemon follows the passes.", done)
-		case report.FollowingPaused == paused:
-			return a.printResult(nil, "%s", done)
-		}
-		if err := wait.For(ctx, 100*time.Millisecond); err != nil {
-			return err
-		}
+	switch result, err := control.Pause(ctx, dir, paused); {
+	case err != nil:
+		return err
+	case !result.Running:
+		return a.printResult(nil, "%s No daemon answers for %s; this holds when one starts.", done, dir)
+	case !result.Follows:
+		return a.printResult(nil, "%s No source of the running daemon follows the passes.", done)
 	}
-	return errors.New("the daemon has not taken that in; look at its log, or stop it to be sure that nothing moves")
+	return a.printResult(nil, "%s", done)
 }
 
 // stateFolder finds it even in a config that has mistakes, on which a daemon may be running still.

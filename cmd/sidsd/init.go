@@ -178,7 +178,7 @@ func initSummary(cfg *config.Config, backup string, cautions []string) string {
 		if f.Tune {
 			row("Rig", "tuned for each pass, through %s", cfg.Sources[0].Rigctld)
 		}
-		if az, el := f.Mast.Azimuth, f.Mast.Elevation; f.Steer {
+		if az, el := f.Rotator.Azimuth, f.Rotator.Elevation; f.Steer {
 			row("Rotator", "it will turn by itself, from %g° to %g° in azimuth and %g° to %g° in elevation",
 				az[0], az[1], el[0], el[1])
 		}

@@ -12,7 +12,7 @@ import (
 
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/passes"
-	"github.com/sidsd/sidsd/internal/sky/directory"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/sky/elements"
 	"github.com/sidsd/sidsd/track"
 )
@@ -66,40 +66,35 @@ func (a *app) listPasses(ctx context.Context, query *passQuery) error {
 	if err != nil {
 		return err
 	}
-	known := updateDirectory(ctx, cfg)
-	cfg = known.Config
-	satellites, err := namedSatellites(cfg, query.satellites)
+	c := updateLists(ctx, cfg)
+	satellites, err := namedSatellites(c, query.satellites)
 	if err != nil {
 		return err
 	}
-	orbits := updateElements(ctx, cfg)
+	c = updateElements(ctx, c)
 	start, length := query.window()
 
-	var all []passes.Pass
+	var all []passes.View
 	search := passes.Search{
-		Station: cfg.Station.Position, Start: start, Length: length,
+		Start: start, Length: length,
 		MinElevation: track.Degrees(query.minElevation), FollowToLOS: !a.json,
 	}
 	computed := false
-	for i := range satellites {
+	for _, satellite := range satellites {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		found, err := search.Find(orbits, &satellites[i])
+		found, err := search.Find(c, satellite)
 		// Most of the directory has long re-entered.
-		if err != nil && (len(query.satellites) > 0 || !satellites[i].Discovered) {
-			advise("%s: %v%s", satellites[i].Name, err, elementsAdvice(err))
+		if err != nil && (len(query.satellites) > 0 || !satellite.Discovered) {
+			advise("%s: %v%s", satellite.Name, err, elementsAdvice(err))
 		}
 		computed = computed || err == nil || len(found) > 0
-		signal, _ := known.Directory.WithID(satellites[i].NORAD).SignalOn(satellites[i].UsualDownlink(), &satellites[i])
-		for _, pass := range found {
-			pass.Signal = signal
-			all = append(all, pass)
-		}
+		all = append(all, found...)
 	}
 	if !computed {
 		if cfg.Discover && len(query.satellites) == 0 {
-			advise("%s", directory.NoElements)
+			advise("%s", catalog.NoElements)
 		}
 		return exitStatus(exitFailed)
 	}
@@ -117,19 +112,16 @@ func (q *passQuery) check() error {
 }
 
 // namedSatellites returns each named satellite once, or all if none is named.
-func namedSatellites(cfg *config.Config, names []string) (satellites []config.Satellite, _ error) {
+func namedSatellites(c *catalog.Catalog, names []string) (satellites []*catalog.Satellite, _ error) {
 	if len(names) == 0 {
-		for _, satellite := range append(cfg.Followed(nil), cfg.Discoverable()...) {
-			satellites = append(satellites, *satellite)
-		}
-		return satellites, nil
+		return slices.Concat(c.Configured, c.Discoverable()), nil
 	}
 	for _, name := range names {
-		satellite, err := cfg.Satellite(name)
+		satellite, err := c.Find(name)
 		if err != nil {
 			return nil, usageError{err}
 		}
-		if !slices.ContainsFunc(satellites, func(s config.Satellite) bool { return s.NORAD == satellite.NORAD }) {
+		if !slices.Contains(satellites, satellite) {
 			satellites = append(satellites, satellite)
 		}
 	}
@@ -146,19 +138,19 @@ func elementsAdvice(err error) string {
 	return ""
 }
 
-func (a *app) printPasses(all []passes.Pass, query *passQuery) error {
-	begins := func(pass passes.Pass) time.Time {
+func (a *app) printPasses(all []passes.View, query *passQuery) error {
+	begins := func(pass passes.View) time.Time {
 		if pass.AOS == nil {
 			return query.start.Time
 		}
 		return pass.AOS.Time
 	}
-	slices.SortStableFunc(all, func(p, q passes.Pass) int { return begins(p).Compare(begins(q)) })
+	slices.SortStableFunc(all, func(p, q passes.View) int { return begins(p).Compare(begins(q)) })
 	if len(all) == 0 && !a.json {
 		return a.printResult(nil, "No pass reaches %g° in the %g h from %s UTC.",
 			query.minElevation, query.hours, query.start.UTC().Format(time.DateTime))
 	}
-	return printList(a, all, func(out io.Writer, all []passes.Pass) error {
+	return printList(a, all, func(out io.Writer, all []passes.View) error {
 		return passes.WriteTable(out, all, time.Local)
 	})
 }

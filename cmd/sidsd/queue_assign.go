@@ -10,7 +10,7 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/intake"
+	"github.com/sidsd/sidsd/internal/control"
 	"github.com/sidsd/sidsd/internal/intake/frameview"
 	"github.com/sidsd/sidsd/internal/support/display"
 )
@@ -20,15 +20,6 @@ type assignment struct {
 	name                     string
 	offset                   durationFlag
 	arrivalTime, dryRun, yes bool
-
-	rules   *intake.Rules
-	choices intake.Assignment
-	warn    func(string)
-	result  struct {
-		Assigned int `json:"assigned"`
-		Held     int `json:"held"`
-	}
-	waitingForClock int
 }
 
 func (a *app) assignCommand() *cobra.Command {
@@ -56,121 +47,76 @@ implausible frames, given by ID or with --held. Try it with --dry-run first.`,
 	return command
 }
 
+// assign judges the frames in this process, even beside a daemon. They are to be judged
+// by the config as it has just been mended, which the daemon may not have read yet.
 func (a *app) assign(command *cobra.Command, job *assignment, ids []string) (err error) {
+	ctx := command.Context()
 	cfg, log, err := a.load(config.NeedSatellites)
 	if err != nil {
 		return err
 	}
-	useOwnStateIfNeeded(cfg, false)
-	cfg = completeConfig(cfg, job.dryRun)
-	filter, err := job.filter(cfg, ids)
+	folder := folderOf(withOwnStateIfNeeded(cfg, false))
+	request := control.AssignRequest{Satellite: job.name, ArrivalTime: job.arrivalTime}
+	if request.Selection, err = job.frames(cfg, ids); err != nil {
+		return err
+	}
+	if job.offset.given {
+		request.OffsetMS = new(job.offset.Milliseconds())
+	}
+	var done func()
+	folder.Judge, folder.OnWarning, done = newRules(loadCatalog(folder.Config, job.dryRun), log, job.dryRun)
+	defer done()
+	assigner, err := folder.Local().NewAssigner(ctx, request)
+	if mistake, is := errors.AsType[control.Mistake](err); is {
+		return usageError{mistake}
+	} else if err != nil {
+		return err
+	}
+	if job.dryRun {
+		show := a.dryRunPrinter()
+		return control.EachFrame(ctx, folder, assigner.Frames, func(record *queue.Record) error {
+			assigner.Label(record)
+			return show(record, frameview.DryRunOutcome(record))
+		})
+	}
+	chosen, err := job.choose(command, folder, assigner)
+	if err == nil {
+		err = assigner.Store(chosen)
+	}
 	if err != nil {
 		return err
 	}
-	filter.States = []queue.State{queue.Held}
-	if err := job.chooseTime(&filter); err != nil {
-		return err
-	}
-	if job.choices.Satellite, err = chosenSatellite(cfg, job.name); err != nil {
-		return err
-	}
-	var done func()
-	job.rules, job.warn, done = newRules(cfg, log, job.dryRun)
-	defer done()
-	if err := job.findNeighbours(command, cfg); err != nil {
-		return err
-	}
-
-	if job.dryRun {
-		show := a.dryRunPrinter()
-		_, err := eachRecord(command, cfg, filter, func(record *queue.Record) error {
-			job.label(record)
-			return show(record, frameview.DryRunOutcome(record))
-		})
-		return err
-	}
-	boots := map[string]bool{}
-	chosen, senders, err := selectIDs(command, cfg, filter, func(record *queue.Record) string {
-		boots[record.Stamp.Boot] = true
-		return "from " + cmp.Or(frameview.Sender(record.Data), "no callsign")
-	})
-	switch {
-	case err != nil:
-		return err
-	case job.offset.Duration != 0 && len(boots) > 1:
-		return usagef(`these frames are from %d boots, whose clocks were wrong by different amounts; `+
-			`choose one with --boot, as "sidsd status" shows, or give IDs`, len(boots))
-	case job.choices.Satellite != nil && len(chosen) > 0 && !job.yes && isTerminal(os.Stdin) &&
-		!confirm(command, fmt.Sprintf("Send %s (%s) as %s?",
-			display.Count(len(chosen), "held frame"), senders, job.choices.Satellite.Name)):
-		return errors.New("nothing was assigned; answer y, or give --yes")
-	}
-	// The job counts the frames as it labels them.
-	relabel := func(q *queue.Queue, part queue.Filter) (int, error) { return 0, q.Relabel(part, job.label) }
-	if _, err := inBatches(cfg, filter, chosen, relabel); err != nil {
-		return err
-	}
-	err = a.printResult(job.result, "Assigned %s; %d still held.",
-		display.Count(job.result.Assigned, "frame"), job.result.Held)
-	if len(chosen) == 0 && len(ids) > 0 {
+	result := assigner.Result
+	err = a.printResult(result, "Assigned %s; %d still held.", display.Count(result.Assigned, "frame"), result.Held)
+	if len(chosen.IDs) == 0 && len(ids) > 0 {
 		advise(`No held frame was chosen: "sidsd queue list --state held" shows their IDs.`)
 	}
-	if job.waitingForClock > 0 {
+	if result.NeedTime > 0 {
 		advise("%s held for the clock: only --offset or --arrival-time releases those, "+
-			"and --offset 0 keeps their times.", display.Count(job.waitingForClock, "frame"))
+			"and --offset 0 keeps their times.", display.Count(result.NeedTime, "frame"))
 	}
-	adviseIfNoDaemon(cfg, job.result.Assigned)
+	adviseIfNoDaemon(ctx, folder.Config, result.Assigned)
 	return err
 }
 
-// findNeighbours shows the rules every unidentified frame first. One that is not
-// chosen, or that was stored later, may prove a callsign to be a neighbour's.
-func (job *assignment) findNeighbours(command *cobra.Command, cfg *config.Config) error {
-	if cfg.Listing == nil || job.choices.Satellite != nil || job.correctsTime() {
-		return nil
-	}
-	_, err := eachRecord(command, cfg, queue.Filter{Held: queue.HoldUnidentified}, func(record *queue.Record) error {
-		job.rules.Decide(intake.Stored(record))
-		return nil
+// choose returns the frames that are to be assigned, and asks a person who overrides the rules.
+func (job *assignment) choose(
+	command *cobra.Command, folder *control.Folder, assigner *control.Assigner,
+) (control.Selection, error) {
+	boots := map[string]bool{}
+	chosen, senders, err := control.Survey(command.Context(), folder, assigner.Frames, func(r *queue.Record) string {
+		boots[r.Stamp.Boot] = true
+		return "from " + cmp.Or(frameview.Sender(r.Data), "no callsign")
 	})
-	return err
-}
-
-// chooseTime takes in the flags that correct times, and narrows the filter to
-// the frames that they are meant for.
-func (job *assignment) chooseTime(filter *queue.Filter) error {
-	job.choices.ArrivalTime, job.choices.Now = job.arrivalTime, systemClock.Now().Wall
-	if job.offset.given {
-		job.choices.Offset = &job.offset.Duration
-	}
+	asks := assigner.Satellite != nil && len(chosen.IDs) > 0 && !job.yes && isTerminal(os.Stdin)
 	switch {
-	case !job.correctsTime():
-	case job.offset.given && job.arrivalTime:
-		return usagef("give either --offset or --arrival-time")
-	case filter.Held == "" && filter.IDs == nil:
-		filter.Held = queue.HoldClock
-	case filter.Held != "" && !timeMayBeWrong(filter.Held):
-		return usagef("--offset and --arrival-time are only for frames held for the clock, or as implausible")
+	case err != nil:
+	case job.offset.Duration != 0 && len(boots) > 1:
+		err = usagef(`these frames are from %d boots, whose clocks were wrong by different amounts; `+
+			`choose one with --boot, as "sidsd status" shows, or give IDs`, len(boots))
+	case asks && !confirm(command, fmt.Sprintf("Send %s (%s) as %s?",
+		display.Count(len(chosen.IDs), "held frame"), senders, assigner.Satellite.Name)):
+		err = errors.New("nothing was assigned; answer y, or give --yes")
 	}
-	return nil
-}
-
-func (job *assignment) correctsTime() bool { return job.offset.given || job.arrivalTime }
-
-func timeMayBeWrong(reason queue.Hold) bool {
-	return reason == queue.HoldClock || reason == queue.HoldImplausible
-}
-
-func (job *assignment) label(record *queue.Record) {
-	if !job.correctsTime() || timeMayBeWrong(record.Held) {
-		job.warn(job.rules.Assign(record, job.choices))
-	}
-	if record.Held == queue.HoldClock && !job.correctsTime() {
-		job.waitingForClock++
-	}
-	if record.Held == "" {
-		job.result.Assigned++
-	} else {
-		job.result.Held++
-	}
+	return chosen, err
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/control"
 	"github.com/sidsd/sidsd/internal/support/display"
 )
 
@@ -17,27 +18,28 @@ func (a *app) dropCommand() *cobra.Command {
 		Use:   "drop [ID...]",
 		Short: "Delete frames for good, after asking: by default those waiting, rejected or held",
 		RunE: func(command *cobra.Command, ids []string) error {
-			cfg, filter, err := a.selected(&s, ids, queue.Waiting, queue.Rejected, queue.Held)
+			ctx := command.Context()
+			folder, wanted, err := a.selected(&s, ids, queue.Waiting, queue.Rejected, queue.Held)
 			if err != nil {
 				return err
 			}
-			chosen, states, err := selectIDs(command, cfg, filter,
+			chosen, states, err := control.Survey(ctx, folder, wanted,
 				func(r *queue.Record) string { return string(r.State()) })
 			if err != nil {
 				return err
 			}
 			what := func(frames int) string {
-				if filter.Destination == "" {
+				if wanted.Destination == "" {
 					return display.Count(frames, "frame")
 				}
 				return display.Count(frames, "frame") + " from what goes to " +
-					filter.Destination + ", but not from the history"
+					wanted.Destination + ", but not from the history"
 			}
-			question := fmt.Sprintf("Drop %s (%s)? This cannot be undone.", what(len(chosen)), states)
-			if len(chosen) > 0 && !yes && !confirm(command, question) {
+			question := fmt.Sprintf("Drop %s (%s)? This cannot be undone.", what(len(chosen.IDs)), states)
+			if len(chosen.IDs) > 0 && !yes && !confirm(command, question) {
 				return errors.New("nothing was dropped; answer y, or give --yes")
 			}
-			frames, err := inBatches(cfg, filter, chosen, (*queue.Queue).Drop)
+			frames, err := control.For(ctx, folder).Drop(ctx, chosen)
 			return errors.Join(err, a.printResult(map[string]int{"dropped": frames}, "Dropped %s.", what(frames)))
 		},
 	}))

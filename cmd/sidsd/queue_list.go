@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/control"
 	"github.com/sidsd/sidsd/internal/intake/frameview"
 )
 
@@ -15,12 +16,14 @@ func (a *app) listCommand() *cobra.Command {
 		Use:   "list [ID...]",
 		Short: "List frames, oldest first: by default those waiting, rejected or held",
 		RunE: func(command *cobra.Command, ids []string) error {
-			cfg, filter, err := a.selected(&s, ids, queue.Waiting, queue.Rejected, queue.Held)
+			folder, frames, err := a.selected(&s, ids, queue.Waiting, queue.Rejected, queue.Held)
 			if err != nil {
 				return err
 			}
 			heading := fmt.Sprintf("%8s  %s\n", "ID", frameview.Heading("FATE"))
-			count, err := eachRecord(command, cfg, filter, func(record *queue.Record) error {
+			count := 0
+			err = control.EachFrame(command.Context(), folder, frames, func(record *queue.Record) error {
+				count++
 				if a.json {
 					return a.printJSON(frameview.New(record))
 				}

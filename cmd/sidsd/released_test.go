@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/sidsd/sidsd/internal/control"
 	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/dev/released"
 	"github.com/sidsd/sidsd/internal/heard"
@@ -16,7 +17,6 @@ import (
 	"github.com/sidsd/sidsd/internal/replay"
 	"github.com/sidsd/sidsd/internal/setup/check"
 	"github.com/sidsd/sidsd/internal/sky/directory"
-	"github.com/sidsd/sidsd/internal/station/follow"
 )
 
 func TestReleasedCommandsAndFlagsRemain(t *testing.T) {
@@ -46,13 +46,13 @@ func TestReleasedJSONFieldsRemain(t *testing.T) {
 	released.Check(t, "json-commands", slices.Concat(
 		released.Fields("check", check.Result{}),
 		released.Fields("heard", heard.Reception{}),
-		released.Fields("passes", passes.Pass{}),
-		released.Fields("queue assign", assignment{}.result),
+		released.Fields("passes", passes.View{}),
+		released.Fields("queue assign", control.AssignResult{}),
 		released.Fields("queue list", frameview.Frame{}),
 		released.Fields("replay", replay.Summary{}),
 		released.Fields("replay --dry-run", dryRunFrame{}),
 		released.Fields("satellites", directory.View{}),
-		released.Fields("schedule", follow.Entry{}),
+		released.Fields("schedule", passes.Entry{}),
 		released.Fields("status", status.Report{}),
 	))
 }

@@ -18,10 +18,11 @@ import (
 	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/control/status"
+	"github.com/sidsd/sidsd/internal/control"
 	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/replay"
 	"github.com/sidsd/sidsd/internal/replay/inputs"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 )
 
 type replayFlags struct {
@@ -67,7 +68,8 @@ still waiting, rejected or held.`,
 	return command
 }
 
-func (f *replayFlags) plan(cfg *config.Config) (r *replay.Replay, err error) {
+func (f *replayFlags) newReplay(c *catalog.Catalog) (r *replay.Replay, err error) {
+	cfg := c.Config
 	r = &replay.Replay{
 		Source: f.source, DryRun: f.dryRun, Options: f.options,
 		Now: systemClock.Now().Wall, Interval: f.interval.Duration,
@@ -102,7 +104,7 @@ func (f *replayFlags) plan(cfg *config.Config) (r *replay.Replay, err error) {
 	if err := r.CheckStart(); err != nil {
 		return nil, usageError{err}
 	}
-	r.Satellite, err = chosenSatellite(cfg, f.satellite)
+	r.Satellite, err = chosenSatellite(c, f.satellite)
 	return r, err
 }
 
@@ -136,9 +138,9 @@ func (a *app) replay(ctx context.Context, f *replayFlags, paths []string) error 
 	if err != nil {
 		return err
 	}
-	useOwnStateIfNeeded(cfg, true)
-	cfg = completeConfig(cfg, f.dryRun)
-	r, err := f.plan(cfg)
+	cfg = withOwnStateIfNeeded(cfg, true)
+	c := loadCatalog(cfg, f.dryRun)
+	r, err := f.newReplay(c)
 	if err != nil {
 		return err
 	}
@@ -148,7 +150,7 @@ func (a *app) replay(ctx context.Context, f *replayFlags, paths []string) error 
 	if err := inputs.CheckNamed(files); err != nil {
 		return cmp.Or(ctx.Err(), fmt.Errorf("%w\nnothing was sent", err))
 	}
-	r.Rules = &intake.Rules{Config: cfg} // The survey needs no elements, and should warn of none.
+	r.Rules = &intake.Rules{Catalog: c} // The survey needs no elements, and should warn of none.
 	r.Warn = func(note string) { advise("%s", note) }
 	frames, err := r.Survey(ctx, files)
 	if err != nil {
@@ -166,9 +168,10 @@ func (a *app) replay(ctx context.Context, f *replayFlags, paths []string) error 
 	}
 
 	var done func()
-	r.Rules, r.Warn, done = newRules(cfg, log, f.dryRun)
+	r.Rules, r.Warn, done = newRules(c, log, f.dryRun)
 	r.DaemonState = func(name string) forward.State {
-		if report, err := status.Ask(cfg.StateDir); err == nil && report.Destination(name) != nil {
+		report, err := control.NewClient(cfg.StateDir).Status(ctx)
+		if err == nil && report.Destination(name) != nil {
 			return report.Destination(name).State
 		}
 		return forward.StateIdle
@@ -225,7 +228,7 @@ func (a *app) preview(ctx context.Context, r *replay.Replay) error {
 }
 
 func send(ctx context.Context, r *replay.Replay, frames int, log *zap.Logger) error {
-	q, err := openQueue(r.Rules.Config.StateDir)
+	q, err := queue.Open(r.Rules.Config.StateDir, queue.Options{OnRepair: adviseOfRepair})
 	if err != nil {
 		return err
 	}

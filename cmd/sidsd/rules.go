@@ -7,42 +7,41 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/forward/sids"
-	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/intake/frameview"
-	"github.com/sidsd/sidsd/internal/sky/directory"
-	"github.com/sidsd/sidsd/internal/sky/elements"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/support/logging"
 )
 
-// completeConfig adds the directory as it is on the disk, for a command that labels frames.
-func completeConfig(cfg *config.Config, dryRun bool) *config.Config {
-	known := directory.Complete(cfg)
-	if !dryRun {
-		_ = known.Lists.Save() // It only saves time.
+// chosenSatellite returns the satellite that a flag names, or nil for none.
+func chosenSatellite(c *catalog.Catalog, nameOrID string) (*catalog.Satellite, error) {
+	if nameOrID == "" {
+		return nil, nil
 	}
-	adviseOnDirectory(known)
-	return known.Config
+	satellite, err := c.Find(nameOrID)
+	if err != nil {
+		return nil, usageError{err}
+	}
+	return satellite, nil
 }
 
-// newRules returns the rules for a completed config, and a way to log their
+// newRules returns the rules for a catalog, and a way to log their
 // warnings without repeating them. done keeps what they learnt, unless in a dry run.
-func newRules(cfg *config.Config, log *zap.Logger, dryRun bool) (rules *intake.Rules, warn func(string), done func()) {
+func newRules(c *catalog.Catalog, log *zap.Logger, dryRun bool) (rules *intake.Rules, warn func(string), done func()) {
 	warnings := logging.NewThrottle(log)
 	warn = func(warning string) {
 		if warning != "" {
 			warnings.State(warning, zap.WarnLevel, "%s", warning)
 		}
 	}
-	orbits, problems := elements.Load(cfg)
-	for _, problem := range problems {
+	for _, problem := range c.ElementProblems {
 		warn(problem.Error())
 	}
-	neighbours, err := intake.LoadNeighbours(cfg.StateDir)
+	neighbours, err := intake.LoadNeighbours(c.Config.StateDir)
 	if err != nil {
 		warn(err.Error())
 	}
-	return &intake.Rules{Config: cfg, Orbits: orbits, Neighbours: neighbours}, warn, func() {
+	return &intake.Rules{Catalog: c, Neighbours: neighbours}, warn, func() {
 		defer warnings.Close()
 		if dryRun {
 			return
@@ -51,18 +50,6 @@ func newRules(cfg *config.Config, log *zap.Logger, dryRun bool) (rules *intake.R
 			warn(err.Error())
 		}
 	}
-}
-
-// chosenSatellite returns the satellite that a flag names, or nil for none.
-func chosenSatellite(cfg *config.Config, nameOrID string) (*config.Satellite, error) {
-	if nameOrID == "" {
-		return nil, nil
-	}
-	satellite, err := cfg.Satellite(nameOrID)
-	if err != nil {
-		return nil, usageError{err}
-	}
-	return &satellite, nil
 }
 
 // A dryRunFrame is a frame of a dry run, as JSON.

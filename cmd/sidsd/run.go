@@ -38,11 +38,13 @@ func (a *app) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	daemon, err := station.Open(cfg, log, systemClock)
+	daemon, err := station.Open(cfg, station.Options{
+		Log: log, Clock: systemClock, DroppedLogLines: a.logBuffer.Dropped,
+		Load: func() (*config.Config, error) { return config.Load(cfg.Path, daemonNeeds) },
+	})
 	if err != nil {
 		return err
 	}
-	daemon.DroppedLogLines = a.logBuffer.Dropped
 	var helpers sync.WaitGroup
 	defer helpers.Wait()
 	ctx, cancel := context.WithCancel(ctx)
@@ -58,7 +60,7 @@ func (a *app) run(ctx context.Context) error {
 			case <-hangups:
 				notifier.Reload(func() {
 					// The station logs a failure, and shows it in its status.
-					_ = daemon.Reload(ctx, func() (*config.Config, error) { return config.Load(cfg.Path, daemonNeeds) })
+					_ = daemon.Reload(ctx)
 				})
 			case <-ctx.Done():
 				return

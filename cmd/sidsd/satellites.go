@@ -42,49 +42,18 @@ func (a *app) listSatellites(ctx context.Context, word, bandName string) (err er
 		return usagef(`%s names no list of satellites; `+
 			`add one under directory.urls or directory.files, as "sidsd init" does`, cfg.Path)
 	}
-	useOwnStateIfNeeded(cfg, true)
-	known := updateDirectory(ctx, cfg)
-	if len(known.Directory.Satellites) == 0 {
+	listed := updateLists(ctx, withOwnStateIfNeeded(cfg, true)).Directory
+	if len(listed.Satellites) == 0 {
 		return errors.New("the directory is empty, because no list could be read")
 	}
 	var views []directory.View
-	for _, satellite := range known.Directory.Search(word) {
+	for _, satellite := range listed.Search(word) {
 		if view := satellite.View(); bandName == "" || slices.ContainsFunc(view.Downlinks, band.Holds) {
 			views = append(views, view)
 		}
 	}
 	if len(views) == 0 && !a.json {
-		return a.printResult(nil, "None of the directory's %d satellites fits.", len(known.Directory.Satellites))
+		return a.printResult(nil, "None of the directory's %d satellites fits.", len(listed.Satellites))
 	}
 	return printList(a, views, directory.WriteTable)
-}
-
-// updateDirectory downloads the lists that are due, and says what is wrong with any.
-func updateDirectory(ctx context.Context, cfg *config.Config) *directory.Completed {
-	known := directory.Complete(cfg)
-	for _, failure := range known.Lists.Update(ctx, systemClock.Now) {
-		advise("%v; any earlier download stays in use", failure)
-	}
-	_ = known.Lists.Save() // It only saves time, and this user may not be the service's.
-	known = known.Renewed()
-	adviseOnDirectory(known)
-	for _, skipped := range known.Lists.Skipped() {
-		advise("%s", skipped)
-	}
-	return known
-}
-
-// adviseOnDirectory leaves mere remarks to "sidsd check" and "sidsd status".
-func adviseOnDirectory(known *directory.Completed) {
-	for _, problem := range known.Lists.Problems() {
-		advise("%v", problem)
-	}
-	if known.Config.Directory.Given() && len(known.Directory.Satellites) == 0 {
-		advise(`No list of satellites has been read yet; "sidsd check" tries them and says why.`)
-	}
-	for _, finding := range known.Findings {
-		if finding.Weight > directory.Remark {
-			advise("%v", finding)
-		}
-	}
 }

@@ -8,9 +8,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/control"
 	"github.com/sidsd/sidsd/internal/control/status"
-	"github.com/sidsd/sidsd/internal/sky/elements"
-	"github.com/sidsd/sidsd/internal/station/follow"
+	"github.com/sidsd/sidsd/internal/passes"
 )
 
 func (a *app) scheduleCommand() *cobra.Command {
@@ -34,40 +34,30 @@ func (a *app) schedule(ctx context.Context, query *passQuery) error {
 	if err != nil {
 		return err
 	}
-	if len(follow.Groups(cfg)) == 0 {
+	if len(passes.Groups(cfg)) == 0 {
 		return usagef(`no source in %s follows the passes; give one "follow", as docs/following.md shows`, cfg.Path)
 	}
-	known := updateDirectory(ctx, cfg)
-	orbits := updateElements(ctx, known.Config)
+	c := updateElements(ctx, updateLists(ctx, cfg))
 	start, length := query.window()
-	entries := follow.Entries(ctx, known, orbits, start, start.Add(length))
+	entries := passes.Entries(ctx, c, start, start.Add(length))
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	for _, problem := range follow.Unfollowed(known, orbits, start) {
+	for _, problem := range passes.Unfollowed(c, start) {
 		advise("%s", problem)
 	}
 	for _, source := range cfg.Sources {
 		if source.Follow != nil && !slices.ContainsFunc(entries,
-			func(e follow.Entry) bool { return e.Source == source.Name }) {
+			func(e passes.Entry) bool { return e.Source == source.Name }) {
 			advise("source %s: nothing to follow in the %g h from %s UTC; %s",
-				source.Name, query.hours, start.UTC().Format(time.DateTime), follow.NothingToFollow)
+				source.Name, query.hours, start.UTC().Format(time.DateTime), passes.NothingToFollow)
 		}
 	}
-	if follow.IsPaused(cfg.StateDir) {
+	if control.IsPaused(cfg.StateDir) {
 		advise("Following is %s.", status.PausedFollowing)
 	}
 	if len(entries) == 0 {
 		return nil
 	}
-	return printList(a, entries, follow.WriteTable)
-}
-
-// updateElements downloads the elements that are due, and says what is wrong with any.
-func updateElements(ctx context.Context, cfg *config.Config) *elements.Catalog {
-	orbits, warnings := elements.Load(cfg)
-	for _, warning := range append(warnings, orbits.Fetch(ctx, systemClock.Now)...) {
-		advise("%v", warning)
-	}
-	return orbits
+	return printList(a, entries, passes.WriteSchedule)
 }

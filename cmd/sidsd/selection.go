@@ -9,7 +9,9 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/sky/directory"
+	"github.com/sidsd/sidsd/internal/control"
+	"github.com/sidsd/sidsd/internal/intake"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 )
 
 // A selection is the flags and arguments that choose stored frames.
@@ -33,7 +35,7 @@ func (s *selection) addHeldFlags(command *cobra.Command) {
 	s.addOriginFlags(command)
 	flags := command.Flags()
 	flags.Var(nameFlag{&s.held}, "held",
-		"only frames held for this `REASON`: unidentified, ambiguous, implausible or clock")
+		"only frames held for this `REASON`: unidentified, ambiguous, implausible, clock or directory")
 	flags.Var(nameFlag{&s.boot}, "boot", "only frames held for the clock in the boot whose `ID` starts so")
 }
 
@@ -54,16 +56,15 @@ func (s *selection) addFlags(command *cobra.Command) *cobra.Command {
 
 var allStates = []queue.State{queue.Waiting, queue.Rejected, queue.Held, queue.Delivered, queue.Stored}
 
-// filter applies the default states unless states or IDs were given.
-func (s *selection) filter(cfg *config.Config, ids []string, defaults ...queue.State) (queue.Filter, error) {
-	f := queue.Filter{
+// frames applies the default states unless states or IDs were given.
+func (s *selection) frames(cfg *config.Config, ids []string, defaults ...queue.State) (control.Selection, error) {
+	f := control.Selection{
 		Held: queue.Hold(strings.ToLower(s.held)), Boot: s.boot,
-		Origin: s.source, Destination: destinationName(cfg, s.dest),
+		Source: s.source, Destination: destinationName(cfg, s.dest),
 		Since: s.since.Time, Until: s.until.Time,
 	}
-	if !slices.Contains(
-		[]queue.Hold{"", queue.HoldUnidentified, queue.HoldAmbiguous, queue.HoldImplausible, queue.HoldClock}, f.Held) {
-		return f, usagef("--held cannot be %q; write unidentified, ambiguous, implausible or clock", s.held)
+	if f.Held != "" && !slices.Contains(intake.Holds, f.Held) {
+		return f, usagef("--held cannot be %q; write unidentified, ambiguous, implausible, clock or directory", s.held)
 	}
 	if !f.Until.IsZero() && !f.Until.After(f.Since) {
 		return f, usagef("--until must be after --since; a date alone is the start of that day")
@@ -90,14 +91,11 @@ func (s *selection) filter(cfg *config.Config, ids []string, defaults ...queue.S
 		f.States = defaults
 	}
 	if s.satellite != "" {
-		if cfg.Listing == nil {
-			cfg = directory.Complete(cfg).Config
-		}
-		satellite, err := cfg.Satellite(s.satellite)
-		if f.NORAD = satellite.NORAD; err != nil { // The queue may know one that the config no longer does.
-			if f.NORAD, _ = strconv.Atoi(s.satellite); f.NORAD <= 0 {
-				return f, usageError{err}
-			}
+		satellite, err := catalog.Load(cfg).Find(s.satellite)
+		if err == nil {
+			f.NORAD = satellite.NORAD
+		} else if f.NORAD, _ = strconv.Atoi(s.satellite); f.NORAD <= 0 { // The queue may know one that the config does not.
+			return f, usageError{err}
 		}
 	}
 	return f, nil

@@ -14,6 +14,7 @@ import (
 
 	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/internal/support/escape"
+	"github.com/sidsd/sidsd/internal/support/network"
 	"github.com/sidsd/sidsd/internal/support/secret"
 )
 
@@ -94,7 +95,7 @@ func NewClient(serverURL string, options Options) (*Client, error) {
 	}
 	c.transport = &http.Transport{
 		Proxy:                  http.ProxyFromEnvironment,
-		DialContext:            (&net.Dialer{Timeout: options.Timeout}).DialContext,
+		DialContext:            network.Dial(&net.Dialer{Timeout: options.Timeout}),
 		TLSHandshakeTimeout:    options.Timeout,
 		MaxIdleConnsPerHost:    64,
 		IdleConnTimeout:        time.Minute,

@@ -6,12 +6,11 @@
 package config
 
 import (
-	"fmt"
 	"strings"
 )
 
 // Config is a checked configuration, with its defaults filled in. Paths in it
-// are already resolved against the file's folder.
+// are already resolved against the file's folder. It never changes once loaded.
 type Config struct {
 	Path         string // The file it came from.
 	Station      Station
@@ -28,11 +27,8 @@ type Config struct {
 	Heard        Heard
 	Directory    Directory
 	Discover     bool
-	// Until package directory has completed the config, Listing is nil, and
-	// satellites may lack a name or an id.
-	Listing    *Listing
-	Satellites []Satellite
-	Log        Log
+	Satellites   []Satellite // As written, so one may lack a name or an id. Package catalog completes them.
+	Log          Log
 }
 
 // What to make of the system clock.
@@ -133,51 +129,4 @@ func (c *Config) Source(name string) *Source {
 		}
 	}
 	return nil
-}
-
-// SatelliteWithID finds a satellite by its NORAD id, in the config or else in its
-// directory. It returns nil if there is none, or it is excluded.
-func (c *Config) SatelliteWithID(norad int) *Satellite {
-	for i := range c.Satellites {
-		if c.Satellites[i].NORAD == norad {
-			return &c.Satellites[i]
-		}
-	}
-	return c.otherWithID(norad)
-}
-
-// Satellite finds a satellite by its name, in any case, or by its NORAD id, in the
-// config or else in its directory.
-func (c *Config) Satellite(nameOrID string) (Satellite, error) {
-	nameOrID = strings.TrimSpace(nameOrID)
-	for _, s := range c.Satellites {
-		if strings.EqualFold(s.Name, nameOrID) {
-			return s, nil
-		}
-	}
-	id, err := parseNORAD(nameOrID)
-	bare := strings.NewReplacer("-", "", " ", "", "_", "").Replace
-	var known []string
-	var alike []Satellite // as "uwe3" is to UWE-3
-	for _, s := range c.Satellites {
-		if err == nil && s.NORAD == id {
-			return s, nil
-		}
-		if strings.EqualFold(bare(s.Name), bare(nameOrID)) {
-			alike = append(alike, s)
-		}
-		known = append(known, fmt.Sprintf("%s (%d)", s.Name, s.NORAD))
-	}
-	if len(alike) == 1 {
-		return alike[0], nil
-	}
-	if c.Listing != nil {
-		return c.listed(nameOrID)
-	}
-	if len(known) == 0 {
-		return Satellite{}, fmt.Errorf("no satellite %s: %s lists none; add it under satellites",
-			quote(nameOrID), c.Path)
-	}
-	return Satellite{}, fmt.Errorf("no satellite %s in %s; choose from %s",
-		quote(nameOrID), c.Path, strings.Join(known, ", "))
 }

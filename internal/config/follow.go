@@ -6,6 +6,7 @@ import (
 	"net"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/sidsd/sidsd/track"
@@ -22,14 +23,19 @@ type Follow struct {
 	RigMode  string // Empty to leave it.
 	Passband track.Hertz
 
-	Steer bool
-	Mast  Mast
+	Steer   bool
+	Rotator Rotator
 
 	Command []string // It runs in the config's folder.
 }
 
-// Mast describes a rotator. The pairs for Park and Speed are azimuth and elevation.
-type Mast struct {
+// Decodes reports whether the source's modem decodes a signal.
+func (f *Follow) Decodes(signal Signal) bool {
+	return len(f.Modes) == 0 || slices.ContainsFunc(f.Modes, func(mode Signal) bool { return mode.Covers(signal) })
+}
+
+// Rotator says how one can turn. The pairs for Park and Speed are azimuth and elevation.
+type Rotator struct {
 	Azimuth, Elevation [2]track.Degrees // The ends of its travel.
 	Speed              [2]track.Degrees // In a second.
 	Tolerance          track.Degrees
@@ -50,7 +56,7 @@ func readFollow(source *table, s *Source) *Follow {
 		RigMode:      optional(t, "rig_mode", "", parseRigMode),
 		Passband:     optional(t, "passband", 0, width(50, 1_000_000)),
 		Steer:        optional(t, "steer", false, parseBool),
-		Mast:         readMast(t),
+		Rotator:      readRotator(t),
 		Command:      readCommand(t),
 	}
 	if f.Tune && s.Rigctld == "" {
@@ -65,8 +71,8 @@ func readFollow(source *table, s *Source) *Follow {
 	return f
 }
 
-func readMast(t *table) Mast {
-	m := Mast{
+func readRotator(t *table) Rotator {
+	m := Rotator{
 		Azimuth: pair(t, "azimuth", [2]track.Degrees{0, 360}, angle(-360, 720),
 			"the two ends of the rotator's travel, like [0, 450]"),
 		Elevation: pair(t, "elevation", [2]track.Degrees{0, 90}, angle(-90, 180),
@@ -148,9 +154,9 @@ func checkSharing(t *table, s *Source, earlier []Source) {
 			t.fail("follow", "source %s follows with the same rig, which can be on one frequency only; "+
 				"keep follow on one of them", other.Name)
 		case SameAddress(s.Rotctld, other.Rotctld) && s.Follow.Steer && other.Follow.Steer:
-			if !describesMast(t) {
-				s.Follow.Mast = other.Follow.Mast
-			} else if !reflect.DeepEqual(s.Follow.Mast, other.Follow.Mast) {
+			if !describesRotator(t) {
+				s.Follow.Rotator = other.Follow.Rotator
+			} else if !reflect.DeepEqual(s.Follow.Rotator, other.Follow.Rotator) {
 				t.fail("follow", "describes the rotator differently from source %s, which shares it; "+
 					"write azimuth, elevation, speed, tolerance and park there only", other.Name)
 			}
@@ -158,7 +164,7 @@ func checkSharing(t *table, s *Source, earlier []Source) {
 	}
 }
 
-func describesMast(source *table) bool {
+func describesRotator(source *table) bool {
 	keys, _ := source.get("follow").(map[string]any)
 	return keys["azimuth"] != nil || keys["elevation"] != nil ||
 		keys["speed"] != nil || keys["tolerance"] != nil || keys["park"] != nil

@@ -26,10 +26,10 @@ func TestFollowIsRead(t *testing.T) {
 	want := &Follow{
 		MinElevation: 10, Modes: []Signal{{"GMSK", 9600}, {"FSK AX.100 Mode 5", 0}, {"", 1200}},
 		Tune: true, Step: 2500, RigMode: "PKTFM", Passband: 15000, Steer: true,
-		Mast:    Mast{Azimuth: pair{-180, 450}, Elevation: pair{0, 180}, Speed: pair{6, 2.7}, Tolerance: 5, Park: &pair{180, 0}},
+		Rotator: Rotator{Azimuth: pair{-180, 450}, Elevation: pair{0, 180}, Speed: pair{6, 2.7}, Tolerance: 5, Park: &pair{180, 0}},
 		Command: []string{"sh", "-c", `x ${A} {baud} "$1"`, "sh", "{name}"},
 	}
-	if a, b := c.Sources[0], c.Sources[1]; !reflect.DeepEqual(a.Follow, want) || !reflect.DeepEqual(b.Follow.Mast, want.Mast) || !a.Intermittent || b.Intermittent {
+	if a, b := c.Sources[0], c.Sources[1]; !reflect.DeepEqual(a.Follow, want) || !reflect.DeepEqual(b.Follow.Rotator, want.Rotator) || !a.Intermittent || b.Intermittent {
 		t.Errorf("got %+v and %+v", a.Follow, b.Follow)
 	}
 }
@@ -79,7 +79,7 @@ func FuzzFollow(f *testing.F) {
 	f.Add(`steer: true, azimuth: [0, 450], park: [1, 2], modes: [9k6 FSK*], command: [sh, -c, "{baud}"], step: 1k`)
 	f.Fuzz(func(t *testing.T, text string) {
 		if c, err := following(text, ""); err == nil && c.Sources[0].Follow != nil {
-			if got := c.Sources[0].Follow; !(got.Mast.Azimuth[0] < got.Mast.Azimuth[1] && got.Mast.Speed[1] > 0 && got.Step > 0) {
+			if got := c.Sources[0].Follow; !(got.Rotator.Azimuth[0] < got.Rotator.Azimuth[1] && got.Rotator.Speed[1] > 0 && got.Step > 0) {
 				t.Errorf("accepted %+v", got)
 			}
 		}

@@ -11,7 +11,7 @@ import (
 	"github.com/sidsd/sidsd/track"
 )
 
-// Satellite says how to recognise a satellite's frames, and where they go.
+// Satellite is an entry that says how to recognise a satellite's frames, and where they go.
 type Satellite struct {
 	Name          string
 	NORAD         int           // The id that is sent.
@@ -24,20 +24,6 @@ type Satellite struct {
 	ForwardTo     []string // Names in Config.Destinations, as spelt there; empty to store only.
 	ReportTo      []string // Names in Config.Reporters, as spelt there.
 	Decoder       string   // The name of its Kaitai Struct definition, if one is written.
-
-	// These come from a directory.
-	EitherID        bool // It gave ElementsID, so the elements may carry NORAD instead.
-	DownlinksListed bool // It gave Downlinks, so they may not carry data.
-	Discovered      bool // It is among a Listing's Others, and not in the config.
-	Excluded        bool
-}
-
-// UsualDownlink is the one that is shown with passes, or 0 if none is known.
-func (s *Satellite) UsualDownlink() track.Hertz {
-	if len(s.Downlinks) == 0 {
-		return 0
-	}
-	return s.Downlinks[0]
 }
 
 // Match holds the conditions that a frame must all meet. It is the zero value
@@ -47,8 +33,6 @@ type Match struct {
 	Prefixes  [][]byte
 	Source    string // A source's name, as spelt there.
 	TNCPort   *int
-	// FromDirectory says that the callsigns were not written, which makes them weaker evidence.
-	FromDirectory bool
 }
 
 // ByContent reports whether a frame's own bytes are among the conditions.

@@ -18,11 +18,15 @@ type Signal struct {
 
 // Cell writes a signal for a table, as in "GMSK 9600", or "-" if nothing is known of it.
 func (s Signal) Cell() string {
-	text := escape.Printable(s.Mode, 30)
-	if s.Baud != 0 {
-		text += " " + strconv.FormatFloat(s.Baud, 'f', -1, 64)
+	return cmp.Or(strings.TrimSpace(escape.Printable(s.Mode, 30)+" "+s.Speed()), "-")
+}
+
+// Speed writes the baud rate, and is empty if that is not known.
+func (s Signal) Speed() string {
+	if s.Baud == 0 {
+		return ""
 	}
-	return cmp.Or(strings.TrimSpace(text), "-")
+	return strconv.FormatFloat(s.Baud, 'f', -1, 64)
 }
 
 // Covers reports whether a modem for s decodes another signal. What s leaves out

@@ -89,7 +89,7 @@ func stage(ctx context.Context, play func(context.Context, *pass) error) error {
 		return err
 	}
 	clock := newClock(firstBeacon)
-	daemon, err := station.Open(cfg, zap.NewNop(), clock)
+	daemon, err := station.Open(cfg, station.Options{Log: zap.NewNop(), Clock: clock})
 	if err != nil {
 		return err
 	}

@@ -75,12 +75,12 @@ func Serve(ctx context.Context, out io.Writer, address string) error {
 // playSeason plays the good passes that the elements last for, and then forgets
 // them, so that they can be played again.
 func (p *pass) playSeason(ctx context.Context) error {
-	cfg := p.daemon.Config()
-	orbit, err := p.daemon.Orbits().Orbit(cfg.SatelliteWithID(uwe3), firstBeacon)
+	c := p.daemon.Catalog()
+	orbit, err := c.Orbit(c.WithID(uwe3), firstBeacon)
 	if err != nil {
 		return err
 	}
-	passes, err := cfg.Station.Position.Passes(orbit, firstBeacon.Add(-time.Hour), firstBeacon.Add(season))
+	passes, err := c.Config.Station.Position.Passes(orbit, firstBeacon.Add(-time.Hour), firstBeacon.Add(season))
 	if err != nil {
 		return err
 	}

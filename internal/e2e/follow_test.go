@@ -17,7 +17,6 @@ import (
 	"github.com/sidsd/sidsd/internal/dev/browsertest"
 	"github.com/sidsd/sidsd/internal/dev/packet"
 	"github.com/sidsd/sidsd/internal/sky/direction"
-	"github.com/sidsd/sidsd/internal/station/follow"
 	"github.com/sidsd/sidsd/kiss"
 	"github.com/sidsd/sidsd/track"
 	"github.com/sidsd/sidsd/track/elements"

@@ -1,22 +1,23 @@
 package intake
 
 import (
+	"maps"
 	"strings"
 	"time"
 	"unicode"
 
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/intake/clock"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/sky/directory"
 )
 
 // An Assignment is what a person adds to the evidence of held frames. With none
 // of its choices made, it runs the current rules over them.
 type Assignment struct {
-	Satellite   *config.Satellite // sent them, whatever the rules say
-	Offset      *time.Duration    // corrects their times; 0 says that they are right
-	ArrivalTime bool              // when they were read counts, and not a modem's timestamp
+	Satellite   *catalog.Satellite // sent them, whatever the rules say
+	Offset      *time.Duration     // corrects their times; 0 says that they are right
+	ArrivalTime bool               // when they were read counts, and not a modem's timestamp
 	Now         time.Time
 }
 
@@ -65,7 +66,7 @@ func (r *Rules) ReleaseFromClock(record *queue.Record, now clock.Stamp) (warning
 // directory has since corrected, and returns how many there were.
 func (r *Rules) Renumber(q *queue.Queue) (frames int, err error) {
 	ids, namesakes := map[string]int{}, map[string]int{} // by folded name
-	for _, other := range r.Config.Others() {
+	for _, other := range r.Others {
 		name := foldCase(other.Name)
 		if namesakes[name]++; namesakes[name] == 1 && !other.Excluded {
 			ids[name] = other.NORAD
@@ -73,11 +74,14 @@ func (r *Rules) Renumber(q *queue.Queue) (frames int, err error) {
 			delete(ids, name)
 		}
 	}
-	for _, satellite := range r.Config.Satellites {
+	for _, satellite := range r.Configured {
 		ids[foldCase(satellite.Name)] = satellite.NORAD
 	}
+	if len(r.MissingLists) > 0 { // The missing one may have the ids that the frames have now.
+		maps.DeleteFunc(ids, func(_ string, norad int) bool { return r.WithID(norad).IDListed })
+	}
 	return q.Renumber(ids, func(record *queue.Record) {
-		satellite := r.Config.SatelliteWithID(ids[foldCase(record.Satellite)]) // The name is one of those in ids.
+		satellite := r.WithID(ids[foldCase(record.Satellite)]) // The name is one of those in ids.
 		o := Stored(record)
 		switch {
 		case o.Chosen != 0 && (!satellite.Discovered || directory.IsTemporary(o.Chosen)):
@@ -92,8 +96,25 @@ func (r *Rules) Renumber(q *queue.Queue) (frames int, err error) {
 		}
 		o.Claimed = satellite.NORAD
 		d := r.Decide(o)
+		if d.Satellite != nil {
+			d.Record.Pass = record.Pass
+		}
 		d.replace(record)
 	})
+}
+
+// ReleaseFromLists judges the frames again that were held for want of a list, and
+// returns how many of them now have a satellite.
+func (r *Rules) ReleaseFromLists(q *queue.Queue) (released int, err error) {
+	if len(r.MissingLists) > 0 {
+		return 0, nil
+	}
+	err = q.Relabel(queue.Filter{Held: queue.HoldDirectory}, func(record *queue.Record) {
+		if r.Assign(record, Assignment{}); record.Held == "" {
+			released++
+		}
+	})
+	return released, err
 }
 
 // foldCase gives two names the same form if strings.EqualFold, by which the queue

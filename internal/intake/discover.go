@@ -9,6 +9,7 @@ import (
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/ax25"
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/support/display"
 )
 
@@ -17,7 +18,7 @@ func unidentified(format string, args ...any) *hold {
 }
 
 // heardStation returns whoever transmitted the frame, as far as its header tells.
-func (h *hearing) heardStation() (station ax25.Address, repeated bool) {
+func (h *reception) heardStation() (station ax25.Address, repeated bool) {
 	if n := len(h.repeaters); n > 0 && !h.repeaters[n-1].IsAlias() {
 		return h.repeaters[n-1], true
 	}
@@ -25,8 +26,8 @@ func (h *hearing) heardStation() (station ax25.Address, repeated bool) {
 }
 
 // matchedByDirectory reports whether the config has a satellite, and leaves its callsigns to the directory.
-func matchedByDirectory(satellite *config.Satellite) bool {
-	return !satellite.Discovered && satellite.Match.FromDirectory
+func matchedByDirectory(satellite *catalog.Satellite) bool {
+	return !satellite.Discovered && satellite.CallsignsListed
 }
 
 // discover finds the satellite that the directory points to. It returns neither
@@ -34,14 +35,14 @@ func matchedByDirectory(satellite *config.Satellite) bool {
 //
 // Many of the directory's callsigns are also used on the ground. So a frame that
 // fails is merely unidentified, unless the config has asked for that satellite.
-func (h *hearing) discover() (*config.Satellite, *hold) {
-	if h.Config.Listing == nil || h.header == nil {
+func (h *reception) discover() (*catalog.Satellite, *hold) {
+	if h.header == nil {
 		return nil, nil
 	}
 	station, repeated := h.heardStation()
-	owners, repeater := h.Config.Listing.Owning(station), ""
+	owners, repeater := h.Owning(station), ""
 	if len(owners) == 0 && repeated {
-		owners, station, repeater = h.Config.Listing.Owning(h.header.Source), h.header.Source, station.String()
+		owners, station, repeater = h.Owning(h.header.Source), h.header.Source, station.String()
 	}
 	wanted := slices.IndexFunc(owners, matchedByDirectory)
 	if len(owners) == 0 || !h.Config.Discover && wanted < 0 {
@@ -54,7 +55,7 @@ func (h *hearing) discover() (*config.Satellite, *hold) {
 	}
 	if repeater != "" {
 		held = unidentified("%s is a callsign of %s, but %s repeated it last, so that is the station that was heard",
-			callsign, names(owners), repeater)
+			callsign, catalog.Names(owners), repeater)
 	}
 	if held == nil {
 		held = h.weighOwner(callsign, satellite)
@@ -71,8 +72,8 @@ func (h *hearing) discover() (*config.Satellite, *hold) {
 
 // ownerInSight returns the one owner of a callsign that is up. If all are down,
 // it notes that the callsign is a neighbour's.
-func (h *hearing) ownerInSight(callsign string, owners []*config.Satellite) (*config.Satellite, *hold) {
-	var by [up + 1][]*config.Satellite
+func (h *reception) ownerInSight(callsign string, owners []*catalog.Satellite) (*catalog.Satellite, *hold) {
+	var by [up + 1][]*catalog.Satellite
 	for _, satellite := range owners {
 		height := h.height(satellite)
 		if h.Approximate && height == unknown && !satellite.IgnoreHorizon { // It may have elements, and be near.
@@ -87,7 +88,7 @@ func (h *hearing) ownerInSight(callsign string, owners []*config.Satellite) (*co
 	}
 	if len(by[up]) == 0 { // A satellite that the config names needs no elements.
 		by[up] = slices.DeleteFunc(slices.Concat(by[low], by[unknown]),
-			func(s *config.Satellite) bool { return !matchedByDirectory(s) })
+			func(s *catalog.Satellite) bool { return !matchedByDirectory(s) })
 	}
 	var held *hold
 	switch {
@@ -96,15 +97,15 @@ func (h *hearing) ownerInSight(callsign string, owners []*config.Satellite) (*co
 	case len(by[up]) > 1:
 		return nil, ambiguous(by[up])
 	case len(by[low]) > 0:
-		held = unidentified("%s is a callsign of %s, which was not above the horizon", callsign, names(by[low]))
+		held = unidentified("%s is a callsign of %s, which was not above the horizon", callsign, catalog.Names(by[low]))
 	case len(by[down]) > 0:
 		h.Neighbours.note(h.sighting(callsign), h.Time,
 			h.TimedBy != ByZoneless && h.TimedBy != ByPerson && !h.Approximate)
 		held = unidentified("%s is a callsign of %s, which was below the horizon, so it is taken for a station nearby",
-			callsign, names(by[down]))
+			callsign, catalog.Names(by[down]))
 	default:
 		return nil, unidentified("%s is a callsign of %s, but there are no usable elements to show that it was up",
-			callsign, names(owners))
+			callsign, catalog.Names(owners))
 	}
 	if held.blamesTime = true; !h.timeIsSure() {
 		held.detail += "; if it was up, " + h.timeAdvice()
@@ -116,7 +117,7 @@ func (h *hearing) ownerInSight(callsign string, owners []*config.Satellite) (*co
 
 // weighNeighbour holds a frame whose callsign was lately heard on the ground. The station
 // forgets neighbours in time, and an export has none, so the finding is kept in the observation.
-func (h *hearing) weighNeighbour(callsign string) *hold {
+func (h *reception) weighNeighbour(callsign string) *hold {
 	if !lately(h.Neighbour, h.Time) {
 		h.Neighbour = h.Neighbours.last(h.sighting(callsign), h.Time)
 	}
@@ -129,7 +130,7 @@ func (h *hearing) weighNeighbour(callsign string) *hold {
 }
 
 // sighting has no source for a file, which may be from any receiver.
-func (h *hearing) sighting(callsign string) sighting {
+func (h *reception) sighting(callsign string) sighting {
 	s := sighting{Callsign: callsign, Place: fmt.Sprintf("%.0f %.0f", h.Position.Latitude, h.Position.Longitude)}
 	if h.Config.Source(h.Source) != nil || !h.Replayed {
 		s.Source = strings.ToLower(h.Source)
@@ -138,7 +139,7 @@ func (h *hearing) sighting(callsign string) sighting {
 }
 
 // weighOwner says why the one satellite that was up is not to have the frame.
-func (h *hearing) weighOwner(callsign string, satellite *config.Satellite) *hold {
+func (h *reception) weighOwner(callsign string, satellite *catalog.Satellite) *hold {
 	var why string
 	switch {
 	case matchedByDirectory(satellite):
@@ -151,7 +152,9 @@ func (h *hearing) weighOwner(callsign string, satellite *config.Satellite) *hold
 		why = "it is not in the config"
 	case h.tuned != 0 && h.tunedDownlink(satellite, wideSlack) == 0:
 		why = fmt.Sprintf("the rig was on %s, where it is not known to send", megahertz(h.tuned))
-	case h.band != config.Band{} && !slices.ContainsFunc(satellite.Downlinks, h.band.Holds):
+	case h.lastTuned != 0 && nearestDownlink(satellite, h.lastTuned, wideSlack) == 0:
+		why = fmt.Sprintf("the rig was last seen on %s, where it is not known to send", megahertz(h.lastTuned))
+	case h.band != config.Band{} && !satellite.SendsIn(h.band):
 		why = "it is not known to send in the band of source " + h.Source
 	default:
 		return nil

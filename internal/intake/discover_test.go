@@ -13,6 +13,7 @@ import (
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/dev/packet"
 	"github.com/sidsd/sidsd/internal/intake"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/track"
 	"github.com/sidsd/sidsd/track/sgp4"
@@ -30,7 +31,7 @@ var start = time.Date(2026, time.May, 1, 12, 0, 0, 0, time.UTC)
 // heights gives each satellite one of three orbits, as seen from 0° 0°, at any time.
 type heights map[int]string
 
-func (h heights) Orbit(s *config.Satellite, t time.Time) (track.Orbit, error) {
+func (h heights) Orbit(s *catalog.Satellite, t time.Time) (track.Orbit, error) {
 	want, known := map[string]track.Degrees{"up": 45, "low": -2.5, "down": -45}[h[s.NORAD]]
 	for anomaly := 0.0; known && anomaly < 360; anomaly++ {
 		orbit, _ := sgp4.New(sgp4.Elements{Epoch: t, MeanMotion: 1, MeanAnomaly: anomaly})

@@ -37,6 +37,11 @@ func (o *Observation) evidence(forExport bool) string {
 			text = strconv.AppendInt(append(append(append(text, '&'), key...), '='), value, 10)
 		}
 	}
+	word := func(key, value string) {
+		if value != "" {
+			text = append(append(append(append(text, '&'), key...), '='), value...)
+		}
+	}
 	flag := func(key string, set bool) {
 		if set {
 			add(key, 1)
@@ -57,6 +62,11 @@ func (o *Observation) evidence(forExport bool) string {
 	add("formerly", int64(o.Formerly))
 	add("followed", int64(o.Followed))
 	add("followed_on", int64(o.FollowedOn))
+	word("unconfirmed", string(o.Unconfirmed))
+	add("measured", int64(o.Measured))
+	word("tuned_by", string(o.TunedBy))
+	flag("rig_lost", o.RigLost)
+	add("last_rig", int64(o.LastRig))
 	if !forExport {
 		flag("position_in_file", o.PositionInFile)
 		return string(text)
@@ -132,6 +142,20 @@ func (o *Observation) addEvidence(key, value string) (err error) {
 		o.Followed = int(whole(32))
 	case "followed_on":
 		o.FollowedOn = track.Hertz(whole(48))
+	case "unconfirmed":
+		if o.Unconfirmed = Lapse(value); lapses[o.Unconfirmed] == "" {
+			return errEvidence
+		}
+	case "measured":
+		o.Measured = track.Hertz(whole(48))
+	case "tuned_by":
+		if o.TunedBy = Tuner(value); o.TunedBy != BySidsd && o.TunedBy != ByOther {
+			return errEvidence
+		}
+	case "rig_lost":
+		o.RigLost = true
+	case "last_rig":
+		o.LastRig = track.Hertz(whole(48))
 	case "rig":
 		o.Rig = track.Hertz(whole(48))
 	case "rotator":

@@ -1,28 +1,41 @@
 package intake
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/sidsd/sidsd/internal/ax25"
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/track"
 )
 
-// sameChannel is how near two downlinks must be for a receiver on one to hear the other.
-const sameChannel track.Hertz = 10_000
+const (
+	// sameChannel is how near two downlinks must be for a receiver on one to hear the other.
+	sameChannel track.Hertz = 10_000
+	// transmitterError is how far from its listed frequency a transmitter may be measured.
+	transmitterError track.Hertz = 5_000
+)
+
+var lapses = map[Lapse]string{
+	RigAway:       "the rig could not be confirmed there; check rigctld and the rig",
+	CommandFailed: `the pass's command was failing; see "sidsd status"`,
+	EarlierPass:   "the modem may still have been giving frames of another pass",
+}
 
 // followed returns the satellite that the schedule gives the frame to, or why it
-// does not. It returns neither if the source was following none that is known.
-func (h *hearing) followed() (*config.Satellite, *hold) {
-	if h.Followed == 0 {
+// does not. It returns neither if the schedule has no bearing on the frame.
+func (h *reception) followed() (*catalog.Satellite, *hold) {
+	if h.Followed == 0 && h.Unconfirmed == "" {
 		return nil, nil
 	}
-	satellite := h.Config.SatelliteWithID(h.Followed)
-	if satellite == nil || satellite.Discovered && !h.Config.Discover {
-		return nil, nil
+	satellite := h.WithID(h.Followed)
+	switch {
+	case h.Followed == 0:
+		return nil, unidentified("no satellite was being followed, and %s", lapses[h.Unconfirmed])
+	case !h.Wanted(satellite):
+		return nil, unidentified("satellite %d was being followed, which is not in the config", h.Followed)
 	}
-	match := &satellite.Match
+	match, downlink := &satellite.Match, nearest(satellite, h.FollowedOn, wideSlack)
 	switch {
 	case h.namesAnother(match):
 		return nil, unidentified("%s was being followed, but the frame is from %s; "+
@@ -30,22 +43,77 @@ func (h *hearing) followed() (*config.Satellite, *hold) {
 			satellite.Name, h.header.Source)
 	case !h.fitsOrigin(match), !h.fitsPrefix(match):
 		return nil, unidentified("%s was being followed, but its match does not fit", satellite.Name)
-	case h.followedDownlink(satellite) == 0:
+	case downlink.Frequency == 0:
 		return nil, unidentified("%s was being followed on %s, where it is no longer known to send",
 			satellite.Name, megahertz(h.FollowedOn))
+	case downlink.OnlyAX25() && h.header == nil:
+		return nil, unidentified("%s was being followed, but it is listed as sending only AX.25, and this is not; "+
+			"it is probably noise, or else write the satellite's mode in the config", satellite.Name)
+	}
+	if held := h.weighChannel(satellite); held != nil {
+		return nil, held
 	}
 	if rivals := h.rivals(satellite); len(rivals) > 0 {
-		held := ambiguous(append([]*config.Satellite{satellite}, rivals...))
+		held := ambiguous(append([]*catalog.Satellite{satellite}, rivals...))
 		held.detail += ": the first was being followed, but not alone on " + megahertz(h.FollowedOn)
 		return nil, held
 	}
 	return satellite, nil
 }
 
+// weighChannel holds a frame unless the radio was where the schedule wanted it.
+func (h *reception) weighChannel(satellite *catalog.Satellite) *hold {
+	const unconfirmed = "%s was being followed, but %s"
+	switch {
+	case h.tuned != 0 && !Listening(h.tuned, h.FollowedOn):
+		return implausible("%s was being followed on %s, but the rig was on %s; "+
+			"check that nothing else tunes it, and the source's rig_offset",
+			satellite.Name, megahertz(h.FollowedOn), megahertz(h.tuned))
+	case h.Unconfirmed == EarlierPass: // That happens between any two passes, and needs no person.
+		return unidentified(unconfirmed, satellite.Name, lapses[h.Unconfirmed])
+	case h.Unconfirmed != "":
+		return implausible(unconfirmed, satellite.Name, lapses[h.Unconfirmed])
+	}
+	return nil
+}
+
+// followedDownlink returns the downlink of a satellite that the radio was confirmed on, or 0.
+func (h *reception) followedDownlink(satellite *catalog.Satellite) track.Hertz {
+	if h.Followed == 0 || h.Unconfirmed != "" || h.WithID(h.Followed) != satellite {
+		return 0
+	}
+	return nearestDownlink(satellite, h.FollowedOn, wideSlack)
+}
+
+// rivals returns the other satellites that may have sent a frame on the followed
+// frequency, whether or not the station wants them.
+func (h *reception) rivals(followed *catalog.Satellite) (rivals []*catalog.Satellite) {
+	for s := range h.All() {
+		fits := func(downlink track.Hertz) bool { return h.reaches(s, downlink) }
+		if s != followed && s.MaySendFrames(fits) && h.mayBeUp(s) {
+			rivals = append(rivals, s)
+		}
+	}
+	return rivals
+}
+
+// reaches reports whether a frame on a satellite's downlink could be this one. An SDR's
+// channel also takes in signals that Doppler brings near, so there the measurement decides.
+func (h *reception) reaches(satellite *catalog.Satellite, downlink track.Hertz) bool {
+	if h.Measured == 0 {
+		return distance(downlink, h.FollowedOn) <= sameChannel
+	}
+	if !withinShift(h.Measured, downlink, transmitterError) {
+		return false
+	}
+	look, err := h.look(satellite, h.Time)
+	return err != nil || distance(look.Doppler(downlink), h.Measured) <= transmitterError
+}
+
 // namesAnother reports whether a frame that no callsign has claimed names a sender
 // other than a satellite. Some satellites put a mere word there, such as HNATIG,
 // and for one whose callsigns are unknown such a word is taken as its own.
-func (h *hearing) namesAnother(match *config.Match) bool {
+func (h *reception) namesAnother(match *config.Match) bool {
 	if h.header == nil {
 		return false
 	}
@@ -54,31 +122,7 @@ func (h *hearing) namesAnother(match *config.Match) bool {
 		return len(h.repeaters) > 0
 	}
 	unconfigured := strings.HasSuffix(sender, "CALL") // a TNC's N0CALL, NOCALL or MYCALL
-	listed := h.Config.Listing != nil && len(h.Config.Listing.Owning(h.header.Source)) > 0
+	listed := len(h.Owning(h.header.Source)) > 0
 	return len(match.Callsigns) > 0 || ax25.IsAmateurCallsign(sender) ||
 		unconfigured || listed || len(h.header.Path) > 0
-}
-
-// followedDownlink returns the downlink of a satellite that the schedule chose, or 0.
-func (h *hearing) followedDownlink(satellite *config.Satellite) track.Hertz {
-	if satellite.NORAD != h.Followed {
-		return 0
-	}
-	return nearestDownlink(satellite.Downlinks, h.FollowedOn, wideSlack)
-}
-
-// rivals returns the other satellites that were up on the followed frequency,
-// whether or not the station wants them.
-func (h *hearing) rivals(followed *config.Satellite) (rivals []*config.Satellite) {
-	near := func(downlink track.Hertz) bool {
-		return max(downlink-h.FollowedOn, h.FollowedOn-downlink) <= sameChannel
-	}
-	for _, satellites := range [][]config.Satellite{h.Config.Satellites, h.Config.Others()} {
-		for i := range satellites {
-			if s := &satellites[i]; s != followed && slices.ContainsFunc(s.Downlinks, near) && h.height(s) == up {
-				rivals = append(rivals, s)
-			}
-		}
-	}
-	return rivals
 }

@@ -9,6 +9,8 @@ import (
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/ax25"
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
+	"github.com/sidsd/sidsd/internal/sky/directory"
 )
 
 // A basis is what ties a frame to a satellite, the weakest first.
@@ -27,10 +29,9 @@ const (
 )
 
 // identify finds the one satellite that the rules or a claim point to.
-func (h *hearing) identify() (*config.Satellite, basis, *hold) {
-	var found [bySender + 1][]*config.Satellite
-	for i := range h.Config.Satellites {
-		satellite := &h.Config.Satellites[i]
+func (h *reception) identify() (*catalog.Satellite, basis, *hold) {
+	var found [bySender + 1][]*catalog.Satellite
+	for _, satellite := range h.Configured {
 		if by := h.basisFor(satellite); by != byNothing {
 			found[by] = append(found[by], satellite)
 		}
@@ -38,22 +39,23 @@ func (h *hearing) identify() (*config.Satellite, basis, *hold) {
 	named := slices.Concat(found[bySender], found[byPath])
 	if len(named) == 0 && len(found[byRelay]) > 0 {
 		return nil, byRelay, implausible("it names %s, but %s repeated it last, so that is the station that was heard",
-			names(found[byRelay]), h.repeaters[len(h.repeaters)-1])
+			catalog.Names(found[byRelay]), h.repeaters[len(h.repeaters)-1])
 	}
-	var listed *config.Satellite
+	var listed *catalog.Satellite
 	var notListed *hold
 	if len(named)+len(found[byOrigin]) == 0 { // Nothing that is written claims it.
 		listed, notListed = h.discover()
 	}
 	if listed != nil {
-		found[byDirectory] = []*config.Satellite{listed}
+		found[byDirectory] = []*catalog.Satellite{listed}
 	}
 	var notFollowed *hold
 	// A port is a radio of its own, which the schedule does not speak for.
-	byPort := slices.ContainsFunc(found[byOrigin], func(s *config.Satellite) bool { return s.Match.TNCPort != nil })
+	byPort := slices.ContainsFunc(found[byOrigin], func(s *catalog.Satellite) bool { return s.Match.TNCPort != nil })
 	if len(named) == 0 && listed == nil && !byPort {
-		var followed *config.Satellite
-		if followed, notFollowed = h.followed(); followed != nil && (h.Claimed == 0 || h.Claimed == followed.NORAD) {
+		var followed *catalog.Satellite
+		followed, notFollowed = h.followed()
+		if followed != nil && (h.Claimed == 0 || h.WithID(h.Claimed) == followed) {
 			return followed, bySchedule, nil
 		}
 	}
@@ -67,16 +69,19 @@ func (h *hearing) identify() (*config.Satellite, basis, *hold) {
 		// The receiver was on one satellite, and the frame is not surely that one's.
 		found[byOrigin], found[bySky] = nil, nil
 	}
-	for _, candidates := range [...][]*config.Satellite{named, found[byOrigin], found[byDirectory], found[bySky]} {
+	if len(found[bySky]) > 0 {
+		found[bySky] = append(found[bySky], h.unplaced()...)
+	}
+	for _, candidates := range [...][]*catalog.Satellite{named, found[byOrigin], found[byDirectory], found[bySky]} {
 		if len(candidates) == 0 {
 			continue
 		}
 		satellite := h.choose(candidates)
-		if satellite == nil {
+		if satellite == nil || satellite.Match.Empty() && h.height(satellite) != up {
 			return nil, byNothing, ambiguous(candidates)
 		}
 		by := slices.IndexFunc(found[:],
-			func(list []*config.Satellite) bool { return slices.Contains(list, satellite) })
+			func(list []*catalog.Satellite) bool { return slices.Contains(list, satellite) })
 		return satellite, basis(by), nil
 	}
 	if held := cmp.Or(notListed, notFollowed); held != nil {
@@ -85,13 +90,23 @@ func (h *hearing) identify() (*config.Satellite, basis, *hold) {
 	return nil, byNothing, unidentified("no satellite matches")
 }
 
-func ambiguous(candidates []*config.Satellite) *hold {
-	return &hold{reason: queue.HoldAmbiguous, detail: "it could be from " + names(candidates)}
+// unplaced returns the satellites that would match by being up, if they had elements.
+func (h *reception) unplaced() (satellites []*catalog.Satellite) {
+	for _, s := range h.Configured {
+		if s.Match.Empty() && h.mayHear(s) && h.height(s) == unknown && h.mayBeUp(s) {
+			satellites = append(satellites, s)
+		}
+	}
+	return satellites
+}
+
+func ambiguous(candidates []*catalog.Satellite) *hold {
+	return &hold{reason: queue.HoldAmbiguous, detail: "it could be from " + catalog.Names(candidates)}
 }
 
 // checkClaim gives a frame to the satellite that is claimed for it, or to none.
 // notListed is why the directory gives it to none, if it knows the callsign.
-func (h *hearing) checkClaim(named []*config.Satellite, notListed *hold) (*config.Satellite, basis, *hold) {
+func (h *reception) checkClaim(named []*catalog.Satellite, notListed *hold) (*catalog.Satellite, basis, *hold) {
 	satellite, held := h.configured(h.Claimed)
 	if held != nil {
 		return nil, byNothing, held
@@ -103,16 +118,19 @@ func (h *hearing) checkClaim(named []*config.Satellite, notListed *hold) (*confi
 			"but does not match the satellite that has that name now", satellite.Name, h.Formerly)
 	case len(named) > 0 && !slices.Contains(named, satellite):
 		return nil, by, implausible("it is said to be from %s, but its content is that of %s",
-			satellite.Name, names(named))
-	case len(named) == 0 && h.Formerly != 0 && (satellite.Discovered || satellite.Match.FromDirectory):
+			satellite.Name, catalog.Names(named))
+	case len(named) == 0 && h.Formerly != 0 && (satellite.Discovered || satellite.CallsignsListed):
 		return nil, by, implausible("it was %s's under the id %d, "+
 			"but the directory no longer gives it to that satellite", satellite.Name, h.Formerly)
-	case len(named) == 0 && notListed != nil && satellite.Match.FromDirectory:
+	case len(named) == 0 && notListed != nil && satellite.CallsignsListed:
 		return nil, by, notListed
 	case len(named) == 0 && satellite.Discovered:
 		return nil, by, unidentified("the file says %s (%d), which is not in the config, "+
 			"and the frame itself does not show that", satellite.Name, satellite.NORAD)
-	case satellite.Match.FromDirectory:
+	case len(named) == 0 && satellite.NORAD != h.Claimed && directory.IsTemporary(h.Claimed):
+		return nil, by, unidentified("the file says satellite %d, a temporary id that %s had and others may have had, "+
+			"and the frame itself does not show whose it is", h.Claimed, satellite.Name)
+	case satellite.CallsignsListed:
 		by = min(by, byDirectory)
 	}
 	return satellite, max(by, byClaim), nil
@@ -120,16 +138,16 @@ func (h *hearing) checkClaim(named []*config.Satellite, notListed *hold) (*confi
 
 // configured finds a satellite by the id that is sent. Several may share their
 // elements, so an elements id is no identity.
-func (h *hearing) configured(norad int) (*config.Satellite, *hold) {
-	if satellite := h.Config.SatelliteWithID(norad); satellite != nil {
+func (h *reception) configured(norad int) (*catalog.Satellite, *hold) {
+	if satellite := h.WithID(norad); satellite != nil {
 		return satellite, nil
 	}
 	return nil, unidentified("the file says satellite %d, which is not in the config", norad)
 }
 
-func (h *hearing) basisFor(satellite *config.Satellite) basis {
+func (h *reception) basisFor(satellite *catalog.Satellite) basis {
 	switch match := &satellite.Match; {
-	case match.FromDirectory: // discover weighs those
+	case satellite.CallsignsListed: // discover weighs those
 		return byNothing
 	case !h.fitsOrigin(match):
 		return byNothing
@@ -144,19 +162,19 @@ func (h *hearing) basisFor(satellite *config.Satellite) basis {
 }
 
 // fitsOrigin goes by a match's source and port alone.
-func (h *hearing) fitsOrigin(match *config.Match) bool {
+func (h *reception) fitsOrigin(match *config.Match) bool {
 	return (match.Source == "" || strings.EqualFold(match.Source, h.Source)) &&
 		(match.TNCPort == nil || *match.TNCPort == h.Port)
 }
 
 // fitsPrefix goes by its prefixes alone.
-func (h *hearing) fitsPrefix(match *config.Match) bool {
+func (h *reception) fitsPrefix(match *config.Match) bool {
 	return len(match.Prefixes) == 0 || slices.ContainsFunc(match.Prefixes,
 		func(prefix []byte) bool { return bytes.HasPrefix(h.Data, prefix) })
 }
 
 // content goes by a match's callsigns and prefixes alone.
-func (h *hearing) content(match *config.Match) basis {
+func (h *reception) content(match *config.Match) basis {
 	listed := func(address ax25.Address) bool {
 		return slices.ContainsFunc(match.Callsigns, func(p ax25.Pattern) bool { return p.Matches(address) })
 	}
@@ -173,7 +191,7 @@ func (h *hearing) content(match *config.Match) basis {
 
 // route weighs a frame's path, given whether the satellite is its first sender
 // and which addresses are the satellite's.
-func (h *hearing) route(sent bool, listed func(ax25.Address) bool) basis {
+func (h *reception) route(sent bool, listed func(ax25.Address) bool) basis {
 	if !sent && !slices.ContainsFunc(h.repeaters, listed) {
 		return byNothing
 	}
@@ -191,11 +209,11 @@ func (h *hearing) route(sent bool, listed func(ax25.Address) bool) basis {
 
 // choose narrows the candidates down by the horizon, the rig and the source's
 // band, in turn. It returns nil unless the evidence singles one out.
-func (h *hearing) choose(candidates []*config.Satellite) *config.Satellite {
+func (h *reception) choose(candidates []*catalog.Satellite) *catalog.Satellite {
 	if len(candidates) == 1 {
 		return candidates[0]
 	}
-	left := slices.DeleteFunc(slices.Clone(candidates), func(s *config.Satellite) bool {
+	left := slices.DeleteFunc(slices.Clone(candidates), func(s *catalog.Satellite) bool {
 		return h.height(s) == low || h.height(s) == down
 	})
 	if len(left) == 1 && h.height(left[0]) == up {
@@ -205,7 +223,7 @@ func (h *hearing) choose(candidates []*config.Satellite) *config.Satellite {
 		return nil
 	}
 	// One whose frequency is unknown can be neither ruled out nor singled out.
-	left = slices.DeleteFunc(left, func(s *config.Satellite) bool {
+	left = slices.DeleteFunc(left, func(s *catalog.Satellite) bool {
 		if h.tuned != 0 {
 			return len(s.Downlinks) > 0 && h.tunedDownlink(s, narrowSlack) == 0
 		}
@@ -215,12 +233,4 @@ func (h *hearing) choose(candidates []*config.Satellite) *config.Satellite {
 		return left[0]
 	}
 	return nil
-}
-
-func names(satellites []*config.Satellite) string {
-	list := make([]string, len(satellites))
-	for i, satellite := range satellites {
-		list[i] = satellite.Name
-	}
-	return strings.Join(list, " or ")
 }

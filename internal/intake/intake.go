@@ -7,6 +7,7 @@
 package intake
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -14,32 +15,31 @@ import (
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/ax25"
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/track"
 )
 
 // ClockSlack is how far another computer's clock may be ahead of this one's.
 const ClockSlack = 5 * time.Minute
 
-// Orbits knows where satellites are.
-type Orbits interface {
-	// Orbit returns an orbit that can be trusted at t, or says why there is none.
-	Orbit(satellite *config.Satellite, t time.Time) (track.Orbit, error)
+// Holds are all the reasons for which the rules hold a frame.
+var Holds = []queue.Hold{
+	queue.HoldUnidentified, queue.HoldAmbiguous, queue.HoldImplausible, queue.HoldClock, queue.HoldDirectory,
 }
 
-// Rules judge observations by a config. They are safe for concurrent use.
+// Rules judge observations by a catalog and its config. They are safe for concurrent use.
 type Rules struct {
-	Config *config.Config
-	Orbits Orbits
+	*catalog.Catalog
 	// Neighbours learn from each observation that is judged. They may be nil.
 	Neighbours *Neighbours
 }
 
 // A Decision is what became of an observation.
 type Decision struct {
-	Record    queue.Record      // labelled, with its tags and deliveries, or held
-	Satellite *config.Satellite // nil if it is held
-	Downlink  track.Hertz       // the satellite's frequency that is in use; 0 if nothing settles it
-	Warning   string            // why a tag is left out or replaced, and what to check
+	Record    queue.Record       // labelled, with its tags and deliveries, or held
+	Satellite *catalog.Satellite // nil if it is held
+	Downlink  track.Hertz        // the satellite's frequency that is in use; 0 if nothing settles it
+	Warning   string             // why a tag is left out or replaced, and what to check
 
 	blamesTime bool
 }
@@ -55,14 +55,16 @@ func implausible(format string, args ...any) *hold {
 	return &hold{reason: queue.HoldImplausible, detail: fmt.Sprintf(format, args...)}
 }
 
-// A hearing is an observation with what follows from it under the rules.
-type hearing struct {
+// A reception is an observation with what follows from it under the rules.
+type reception struct {
 	*Rules
 	Observation
 	header    *ax25.Frame // nil if the frame is not AX.25
 	repeaters []ax25.Address
 	band      config.Band // of the source
 	tuned     track.Hertz // the rig's frequency in the sky; 0 if not read
+	rigLost   bool        // the source has a rig, which could not be read
+	lastTuned track.Hertz // where that one was last seen; 0 if never
 	lastLook  savedLook
 }
 
@@ -82,7 +84,7 @@ func (r *Rules) Decide(o Observation) Decision {
 }
 
 // Deliveries returns a new delivery for each of a satellite's destinations.
-func Deliveries(satellite *config.Satellite) []queue.Delivery {
+func Deliveries(satellite *catalog.Satellite) []queue.Delivery {
 	deliveries := make([]queue.Delivery, len(satellite.ForwardTo))
 	for i, name := range satellite.ForwardTo {
 		deliveries[i] = queue.Delivery{Destination: name, State: queue.Waiting}
@@ -90,9 +92,9 @@ func Deliveries(satellite *config.Satellite) []queue.Delivery {
 	return deliveries
 }
 
-func (r *Rules) hear(o Observation) *hearing {
+func (r *Rules) hear(o Observation) *reception {
 	o.Time = time.UnixMilli(o.Time.UnixMilli()).UTC() // as it is stored and sent
-	h := &hearing{Rules: r, Observation: o, tuned: o.Rig}
+	h := &reception{Rules: r, Observation: o, tuned: o.Rig}
 	if header, err := ax25.Parse(o.Data); err == nil {
 		h.header, h.repeaters = &header, header.Repeaters()
 	}
@@ -100,12 +102,15 @@ func (r *Rules) hear(o Observation) *hearing {
 		if h.band = source.Band; o.Rig != 0 {
 			h.tuned += source.RigOffset
 		}
+		if h.rigLost = o.RigLost && source.Rigctld != ""; h.rigLost && o.LastRig != 0 {
+			h.lastTuned = o.LastRig + source.RigOffset
+		}
 	}
 	return h
 }
 
 // label is the order in which the evidence is weighed.
-func (h *hearing) label() (*config.Satellite, *hold) {
+func (h *reception) label() (*catalog.Satellite, *hold) {
 	if held := h.weighTime(); held != nil {
 		return nil, held
 	}
@@ -117,7 +122,7 @@ func (h *hearing) label() (*config.Satellite, *hold) {
 	}
 	satellite, by, held := h.identify()
 	if held == nil {
-		held = h.weigh(satellite, by)
+		held = cmp.Or(h.weigh(satellite, by), h.weighLists(satellite, by))
 	}
 	if held != nil {
 		return nil, held

@@ -14,6 +14,7 @@ import (
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/dev/packet"
 	"github.com/sidsd/sidsd/internal/intake/clock"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/track"
 	"github.com/sidsd/sidsd/track/sgp4"
 )
@@ -28,7 +29,7 @@ func (e elevation) At(time.Time) (sgp4.State, error) {
 
 type sky map[string]elevation
 
-func (s sky) Orbit(satellite *config.Satellite, _ time.Time) (track.Orbit, error) {
+func (s sky) Orbit(satellite *catalog.Satellite, _ time.Time) (track.Orbit, error) {
 	if e, ok := s[satellite.Name]; ok {
 		return e, nil
 	}

@@ -9,7 +9,7 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/ax25"
-	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 )
 
 const (
@@ -19,6 +19,7 @@ const (
 	betweenPasses = 35 * time.Minute
 	mostGuesses   = 5
 	mostSenders   = 2000
+	mostFrames    = 5000 // the latest, so that a busy APRS channel does not slow the status
 )
 
 // A Guess is the satellite that an unidentified sender probably is. It labels
@@ -36,7 +37,7 @@ type Guess struct {
 type senderHistory struct {
 	frames, passes int
 	last           time.Time
-	fitting        []*config.Satellite // up at every one of its frames
+	fitting        []*catalog.Satellite // up at every one of its frames
 }
 
 // Likely finds the unidentified senders that were heard only while one satellite
@@ -47,22 +48,22 @@ func (r *Rules) Likely(q *queue.Queue, summary *queue.Summary) (guesses []Guess,
 		return nil, nil
 	}
 	now, trails := latest[0].Time, map[string]*senderHistory{}
-	tracked := r.Config.Followed(nil)
-	for i := range r.Config.Others() {
-		tracked = append(tracked, &r.Config.Listing.Others[i])
-	}
-	tracked = slices.DeleteFunc(tracked, func(s *config.Satellite) bool {
-		_, err := r.Orbits.Orbit(s, now)
-		return err != nil || s.IgnoreHorizon
-	})
+	tracked := r.WithOrbits(slices.Collect(r.All()), now)
+	tracked = slices.DeleteFunc(tracked, func(s *catalog.Satellite) bool { return s.IgnoreHorizon })
 	if len(tracked) == 0 {
 		return nil, nil
 	}
-	for record, err := range q.List(queue.Filter{Held: queue.HoldUnidentified, Since: now.Add(-guessReach)}) {
+	var newestFirst []*reception
+	filter := queue.Filter{Held: queue.HoldUnidentified, Since: now.Add(-guessReach), NewestFirst: true}
+	for record, err := range q.List(filter) {
 		if err != nil {
 			return nil, err
 		}
-		h := r.hear(Stored(&record))
+		if newestFirst = append(newestFirst, r.hear(Stored(&record))); len(newestFirst) == mostFrames {
+			break
+		}
+	}
+	for _, h := range slices.Backward(newestFirst) {
 		if h.header == nil || h.Approximate {
 			continue
 		}
@@ -87,12 +88,12 @@ func (r *Rules) Likely(q *queue.Queue, summary *queue.Summary) (guesses []Guess,
 	return guesses[:min(len(guesses), mostGuesses)], nil
 }
 
-func (t *senderHistory) add(h *hearing) {
+func (t *senderHistory) add(h *reception) {
 	newPass := h.Time.Sub(t.last) > betweenPasses
 	if t.frames, t.last = t.frames+1, h.Time; newPass {
 		t.passes++
 	}
-	var fitting []*config.Satellite
+	var fitting []*catalog.Satellite
 	for _, s := range t.fitting {
 		// A satellite that stays up for hours would fit any station nearby.
 		if h.mayHear(s) && h.height(s) >= low && (!newPass || h.heightAt(s, h.Time.Add(-betweenPasses)) == down) {

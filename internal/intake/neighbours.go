@@ -14,6 +14,7 @@ import (
 
 	"github.com/sidsd/sidsd/internal/support/statefile"
 	"github.com/sidsd/sidsd/internal/support/statefolder"
+	"github.com/sidsd/sidsd/internal/support/wait"
 )
 
 const (
@@ -22,7 +23,8 @@ const (
 	// Only the first time in each period is kept, which spares the disk.
 	neighbourPeriod  = 6 * time.Hour
 	neighbourPeriods = 200 // of one callsign, on the disk
-	neighboursFormat = 1
+	// neighboursFormat 1 lacks Examined.
+	neighboursFormat = 2
 )
 
 // lately reports whether a neighbour heard at one time counts against a frame of another.
@@ -73,11 +75,15 @@ type Neighbours struct {
 
 	mu                     sync.Mutex // never held while the disk is used
 	saved, unsaved, unsure sightings
+	examined               []string // as in the file
+	examinedUnsaved        bool
 }
 
 type neighboursFile struct {
 	Format int
 	Heard  []storedSighting
+	// Examined has, in order, the callsigns for which older frames have been looked through.
+	Examined []string `json:",omitempty"`
 }
 
 type storedSighting struct {
@@ -108,10 +114,14 @@ func (n *Neighbours) note(key sighting, t time.Time, sure bool) {
 		n.unsure.add(key, ms)
 	case slices.ContainsFunc(n.saved[key], func(saved int64) bool { return saved/period == ms/period && saved <= ms }):
 	case n.unsaved.add(key, ms):
-		select {
-		case n.changed <- struct{}{}:
-		default:
-		}
+		n.wake()
+	}
+}
+
+func (n *Neighbours) wake() {
+	select {
+	case n.changed <- struct{}{}:
+	default:
 	}
 }
 
@@ -151,8 +161,10 @@ func (n *Neighbours) Sync() error {
 	news := sightings{}
 	n.mu.Lock()
 	news.addAll(n.unsaved)
+	examined, newlyExamined := n.examined, n.examinedUnsaved
 	n.mu.Unlock()
-	if len(news) > 0 {
+	writing := len(news) > 0 || newlyExamined
+	if writing {
 		unlock, err := n.lock()
 		if err != nil {
 			return fmt.Errorf("cannot keep the neighbours' callsigns for the next start: %w", err)
@@ -162,21 +174,27 @@ func (n *Neighbours) Sync() error {
 	info, _ := os.Stat(n.state.Neighbours())
 	stillAbsent := info == nil && n.read == nil
 	unchanged := info != nil && os.SameFile(info, n.read) && info.ModTime().Equal(n.read.ModTime())
-	if len(news) == 0 && (stillAbsent || unchanged) {
+	if !writing && (stillAbsent || unchanged) {
 		return nil
 	}
-	all, err := n.readFile()
+	all, savedExamined, err := n.readFile()
 	if err != nil && !errors.Is(err, statefile.ErrDamaged) {
 		return err
 	}
-	if all.addAll(news); len(news) > 0 {
-		if err := n.writeFile(all); err != nil {
+	if !newlyExamined {
+		examined = savedExamined
+	}
+	if all.addAll(news); writing {
+		if err := n.writeFile(all, examined); err != nil {
 			return fmt.Errorf("cannot keep the neighbours' callsigns for the next start: %w", err)
 		}
 	}
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	n.saved, n.read = all, info
+	if !n.examinedUnsaved || slices.Equal(n.examined, examined) {
+		n.examined, n.examinedUnsaved = examined, false
+	}
 	maps.DeleteFunc(n.unsaved, func(key sighting, times []int64) bool { return slices.Equal(times, news[key]) })
 	return err
 }
@@ -192,28 +210,30 @@ func (n *Neighbours) lock() (unlock func(), err error) {
 	return unlock, err
 }
 
-func (n *Neighbours) readFile() (sightings, error) {
+func (n *Neighbours) readFile() (_ sightings, examined []string, _ error) {
 	var file neighboursFile
 	all, err := sightings{}, statefile.ReadJSON(n.state.Neighbours(), neighboursFormat, &file)
 	for _, stored := range file.Heard {
 		all.addAll(sightings{stored.sighting: stored.Times})
 	}
-	return all, err
+	return all, file.Examined, err
 }
 
-func (n *Neighbours) writeFile(all sightings) error {
-	file := neighboursFile{Format: neighboursFormat}
+func (n *Neighbours) writeFile(all sightings, examined []string) error {
+	file := neighboursFile{Format: neighboursFormat, Examined: examined}
 	for key, times := range all {
 		file.Heard = append(file.Heard, storedSighting{key, times[max(0, len(times)-neighbourPeriods):]})
 	}
 	return statefile.WriteJSON(n.state.Neighbours(), file)
 }
 
-// Keep calls Sync whenever there is something to save, until ctx ends.
+// Keep calls Sync whenever there is something to save, and every few seconds for
+// what a replay may have found, until ctx ends.
 func (n *Neighbours) Keep(ctx context.Context, failed func(error)) {
 	for {
 		select {
 		case <-n.changed:
+		case <-time.After(wait.UntilBeat(5 * time.Second)):
 		case <-ctx.Done():
 			return
 		}

@@ -44,15 +44,42 @@ type Observation struct {
 	// Neighbour is when its callsign was heard before with the satellite down; zero if not lately.
 	Neighbour time.Time
 
-	// The satellite that its source was following by the schedule, and the downlink; 0 for none.
+	// The satellite that its channel was wanted on by the schedule, and the downlink; 0 for none.
 	Followed   int
 	FollowedOn track.Hertz
+	// Unconfirmed is set if the radio cannot vouch for that. With no satellite, it
+	// says that the frame may still come from one that was followed before.
+	Unconfirmed Lapse
+
+	Measured track.Hertz // the signal's frequency, by a calibrated SDR; 0 if not measured
 
 	Rig     track.Hertz       // the dial's frequency; 0 if not read
+	TunedBy Tuner             // who set that
+	RigLost bool              // the source has a rig, and there is no reading
+	LastRig track.Hertz       // the last reading before that; 0 if there was none
 	Rotator *forward.Pointing // nil if not read
 
 	unreadable bool // its stored evidence is damaged
 }
+
+// A Lapse is why a channel is not confirmed on the satellite that it is wanted on.
+type Lapse string
+
+// The lapses.
+const (
+	RigAway       Lapse = "rig"     // its rig is lost, or elsewhere
+	CommandFailed Lapse = "command" // its command is not running steadily
+	EarlierPass   Lapse = "earlier" // the modem, or what it gives, may be an earlier pass's
+)
+
+// A Tuner is whoever sets a rig. It is empty in frames from before 0.3.0.
+type Tuner string
+
+// The tuners.
+const (
+	BySidsd Tuner = "sidsd"
+	ByOther Tuner = "other"
+)
 
 // A TimeSource is whoever gave a frame its time.
 type TimeSource string
@@ -113,9 +140,11 @@ func (o *Observation) Merge(file Observation, sourceNamed bool) {
 	o.Chosen, o.Claimed = cmp.Or(file.Chosen, o.Chosen), cmp.Or(file.Claimed, o.Claimed)
 	o.Port = cmp.Or(o.Port, file.Port)
 	o.Rig, o.Rotator, o.Pause = cmp.Or(o.Rig, file.Rig), cmp.Or(o.Rotator, file.Rotator), max(o.Pause, file.Pause)
-	if o.Followed == 0 {
-		o.Followed, o.FollowedOn = file.Followed, file.FollowedOn
+	if o.Followed == 0 && o.Unconfirmed == "" {
+		o.Followed, o.FollowedOn, o.Unconfirmed = file.Followed, file.FollowedOn, file.Unconfirmed
 	}
+	o.Measured, o.TunedBy = cmp.Or(o.Measured, file.Measured), cmp.Or(o.TunedBy, file.TunedBy)
+	o.RigLost, o.LastRig = o.RigLost || file.RigLost, cmp.Or(o.LastRig, file.LastRig)
 	o.Neighbour = cmp.Or(o.Neighbour, file.Neighbour)
 	sameFile := o.Replayed && o.Source == file.Source
 	// The first replay of this same file took its position from the config, which may have been mended since.

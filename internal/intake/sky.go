@@ -3,7 +3,7 @@ package intake
 import (
 	"time"
 
-	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/track"
 )
 
@@ -24,7 +24,7 @@ const (
 	up
 )
 
-func (h *hearing) height(satellite *config.Satellite) height {
+func (h *reception) height(satellite *catalog.Satellite) height {
 	if satellite.IgnoreHorizon {
 		return unknown
 	}
@@ -39,7 +39,19 @@ func (h *hearing) height(satellite *config.Satellite) height {
 	return down
 }
 
-func (h *hearing) heightAt(satellite *config.Satellite, t time.Time) height {
+// mayBeUp is also true of a satellite whose elements the station should have, and lacks.
+// Of the directory's, hundreds never have any, and those are taken to be gone.
+func (h *reception) mayBeUp(satellite *catalog.Satellite) bool {
+	if height := h.height(satellite); height != unknown || satellite.IgnoreHorizon {
+		return height == up
+	}
+	if _, err := h.look(satellite, h.Time); err == nil { // Only the time is in doubt.
+		return false
+	}
+	return satellite.Living() && (!satellite.Discovered || h.LacksElements())
+}
+
+func (h *reception) heightAt(satellite *catalog.Satellite, t time.Time) height {
 	switch look, err := h.look(satellite, t); {
 	case err != nil:
 		return unknown
@@ -53,11 +65,11 @@ func (h *hearing) heightAt(satellite *config.Satellite, t time.Time) height {
 
 // The station may have moved since the frame was heard, so look goes by the observation's
 // position and not the config's. The rules ask for one look several times, so the last is kept.
-func (h *hearing) look(satellite *config.Satellite, t time.Time) (track.Look, error) {
+func (h *reception) look(satellite *catalog.Satellite, t time.Time) (track.Look, error) {
 	if last := &h.lastLook; last.satellite == satellite && last.time.Equal(t) {
 		return last.look, nil
 	}
-	orbit, err := h.Orbits.Orbit(satellite, t)
+	orbit, err := h.Orbit(satellite, t)
 	if err != nil {
 		return track.Look{}, err
 	}
@@ -69,7 +81,7 @@ func (h *hearing) look(satellite *config.Satellite, t time.Time) (track.Look, er
 }
 
 type savedLook struct {
-	satellite *config.Satellite
+	satellite *catalog.Satellite
 	time      time.Time
 	look      track.Look
 }

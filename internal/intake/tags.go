@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sidsd/sidsd/forward"
+	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/sky/direction"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/track"
@@ -15,7 +16,7 @@ const widestMiss = 20 // degrees
 
 // tag gives a labelled frame its frequency and direction, and says why any is
 // left out or replaced.
-func (h *hearing) tag(d *Decision) (warnings []string) {
+func (h *reception) tag(d *Decision) (warnings []string) {
 	satellite, record := d.Satellite, &d.Record
 	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
 
@@ -33,6 +34,8 @@ func (h *hearing) tag(d *Decision) (warnings []string) {
 	}
 
 	switch d.Downlink = h.downlink(satellite); {
+	case h.Measured != 0:
+		record.Frequency = int64(h.Measured)
 	case h.Rig != 0 && h.rigHeardIt(satellite):
 		record.Frequency = int64(h.tuned)
 	case h.Rig != 0:
@@ -44,10 +47,11 @@ func (h *hearing) tag(d *Decision) (warnings []string) {
 	case d.Downlink == 0 && len(satellite.Downlinks) > 1:
 		var choices []string
 		for _, downlink := range satellite.Downlinks {
-			choices = append(choices, display.ShortMegahertz(downlink))
+			choices = append(choices, display.ShortMegahertz(downlink.Frequency))
 		}
-		warn("%s has several downlinks (%s), so its frames go without fDown; write the one that you hear as its downlink "+
-			"in the config, or give the source a narrower band or a rigctld", satellite.Name, strings.Join(choices, ", "))
+		warn("%s has several downlinks (%s), so its frames go without fDown; "+
+			"write the one that you hear as its downlink in the config, "+
+			"or give the source a narrower band or a rigctld", satellite.Name, strings.Join(choices, ", "))
 	case d.Downlink != 0 && predicted != nil:
 		record.Frequency = int64(predicted.Doppler(d.Downlink))
 	}
@@ -66,4 +70,20 @@ func (h *hearing) tag(d *Decision) (warnings []string) {
 			"check the rotator and what it follows", h.Source, widestMiss, satellite.Name)
 	}
 	return warnings
+}
+
+// FrequencySource says where a record's frequency comes from: "measured" by a calibrated SDR, read
+// from a "rig" that something else tunes, or "predicted". It is empty if the record has none.
+func FrequencySource(r *queue.Record) string {
+	switch o := Stored(r); {
+	case r.Frequency == 0:
+		return ""
+	case o.Measured != 0:
+		return "measured"
+	case o.Rig == 0, o.TunedBy == BySidsd:
+		return "predicted"
+	case o.TunedBy == "" && o.Followed != 0: // Release 0.2.0 did not say, and may have tuned it.
+		return "predicted"
+	}
+	return "rig"
 }

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/support/display"
 )
 
@@ -20,7 +20,7 @@ const (
 var earliestLive = time.Date(2000, time.January, 1, 0, 0, 0, 0, time.UTC)
 
 // weighTime holds a frame whose time cannot be sent, whoever sent the frame.
-func (h *hearing) weighTime() *hold {
+func (h *reception) weighTime() *hold {
 	var detail string
 	live := h.TimedBy == ByStation || h.TimedBy == ByModem || !h.Replayed
 	switch {
@@ -46,10 +46,10 @@ func (h *hearing) weighTime() *hold {
 
 func offsetText(d time.Duration) string { return fmt.Sprintf("%.0fm", d.Minutes()) }
 
-func (h *hearing) timeIsSure() bool { return h.TimedBy == ByStation || h.TimedBy == ByUTCFile }
+func (h *reception) timeIsSure() bool { return h.TimedBy == ByStation || h.TimedBy == ByUTCFile }
 
 // timeAdvice says whose clock to look at.
-func (h *hearing) timeAdvice() string {
+func (h *reception) timeAdvice() string {
 	switch h.TimedBy {
 	case ByStation:
 		return "check this computer's clock"
@@ -73,7 +73,7 @@ var weakBases = map[basis]string{
 }
 
 // weigh looks for evidence against a satellite that the rules have found.
-func (h *hearing) weigh(satellite *config.Satellite, by basis) *hold {
+func (h *reception) weigh(satellite *catalog.Satellite, by basis) *hold {
 	switch {
 	case h.Pause > longestPause:
 		return implausible("the serial line fell silent for %s inside it, so it is probably cut short; "+
@@ -84,10 +84,9 @@ func (h *hearing) weigh(satellite *config.Satellite, by basis) *hold {
 	case by == bySky && h.tuned != 0 && len(satellite.Downlinks) > 0 && h.tunedDownlink(satellite, wideSlack) == 0:
 		return implausible("%s was up, but the rig was on %s, where it does not send; "+
 			"check its downlink and the source's rig_offset", satellite.Name, megahertz(h.tuned))
-	case by == bySchedule && h.tuned != 0 && !Listening(h.tuned, h.FollowedOn):
-		return implausible("%s was being followed on %s, but the rig was on %s; "+
-			"check that nothing else tunes it, and the source's rig_offset",
-			satellite.Name, megahertz(h.FollowedOn), megahertz(h.tuned))
+	case by == bySky && h.rigLost && len(satellite.Downlinks) > 0:
+		return implausible("%s was up, but the rig could not be read, so it may have been elsewhere; "+
+			"check rigctld, or take it out of the source", satellite.Name)
 	case h.height(satellite) != down:
 		return nil
 	}
@@ -107,4 +106,24 @@ func (h *hearing) weigh(satellite *config.Satellite, by basis) *hold {
 	}
 	held.blamesTime = true
 	return held
+}
+
+// weighLists holds a frame that the lists might have stopped or given another id, if
+// they were all there and the config fitted them.
+func (h *reception) weighLists(satellite *catalog.Satellite, by basis) *hold {
+	written := !satellite.IDListed && by != bySky && by != bySchedule && by != byDirectory
+	var why string
+	switch {
+	case written:
+		return nil
+	case len(h.MissingLists) > 0:
+		why = "the list " + h.MissingLists[0] + " has not been read"
+	case satellite.Doubt != "":
+		why = satellite.Doubt
+	case len(h.LeftOut) > 0 && by == bySky:
+		why = "the config's entry " + h.LeftOut[0] + ", which may be up too, does not fit the lists"
+	default:
+		return nil
+	}
+	return &hold{reason: queue.HoldDirectory, detail: fmt.Sprintf("it seems to be %s's, but %s", satellite.Name, why)}
 }

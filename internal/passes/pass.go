@@ -1,126 +1,136 @@
-// Package passes finds the coming passes of the configured satellites, and shows them.
+// Package passes predicts passes, plans which to follow, and keeps the record of each.
+//
+//	catalog ─┬─ Forecast ─ Watcher ──────────────┬─ Recorder ─ queue
+//	         └─ Targets ─ Schedule ─ Follower ───┘
+//	                                    └─ radios, rotator
+//
+// A source that follows records what it follows. Any other records the passes of the
+// satellites that are in the config, or that the station has heard.
 package passes
 
 import (
-	"cmp"
-	"fmt"
-	"io"
-	"strconv"
-	"strings"
-	"text/tabwriter"
+	"encoding/json"
 	"time"
 
+	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/support/display"
-	"github.com/sidsd/sidsd/internal/support/escape"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
+	"github.com/sidsd/sidsd/internal/sky/elements"
 	"github.com/sidsd/sidsd/track"
+	"github.com/sidsd/sidsd/track/sgp4"
 )
 
-// A Pass is a satellite's pass as JSON. An AOS or LOS outside the window that
-// was searched is null, as is its azimuth, and its frequency is left out.
-type Pass struct {
-	NORAD              int           `json:"norad"`
-	Name               string        `json:"name"`
-	AOS                *display.Time `json:"aos"`
-	Culmination        display.Time  `json:"culmination"`
-	LOS                *display.Time `json:"los"`
-	MaxElevation       float64       `json:"max_elevation"`
-	AOSAzimuth         *float64      `json:"aos_azimuth"`
-	CulminationAzimuth *float64      `json:"culmination_azimuth"`
-	LOSAzimuth         *float64      `json:"los_azimuth"`
-	AOSFrequency       int64         `json:"aos_frequency,omitzero"`
-	LOSFrequency       int64         `json:"los_frequency,omitzero"`
-	Signal             config.Signal `json:"-"` // on that downlink, for the table
+// reach is how far outside a pass a frame still belongs to it, since a satellite may be
+// heard just before its predicted rise.
+const reach = time.Minute
 
-	culminationFrequency int64 // all that there is to tune to if it never rises or sets
+// A Pass is one satellite on one source for a stretch of time. It is stored, and gets its
+// ID, shortly before it starts; until then the plan or the forecast has it.
+type Pass struct {
+	ID         int64
+	Source     string
+	NORAD      int
+	Name       string
+	Start, End time.Time
+	Frames     int // that name it; only in one that was read from the queue
+	Details
 }
 
-// New returns the view of a pass that station.Passes found for orbit.
-func New(satellite *config.Satellite, station track.Station, orbit track.Orbit, pass track.Pass) Pass {
-	at := func(t time.Time) (when *display.Time, azimuth *float64, frequency int64) {
-		if t.IsZero() {
-			return nil, nil, 0
-		}
-		look, err := station.Look(orbit, t)
-		if err != nil {
-			return &display.Time{Time: t}, nil, 0
-		}
-		azimuth = new(display.Azimuth(float64(look.Azimuth)))
-		return &display.Time{Time: t}, azimuth, int64(look.Doppler(satellite.UsualDownlink()))
+// Details are what the queue has no column for. Their JSON is part of the queue's schema.
+type Details struct {
+	Followed     bool          `json:",omitzero"`
+	MaxElevation track.Degrees // of the satellite's whole pass
+	Downlink     track.Hertz   `json:",omitzero"`
+	Signal       config.Signal `json:",omitzero"`
+	Station      track.Station
+	// Elements are the sets that it used, in turn. There are several if new ones came in mid-pass.
+	Elements []sgp4.Elements
+}
+
+// mostElements bounds the record of a satellite that never sets.
+const mostElements = 4
+
+func elementsOf(orbit track.Orbit) []sgp4.Elements {
+	if o, known := orbit.(*elements.Orbit); known {
+		return []sgp4.Elements{o.Elements}
 	}
+	return nil
+}
+
+func (p *Pass) holds(t time.Time) bool {
+	return !t.Before(p.Start.Add(-reach)) && t.Before(p.End.Add(reach))
+}
+
+func (p *Pass) overlaps(other *Pass) bool {
+	return p.Start.Before(other.End) && other.Start.Before(p.End)
+}
+
+func (p *Pass) stored() queue.Pass {
+	details, _ := json.Marshal(p.Details) // Its numbers have all been propagated, so none is NaN.
+	return queue.Pass{
+		ID: p.ID, Origin: p.Source, NORAD: p.NORAD, Satellite: p.Name,
+		Start: p.Start, End: p.End, Detail: string(details),
+	}
+}
+
+// FromQueue returns a stored pass. If its details are damaged, it has none.
+func FromQueue(stored queue.Pass) Pass {
 	p := Pass{
-		NORAD: satellite.NORAD, Name: satellite.Name,
-		Culmination: display.Time{Time: pass.Culmination}, MaxElevation: display.Hundredths(float64(pass.MaxElevation)),
+		ID: stored.ID, Source: stored.Origin, NORAD: stored.NORAD, Name: stored.Satellite,
+		Start: stored.Start, End: stored.End, Frames: stored.Frames,
 	}
-	p.AOS, p.AOSAzimuth, p.AOSFrequency = at(pass.AOS)
-	_, p.CulminationAzimuth, p.culminationFrequency = at(pass.Culmination)
-	p.LOS, p.LOSAzimuth, p.LOSFrequency = at(pass.LOS)
+	if json.Unmarshal([]byte(stored.Detail), &p.Details) != nil {
+		p.Details = Details{}
+	}
 	return p
 }
 
-// WriteTable writes a table of passes, with local times in zone.
-func WriteTable(w io.Writer, passes []Pass, zone *time.Location) error {
-	var rows strings.Builder
-	rows.WriteString("SATELLITE\tAOS UTC\tLOS UTC\tLOCAL TIME\tPEAK\tDIRECTION\tAOS MHz\tLOS MHz\tMODE\n")
-	for i := range passes {
-		rows.WriteString(strings.Join(passes[i].cells(zone), "\t") + "\n")
-	}
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	if _, err := io.WriteString(table, rows.String()); err != nil {
-		return err
-	}
-	return table.Flush()
-}
-
-func (p *Pass) cells(zone *time.Location) []string {
-	const weekdayAndTime = "Mon 15:04"
-	var aos, los, local string
-	aosFrequency, losFrequency := p.AOSFrequency, p.LOSFrequency
-	switch {
-	case p.AOS == nil && p.LOS == nil:
-		aos, los, local = "up all the time", "-", "-"
-		aosFrequency, losFrequency = p.culminationFrequency, p.culminationFrequency
-	case p.AOS == nil:
-		aos, los = "already up", p.LOS.UTC().Format(time.TimeOnly)
-		local = "until " + p.LOS.In(zone).Format(weekdayAndTime)
-	case p.LOS == nil:
-		aos, los = p.AOS.UTC().Format(time.DateTime), "stays up"
-		local = "from " + p.AOS.In(zone).Format(weekdayAndTime)
-	default:
-		aos, los = p.AOS.UTC().Format(time.DateTime), p.LOS.UTC().Format(time.TimeOnly)+
-			daysLater(p.AOS.Time, p.LOS.Time)
-		local = p.AOS.In(zone).Format(weekdayAndTime) + p.LOS.In(zone).Format("-15:04")
-	}
-	return []string{
-		escape.Printable(p.Name, 64), aos, los, local, fmt.Sprintf("%3.0f°", p.MaxElevation),
-		p.direction(), dial(aosFrequency), dial(losFrequency), p.Signal.Cell(),
-	}
-}
-
-// direction lists where the satellite rises, culminates and sets.
-func (p *Pass) direction() string {
-	var points []string
-	for _, azimuth := range []*float64{p.AOSAzimuth, p.CulminationAzimuth, p.LOSAzimuth} {
-		if azimuth != nil {
-			points = append(points, display.Compass(track.Degrees(*azimuth)))
+// OfFrame returns the pass that a frame names. One that was replayed, or that an earlier release
+// stored, names none, and gets a pass with no ID from the catalog's elements. If there is none, that is nil.
+func OfFrame(q *queue.Queue, c *catalog.Catalog, frame *queue.Record) (*Pass, error) {
+	if frame.Pass != 0 {
+		for stored, err := range q.Passes(queue.Filter{Pass: frame.Pass}) {
+			if err != nil {
+				return nil, err
+			}
+			return new(FromQueue(stored)), nil
 		}
 	}
-	return cmp.Or(strings.Join(points, ">"), "-")
+	if satellite := c.WithID(frame.NORAD); satellite != nil {
+		for _, predicted := range new(Forecast).Passes(c, satellite, frame.Time, 0) {
+			return new(predicted.on(&config.Source{Name: frame.Origin}, frame.Time)), nil
+		}
+	}
+	return nil, nil
 }
 
-// daysLater marks a LOS that falls on a later UTC date than its AOS.
-func daysLater(aos, los time.Time) string {
-	const day = 24 * time.Hour
-	if days := los.Sub(aos.Truncate(day)) / day; days > 0 {
-		return fmt.Sprintf("+%dd", days)
+// FrameFilter selects the pass's frames.
+func (p *Pass) FrameFilter() queue.Filter {
+	if p.ID != 0 {
+		return queue.Filter{Pass: p.ID}
 	}
-	return ""
+	return queue.Filter{NORAD: p.NORAD, Since: p.Start.Add(-reach), Until: p.End.Add(reach)}
 }
 
-// dial writes megahertz to the 100 Hz that a radio's dial shows.
-func dial(hertz int64) string {
-	if hertz == 0 {
-		return "-"
+// Prediction returns the pass's own stretch of time by the elements that it used last.
+func (p *Pass) Prediction() (Prediction, error) {
+	if len(p.Elements) == 0 {
+		return Prediction{}, elements.ErrMissing
 	}
-	return strconv.FormatFloat(float64(hertz)/1e6, 'f', 4, 64)
+	orbit, err := elements.NewOrbit(p.Elements[len(p.Elements)-1])
+	if err != nil {
+		return Prediction{}, err
+	}
+	predicted := Prediction{
+		Pass:      track.Pass{AOS: p.Start, Culmination: p.Start, LOS: p.End},
+		Satellite: &catalog.Satellite{Name: p.Name, NORAD: p.NORAD, Downlinks: []catalog.Downlink{{Frequency: p.Downlink}}},
+		Station:   p.Station, Orbit: orbit,
+	}
+	found, err := p.Station.Passes(orbit, p.Start, p.End)
+	for _, part := range found {
+		if part.MaxElevation > predicted.MaxElevation {
+			predicted.Culmination, predicted.MaxElevation = part.Culmination, part.MaxElevation
+		}
+	}
+	return predicted, err
 }

@@ -3,8 +3,7 @@ package passes
 import (
 	"time"
 
-	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/sky/elements"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/track"
 )
 
@@ -13,7 +12,6 @@ const losSearch = 24 * time.Hour
 
 // A Search says which passes are wanted.
 type Search struct {
-	Station      track.Station
 	Start        time.Time
 	Length       time.Duration
 	MinElevation track.Degrees // of the peak
@@ -21,25 +19,25 @@ type Search struct {
 }
 
 // Find returns one satellite's passes; with an error, those that came before it.
-func (s Search) Find(orbits *elements.Catalog, satellite *config.Satellite) ([]Pass, error) {
-	orbit, err := orbits.Orbit(satellite, s.Start)
+func (s Search) Find(c *catalog.Catalog, satellite *catalog.Satellite) ([]View, error) {
+	orbit, err := c.Orbit(satellite, s.Start)
 	if err != nil {
 		return nil, err
 	}
 	end := s.Start.Add(s.Length)
-	found, err := s.Station.Passes(orbit, s.Start, end)
-	var passes []Pass
+	found, err := predict(c.Config.Station.Position, satellite, orbit, s.Start, end)
+	var passes []View
 	for _, pass := range found {
 		if s.FollowToLOS && pass.LOS.IsZero() {
 			// The culmination lies in the pass and is its highest point so far.
 			// A failure past the window only leaves the pass as it is.
-			if rest, _ := s.Station.Passes(orbit, pass.Culmination, end.Add(losSearch)); len(rest) > 0 {
+			if rest, _ := pass.Station.Passes(orbit, pass.Culmination, end.Add(losSearch)); len(rest) > 0 {
 				rest[0].AOS = pass.AOS
-				pass = rest[0]
+				pass.Pass = rest[0]
 			}
 		}
 		if pass.MaxElevation >= s.MinElevation {
-			passes = append(passes, New(satellite, s.Station, orbit, pass))
+			passes = append(passes, pass.View())
 		}
 	}
 	return passes, err

@@ -100,9 +100,8 @@ func (r *Replay) record(file row, frame *capture.Frame, twins []queue.Record) (r
 	if labelled >= 0 {
 		record = twins[labelled]
 		record.ID = 0 // The queue finds it again as its own twin.
-		cfg := r.Rules.Config
 		// It may have gained a destination.
-		if satellite := cfg.SatelliteWithID(record.NORAD); satellite != nil && (cfg.Discover || !satellite.Discovered) {
+		if satellite := r.Rules.WithID(record.NORAD); r.Rules.Wanted(satellite) {
 			record.Deliveries = intake.Deliveries(satellite)
 		}
 	} else {

@@ -13,9 +13,9 @@ import (
 
 	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/replay/inputs"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/kiss"
 	"github.com/sidsd/sidsd/kiss/capture"
@@ -35,9 +35,9 @@ const (
 // A Replay turns captures into labelled records. Survey comes before Read.
 type Replay struct {
 	Rules     *intake.Rules
-	Satellite *config.Satellite // overrides the rules if not nil
-	Source    string            // stands for the files' names if not empty
-	To        []string          // the destinations that may be used
+	Satellite *catalog.Satellite // overrides the rules if not nil
+	Source    string             // stands for the files' names if not empty
+	To        []string           // the destinations that may be used
 	Ownership Ownership
 	DryRun    bool
 	Options   inputs.Options
@@ -65,6 +65,7 @@ func (r *Replay) Read(ctx context.Context, each func(queue.Record) error) error 
 		return err
 	}
 	for _, f := range r.files {
+		repeats := new(intake.Repeats)
 		err := r.eachRow(ctx, &f, func(o row, format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
 			switch {
 			case damage != nil && errors.Is(damage, kiss.ErrEmpty):
@@ -78,6 +79,11 @@ func (r *Replay) Read(ctx context.Context, each func(queue.Record) error) error 
 			if foreign && !r.DryRun {
 				r.Summary.Read++
 				r.Summary.Foreign++
+				return nil
+			}
+			if format == capture.KISS && repeats.Has(&o.Observation) { // Only there are the times a modem's.
+				r.Summary.Read++
+				r.Summary.Repeats++
 				return nil
 			}
 			twins, err := r.twins(&o)
@@ -132,7 +138,7 @@ func (r *Replay) eachRow(
 // findNeighbours shows the rules every frame first. Files and their rows may be
 // in any order, and an earlier frame may prove a callsign to be a neighbour's.
 func (r *Replay) findNeighbours(ctx context.Context) error {
-	if r.Rules.Config.Listing == nil || r.Satellite != nil {
+	if !r.Rules.Config.Directory.Given() || r.Satellite != nil {
 		return nil
 	}
 	for _, f := range r.files {

@@ -60,10 +60,13 @@ func downlinks(transmitters []directory.Transmitter) (list []Downlink, err error
 	for _, transmitter := range transmitters {
 		name := transmitter.Name
 		cfg, err := parseFragment(downlinkRule, transmitter.Frequency)
+		if err == nil && len(cfg.Satellites[0].Downlinks) == 0 {
+			err = errors.New("it has no frequency; give it one, such as 437.385e+6")
+		}
 		if err != nil {
 			return nil, fmt.Errorf("transmitter %q: %w", name, err)
 		}
-		frequency := display.ShortMegahertz(cfg.Satellites[0].UsualDownlink())
+		frequency := display.ShortMegahertz(cfg.Satellites[0].Downlinks[0])
 		if !slices.ContainsFunc(list, func(d Downlink) bool { return d.Frequency == frequency }) {
 			list = append(list, Downlink{name, frequency})
 		}

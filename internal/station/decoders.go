@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/support/wait"
 	"github.com/sidsd/sidsd/internal/telemetry/decoders"
 )
@@ -18,8 +19,7 @@ const (
 // Decoder says how a satellite's frames are decoded. Only the page asks: nothing
 // on a frame's way to its destinations does.
 func (s *Station) Decoder(norad int) decoders.Choice {
-	p := s.current.Load()
-	return p.decoders.Choose(p.known, p.rules.Config.SatelliteWithID(norad))
+	return s.decoders.Load().Choose(s.Catalog().WithID(norad))
 }
 
 func (s *Station) warnOfDecoder(line string) { s.log.Warn("decoders: " + line) }
@@ -28,36 +28,34 @@ func (s *Station) warnOfDecoder(line string) { s.log.Warn("decoders: " + line) }
 // looks at those that the config names, so that a fault is logged when it is made.
 func (s *Station) keepDecoders(ctx context.Context) {
 	var asked struct {
-		plan  *plan
-		heard int
-		at    time.Time
+		catalog *catalog.Catalog
+		heard   int
+		at      time.Time
 	}
 	wait.Every(ctx, decoderInterval, func() {
-		p, heard := s.current.Load(), len(s.heard.all())
-		if p != asked.plan || heard != asked.heard || time.Since(asked.at) > downloadInterval {
-			if names := s.decodersToDownload(p); len(names) > 0 {
-				p.decoders.Download(ctx, s.clock.Now, names)
+		c, library, heard := s.Catalog(), s.decoders.Load(), len(s.heard.all())
+		if c != asked.catalog || heard != asked.heard || time.Since(asked.at) > downloadInterval {
+			if names := s.decodersToDownload(c); len(names) > 0 {
+				library.Download(ctx, s.clock.Now, names)
 			}
-			asked.plan, asked.heard, asked.at = p, heard, time.Now()
+			asked.catalog, asked.heard, asked.at = c, heard, time.Now()
 		}
-		for i := range p.rules.Config.Satellites {
-			if satellite := &p.rules.Config.Satellites[i]; satellite.Decoder != "" {
-				p.decoders.Choose(p.known, satellite)
+		for _, satellite := range c.Configured {
+			if !satellite.DecoderListed {
+				library.Choose(satellite)
 			}
 		}
 	})
 }
 
-func (s *Station) decodersToDownload(p *plan) (names []string) {
-	if len(p.rules.Config.Decoders.URLs) == 0 {
+func (s *Station) decodersToDownload(c *catalog.Catalog) (names []string) {
+	if len(c.Config.Decoders.URLs) == 0 {
 		return nil
 	}
 	heard, _ := s.queue.SatellitesHeard() // A failing disk is logged already. The queue knows of replays too.
 	for _, norad := range heard {
-		if satellite := p.rules.Config.SatelliteWithID(norad); satellite != nil {
-			if name, _ := p.known.Decoder(satellite); name != "" {
-				names = append(names, name)
-			}
+		if satellite := c.WithID(norad); satellite != nil && satellite.Decoder != "" {
+			names = append(names, satellite.Decoder)
 		}
 	}
 	return names

@@ -2,105 +2,87 @@ package station
 
 import (
 	"context"
-	"os"
-	"reflect"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/control/status"
-	"github.com/sidsd/sidsd/internal/radio/process"
-	"github.com/sidsd/sidsd/internal/station/follow"
+	"github.com/sidsd/sidsd/internal/passes"
+	"github.com/sidsd/sidsd/internal/radio"
+	"github.com/sidsd/sidsd/internal/radio/rotator"
+	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/wait"
+	"github.com/sidsd/sidsd/track"
 )
 
-// following is the station's followers.
-type following struct {
-	bySource atomic.Pointer[map[string]*follow.Follower]
-	paused   atomic.Bool
-	cancel   func() // nil until they have run; only Run's goroutine uses it
-}
+// shownEntries is how much of the plan the status has.
+const shownEntries = 8
 
-// of returns a source's follower, or nil.
-func (f *following) of(source string) *follow.Follower {
-	if all := f.bySource.Load(); all != nil {
-		return (*all)[source]
-	}
-	return nil
-}
-
-// stop returns when every pass's command has ended.
-func (f *following) stop() {
-	if f.cancel != nil {
-		f.cancel()
-	}
-}
-
-// setFollowers ends all commands, and makes a config's followers. One whose settings
-// are the same is kept, so that rig and antenna carry on while it plans again. A new
-// one sets nothing until it is run, by when the old config's links are gone.
-func (s *Station) setFollowers(cfg *config.Config) (followers []*follow.Follower) {
-	s.following.stop()
-	bySource := map[string]*follow.Follower{}
-	for _, group := range follow.Groups(cfg) {
-		f := s.following.of(group.Radios[0].Name)
-		if f == nil || !reflect.DeepEqual(f.Group, group) {
-			f = follow.New(group, world{s}, s.log)
+// startFollowers gives each group of the config's sources a follower, once their radios run.
+func (s *Station) startFollowers(ctx context.Context, cfg *config.Config) {
+	bySource := map[string]*passes.Follower{}
+	var followers []*passes.Follower
+	for _, group := range passes.Groups(cfg) {
+		f := &passes.Follower{
+			Group: group, Daemon: s, Radios: map[string]radio.Radio{}, Recorder: s.watcher.Recorder, Log: s.log,
+		}
+		for _, member := range group.Sources {
+			source := s.sources[member.Name]
+			if f.Radios[member.Name], bySource[member.Name] = source.radio, f; group.Rotator != nil {
+				f.Rotator = source.rotator.Rotator
+			}
 		}
 		followers = append(followers, f)
-		for _, radio := range group.Radios {
-			bySource[radio.Name] = f
-		}
 	}
-	s.following.bySource.Store(&bySource)
-	return followers
-}
-
-func (s *Station) runFollowers(ctx context.Context, followers []*follow.Follower) {
-	if len(followers) == 0 {
-		return
-	}
-	s.readPause() // before anything can move
-	s.following.cancel = wait.Background(ctx, func(ctx context.Context) {
+	s.stopFollowers = wait.Background(ctx, func(ctx context.Context) {
 		var running sync.WaitGroup
 		for _, f := range followers {
 			running.Go(func() { f.Run(ctx) })
 		}
-		wait.Every(ctx, follow.Cycle, s.readPause)
 		running.Wait()
 	})
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.followers = bySource
 }
 
-func (s *Station) readPause() {
-	switch paused := follow.IsPaused(s.dir); {
-	case s.following.paused.Swap(paused) == paused:
-	case paused:
-		s.log.Warn("following: " + status.PausedFollowing)
-	default:
-		s.log.Info("following: resumed")
+// describeFollowing sets what the schedule wants beside what radio and rotator say.
+func (s *Station) describeFollowing(f *passes.Follower, src *source, state *radio.State, now time.Time) *status.Follow {
+	outlook := f.Outlook(src.settings.Name, shownEntries)
+	into := &status.Follow{State: outlook.Doing, Plan: outlook.Plan, CommandSince: byClock(now, state.CommandSince)}
+	into.CommandError = errorText(state.CommandErr)
+	for _, channel := range state.Channels {
+		into.Channels = append(into.Channels, status.Channel{
+			NORAD: channel.NORAD, Pass: f.Recorder.At(src.settings.Name, channel.NORAD, now),
+			Confirmed: channel.Unconfirmed == "", Lapse: channel.Unconfirmed,
+		})
 	}
-}
-
-// world is the station as a follow.World.
-type world struct{ *Station }
-
-func (w world) Now() (time.Time, bool) {
-	trusted := w.clockTrusted() // first, because only a later reading is sure to be right
-	return w.clock.Now().Wall.Round(0), trusted
-}
-
-func (w world) Paused() bool { return w.following.paused.Load() }
-
-func (w world) Targets(g *follow.Group, now time.Time) []follow.Target {
-	p := w.current.Load()
-	return g.Targets(p.known, p.orbits, now)
-}
-
-func (w world) Environment() []string {
-	var secrets []string
-	for _, destination := range w.Config().Destinations {
-		secrets = append(secrets, destination.TokenEnv)
+	var look track.Look
+	following := false
+	if c := outlook.Channel; c != nil {
+		var err error
+		look, err = c.Station.Look(c.Orbit, now)
+		following = err == nil
 	}
-	return process.Environment(os.Environ(), secrets)
+	if dial := state.Rig.Near(time.Now()); dial != 0 && src.settings.Follow.Tune {
+		into.Rig = &status.RigState{Frequency: dial + src.settings.RigOffset, Transmitting: state.Rig.Transmitting}
+		if following {
+			into.Rig.Wanted = look.Doppler(outlook.Channel.Downlink)
+			into.Rig.Error = new(into.Rig.Frequency - into.Rig.Wanted)
+		}
+	}
+	if antenna, read := src.rotator.state().Near(time.Now()); read && f.Group.Rotator != nil {
+		into.Antenna = &status.AntennaState{Direction: direction(antenna)}
+		if following {
+			into.Antenna.Wanted = new(direction(rotator.Toward(look)))
+			into.Antenna.Error = new(display.Hundredths(float64(f.Group.Rotator.Miss(antenna, rotator.Toward(look)))))
+		}
+	}
+	return into
+}
+
+func direction(p rotator.Position) status.Direction {
+	return status.Direction{
+		Azimuth: display.Hundredths(float64(p.Azimuth)), Elevation: display.Hundredths(float64(p.Elevation)),
+	}
 }

@@ -7,40 +7,47 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/intake/frameview"
 	"github.com/sidsd/sidsd/internal/support/display"
-	"github.com/sidsd/sidsd/kiss"
 )
 
-// hear takes one frame from a TNC to the queue. It waits for no network.
-func (s *Station) hear(from *source, frame kiss.Frame, read time.Time) {
+// hear takes one frame from a radio to the queue. It waits for no network.
+func (s *Station) hear(from *source, o *intake.Observation, read time.Time) {
+	from.busy.Store(&read)
+	defer from.busy.Store(nil)
 	s.hearing.RLock()
 	defer s.hearing.RUnlock()
 	trusted := s.clockTrusted() // first, because only a later reading is sure to be right
-	stamp := s.clock.At(read)
-	rules := s.current.Load().rules
-
-	o := rules.Observe(from.settings.Name, frame.Port, bytes.Clone(frame.Data))
-	o.Time, o.TimedBy = stamp.Wall, intake.ByStation
-	if !frame.Time.IsZero() {
-		o.Time, o.TimedBy, o.Arrival = frame.Time, intake.ByModem, stamp.Wall
+	stamp, rules := s.clock.At(read), s.Rules()
+	o.Data, o.Source = bytes.Clone(o.Data), from.settings.Name
+	o.Station, o.Position = rules.Config.Station.Callsign, rules.Config.Station.Position
+	if o.Time.IsZero() {
+		o.Time, o.TimedBy = stamp.Wall, intake.ByStation
+	} else {
+		o.TimedBy, o.Arrival = intake.ByModem, stamp.Wall
+	}
+	if from.repeats.Has(o) {
+		s.log.Info(fmt.Sprintf("heard %s on %s twice over: already stored", display.Count(len(o.Data), "byte"), o.Source))
+		return
 	}
 	if !trusted {
 		o.Doubted, o.Stamp = true, stamp
 		defer s.clockHeld.Store(true)
 	}
-	if from.settings.Serial != "" { // A network may stall anywhere, and loses no bytes when it does.
-		o.Pause = frame.Pause
+	if antenna, known := from.rotator.state().Near(read.Add(o.Time.Sub(stamp.Wall))); known && !from.rotator.azimuthOnly {
+		o.Rotator = &forward.Pointing{Azimuth: float64(antenna.Azimuth), Elevation: float64(antenna.Elevation)}
 	}
-	from.note(&o, read.Add(o.Time.Sub(stamp.Wall)))
-
-	decision := rules.Decide(o)
-	s.warn(decision.Warning)
-	s.report(rules.Config, &decision, stamp.Wall)
-	s.queue.Add(decision.Record)
-	s.sharing.send(frame)
+	d := rules.Decide(*o)
+	if d.Satellite != nil {
+		d.Record.Pass = s.watcher.PassOf(rules.Catalog, &from.settings, d.Satellite, d.Record.Time, stamp.Wall)
+	}
+	s.Warn(d.Warning)
+	s.report(rules.Config, &d, stamp.Wall)
+	s.queue.Add(d.Record)
+	s.sharing.send(o.Port, o.Data)
 }
 
 // awaitHearings returns when each frame that was being judged has been added to
@@ -50,7 +57,8 @@ func (s *Station) awaitHearings() {
 	defer s.hearing.Unlock()
 }
 
-func (s *Station) warn(warning string) {
+// Warn logs why a frame's tags are left out, unless the warning is empty or the same as the last.
+func (s *Station) Warn(warning string) {
 	if warning != "" {
 		s.throttles.labels.State(warning, zap.WarnLevel, "%s", warning)
 	}

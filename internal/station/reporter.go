@@ -109,7 +109,7 @@ func (s *Station) report(cfg *config.Config, d *intake.Decision, now time.Time) 
 		settings, _ := cfg.Reporter(name)
 		if r := (*s.reporters.Load())[name]; r != nil && (settings.Relayed || !relayed) {
 			if err := r.Add(pskreporter.Report{Callsign: callsign, Frequency: int64(d.Downlink), Mode: "PKT", Time: d.Record.Time}); err != nil {
-				s.warn(err.Error())
+				s.Warn(err.Error())
 			}
 		}
 	}

@@ -9,7 +9,6 @@ import (
 	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/station/kissserver"
 	"github.com/sidsd/sidsd/internal/support/wait"
-	"github.com/sidsd/sidsd/kiss"
 )
 
 // sharing is the station's kiss_server, if it has one.
@@ -40,9 +39,9 @@ func (s *sharing) stop() {
 	}
 }
 
-func (s *sharing) send(frame kiss.Frame) {
+func (s *sharing) send(port int, data []byte) {
 	if server := s.server.Load(); server != nil {
-		server.Send(frame.Port, frame.Data)
+		server.Send(port, data)
 	}
 }
 

@@ -1,11 +1,15 @@
 package station
 
 import (
-	"slices"
+	"fmt"
 	"sync"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/config"
+	"go.uber.org/zap"
+
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/passes"
+	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/track"
 )
 
@@ -37,20 +41,6 @@ func (s *silence) passes(source string, frames int64) int {
 	return 0
 }
 
-// notePass counts a pass that has just ended for each source that could have heard it.
-func (s *Station) notePass(satellite *config.Satellite, length time.Duration) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for name, source := range s.sources {
-		now := source.now()
-		audible := (satellite.Match.Source == "" || satellite.Match.Source == name) &&
-			(len(satellite.Downlinks) == 0 || slices.ContainsFunc(satellite.Downlinks, source.settings.Band.Holds))
-		if audible && now.connected && time.Since(now.lastFrame) >= length {
-			s.silence.count(name, now.frames, satellite.Discovered)
-		}
-	}
-}
-
 func (s *silence) count(source string, frames int64, discovered bool) {
 	// Dozens of discovered satellites pass in an hour, and most are silent most of the time.
 	const apart = 6 * time.Hour
@@ -64,4 +54,37 @@ func (s *silence) count(source string, frames int64, discovered bool) {
 		s.bySource = map[string]silentRun{}
 	}
 	s.bySource[source] = run
+}
+
+// noteSet sums up a satellite's pass, and counts it for each source that could have heard it and did not.
+func (s *Station) noteSet(pass passes.Overhead) {
+	s.logPass(&pass)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for name, source := range s.sources {
+		state := source.radio.State()
+		listened := state.Connected && pass.MaxElevation >= goodPass && pass.Satellite.AudibleOn(&source.settings)
+		if listened && state.LastFrame.Before(pass.Noticed) {
+			s.silence.count(name, state.Frames, pass.Satellite.Discovered)
+		}
+	}
+}
+
+func (s *Station) logPass(pass *passes.Overhead) {
+	heard, delivered, satellite := 0, 0, pass.Satellite
+	for record, err := range s.queue.List(queue.Filter{NORAD: satellite.NORAD, Since: pass.From, Until: pass.To}) {
+		if err != nil {
+			s.log.Info(fmt.Sprintf("LOS %s: its frames could not be counted: %v", satellite.Name, err))
+			return
+		}
+		if heard++; record.State() == queue.Delivered {
+			delivered++
+		}
+	}
+	line := fmt.Sprintf("LOS %s: %s heard, %d delivered", satellite.Name, display.Count(heard, "frame"), delivered)
+	if s.queue.Health().Err != nil {
+		line += ", besides any that are only in memory"
+	}
+	s.log.Info(line, zap.String("event", "los"), zap.Int("norad", satellite.NORAD),
+		zap.Int("frames", heard), zap.Int("delivered", delivered))
 }

@@ -2,147 +2,166 @@ package station
 
 import (
 	"context"
-	"errors"
+	"maps"
 	"os"
-	"sync"
+	"reflect"
+	"slices"
 	"sync/atomic"
 	"time"
 
-	"go.uber.org/zap"
-
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/control/status"
-	"github.com/sidsd/sidsd/internal/support/display"
-	"github.com/sidsd/sidsd/internal/support/logging"
+	"github.com/sidsd/sidsd/internal/intake"
+	"github.com/sidsd/sidsd/internal/radio"
+	"github.com/sidsd/sidsd/internal/radio/linklog"
+	"github.com/sidsd/sidsd/internal/radio/process"
+	"github.com/sidsd/sidsd/internal/radio/rotator"
 	"github.com/sidsd/sidsd/internal/support/wait"
-	"github.com/sidsd/sidsd/kiss"
-	"github.com/sidsd/sidsd/kiss/tnc"
 )
 
-// A source is one TNC's link to the station. It is a tnc.Handler.
+// A source is a radio that runs, with the rotator that points its antenna.
 type source struct {
-	station   *Station
-	settings  config.Source
-	link      *logging.Throttle
-	damage    *logging.Throttle
-	stop      func()
-	ended     chan error // gets nil at the end of standard input, or why it cannot be read
-	recording *recording // nil unless the input is a file
-	instruments
-	busy atomic.Pointer[time.Time] // since when, while a frame is being handled
+	settings config.Source
+	radio    radio.Radio
+	stop     func()
+	ended    chan error // gets nil at the end of standard input, or why it cannot be read
 
-	mu sync.Mutex
-	activity
+	rotator *rotatorLink // nil if it has none; replaced only with Station.hearing and Station.mu held
+
+	busy    atomic.Pointer[time.Time] // since when, while a frame is being handled
+	repeats intake.Repeats
 }
 
-// An activity is how a source's link has fared.
-type activity struct {
-	connected        bool
-	since, lastFrame time.Time
-	lastErr          error
-	frames, damaged  int64
+// A rotatorLink is a rotator that runs, for all the sources that name it.
+type rotatorLink struct {
+	*rotator.Rotator
+	address     string
+	azimuthOnly bool // Its elevation reads 0 wherever the satellite is.
+	cancel      func()
+}
+
+func (r *rotatorLink) state() (none rotator.State) {
+	if r == nil {
+		return none
+	}
+	return r.State()
+}
+
+func (r *rotatorLink) stop() {
+	if r != nil {
+		r.cancel()
+	}
+}
+
+// applySources leaves those sources and rotators running that have not changed.
+func (s *Station) applySources(ctx context.Context, wanted []config.Source) {
+	rotators, next := s.applyRotators(ctx, wanted), map[string]*source{}
+	for _, settings := range wanted {
+		if old := s.sources[settings.Name]; old != nil && reflect.DeepEqual(old.settings, settings) {
+			next[settings.Name] = old
+		}
+	}
+	for name, old := range s.sources {
+		if next[name] == nil {
+			old.stop() // first, since a new one may want the same port
+		}
+	}
+	s.hearing.Lock()
+	defer s.hearing.Unlock()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, settings := range wanted {
+		if next[settings.Name] == nil {
+			next[settings.Name] = s.startSource(ctx, settings)
+		}
+		next[settings.Name].rotator = rotators[settings.Name]
+	}
+	s.sources = next
+}
+
+// applyRotators returns each source's, with one link for each address.
+func (s *Station) applyRotators(ctx context.Context, wanted []config.Source) map[string]*rotatorLink {
+	bySource := map[string]*rotatorLink{}
+	for _, settings := range wanted {
+		if settings.Rotctld == "" || bySource[settings.Name] != nil {
+			continue
+		}
+		link := &rotatorLink{address: settings.Rotctld}
+		for _, sharer := range wanted {
+			if config.SameAddress(sharer.Rotctld, link.address) {
+				steers := sharer.Follow != nil && sharer.Follow.Steer
+				link.azimuthOnly = link.azimuthOnly || steers && rotator.MechanicsOf(sharer.Follow.Rotator).AzimuthOnly()
+				bySource[sharer.Name] = link
+			}
+		}
+		for _, old := range s.sources {
+			if old.rotator != nil && old.rotator.address == link.address {
+				link.Rotator, link.cancel = old.rotator.Rotator, old.rotator.cancel
+			}
+		}
+	}
+	for _, old := range s.sources {
+		kept := func(link *rotatorLink) bool { return link.Rotator == old.rotator.Rotator }
+		if old.rotator != nil && !slices.ContainsFunc(slices.Collect(maps.Values(bySource)), kept) {
+			old.rotator.stop()
+		}
+	}
+	for _, settings := range wanted {
+		if link := bySource[settings.Name]; link != nil && link.Rotator == nil {
+			r, log := rotator.New(link.address), linklog.New(s.log, settings.Name, "rotctld", link.address)
+			link.Rotator, link.cancel = r, wait.Background(ctx, func(ctx context.Context) { r.Run(ctx, log) })
+		}
+	}
+	return bySource
 }
 
 func (s *Station) startSource(ctx context.Context, settings config.Source) *source {
-	log := s.log.With(zap.String("source", settings.Name))
-	src := &source{station: s, settings: settings, link: logging.NewThrottle(log), damage: logging.NewThrottle(log), ended: make(chan error, 1)}
-	if settings.Stdin {
-		src.recording = recordingOn(os.Stdin)
-	}
+	src := &source{settings: settings, ended: make(chan error, 1)}
+	src.radio = radio.NewTNC(settings, radio.Host{
+		Hear:    func(o *intake.Observation, read time.Time) { s.hear(src, o, read) },
+		Now:     func() time.Time { return s.clock.Now().Wall },
+		Command: s.command, Log: s.log,
+	})
 	src.stop = wait.Background(ctx, func(ctx context.Context) {
-		defer src.link.Close()
-		defer src.damage.Close()
-		defer wait.Background(ctx, func(ctx context.Context) { src.watchInstruments(ctx, log) })()
-		src.tnc().Run(ctx, src)
+		if err := src.radio.Run(ctx); ctx.Err() == nil {
+			src.ended <- err
+		}
 	})
 	return src
 }
 
-var checksums = map[string]kiss.Checksum{"smack": kiss.SMACK, "bpq": kiss.BPQ, "csp": kiss.CSP}
-
-// NewTNC returns the TNC that settings describe. Nothing is opened yet.
-func NewTNC(settings config.Source) tnc.Source {
-	source := tnc.Source{Init: settings.Init, Checksum: checksums[settings.Checksum]}
-	switch {
-	case settings.Serial != "":
-		source.Link = tnc.Serial{Device: settings.Serial, Baud: settings.Baud, RTSCTS: settings.RTSCTS}
-	case settings.AGWPE != "":
-		source.Link = tnc.AGWPE{Address: settings.AGWPE}
-	case settings.Listen != "":
-		source.Link = tnc.Listen{Address: settings.Listen}
-	case settings.Stdin:
-		source.Link = standardInput
-	default:
-		source.Link = tnc.TCP{Address: settings.TCP}
+func (s *Station) command(args []string) *process.Command {
+	cfg := s.Config()
+	var secrets []string
+	for _, destination := range cfg.Destinations {
+		secrets = append(secrets, destination.TokenEnv)
 	}
-	return source
+	return &process.Command{
+		Args: args, Env: process.Environment(os.Environ(), secrets), Dir: cfg.Folder(), Simulate: s.options.Simulate,
+	}
 }
 
-func (s *source) Connected() {
-	s.setLink(nil)
-	doing := "connected to"
-	if s.settings.Listen != "" {
-		doing = "listening for modems on"
+// inputEnded tells how standard input ended, if it is the only source.
+func (s *Station) inputEnded() <-chan error {
+	if len(s.sources) == 1 {
+		for _, only := range s.sources {
+			return only.ended
+		}
 	}
-	s.link.State("up", zap.InfoLevel, "source %s: %s %s", s.settings.Name, doing, s.settings.Address())
+	return nil
 }
 
-func (s *source) Disconnected(err error) {
-	if errors.Is(err, tnc.ErrEnded) {
-		s.end(err)
-		return
+// describeSource needs s.mu.
+func (s *Station) describeSource(src *source, into *status.Source, now time.Time) {
+	state := src.radio.State()
+	into.Connected, into.Since, into.LastFrame = state.Connected, byClock(now, state.Since), byClock(now, state.LastFrame)
+	into.Frames, into.Damaged, into.LastError = state.Frames, state.Damaged, errorText(state.Err)
+	into.RigError, into.RotatorError = errorText(state.Rig.Err), errorText(src.rotator.state().Err)
+	into.SilentPasses = s.silence.passes(src.settings.Name, state.Frames)
+	if state.Ended {
+		into.Address, into.Intermittent = src.settings.Address()+" (ended)", true
 	}
-	s.setLink(err)
-	level := zap.WarnLevel
-	if s.settings.Intermittent {
-		level = zap.InfoLevel
-	}
-	s.link.State("down", level, "source %s: %v; trying again until it is there", s.settings.Name, err)
-}
-
-func (s *source) setLink(err error) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if connected := err == nil; connected != s.connected || s.since.IsZero() {
-		s.connected, s.since = connected, time.Now()
-	}
-	s.lastErr = err
-}
-
-func (s *source) Damaged(err error) {
-	s.mu.Lock()
-	s.damaged++
-	s.mu.Unlock()
-	s.damage.Event(zap.WarnLevel, "source %s: skipped a frame: %v", s.settings.Name, err)
-}
-
-func (s *source) Frame(frame kiss.Frame, read time.Time) {
-	if s.recording.leavesOut(frame) {
-		return
-	}
-	s.mu.Lock()
-	s.frames, s.lastFrame = s.frames+1, read
-	s.mu.Unlock()
-	s.busy.Store(&read)
-	defer s.busy.Store(nil)
-	s.station.hear(s, frame, read)
-}
-
-func (s *source) now() activity {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.activity
-}
-
-func (s *source) describe(into *status.Source, at func(time.Time) display.Time) {
-	now := s.now()
-	into.Connected, into.Since, into.LastFrame = now.connected, at(now.since), at(now.lastFrame)
-	into.Frames, into.Damaged = now.frames, now.damaged
-	s.describeInstruments(into)
-	if now.lastErr != nil {
-		into.LastError = now.lastErr.Error()
-	}
-	if endedWell(now.lastErr) {
-		into.Address, into.Intermittent = s.settings.Address()+" (ended)", true
+	if f := s.followers[src.settings.Name]; f != nil && src.settings.Follow != nil {
+		into.Follow = s.describeFollowing(f, src, &state, now)
 	}
 }

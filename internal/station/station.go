@@ -1,8 +1,7 @@
-// Package station is the daemon: it listens to the TNCs, labels what they hear,
-// stores it, and has it delivered.
+// Package station is the daemon. One loop starts, reloads and stops its parts.
 //
-//	source ─ stamp ─ intake ─ queue ─ one worker for each SiDS server
-//	                   └──── one reporter for each PSK Reporter, in memory
+//	catalog ─ passes ─ radio ─ intake ─ queue ─ one worker for each SiDS server
+//	                              └──── one reporter for each PSK Reporter, in memory
 package station
 
 import (
@@ -17,77 +16,102 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/delivery"
 	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/intake/clock"
-	"github.com/sidsd/sidsd/internal/sky/elements"
+	"github.com/sidsd/sidsd/internal/passes"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/support/logging"
-	"github.com/sidsd/sidsd/internal/support/statefile"
-	"github.com/sidsd/sidsd/internal/support/statefolder"
 	"github.com/sidsd/sidsd/internal/support/version"
+	"github.com/sidsd/sidsd/internal/support/wait"
+	"github.com/sidsd/sidsd/internal/telemetry/definitions"
 )
 
 // memoryLimit holds some 20,000 ordinary frames while the disk fails.
 const memoryLimit = 16 << 20
 
-// A Station is a daemon that has its state folder to itself.
-type Station struct {
-	// DroppedLogLines, if it is set before Run, counts them for the status.
+// Options are what a station needs besides its config.
+type Options struct {
+	Log   *zap.Logger
+	Clock clock.System
+	// Load reads the config again. Without it, there is no reload.
+	Load func() (*config.Config, error)
+	// DroppedLogLines, if it is set, counts them for the status.
 	DroppedLogLines func() int64
 
+	// Simulate is for a run in simulated time, which can wait for no process and no socket. It
+	// stands in for the programs that would be started, and the control socket is not opened.
+	Simulate func(ctx context.Context, args []string) error
+}
+
+// A Station is a daemon that has its state folder to itself. It is a control.Station and a passes.Daemon.
+type Station struct {
+	options   Options
 	log       *zap.Logger
 	throttles throttles
 	started   time.Time
-	dir       string
-	unlock    func() // nil while the disk has no room for the lock
+	folder    folder
 	queue     *queue.Queue
 	clock     *clock.Keeper
-	current   atomic.Pointer[plan]
+	reloads   chan chan error
+
+	// What frames and requests go by. Each is replaced whole, so that they wait for no reload.
+	rules     atomic.Pointer[intake.Rules]
+	decoders  atomic.Pointer[definitions.Library]
 	reporters atomic.Pointer[reporters]
-	reloads   chan reload
-	stopSky   func()
 
 	hearing   sync.RWMutex // held for reading while a frame is on its way to the queue
 	clockHeld atomic.Bool  // frames of this boot may be waiting for the clock
-	oldIDs    atomic.Bool  // frames may be waiting under ids that the config has corrected
+	unjudged  atomic.Bool  // stored frames may have to be judged by a new catalog
 
 	mu           sync.Mutex // for these; only Run's goroutine changes them
 	sources      map[string]*source
+	followers    map[string]*passes.Follower // by source
 	destinations map[string]*delivery.Destination
 	reloadErr    error
 
-	following  following
+	// Only Run's goroutine uses these.
+	first         *parts
+	keeper        *catalog.Keeper
+	stopFollowers func()
+	tasks         sync.WaitGroup
+
+	pause      pause
+	forecast   passes.Forecast
+	watcher    *passes.Watcher
 	sharing    sharing
 	silence    silence
 	neighbours *intake.Neighbours
 	heard      heardIDs
 	guesses    guesses
+	onsets     status.Onsets
 }
 
-// throttles are the station's own subjects in the log.
+// throttles are for the station's own subjects in the log.
 type throttles struct{ labels, clock, storage, losses, tasks *logging.Throttle }
 
 // Open takes the state folder and opens the queue. Run must follow.
-func Open(cfg *config.Config, log *zap.Logger, system clock.System) (*Station, error) {
-	throttle := func() *logging.Throttle { return logging.NewThrottle(log) }
+func Open(cfg *config.Config, options Options) (_ *Station, err error) {
+	throttle := func() *logging.Throttle { return logging.NewThrottle(options.Log) }
 	s := &Station{
-		log: log, throttles: throttles{throttle(), throttle(), throttle(), throttle(), throttle()}, started: time.Now(),
-		dir: cfg.StateDir, clock: clock.NewKeeper(system, cfg.StateDir), reloads: make(chan reload), stopSky: func() {},
+		options: options, log: options.Log, started: time.Now(), folder: folder{path: cfg.StateDir},
+		throttles: throttles{throttle(), throttle(), throttle(), throttle(), throttle()},
+		clock:     clock.NewKeeper(options.Clock, cfg.StateDir), reloads: make(chan chan error), stopFollowers: func() {},
 	}
 	s.clockHeld.Store(true)
 	s.reporters.Store(&reporters{})
-	var err error
-	s.neighbours, err = intake.LoadNeighbours(s.dir)
+	s.neighbours, err = intake.LoadNeighbours(cfg.StateDir)
 	s.logNeighbours(err)
-	first, err := s.plan(cfg)
-	if err != nil {
+	if s.first, err = s.prepare(cfg); err != nil {
 		return nil, err
 	}
-	s.current.Store(first)
-	if err := s.lock(); err != nil {
+	s.rules.Store(s.newRules(s.first.catalog))
+	s.decoders.Store(s.first.decoders)
+	if err := s.folder.lock(); err != nil {
 		return nil, err
 	}
-	s.queue, err = queue.Open(s.dir, queue.Options{
+	s.queue, err = queue.Open(cfg.StateDir, queue.Options{
 		MemoryLimit: memoryLimit,
 		OnAdded:     s.logHeard, OnHealth: s.logHealth, OnRepair: s.logRepair, OnRetry: s.retryNow,
 	})
@@ -95,31 +119,20 @@ func Open(cfg *config.Config, log *zap.Logger, system clock.System) (*Station, e
 		s.release()
 		return nil, err
 	}
-	s.heard.ids, _ = s.queue.SatellitesHeard() // A failing disk must not stop the start, and is logged.
+	// A failing disk must not stop the start, and is logged.
+	s.heard.ids, _ = s.queue.SatellitesHeard()
+	recorder, _ := passes.NewRecorder(s.queue)
+	s.watcher = &passes.Watcher{
+		Daemon: s, Forecast: &s.forecast, Recorder: recorder, Log: s.log, Heard: s.heard.all, Set: s.noteSet,
+	}
+	s.readPause()
 	return s, nil
 }
 
-// lock claims the state folder. A full or read-only disk is no reason not to
-// start, so on one of those it is tried again later.
-func (s *Station) lock() error {
-	err := statefile.MkdirAll(s.dir)
-	if err == nil {
-		s.unlock, err = statefile.Lock(statefolder.Folder(s.dir).RunLock())
-	}
-	switch {
-	case errors.Is(err, statefile.ErrLocked):
-		return fmt.Errorf("another sidsd is already running on %s; stop it, or give this one its own state_dir", s.dir)
-	case err != nil && !statefile.IsDiskTrouble(err):
-		return fmt.Errorf("state folder: %w; set state_dir to a folder that this user can write", err)
-	}
-	return nil
-}
-
 func (s *Station) release() {
-	if s.unlock != nil {
-		s.unlock()
-	}
-	for _, throttle := range []*logging.Throttle{s.throttles.labels, s.throttles.clock, s.throttles.storage, s.throttles.losses, s.throttles.tasks} {
+	s.folder.release()
+	t := &s.throttles
+	for _, throttle := range []*logging.Throttle{t.labels, t.clock, t.storage, t.losses, t.tasks} {
 		throttle.Close()
 	}
 }
@@ -127,66 +140,71 @@ func (s *Station) release() {
 // Queue returns the station's queue, which is open until Run returns.
 func (s *Station) Queue() *queue.Queue { return s.queue }
 
-// Config returns the config in use.
-func (s *Station) Config() *config.Config { return s.current.Load().rules.Config }
+// WithQueue implements control.Station.
+func (s *Station) WithQueue(work func(*queue.Queue) error) error { return work(s.queue) }
 
-// Orbits returns the elements in use.
-func (s *Station) Orbits() *elements.Catalog { return s.current.Load().orbits }
+// Rules returns those in use.
+func (s *Station) Rules() *intake.Rules { return s.rules.Load() }
+
+// Catalog returns the one in use.
+func (s *Station) Catalog() *catalog.Catalog { return s.Rules().Catalog }
+
+// Config returns the one in use.
+func (s *Station) Config() *config.Config { return s.Rules().Config }
+
+// Forecast returns the passes around now.
+func (s *Station) Forecast() *passes.Forecast { return &s.forecast }
 
 // Run works until ctx ends, or standard input does if it is the only source.
 func (s *Station) Run(ctx context.Context) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	s.log.Info(fmt.Sprintf("sidsd %s started as %s, with its state in %s", version.Number, s.Config().Station.Callsign, s.dir))
-	var tasks sync.WaitGroup
-	s.apply(ctx, s.current.Load(), &tasks)
-	for _, task := range []func(context.Context){s.keepTime, s.watchSky, s.prune, s.retryRenumber, s.watchLocks, s.keepNeighbours, s.keepDecoders} {
-		tasks.Go(func() { task(ctx) })
+	s.log.Info(fmt.Sprintf("sidsd %s started as %s, with its state in %s",
+		version.Number, s.Config().Station.Callsign, s.folder.path))
+	s.apply(ctx, s.first)
+	s.first = nil
+	for _, task := range []func(context.Context){
+		s.keepTime, s.watcher.Run, s.prune, s.retryJudging, s.watchLocks, s.watchProblems,
+		s.keepNeighbours, s.keepDecoders,
+	} {
+		s.tasks.Go(func() { task(ctx) })
 	}
-	err := s.serve(ctx, &tasks)
-	cancel()
+	err := s.serve(ctx)
 
-	s.following.stop()
+	cancel()
+	s.stopFollowers()
 	s.sharing.stop()
 	for _, source := range s.sources {
 		source.stop()
+		source.rotator.stop()
 	}
 	for _, reporter := range *s.reporters.Load() {
-		tasks.Go(reporter.stop)
+		s.tasks.Go(reporter.stop)
 	}
 	for _, destination := range s.destinations {
 		destination.Stop()
 	}
-	s.stopSky()
 	err = errors.Join(err, s.queue.Close()) // which also ends the tasks that use it
-	tasks.Wait()
+	s.tasks.Wait()
 	s.logNeighbours(s.neighbours.Sync())
 	s.release()
 	s.log.Info("stopped")
 	return err
 }
 
-// serve takes reloads until ctx ends, and starts the status socket as soon as
-// the state folder is this station's.
-func (s *Station) serve(ctx context.Context, tasks *sync.WaitGroup) error {
-	for answering := false; ; {
-		var retryLock <-chan time.Time
-		if s.unlock == nil {
-			retryLock = time.After(time.Second)
-		} else if !answering {
-			answering = true
-			tasks.Go(func() { s.answerStatus(ctx) })
+// serve takes reloads, and keeps the state folder this station's, until ctx ends.
+func (s *Station) serve(ctx context.Context) error {
+	for {
+		if err := s.keepFolder(ctx); err != nil {
+			return err
 		}
 		select {
-		case <-retryLock:
-			if err := s.lock(); err != nil {
-				return err
-			}
+		case <-time.After(wait.UntilBeat(folderInterval)):
 		case err := <-s.inputEnded():
 			s.drain(ctx)
 			return err
-		case request := <-s.reloads:
-			request.done <- s.reload(ctx, request.load, tasks)
+		case done := <-s.reloads:
+			done <- s.reload(ctx)
 		case <-ctx.Done():
 			return nil
 		}

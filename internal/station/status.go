@@ -4,8 +4,6 @@ import (
 	"context"
 	"time"
 
-	"go.uber.org/zap"
-
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/support/display"
@@ -15,7 +13,7 @@ import (
 // Status reports on the station. It may be called from any goroutine.
 func (s *Station) Status() *status.Report {
 	report, summary := s.briefStatus()
-	report.Likely = s.likely(s.current.Load().rules, summary)
+	report.Likely = s.likely(s.Rules(), summary)
 	return report
 }
 
@@ -28,34 +26,21 @@ func (s *Station) StatusLine() string {
 func (s *Station) briefStatus() (*status.Report, *queue.Summary) {
 	summary, err := s.queue.Summary()
 	synchronised := s.clock.Synchronised()
-	current := s.current.Load()
-	report := status.New(current.rules.Config, current.orbits, s.clock.Now(), synchronised)
-	report.AddDirectory(current.known, current.orbits)
-	// Moments are kept on the monotonic clock, since the other may be set.
-	at := func(moment time.Time) (t display.Time) {
-		if !moment.IsZero() {
-			t.Time = report.Time.Add(-time.Since(moment))
-		}
-		return t
-	}
+	report := status.New(s.Catalog(), s.clock.Now(), synchronised, s.Paused())
+	at := func(moment time.Time) display.Time { return byClock(report.Time.Time, moment) }
 	report.Running, report.Started = true, at(s.started)
-	if stalled := s.Stalled(); stalled != nil {
-		report.Stalled = stalled.Error()
-	}
-	if s.DroppedLogLines != nil {
-		report.DroppedLogLines = s.DroppedLogLines()
+	report.Stalled = errorText(s.Stalled())
+	if s.options.DroppedLogLines != nil {
+		report.DroppedLogLines = s.options.DroppedLogLines()
 	}
 	health := s.queue.Health()
-	report.Storage.InMemory, report.Storage.Lost, report.Storage.LostHistory = health.InMemory, health.Lost, health.LostHistory
-	if health.Err != nil {
-		report.Storage.Error = health.Err.Error()
-	}
+	report.Storage.Lost, report.Storage.LostHistory = health.Lost, health.LostHistory
+	report.Storage.InMemory, report.Storage.Error = health.InMemory, errorText(health.Err)
 
 	s.mu.Lock()
 	for i := range report.Sources {
 		if source := s.sources[report.Sources[i].Name]; source != nil {
-			source.describe(&report.Sources[i], at)
-			report.Sources[i].SilentPasses = s.silence.passes(source.settings.Name, report.Sources[i].Frames)
+			s.describeSource(source, &report.Sources[i], report.Time.Time)
 		}
 	}
 	for i := range report.Destinations {
@@ -68,45 +53,43 @@ func (s *Station) briefStatus() (*status.Report, *queue.Summary) {
 			reporter.describe(&report.Destinations[i], at)
 		}
 	}
-	if s.reloadErr != nil {
-		report.ReloadError = s.reloadErr.Error()
-	}
+	report.ReloadError = errorText(s.reloadErr)
 	s.mu.Unlock()
-	report.FollowingPaused, report.KISSServer = report.Follows() && s.following.paused.Load(), s.sharing.describe()
+	report.KISSServer = s.sharing.describe()
 	report.Finish(summary, err)
+	s.onsets.Date(report)
 	if report.HeldForGoodClock() > 0 {
 		s.clockHeld.Store(true)
 	}
 	return report, &summary
 }
 
-func (s *Station) answerStatus(ctx context.Context) {
-	wait.Every(ctx, 5*time.Second, func() {
-		if err := status.Serve(ctx, s.dir, s.Status); ctx.Err() == nil {
-			s.throttles.tasks.State("no socket", zap.WarnLevel, `"sidsd status" cannot reach this daemon for now: %v`, err)
-		}
-	})
-}
-
-// watchLocks logs a destination that another process keeps from this one.
-func (s *Station) watchLocks(ctx context.Context) {
-	logged := map[string]bool{}
-	wait.Every(ctx, 2*time.Second, func() {
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		for name, destination := range s.destinations {
-			lockedOut := destination.LockedOut()
-			if lockedOut && !logged[name] {
-				s.throttles.tasks.Event(zap.WarnLevel, "destination %s: %s", name, status.LockedOut)
-			}
-			logged[name] = lockedOut
-		}
-	})
-}
-
 func (s *Station) logStranded() {
 	report, _ := s.briefStatus()
 	for _, problem := range report.Stranded() {
-		s.log.Warn(problem)
+		s.log.Warn(problem.String())
 	}
+}
+
+// watchProblems looks now and then, so that each problem has its start though nobody asks.
+func (s *Station) watchProblems(ctx context.Context) {
+	for wait.For(ctx, wait.UntilBeat(time.Minute)) == nil {
+		s.briefStatus()
+	}
+}
+
+// byClock returns a moment by a clock that shows now. Moments are kept on the monotonic
+// clock, since the other may be set. A zero one stays zero.
+func byClock(now, moment time.Time) (t display.Time) {
+	if !moment.IsZero() {
+		t.Time = now.Add(-time.Since(moment))
+	}
+	return t
+}
+
+func errorText(err error) string {
+	if err == nil {
+		return ""
+	}
+	return err.Error()
 }

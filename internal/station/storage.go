@@ -8,6 +8,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/wait"
 )
@@ -32,45 +33,25 @@ func (s *Station) prune(ctx context.Context) {
 	})
 }
 
-// renumber gives waiting frames the ids that the config has for them now. If the
-// disk fails, it is tried again each second.
-func (s *Station) renumber() {
-	frames, err := s.current.Load().rules.Renumber(s.queue)
-	s.oldIDs.Store(err != nil || s.queue.Health().Err != nil)
-	if frames > 0 {
-		s.log.Info(fmt.Sprintf("judged %s again, whose satellite has a new norad id in the config or the directory", display.Count(frames, "waiting frame")))
-	}
-}
-
-func (s *Station) retryRenumber(ctx context.Context) {
-	wait.Every(ctx, time.Second, func() {
-		if s.oldIDs.Load() && s.queue.Health().Err == nil {
-			s.renumber()
-		}
-	})
-}
-
 func (s *Station) logHealth(health queue.Health) {
 	if health.Err == nil {
 		s.throttles.losses.Close()
-		s.throttles.storage.State("well", zap.InfoLevel, "storage: writing again, and what was in memory is on the disk (lost since the start: %d undelivered, %d of history)",
+		s.throttles.storage.State("well", zap.InfoLevel,
+			"storage: writing again, and what was in memory is on the disk "+
+				"(lost since the start: %d undelivered, %d of history)",
 			health.Lost, health.LostHistory)
 		return
 	}
-	s.throttles.storage.State("failing", zap.ErrorLevel, "storage: %v. Frames are forwarded from memory meanwhile, and a restart would lose those", health.Err)
+	s.throttles.storage.State("failing", zap.ErrorLevel,
+		"storage: %v. Frames are forwarded from memory meanwhile, and a restart would lose those", health.Err)
 	if health.InMemory > 0 && health.Lost+health.LostHistory > 0 {
 		s.throttles.losses.State(fmt.Sprint(health.Lost, health.LostHistory), zap.ErrorLevel,
-			"storage: the memory is full too: lost %s that were not delivered, and %d of history", display.Count(health.Lost, "frame"), health.LostHistory)
+			"storage: the memory is full too: lost %s that were not delivered, and %d of history",
+			display.Count(health.Lost, "frame"), health.LostHistory)
 	}
 }
 
 func (s *Station) logRepair(repair queue.Repair) {
 	s.clockHeld.Store(true)
-	s.log.Error("storage: " + DescribeRepair(repair))
-}
-
-// DescribeRepair says what a repair did, and what it cost.
-func DescribeRepair(repair queue.Repair) string {
-	return fmt.Sprintf("the damaged database was moved to %s; recovered %s, %d of them still to be delivered; undelivered frames known to be lost: %d",
-		repair.MovedTo, display.Count(repair.Recovered, "frame"), repair.Owed, repair.Lost)
+	s.log.Error("storage: " + status.DescribeRepair(repair))
 }

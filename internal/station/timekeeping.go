@@ -19,6 +19,12 @@ func (s *Station) clockTrusted() bool {
 	return s.Config().Clock == config.ClockTrust || s.clock.Synchronised()
 }
 
+// Now returns the time, and whether it can be believed.
+func (s *Station) Now() (now time.Time, trusted bool) {
+	trusted = s.clockTrusted() // first, because only a later reading is sure to be right
+	return s.clock.Now().Wall.Round(0), trusted
+}
+
 // keepTime releases this boot's held frames once the clock can be trusted.
 func (s *Station) keepTime(ctx context.Context) {
 	doubted := false
@@ -41,11 +47,11 @@ func (s *Station) keepTime(ctx context.Context) {
 
 func (s *Station) releaseHeld(ctx context.Context) (done bool) {
 	s.awaitHearings() // One may have begun while the clock was still in doubt.
-	now, rules := s.clock.Now(), s.current.Load().rules
+	now, rules := s.clock.Now(), s.Rules()
 	released, stillHeld, shift := 0, 0, time.Duration(0)
 	err := s.queue.Relabel(queue.Filter{Held: queue.HoldClock, Boot: now.Boot}, func(record *queue.Record) {
 		before := record.Time
-		s.warn(rules.ReleaseFromClock(record, now))
+		s.Warn(rules.ReleaseFromClock(record, now))
 		s.noteReception(record)
 		released, shift = released+1, record.Time.Sub(before)
 		if record.Held != "" {
@@ -58,7 +64,8 @@ func (s *Station) releaseHeld(ctx context.Context) (done bool) {
 	if err != nil && ctx.Err() == nil {
 		s.throttles.tasks.Event(zap.WarnLevel, "clock: could not release the held frames yet: %v", err)
 	} else if released > 0 {
-		line := fmt.Sprintf("clock: released %s, the last with its time corrected by %v", display.Count(released, "held frame"), shift)
+		line := fmt.Sprintf("clock: released %s, the last with its time corrected by %v",
+			display.Count(released, "held frame"), shift)
 		if stillHeld > 0 {
 			line += fmt.Sprintf("; %d of them stay held for another reason", stillHeld)
 		}

@@ -6,8 +6,8 @@ import (
 )
 
 const (
-	// A cache rests for this many times as long as it worked, so a site's four
-	// take at most an eighth of a core between them, however many people look.
+	// A cache rests for this many times as long as it worked, so a site's three
+	// take at most a tenth of a core between them, however many people look.
 	restFactor = 30
 	leastRest  = time.Second
 )
@@ -19,13 +19,12 @@ type cache[T any] struct {
 	made, rested time.Time
 }
 
-// get returns the value and its age. Once the cache has rested, it is made
-// anew unless stillGood, which may be nil, vouches for it.
-func (c *cache[T]) get(stillGood func(T) bool, build func() T) (T, time.Duration) {
+// get returns the value and its age. Once the cache has rested, it is made anew.
+func (c *cache[T]) get(build func() T) (T, time.Duration) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	start := time.Now()
-	if c.made.IsZero() || !start.Before(c.rested) && (stillGood == nil || !stillGood(c.value)) {
+	if c.made.IsZero() || !start.Before(c.rested) {
 		c.value = build()
 		c.made = time.Now()
 		c.rested = c.made.Add(max(leastRest, restFactor*c.made.Sub(start)))

@@ -1,13 +1,6 @@
 package web
 
 import (
-	"cmp"
-	"maps"
-	"math"
-	"slices"
-	"time"
-
-	"github.com/sidsd/sidsd/forward"
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/support/display"
 )
@@ -39,33 +32,16 @@ type skyCell struct {
 }
 
 func readHeard(q *queue.Queue) heard {
-	satellites, cells := map[int]heardSatellite{}, map[skyCell]int{}
-	err := q.Receptions(func(norad int, name string, t time.Time, pointing *forward.Pointing) {
-		s := satellites[norad]
-		if s.NORAD, s.Name, s.Frames = norad, name, s.Frames+1; t.After(s.Last.Time) {
-			s.Last.Time = t
-		}
-		if satellites[norad] = s; pointing != nil {
-			cells[cellOf(*pointing)]++
-		}
-	})
-	h := heard{Satellites: slices.AppendSeq([]heardSatellite{}, maps.Values(satellites)), Sky: []skyCell{}, Width: cellWidth, Height: cellHeight}
-	slices.SortFunc(h.Satellites, func(a, b heardSatellite) int { return cmp.Or(b.Last.Compare(a.Last.Time), a.NORAD-b.NORAD) })
-	for cell, frames := range cells {
-		h.Sky = append(h.Sky, skyCell{cell.Azimuth, cell.Elevation, frames})
+	totals, err := q.Totals()
+	h := heard{Satellites: []heardSatellite{}, Sky: []skyCell{}, Width: cellWidth, Height: cellHeight}
+	for _, s := range totals.Satellites {
+		h.Satellites = append(h.Satellites, heardSatellite{s.NORAD, s.Name, s.Frames, display.Time{Time: s.Last}})
 	}
-	slices.SortFunc(h.Sky, func(a, b skyCell) int { return cmp.Or(a.Azimuth-b.Azimuth, a.Elevation-b.Elevation) })
+	for _, cell := range totals.Sky {
+		h.Sky = append(h.Sky, skyCell(cell))
+	}
 	if err != nil {
 		h.Error = err.Error()
 	}
 	return h
-}
-
-// cellOf also places the reading of a rotator that is flipped, or past north.
-func cellOf(p forward.Pointing) skyCell {
-	if p.Elevation > 90 {
-		p.Azimuth, p.Elevation = p.Azimuth+180, 180-p.Elevation
-	}
-	azimuth := int(math.Floor(p.Azimuth/cellWidth)) * cellWidth
-	return skyCell{Azimuth: (azimuth%360 + 360) % 360, Elevation: int(min(max(p.Elevation, 0), 89)) / cellHeight * cellHeight}
 }

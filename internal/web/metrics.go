@@ -8,9 +8,9 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/sidsd/sidsd/forward"
-	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/control/status"
-	"github.com/sidsd/sidsd/internal/station/follow"
+	"github.com/sidsd/sidsd/internal/intake"
+	"github.com/sidsd/sidsd/internal/passes"
 	"github.com/sidsd/sidsd/internal/support/display"
 )
 
@@ -42,7 +42,7 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	m.gauge("storage_bytes", "Size of the database.", float64(r.Storage.Bytes))
 	m.gauge("storage_memory_frames", "Frames that are only in memory.", float64(r.Storage.InMemory))
 	m.counter("storage_lost_frames_total", "Frames lost undelivered while the disk was failing.", int64(r.Storage.Lost))
-	for _, reason := range []queue.Hold{queue.HoldUnidentified, queue.HoldAmbiguous, queue.HoldClock, queue.HoldImplausible} {
+	for _, reason := range intake.Holds {
 		m.with("reason", string(reason)).gauge("held_frames", "Frames that are not forwarded.", float64(r.Held[reason]))
 	}
 	for _, s := range r.Sources {
@@ -71,8 +71,8 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	}
 }
 
-func (s series) following(f *follow.State) {
-	s.flag("source_following", "Whether it is following a satellite.", f.State == follow.Following)
+func (s series) following(f *status.Follow) {
+	s.flag("source_following", "Whether it is following a satellite.", f.State == passes.Following)
 	if f.Rig != nil && f.Rig.Error != nil {
 		s.gauge("source_tuning_error_hertz", "The rig's frequency less the satellite's.", float64(*f.Rig.Error))
 	}

@@ -20,7 +20,7 @@ type pageData struct {
 	Now       display.Time   `json:"now"` // later than the report's time, if that was cached
 	Simulated bool           `json:"simulated"`
 	Status    *status.Report `json:"status"`
-	Next      []passes.Pass  `json:"next"`
+	Next      []passes.View  `json:"next"`
 	Heard     heard          `json:"heard"`
 	activity
 }
@@ -40,19 +40,34 @@ type frame struct {
 func (s *site) page() pageData {
 	report, age := s.agedReport()
 	now := report.Time.Add(age)
-	cfg, orbits := s.station.Config(), s.station.Orbits()
-	tally, _ := s.heard.get(nil, func() heard { return readHeard(s.station.Queue()) })
-	shown := followed(cfg, tally)
-	passes, _ := s.schedules.get(
-		func(old *schedule) bool { return old.holds(cfg, orbits, shown, now) },
-		func() *schedule { return newSchedule(cfg, orbits, shown, now) })
-	recent, _ := s.activity.get(nil, func() activity { return readActivity(s.station, passes, now) })
+	tally, _ := s.heard.get(func() heard { return readHeard(s.station.Queue()) })
+	recent, _ := s.activity.get(func() activity { return readActivity(s.station, now) })
 	return pageData{
-		Now: display.Time{Time: now}, Simulated: s.simulated, Status: report, Next: passes.next(now, nextPasses), Heard: tally, activity: recent,
+		Now: display.Time{Time: now}, Simulated: s.simulated, Status: report,
+		Next: s.next(tally, now), Heard: tally, activity: recent,
 	}
 }
 
-func readActivity(station Station, passes *schedule, now time.Time) activity {
+// next lists the passes of the satellites that are configured or were heard,
+// or until there is one, of all that could be.
+func (s *site) next(tally heard, now time.Time) []passes.View {
+	var ids []int
+	for _, satellite := range tally.Satellites {
+		ids = append(ids, satellite.NORAD)
+	}
+	c := s.station.Catalog()
+	satellites := c.ConfiguredOrHeard(ids)
+	if len(satellites) == 0 {
+		satellites = c.Discoverable()
+	}
+	views := []passes.View{}
+	for _, pass := range s.station.Forecast().Next(c, satellites, now, nextPasses) {
+		views = append(views, pass.View())
+	}
+	return views
+}
+
+func readActivity(station Station, now time.Time) activity {
 	q, a := station.Queue(), activity{Frames: []frame{}}
 	records, err := q.Recent(recentFrames)
 	for i := range records {
@@ -60,7 +75,7 @@ func readActivity(station Station, passes *schedule, now time.Time) activity {
 		a.Frames = append(a.Frames, frame{frameview.New(r), contents.Read(r.Data, station.Decoder(r.NORAD))})
 	}
 	if err == nil {
-		a.Plot, err = choosePlot(q, passes, records, now)
+		a.Plot, err = choosePlot(station, records, now)
 	}
 	if err != nil {
 		a.Error = err.Error()

@@ -13,14 +13,13 @@ import (
 
 const (
 	trackSteps = 90
-	mostMarks  = 300         // more would hide each other
-	mostRead   = 5000        // frames of one pass
-	margin     = time.Minute // a satellite may be heard just outside its predicted pass
+	mostMarks  = 300  // more would hide each other
+	mostRead   = 5000 // frames of one pass
 )
 
 // A plot is one pass, with the frames that were heard in it.
 type plot struct {
-	passes.Pass
+	passes.View
 	Downlink track.Hertz `json:"downlink,omitzero"`
 	Track    []point     `json:"track"`
 	Position *point      `json:"position"` // nil once the pass is over
@@ -37,79 +36,74 @@ type point struct {
 	State     queue.State  `json:"state,omitzero"`
 }
 
-// choosePlot takes the current pass, or else the last one in which frames were
-// heard, or else the last one. It returns nil if there is none.
-func choosePlot(q *queue.Queue, s *schedule, recent []queue.Record, now time.Time) (*plot, error) {
-	var current, others []pass
-	for _, p := range slices.Backward(s.passes) {
-		switch {
-		case p.AOS.After(now):
-		case p.over(now) || p.AOS.IsZero(): // One that is always up must not hide all the rest.
-			others = append(others, p)
-		default:
-			current = append(current, p)
+// choosePlot returns nil if there is no pass to draw.
+func choosePlot(station Station, recent []queue.Record, now time.Time) (*plot, error) {
+	q := station.Queue()
+	pass, err := choosePass(station, recent, now)
+	if pass == nil {
+		return nil, err
+	}
+	var heard []point
+	for record, err := range q.List(pass.FrameFilter()) {
+		if err != nil {
+			return nil, err
+		}
+		mark := point{Time: display.Time{Time: record.Time}, Frequency: track.Hertz(record.Frequency), State: record.State()}
+		if heard = append(heard, mark); len(heard) == mostRead {
+			break
 		}
 	}
-	candidates := current
-	if len(current) == 0 {
-		candidates = slices.Concat(others, s.passOfLastFrame(recent))
-	}
-	// Of several that are up, the one that was heard last comes first.
-	lastHeard := func(p pass) uint {
-		return uint(slices.IndexFunc(recent, func(r queue.Record) bool { return r.NORAD == p.satellite.NORAD })) // -1 sorts last
-	}
-	slices.SortStableFunc(current, func(a, b pass) int { return cmp.Compare(lastHeard(a), lastHeard(b)) })
-	for _, p := range candidates {
-		from, to := p.span(now)
-		var heard []point
-		for record, err := range q.List(queue.Filter{NORAD: p.satellite.NORAD, Since: from.Add(-margin), Until: to.Add(margin)}) {
-			if err != nil {
-				return nil, err
-			}
-			mark := point{Time: display.Time{Time: record.Time}, Frequency: track.Hertz(record.Frequency), State: record.State()}
-			if heard = append(heard, mark); len(heard) == mostRead {
-				break
-			}
-		}
-		if len(heard) > 0 {
-			return s.draw(p, heard, now), nil
-		}
-	}
-	if len(candidates) == 0 {
-		return nil, nil
-	}
-	return s.draw(candidates[0], nil, now), nil
+	return draw(pass, heard, now), nil
 }
 
-// passOfLastFrame serves a station that has heard nothing within the schedule.
-func (s *schedule) passOfLastFrame(recent []queue.Record) []pass {
-	for _, record := range recent {
-		for _, satellite := range s.satellites {
-			if satellite.NORAD == record.NORAD && s.at.Sub(record.Time) > reach {
-				return slices.DeleteFunc(s.around(satellite, record.Time, time.Hour), func(p pass) bool { return p.LOS.IsZero() })
-			}
+// choosePass takes the one under way that was heard last, or else any under way, or else that of the
+// last frame, or else the last one.
+func choosePass(station Station, recent []queue.Record, now time.Time) (*passes.Pass, error) {
+	const lately = 50 // more than are ever under way
+	stored, err := station.Queue().RecentPasses(lately)
+	stored = slices.DeleteFunc(stored, func(p queue.Pass) bool { return p.Start.After(now) })
+	current := slices.DeleteFunc(slices.Clone(stored), func(p queue.Pass) bool { return p.End.Before(now) })
+	lastHeard := func(p queue.Pass) uint {
+		return uint(slices.IndexFunc(recent, func(r queue.Record) bool { return r.Pass == p.ID })) // -1 sorts last
+	}
+	if len(current) > 0 {
+		first := slices.MinFunc(current, func(a, b queue.Pass) int { return cmp.Compare(lastHeard(a), lastHeard(b)) })
+		return new(passes.FromQueue(first)), nil
+	}
+	for i := range recent {
+		if pass, err := passes.OfFrame(station.Queue(), station.Catalog(), &recent[i]); pass != nil || err != nil {
+			return pass, err
 		}
 	}
-	return nil
+	if len(stored) == 0 {
+		return nil, err
+	}
+	return new(passes.FromQueue(stored[0])), nil
 }
 
-func (s *schedule) draw(p pass, heard []point, now time.Time) *plot {
+func draw(pass *passes.Pass, heard []point, now time.Time) *plot {
+	predicted, err := pass.Prediction()
+	if err != nil {
+		return nil
+	}
 	locate := func(points []point, t time.Time) []point {
-		look, err := s.cfg.Station.Position.Look(p.orbit, t)
+		look, err := pass.Station.Look(predicted.Orbit, t)
 		if err != nil {
 			return points
 		}
 		return append(points, point{
-			Time: display.Time{Time: t}, Frequency: look.Doppler(p.satellite.UsualDownlink()),
+			Time: display.Time{Time: t}, Frequency: look.Doppler(pass.Downlink),
 			Azimuth: display.Azimuth(float64(look.Azimuth)), Elevation: display.Hundredths(float64(look.Elevation)),
 		})
 	}
-	drawn := &plot{Pass: s.view(p), Downlink: p.satellite.UsualDownlink(), Track: []point{}, Marks: []point{}, Heard: len(heard), More: len(heard) == mostRead}
-	from, to := p.span(now)
-	for i := range time.Duration(trackSteps + 1) {
-		drawn.Track = locate(drawn.Track, from.Add(to.Sub(from)*i/trackSteps))
+	drawn := &plot{
+		View: predicted.View(), Downlink: pass.Downlink, Track: []point{}, Marks: []point{},
+		Heard: len(heard), More: len(heard) == mostRead,
 	}
-	if here := locate(nil, now); here != nil && !p.over(now) {
+	for i := range time.Duration(trackSteps + 1) {
+		drawn.Track = locate(drawn.Track, pass.Start.Add(pass.End.Sub(pass.Start)/trackSteps*i))
+	}
+	if here := locate(nil, now); here != nil && now.Before(pass.End) {
 		drawn.Position = &here[0]
 	}
 	// A mark sits on the track, and at the frequency that went with its frame.

@@ -25,10 +25,9 @@ type site struct {
 	station   Station
 	simulated bool
 
-	reports   cache[*status.Report]
-	schedules cache[*schedule]
-	activity  cache[activity]
-	heard     cache[heard]
+	reports  cache[*status.Report]
+	activity cache[activity]
+	heard    cache[heard]
 }
 
 func (s *site) routes(log *zap.Logger) http.Handler {
@@ -48,7 +47,7 @@ func (s *site) report() *status.Report {
 }
 
 func (s *site) agedReport() (*status.Report, time.Duration) {
-	return s.reports.get(nil, s.station.Status)
+	return s.reports.get(s.station.Status)
 }
 
 // health reads no database, so it answers while the database does not.

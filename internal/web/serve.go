@@ -14,9 +14,9 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/control/status"
-	"github.com/sidsd/sidsd/internal/sky/elements"
+	"github.com/sidsd/sidsd/internal/passes"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/support/neterror"
 	"github.com/sidsd/sidsd/internal/telemetry/decoders"
 )
@@ -26,8 +26,8 @@ type Station interface {
 	Status() *status.Report
 	Stalled() error
 	Queue() *queue.Queue
-	Config() *config.Config
-	Orbits() *elements.Catalog
+	Catalog() *catalog.Catalog
+	Forecast() *passes.Forecast
 	Decoder(norad int) decoders.Choice
 }
 

@@ -23,10 +23,10 @@ func (s stored) Satellites(context.Context) (satellites []history.Satellite, err
 		ids = append(ids, recent[i].NORAD)
 	}
 	ever, err := s.Queue().SatellitesHeard()
-	cfg := s.Config()
+	c := s.Catalog()
 	for _, norad := range append(ids, ever...) {
 		entry := history.Satellite{NORAD: norad}
-		if satellite := cfg.SatelliteWithID(norad); satellite != nil {
+		if satellite := c.WithID(norad); satellite != nil {
 			entry.Name = satellite.Name
 		}
 		if norad != 0 && !slices.Contains(satellites, entry) {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/support/neterror"
+	"github.com/sidsd/sidsd/internal/support/network"
 	"github.com/sidsd/sidsd/internal/support/ownport"
 )
 
@@ -33,7 +34,7 @@ var keepAlive = net.KeepAliveConfig{Enable: true, Idle: 30 * time.Second, Interv
 // dial connects to address. For the advice, port says what should be there.
 func dial(ctx context.Context, address, port string) (net.Conn, error) {
 	dialer := net.Dialer{Timeout: 10 * time.Second, KeepAliveConfig: keepAlive}
-	conn, err := dialer.DialContext(ctx, "tcp", address)
+	conn, err := network.Dial(&dialer)(ctx, "tcp", address)
 	if err != nil {
 		return nil, fmt.Errorf("%w; %s", neterror.Plain(err), dialAdvice(err, port))
 	}

@@ -29,3 +29,7 @@ var ErrNotSet = errors.New("it was not set")
 // ErrTransmitting is wrapped, along with [ErrNotSet], while a rig is left alone
 // because it is transmitting.
 var ErrTransmitting = errors.New("it is transmitting")
+
+// ErrUnread is wrapped by the error of a rig that answers, but cannot say where it is.
+// The frequency that comes with it is the one that the rig last accepted, or 0.
+var ErrUnread = errors.New("it cannot report its frequency")

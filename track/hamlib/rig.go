@@ -79,6 +79,15 @@ func (r *rig) open(s *session) error {
 func (r *rig) read(s *session) (report func(notSet error), _ error) {
 	r.unread = 0
 	values, err := s.ask("f"+r.vfo, "Frequency")
+	if code, _ := errors.AsType[refusal](err); slices.Contains(lacking, code) {
+		return func(notSet error) {
+			if notSet != nil {
+				r.report(0, fmt.Errorf("%w, and %v", ErrUnread, notSet)) //nolint:errorlint // There is no good reading.
+				return
+			}
+			r.report(r.sent.Frequency, ErrUnread)
+		}, nil
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -122,6 +131,9 @@ func (r *rig) set(s *session) error {
 	r.sent = want
 	return nil
 }
+
+// lacking are Hamlib's "not implemented" and "not available".
+var lacking = []refusal{"-4", "-11"}
 
 // noPTT are the answers of what has no PTT to read: a receiver such as Gqrx, and
 // Hamlib's "invalid", "not implemented" and "not available".

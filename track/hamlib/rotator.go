@@ -2,6 +2,7 @@ package hamlib
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -16,17 +17,26 @@ func WatchRotator(ctx context.Context, address string, report func(azimuth, elev
 
 // SteerRotator is like [TuneRig] for a rotctld. The angles that want gives are the
 // rotator's own, which may pass 360 and 90; keeping them within the mast's limits
-// is the caller's job. When want turns false, the rotator is stopped.
+// is the caller's job. When want turns false, or ctx ends, the rotator is stopped.
 func SteerRotator(ctx context.Context, address string, want func() (azimuth, elevation track.Degrees, ok bool),
 	report func(azimuth, elevation track.Degrees, err error)) {
-	watch(ctx, address, &rotator{want: want, report: report})
+	r := &rotator{want: want, report: report}
+	watch(ctx, address, r)
+	if r.moving {
+		var s session
+		if hangUp, err := s.dial(context.WithoutCancel(ctx), address); err == nil {
+			defer hangUp()
+			_, _ = s.ask("S") // Nobody is left to tell.
+		}
+	}
 }
 
 type rotator struct {
 	want   func() (azimuth, elevation track.Degrees, ok bool)
 	report func(azimuth, elevation track.Degrees, err error)
 
-	sent string // the position that it has taken in this session, and may be moving to
+	sent   string // the position that it has taken in this session, and may be moving to
+	moving bool   // it was given a position in some session, and has not been stopped since
 }
 
 func (r *rotator) fail(err error) { r.report(0, 0, err) }
@@ -70,15 +80,17 @@ func (r *rotator) set(s *session) error {
 	azimuth, elevation, ok := r.want()
 	position := fmt.Sprintf("%.2f %.2f", azimuth, elevation)
 	switch {
-	case !ok && r.sent != "":
-		r.sent = ""
+	case !ok && r.moving:
 		_, err := s.ask("S")
+		_, refused := errors.AsType[refusal](err)
+		r.sent, r.moving = "", err != nil && !refused
 		return notSet(err, "to stop", "it will finish its move")
 	case !ok, position == r.sent:
 		return nil
 	case !possible(float64(azimuth), float64(elevation)):
 		return fmt.Errorf("%w: no rotator has the position %s", ErrNotSet, position)
 	}
+	r.moving = true
 	if _, err := s.ask("P " + position); err != nil {
 		return notSet(err, "the position "+position,
 			"check that the mast's limits are within rotctld's, which its --set-conf can widen")

@@ -15,6 +15,7 @@ import (
 
 	"github.com/sidsd/sidsd/internal/support/escape"
 	"github.com/sidsd/sidsd/internal/support/neterror"
+	"github.com/sidsd/sidsd/internal/support/network"
 )
 
 const (
@@ -59,7 +60,7 @@ type session struct {
 
 // dial connects, until ctx ends or hangUp is called.
 func (s *session) dial(ctx context.Context, address string) (hangUp func(), _ error) {
-	conn, err := (&net.Dialer{Timeout: timeout}).DialContext(ctx, "tcp", address)
+	conn, err := network.Dial(&net.Dialer{Timeout: timeout})(ctx, "tcp", address)
 	if err != nil {
 		return nil, neterror.Plain(err)
 	}

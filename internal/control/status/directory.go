@@ -2,10 +2,10 @@ package status
 
 import (
 	"fmt"
+	"strings"
 
-	"github.com/sidsd/sidsd/internal/sky/directory"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/sky/download"
-	"github.com/sidsd/sidsd/internal/sky/elements"
 	"github.com/sidsd/sidsd/internal/support/display"
 )
 
@@ -18,47 +18,57 @@ type Directory struct {
 	// Notes are what the lists say against the config, where they may be wrong.
 	Notes []string `json:"notes,omitempty"`
 
-	problems []string
+	problems problems
 }
 
-// AddDirectory comes before Finish.
-func (r *Report) AddDirectory(known *directory.Completed, orbits *elements.Catalog) {
-	cfg := known.Config
-	if !cfg.Directory.Given() {
+func (r *Report) addDirectory(c *catalog.Catalog) {
+	if !c.Config.Directory.Given() {
 		return
 	}
-	d := &Directory{Satellites: len(known.Directory.Satellites), Discover: cfg.Discover, Notes: known.Lists.Skipped()}
+	discoverable := c.Discoverable()
+	d := &Directory{
+		Satellites: len(c.Directory.Satellites), Discover: c.Config.Discover, Notes: c.SkippedRecords(),
+		Identifiable: len(c.WithOrbits(discoverable, r.Time.Time)),
+	}
 	r.Directory = d
-	r.addDownloads(known.Lists.Downloads())
-	for _, satellite := range cfg.Discoverable() {
-		if _, err := orbits.Orbit(satellite, r.Time.Time); err == nil {
-			d.Identifiable++
+	r.addDownloads(c.ListDownloads())
+	for _, problem := range c.ListProblems() {
+		list, _, _ := strings.Cut(problem.Error(), ": ")
+		d.problems.add("list_unreadable", list, "directory: "+problem.Error(), `see "sidsd check"`)
+	}
+	if d.Satellites == 0 {
+		d.problems.add("directory_empty", "", "directory: no list has been read yet, so it identifies nothing",
+			`"sidsd check" tries them and says why`)
+	} else {
+		for _, list := range c.MissingLists {
+			d.problems.add("list_missing", list, "directory: "+list+catalog.ListMissing, catalog.ListMissingFix)
 		}
 	}
-	for _, problem := range known.Lists.Problems() {
-		d.problems = append(d.problems, "directory: "+problem.Error())
+	if d.Identifiable == 0 && len(discoverable) > 0 && r.Clock.Trusted {
+		d.problems.add("discover_no_elements", "", "directory: "+catalog.NoElements, "")
 	}
-	switch {
-	case d.Satellites == 0:
-		d.problems = append(d.problems, `directory: no list has been read yet, so it identifies nothing; "sidsd check" tries them and says why`)
-	case d.Discover && d.Identifiable == 0 && len(cfg.Discoverable()) > 0 && r.Clock.Trusted:
-		d.problems = append(d.problems, "directory: "+directory.NoElements)
-	}
-	for _, finding := range known.Findings {
-		if finding.Weight == directory.Remark {
+	for _, finding := range c.Findings {
+		switch text := "satellite " + finding.Satellite + ": " + finding.Detail; finding.Weight {
+		case catalog.Remark:
 			d.Notes = append(d.Notes, finding.String())
-		} else {
-			d.problems = append(d.problems, finding.String())
+		case catalog.Outdated:
+			d.problems.add("id_outdated", finding.Satellite, text, finding.Fix)
+		case catalog.Mistake:
+			d.problems.add("entry_unfit", finding.Satellite, text, finding.Fix)
 		}
 	}
 }
 
 func (r *Report) addDownloads(downloads []download.Status) {
 	for _, d := range downloads {
-		r.Downloads = append(r.Downloads, Download{d.URL, display.Time{Time: d.LastAttempt}, display.Time{Time: d.LastSuccess}, d.Error})
+		r.Downloads = append(r.Downloads, Download{
+			URL: d.URL, LastError: d.Error,
+			LastAttempt: display.Time{Time: d.LastAttempt}, LastSuccess: display.Time{Time: d.LastSuccess},
+		})
 	}
 }
 
 func (d *Directory) describe() string {
-	return display.Count(d.Satellites, "satellite") + choose(d.Discover, fmt.Sprintf("; listening for the %d with a callsign and elements", d.Identifiable), "")
+	listening := fmt.Sprintf("; listening for the %d with a callsign and elements", d.Identifiable)
+	return display.Count(d.Satellites, "satellite") + choose(d.Discover, listening, "")
 }

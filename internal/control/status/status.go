@@ -11,8 +11,7 @@ import (
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/intake/clock"
-	"github.com/sidsd/sidsd/internal/sky/elements"
-	"github.com/sidsd/sidsd/internal/station/follow"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/version"
 )
@@ -42,8 +41,9 @@ type Report struct {
 	DroppedLogLines int64       `json:"dropped_log_lines,omitzero"`
 	ReloadError     string      `json:"reload_error,omitzero"`
 
-	// Problems need a person. Each says what to do.
-	Problems []string `json:"problems"`
+	// ProblemDetails need a person, and Problems has each as one sentence.
+	ProblemDetails []Problem `json:"problem_details"`
+	Problems       []string  `json:"problems"`
 }
 
 // A Source is a TNC. Its counts run from the daemon's start.
@@ -62,7 +62,7 @@ type Source struct {
 	RigError     string `json:"rig_error,omitzero"`
 	RotatorError string `json:"rotator_error,omitzero"`
 	// Follow is set for a source that follows the passes, while the daemon runs.
-	Follow *follow.State `json:"follow,omitzero"`
+	Follow *Follow `json:"follow,omitzero"`
 
 	following *config.Follow
 }
@@ -147,7 +147,8 @@ type Storage struct {
 
 // New returns the report of a station that is not running, with nothing from
 // its queue yet.
-func New(cfg *config.Config, orbits *elements.Catalog, now clock.Stamp, synchronised bool) *Report {
+func New(c *catalog.Catalog, now clock.Stamp, synchronised, paused bool) *Report {
+	cfg := c.Config
 	r := &Report{
 		Time: display.Time{Time: now.Wall}, Version: version.Number, Station: cfg.Station.Callsign,
 		Sources: []Source{}, Satellites: []Satellite{}, Destinations: []Destination{}, Held: map[queue.Hold]int{},
@@ -155,8 +156,10 @@ func New(cfg *config.Config, orbits *elements.Catalog, now clock.Stamp, synchron
 		Storage: Storage{Folder: cfg.StateDir},
 	}
 	for _, source := range cfg.Sources {
-		r.Sources = append(r.Sources, Source{Name: source.Name, Address: source.Address(), Intermittent: source.Intermittent, following: source.Follow})
-		r.FollowingPaused = r.FollowingPaused || source.Follow != nil && follow.IsPaused(cfg.StateDir)
+		r.Sources = append(r.Sources, Source{
+			Name: source.Name, Address: source.Address(), Intermittent: source.Intermittent, following: source.Follow,
+		})
+		r.FollowingPaused = r.FollowingPaused || source.Follow != nil && paused
 	}
 	for _, destination := range cfg.Destinations {
 		r.Destinations = append(r.Destinations, Destination{Name: destination.Name, State: Stopped})
@@ -166,16 +169,17 @@ func New(cfg *config.Config, orbits *elements.Catalog, now clock.Stamp, synchron
 	}
 	// A station that names no elements has chosen to do without.
 	tracks := len(cfg.Elements.Files)+len(cfg.Elements.URLs) > 0
-	for i := range cfg.Satellites {
-		satellite := &cfg.Satellites[i]
-		condition := orbits.Condition(satellite, now.Wall)
+	for _, satellite := range c.Configured {
+		condition := c.Condition(satellite, now.Wall)
 		r.Satellites = append(r.Satellites, Satellite{
-			Name: satellite.Name, NORAD: satellite.NORAD, Elements: condition.State, Epoch: display.Time{Time: condition.Epoch},
+			Name: satellite.Name, NORAD: satellite.NORAD,
+			Elements: condition.State, Epoch: display.Time{Time: condition.Epoch},
 			needsElements: (tracks || satellite.Match.Empty()) && !satellite.IgnoreHorizon,
 			unmatchable:   satellite.Match.Empty() && satellite.IgnoreHorizon && len(cfg.Sources) > 0,
 		})
 	}
-	r.addDownloads(orbits.Downloads())
+	r.addDownloads(c.ElementDownloads())
+	r.addDirectory(c)
 	return r
 }
 
@@ -215,5 +219,8 @@ func (r *Report) Finish(summary queue.Summary, err error) {
 			d.LastError = backlog.LastError
 		}
 	}
-	r.Problems = r.problems()
+	r.ProblemDetails, r.Problems = r.findProblems(), []string{}
+	for _, problem := range r.ProblemDetails {
+		r.Problems = append(r.Problems, problem.String())
+	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/escape"
 )
@@ -166,4 +167,11 @@ func (r *Report) Line() string {
 		line += fmt.Sprintf(`; %s (see "sidsd status"): %s`, display.Count(len(r.Problems), "problem"), r.Problems[0])
 	}
 	return line
+}
+
+// DescribeRepair says what a repair did, and what it cost.
+func DescribeRepair(repair queue.Repair) string {
+	return fmt.Sprintf("the damaged database was moved to %s; recovered %s, "+
+		"%d of them still to be delivered; undelivered frames known to be lost: %d",
+		repair.MovedTo, display.Count(repair.Recovered, "frame"), repair.Owed, repair.Lost)
 }

@@ -17,8 +17,8 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/dev/fileclock"
+	"github.com/sidsd/sidsd/internal/passes"
 	"github.com/sidsd/sidsd/internal/station"
-	"github.com/sidsd/sidsd/internal/station/follow"
 	"github.com/sidsd/sidsd/kiss"
 )
 
@@ -89,7 +89,7 @@ type simulatedDay struct {
 func (d *simulatedDay) run(b *bench) error {
 	d.begins, d.clockFile = time.Now().Add(time.Hour), filepath.Join(d.dir, "clock")
 	d.program, d.env = filepath.Join(b.dir, "sidsd-testhooks"), append(d.env, "SIDSD_TEST_CLOCK="+d.clockFile)
-	var passes []follow.Entry
+	var passes []passes.Entry
 	var listed []struct {
 		NORAD     int
 		Callsigns []string
@@ -138,7 +138,7 @@ func (d *simulatedDay) setClock(to time.Time) error {
 }
 
 // live sends each pass's share of the frames, once the rig has been tuned and read.
-func (d *simulatedDay) live(r *rig, passes []follow.Entry, callsigns map[int][]string) error {
+func (d *simulatedDay) live(r *rig, passes []passes.Entry, callsigns map[int][]string) error {
 	const tuning, apart = 900 * time.Millisecond, 10 * time.Millisecond
 	pruned, looked, downloads := d.begins, d.begins, d.downloads.Load()
 	for n, pass := range passes {

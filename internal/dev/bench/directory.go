@@ -12,8 +12,7 @@ import (
 
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/intake"
-	"github.com/sidsd/sidsd/internal/sky/directory"
-	"github.com/sidsd/sidsd/internal/sky/elements"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 )
 
 var listNames = []string{"je9pel.csv", "satnogs-satellites.json", "satnogs-transmitters.json"}
@@ -92,14 +91,12 @@ func (b *bench) directory() ([]row, error) {
 // labelTime runs the rules in this process, and returns microseconds of CPU for a frame.
 func labelTime(path string) (float64, error) {
 	const frames = 200_000
-	written, err := config.Load(path, 0)
+	cfg, err := config.Load(path, 0)
 	if err != nil {
 		return 0, err
 	}
-	cfg := directory.Complete(written).Config
-	orbits, _ := elements.Load(cfg)
 	neighbours, err := intake.LoadNeighbours(cfg.StateDir)
-	rules := &intake.Rules{Config: cfg, Orbits: orbits, Neighbours: neighbours}
+	rules := &intake.Rules{Catalog: catalog.Load(cfg), Neighbours: neighbours}
 	o := rules.Observe("tnc", 0, frame(0))
 	start, self := time.Now(), process(os.Getpid())
 	before, errBefore := self.cpuTime()

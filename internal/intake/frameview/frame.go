@@ -16,29 +16,31 @@ import (
 
 // A Frame is a record as JSON. What is not known is left out.
 type Frame struct {
-	ID          int64        `json:"id,omitzero"`
-	Time        display.Time `json:"time"`
-	Approximate bool         `json:"approximate,omitzero"`
-	NORAD       int          `json:"norad,omitzero"`
-	Satellite   string       `json:"satellite,omitzero"`
-	Station     string       `json:"station"`
-	Latitude    float64      `json:"latitude"`
-	Longitude   float64      `json:"longitude"`
-	Source      string       `json:"source"`
-	Replayed    bool         `json:"replayed,omitzero"`
-	Port        int          `json:"tnc_port"`
-	Frequency   int64        `json:"frequency,omitzero"`
-	Azimuth     *float64     `json:"azimuth,omitzero"`
-	Elevation   *float64     `json:"elevation,omitzero"`
-	Hex         string       `json:"frame"`
-	State       queue.State  `json:"state"`
-	Held        queue.Hold   `json:"held,omitzero"`
-	Detail      string       `json:"detail,omitzero"`
-	Release     string       `json:"release,omitzero"` // how a person sends a held frame
-	Warning     string       `json:"warning,omitzero"`
-	Boot        string       `json:"boot,omitzero"`
-	Deliveries  []Delivery   `json:"deliveries,omitempty"`
-	Evidence    string       `json:"evidence"`
+	ID              int64        `json:"id,omitzero"`
+	Time            display.Time `json:"time"`
+	Approximate     bool         `json:"approximate,omitzero"`
+	NORAD           int          `json:"norad,omitzero"`
+	Satellite       string       `json:"satellite,omitzero"`
+	Pass            int64        `json:"pass,omitzero"`
+	Station         string       `json:"station"`
+	Latitude        float64      `json:"latitude"`
+	Longitude       float64      `json:"longitude"`
+	Source          string       `json:"source"`
+	Replayed        bool         `json:"replayed,omitzero"`
+	Port            int          `json:"tnc_port"`
+	Frequency       int64        `json:"frequency,omitzero"`
+	FrequencySource string       `json:"frequency_source,omitzero"`
+	Azimuth         *float64     `json:"azimuth,omitzero"`
+	Elevation       *float64     `json:"elevation,omitzero"`
+	Hex             string       `json:"frame"`
+	State           queue.State  `json:"state"`
+	Held            queue.Hold   `json:"held,omitzero"`
+	Detail          string       `json:"detail,omitzero"`
+	Release         string       `json:"release,omitzero"` // how a person sends a held frame
+	Warning         string       `json:"warning,omitzero"`
+	Boot            string       `json:"boot,omitzero"`
+	Deliveries      []Delivery   `json:"deliveries,omitempty"`
+	Evidence        string       `json:"evidence"`
 }
 
 // A Delivery is a frame's standing with one destination, as JSON.
@@ -56,7 +58,7 @@ func New(r *queue.Record) Frame {
 		Station: r.Callsign, Latitude: r.Latitude, Longitude: r.Longitude,
 		Source: r.Origin, Replayed: r.Replayed, Port: r.Port, Frequency: r.Frequency,
 		Hex: fmt.Sprintf("%X", r.Data), State: r.State(), Held: r.Held,
-		Boot: r.Stamp.Boot, Evidence: intake.Evidence(r),
+		Boot: r.Stamp.Boot, Evidence: intake.Evidence(r), Pass: r.Pass, FrequencySource: intake.FrequencySource(r),
 	}
 	if r.Held == "" {
 		frame.Warning = r.Detail

@@ -23,6 +23,9 @@ func Release(r *queue.Record) string {
 		return assign(" --arrival-time") + " or " + assign(offset)
 	case r.Held == queue.HoldClock:
 		return assign(offset)
+	case r.Held == queue.HoldDirectory:
+		return `mend the list or the config as "sidsd status" says, and the daemon judges it again; or run ` +
+			assign(satellite)
 	case r.Held == queue.HoldImplausible && timedBy == intake.ByModem:
 		return assign(" --arrival-time") + " if its time is wrong, or else " + assign(satellite)
 	case r.Held == queue.HoldImplausible && timedBy != intake.ByStation && timedBy != intake.ByUTCFile:

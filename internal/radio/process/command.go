@@ -38,6 +38,9 @@ type Command struct {
 	Log   *zap.Logger
 	Label string // starts each line in the log
 
+	// Simulate, if it is set, is called in place of starting the program, and returns when that would end.
+	Simulate func(ctx context.Context, args []string) error
+
 	failure atomic.Pointer[error]
 }
 
@@ -78,6 +81,9 @@ func (c *Command) Keep(ctx context.Context) {
 
 // run runs the program once, and says why it stopped.
 func (c *Command) run(ctx context.Context, out *output) error {
+	if c.Simulate != nil {
+		return c.Simulate(ctx, c.Args)
+	}
 	name := programName(c.Args[0])
 	// With a pipe of our own, Wait does not wait for a grandchild that holds it open.
 	reader, writer, err := os.Pipe()

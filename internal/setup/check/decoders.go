@@ -5,15 +5,15 @@ import (
 	"errors"
 	"os"
 
-	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/telemetry/definitions"
 )
 
 // decoders loads the definition of each satellite that the config names. A discovered
 // satellite's is not needed until it is heard.
-func (c *Checker) decoders(ctx context.Context, cfg *config.Config, names definitions.Namer, canRecord bool) []Result {
-	r := Result{Check: "decoders"}
+func (c *Checker) decoders(ctx context.Context, satellites []*catalog.Satellite, canRecord bool) []Result {
+	r, cfg := Result{Check: "decoders"}, c.Config
 	results := c.unreadable(r, cfg.Decoders.Folders)
 	for _, folder := range cfg.Decoders.Folders {
 		if _, err := os.ReadDir(folder); err != nil {
@@ -25,9 +25,8 @@ func (c *Checker) decoders(ctx context.Context, cfg *config.Config, names defini
 		func(line string) { warnings = append(warnings, line) })
 	ctx, cancel := context.WithTimeout(ctx, 6*c.Timeout)
 	defer cancel()
-	for i := range cfg.Satellites {
-		satellite := &cfg.Satellites[i]
-		name, byUser := names.Decoder(satellite)
+	for _, satellite := range satellites {
+		name, byUser := satellite.Decoder, !satellite.DecoderListed
 		if name == "" || !byUser && !cfg.Decoders.Given() {
 			continue
 		}
@@ -39,7 +38,7 @@ func (c *Checker) decoders(ctx context.Context, cfg *config.Config, names defini
 			results = append(results, r.because(Warning, warning, downloadFix))
 		}
 		warnings = nil
-		choice := library.Choose(names, satellite)
+		choice := library.Choose(satellite)
 		switch missing := errors.Is(choice.Problem, definitions.ErrMissing); {
 		case choice.Problem == nil:
 			results = append(results, r.is(OK, "%s gives %s",

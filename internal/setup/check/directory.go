@@ -5,9 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/sky/directory"
-	"github.com/sidsd/sidsd/internal/sky/elements"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/support/display"
 )
 
@@ -15,53 +13,56 @@ const directoryFix = "check the network, directory.urls and directory.files; a U
 
 // sky checks the directory first, since that says which elements and decoders are needed.
 func (c *Checker) sky(ctx context.Context, canRecord bool) []Result {
-	known, results := c.directory(ctx, canRecord)
-	return slices.Concat(results, c.elements(ctx, known.Config, canRecord), c.schedule(ctx, known),
-		c.decoders(ctx, known.Config, known, canRecord))
+	sky, lists := c.directory(ctx, canRecord)
+	sky, elements := c.elements(ctx, sky, canRecord)
+	return slices.Concat(lists, elements, c.schedule(ctx, sky), c.decoders(ctx, sky.Configured, canRecord))
 }
 
-func (c *Checker) directory(ctx context.Context, canRecord bool) (known *directory.Completed, results []Result) {
-	known = directory.Complete(c.Config)
+func (c *Checker) directory(ctx context.Context, canRecord bool) (sky *catalog.Catalog, results []Result) {
+	sky = catalog.Load(c.Config)
 	if !c.Config.Directory.Given() {
-		return known, nil
+		return sky, nil
 	}
 	r := Result{Check: "directory"}
 	results = c.unreadable(r, c.Config.Directory.Files)
 	if canRecord {
 		ctx, cancel := context.WithTimeout(ctx, 30*c.Timeout) // The lists are megabytes, and may come in many pages.
 		defer cancel()
-		known.Lists.Update(ctx, c.Clock.Now) // Downloads has its failures, and earlier ones.
-		if err := known.Lists.Save(); err != nil {
+		sky, _ = sky.UpdateLists(ctx, c.Clock.Now) // ListDownloads has its failures, and earlier ones.
+		if err := sky.SaveLists(); err != nil {
 			results = append(results, r.because(Warning, err.Error(), "check the state folder"))
 		}
-		known = known.Renewed()
 	}
-	for _, d := range known.Lists.Downloads() {
+	for _, d := range sky.ListDownloads() {
 		if d.Error != "" {
 			results = append(results,
 				r.because(Warning, fmt.Sprintf("%s, when last asked: %s", d.URL, d.Error), directoryFix))
 		}
 	}
-	for _, problem := range known.Lists.Problems() {
+	for _, problem := range sky.ListProblems() {
 		results = append(results, r.because(Failed, problem.Error(), directoryFix))
 	}
-	for _, skipped := range known.Lists.Skipped() {
+	for _, skipped := range sky.SkippedRecords() {
 		results = append(results, r.is(Warning, "%s", skipped).fix("mend those records, or get the list again"))
 	}
-	if n := len(known.Directory.Satellites); n == 0 {
+	if n := len(sky.Directory.Satellites); n == 0 {
 		results = append(results, r.is(Failed, "no list could be read, so it identifies nothing").fix(directoryFix))
 	} else {
 		results = append(results, r.is(OK, "%s", display.Count(n, "satellite")))
+		for _, list := range sky.MissingLists {
+			results = append(results, r.is(Failed, "%s%s", list, catalog.ListMissing).
+				fix("mend its address, or take it out of the config"))
+		}
 	}
-	for _, finding := range known.Findings {
+	for _, finding := range sky.Findings {
 		status := Warning
-		if finding.Weight == directory.Mistake {
+		if finding.Weight == catalog.Mistake {
 			status = Failed
 		}
 		results = append(results, Result{Check: "directory", Name: finding.Satellite}.is(status, "%s", finding.Detail).
 			fix("%s", finding.Fix))
 	}
-	return known, results
+	return sky, results
 }
 
 // unreadable names the files that the service could not read.
@@ -75,17 +76,14 @@ func (c *Checker) unreadable(r Result, files []string) (results []Result) {
 	return results
 }
 
-func (c *Checker) discoverable(cfg *config.Config, orbits *elements.Catalog) []Result {
-	r, all := Result{Check: "discover"}, cfg.Discoverable()
+func (c *Checker) discoverable(sky *catalog.Catalog) []Result {
+	r, all := Result{Check: "discover"}, sky.Discoverable()
 	if len(all) == 0 {
 		return nil
 	}
-	tracked := slices.DeleteFunc(slices.Clone(all), func(s *config.Satellite) bool {
-		_, err := orbits.Orbit(s, c.Clock.Now().Wall)
-		return err != nil
-	})
+	tracked := sky.WithOrbits(all, c.Clock.Now().Wall)
 	if len(tracked) == 0 {
-		return []Result{r.because(Failed, directory.NoElements, "")}
+		return []Result{r.because(Failed, catalog.NoElements, "")}
 	}
 	return []Result{r.is(OK, "%s with a callsign and elements", display.Count(len(tracked), "satellite"))}
 }

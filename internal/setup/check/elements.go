@@ -5,29 +5,28 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/sky/download"
-	"github.com/sidsd/sidsd/internal/sky/elements"
 )
 
 const elementsFix = "check the network and elements.urls, or put a newer file under elements.files"
 
 // elements checks each satellite's. CelesTrak blocks those who ask too often, so it
 // downloads only if the attempt can be recorded.
-func (c *Checker) elements(ctx context.Context, cfg *config.Config, canRecord bool) (results []Result) {
-	source := Result{Check: "elements"}
-	results = c.unreadable(source, cfg.Elements.Files)
-	orbits, problems := elements.Load(cfg)
+func (c *Checker) elements(ctx context.Context, sky *catalog.Catalog, canRecord bool) (*catalog.Catalog, []Result) {
+	source, cfg := Result{Check: "elements"}, c.Config
+	results := c.unreadable(source, cfg.Elements.Files)
+	problems := sky.ElementProblems
 	if canRecord {
 		// Generous, since an attempt that is cut short cannot be repeated for two hours.
 		ctx, cancel := context.WithTimeout(ctx, 6*c.Timeout)
 		defer cancel()
-		problems = append(problems, orbits.Fetch(ctx, c.Clock.Now)...)
+		sky, problems = sky.UpdateElements(ctx, c.Clock.Now)
 	}
 	for _, problem := range problems {
 		results = append(results, source.because(Warning, problem.Error(), elementsFix))
 	}
-	downloads := orbits.Downloads()
+	downloads := sky.ElementDownloads()
 	for _, d := range downloads {
 		if d.Error != "" && len(problems) == 0 {
 			results = append(results,
@@ -38,9 +37,8 @@ func (c *Checker) elements(ctx context.Context, cfg *config.Config, canRecord bo
 	if slices.ContainsFunc(downloads, func(d download.Status) bool { return d.Error != "" }) {
 		fix += "; a URL is asked at most once in 2 hours"
 	}
-	for i := range cfg.Satellites {
-		s := &cfg.Satellites[i]
-		r, condition := Result{Check: "elements", Name: s.Name}, orbits.Condition(s, c.Clock.Now().Wall)
+	for _, s := range sky.Configured {
+		r, condition := Result{Check: "elements", Name: s.Name}, sky.Condition(s, c.Clock.Now().Wall)
 		// A station that asks for no elements is sound if it can tell frames apart without them.
 		lacking, loss := Failed, "its frames go without Doppler or look angles"
 		if s.Match.Empty() {
@@ -59,9 +57,9 @@ func (c *Checker) elements(ctx context.Context, cfg *config.Config, canRecord bo
 			r = r.is(lacking, "by those of %s it has re-entered", day).
 				fix("renew them, or take the satellite out of the config")
 		default:
-			r = r.is(lacking, "none for id %d, so %s", s.ElementsID, loss).fix("%s", fix)
+			r = r.is(lacking, "none for id %d, so %s", s.ElementIDs.First, loss).fix("%s", fix)
 		}
 		results = append(results, r)
 	}
-	return append(results, c.discoverable(cfg, orbits)...)
+	return sky, append(results, c.discoverable(sky)...)
 }

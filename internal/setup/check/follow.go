@@ -10,11 +10,11 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/control"
 	"github.com/sidsd/sidsd/internal/control/status"
+	"github.com/sidsd/sidsd/internal/passes"
 	"github.com/sidsd/sidsd/internal/radio/process"
-	"github.com/sidsd/sidsd/internal/sky/directory"
-	"github.com/sidsd/sidsd/internal/sky/elements"
-	"github.com/sidsd/sidsd/internal/station/follow"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/station/kissserver"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/neterror"
@@ -26,22 +26,21 @@ import (
 const dropInSource, dropInFolder = "/usr/share/sidsd/modem.conf", "/etc/systemd/system/sidsd.service.d"
 
 // schedule plans a day with the elements that are on the disk.
-func (c *Checker) schedule(ctx context.Context, known *directory.Completed) (results []Result) {
-	if len(follow.Groups(c.Config)) == 0 {
+func (c *Checker) schedule(ctx context.Context, sky *catalog.Catalog) (results []Result) {
+	if len(passes.Groups(c.Config)) == 0 {
 		return nil
 	}
 	now := c.Clock.Now().Wall
-	orbits, _ := elements.Load(known.Config) // Their own check has told of any fault.
-	entries := follow.Entries(ctx, known, orbits, now, now.Add(24*time.Hour))
+	entries := passes.Entries(ctx, sky, now, now.Add(24*time.Hour))
 	for _, s := range c.Config.Sources {
 		if s.Follow == nil {
 			continue
 		}
 		r := Result{Check: "follow", Name: s.Name}
-		ofAnother := func(e follow.Entry) bool { return e.Source != s.Name }
+		ofAnother := func(e passes.Entry) bool { return e.Source != s.Name }
 		switch own := slices.DeleteFunc(slices.Clone(entries), ofAnother); {
 		case len(own) == 0:
-			r = r.is(Warning, "nothing to follow in the next 24 hours").fix(follow.NothingToFollow)
+			r = r.is(Warning, "nothing to follow in the next 24 hours").fix(passes.NothingToFollow)
 		case c.Config.Discover && s.Band == config.Band{}:
 			r = r.is(Warning, "it has no band, so it follows satellites on any frequency").
 				fix("give the source a band, such as 70cm")
@@ -54,10 +53,10 @@ func (c *Checker) schedule(ctx context.Context, known *directory.Completed) (res
 		}
 		results = append(results, r)
 	}
-	for _, problem := range follow.Unfollowed(known, orbits, now) {
+	for _, problem := range passes.Unfollowed(sky, now) {
 		results = append(results, Result{Check: "follow"}.because(Warning, problem, ""))
 	}
-	if follow.IsPaused(c.Config.StateDir) {
+	if control.IsPaused(c.Config.StateDir) {
 		results = append(results, Result{Check: "follow"}.is(Warning, status.PausedFollowing))
 	}
 	return results
@@ -65,7 +64,7 @@ func (c *Checker) schedule(ctx context.Context, known *directory.Completed) (res
 
 // mast compares the config's limits with those of rotctld, which refuses a position beyond its own.
 func (c *Checker) mast(ctx context.Context, s config.Source) Result {
-	r, mast := Result{Check: "mast", Name: s.Name}, s.Follow.Mast
+	r, mast := Result{Check: "mast", Name: s.Name}, s.Follow.Rotator
 	azimuth, elevation, err := hamlib.RotatorLimits(ctx, s.Rotctld)
 	if err != nil {
 		return r.is(Skipped, "rotctld's limits are not known")

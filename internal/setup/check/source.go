@@ -10,8 +10,9 @@ import (
 	"strings"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/control"
 	"github.com/sidsd/sidsd/internal/control/status"
-	"github.com/sidsd/sidsd/internal/station"
+	"github.com/sidsd/sidsd/internal/radio"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/neterror"
 	"github.com/sidsd/sidsd/internal/support/platform"
@@ -31,18 +32,11 @@ var errSilent = errors.New("the daemon runs but does not answer; look at its log
 func (c *Checker) askDaemon(ctx context.Context) daemon {
 	ctx, cancel := context.WithTimeout(ctx, c.Timeout)
 	defer cancel()
-	answer := make(chan daemon, 1)
-	go func() { // Ends with Ask's own, longer time-out.
-		report, err := status.Ask(c.Config.StateDir)
-		answer <- daemon{report, err}
-	}()
-	select {
-	case <-ctx.Done():
+	switch report, err := control.NewClient(c.Config.StateDir).Status(ctx); {
+	case ctx.Err() != nil:
 		return daemon{err: errSilent}
-	case d := <-answer:
-		if !errors.Is(d.err, status.ErrNotRunning) {
-			return d
-		}
+	case !errors.Is(err, control.ErrNotRunning):
+		return daemon{report, err}
 	}
 	// A daemon that could not make its socket still holds its lock.
 	lock := c.Config.State().RunLock()
@@ -111,7 +105,7 @@ func (c *Checker) source(ctx context.Context, s config.Source, d daemon) Result 
 	ctx, cancel := context.WithTimeout(ctx, c.Timeout)
 	defer cancel()
 	s.Init = nil // A TNC that is already in KISS mode could transmit them.
-	link, err := station.NewTNC(s).Link.Open(ctx)
+	link, err := radio.Modem(s).Link.Open(ctx)
 	if err != nil {
 		return r.because(absent, err.Error(), fix)
 	}

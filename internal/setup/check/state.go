@@ -11,7 +11,7 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/internal/station"
+	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/support/platform"
 	"github.com/sidsd/sidsd/internal/support/statefile"
 )
@@ -99,7 +99,7 @@ func (c *Checker) tryFolder() error {
 }
 
 func readQueue(dir string) (repair string, err error) {
-	q, err := queue.Open(dir, queue.Options{OnRepair: func(r queue.Repair) { repair = station.DescribeRepair(r) }})
+	q, err := queue.Open(dir, queue.Options{OnRepair: func(r queue.Repair) { repair = status.DescribeRepair(r) }})
 	if err != nil {
 		return "", err
 	}

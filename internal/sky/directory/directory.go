@@ -1,7 +1,7 @@
 // Package directory merges the public lists of satellites: JE9PEL's, SatNOGS DB's
 // satellites and transmitters, and gr-satellites' SatYAML files. None is bundled.
 //
-//	Read ─ Merge ─ Directory ─ Complete ─ a config that knows every satellite
+//	Read ─ Merge ─ Directory, from which package catalog completes the config
 //	  └─ a Store does these for the config's files and URLs, and keeps the result
 //
 // The folder "directory" in the state folder holds merged.json, and what package
@@ -15,9 +15,6 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
-
-	"github.com/sidsd/sidsd/internal/config"
-	"github.com/sidsd/sidsd/track"
 )
 
 // A Satellite is what the lists say of one. Its JSON is the stored form.
@@ -28,7 +25,7 @@ type Satellite struct {
 	Aliases    []string   `json:"aka,omitempty"`
 	OtherIDs   []int      `json:"ids,omitempty"`   // that other lists give it, or that it had
 	Callsigns  []string   `json:"calls,omitempty"` // generic ones too
-	Downlinks  []Downlink `json:"down,omitempty"`  // those with data first
+	Downlinks  []Downlink `json:"down,omitempty"`  // by channel, those with data first
 	Status     string     `json:"status,omitzero"`
 	Decoder    string     `json:"decoder,omitzero"` // the meta.id of SatNOGS's Kaitai Struct file
 }
@@ -42,30 +39,6 @@ const (
 	Reentered = "re-entered"
 	Unknown   = "unknown"
 )
-
-// A Downlink is one frequency on which a satellite sends.
-type Downlink struct {
-	Frequency track.Hertz `json:"hz"` // a transponder's lower edge
-	Mode      string      `json:"mode,omitzero"`
-	Baud      float64     `json:"baud,omitzero"`
-	Data      bool        `json:"data,omitzero"` // frames, and not Morse, voice or pictures
-}
-
-// SignalOn says what a satellite sends on a frequency, and whether that is known to be
-// data. A mode in its entry in the config wins. s is nil if no list has the satellite.
-func (s *Satellite) SignalOn(frequency track.Hertz, entry *config.Satellite) (_ config.Signal, data bool) {
-	if entry.Signal != (config.Signal{}) {
-		return entry.Signal, true
-	}
-	if s != nil {
-		for _, d := range s.Downlinks {
-			if d.Near(frequency) {
-				return config.Signal{Mode: d.Mode, Baud: d.Baud}, d.Data
-			}
-		}
-	}
-	return config.Signal{}, false
-}
 
 // IsTemporary reports whether an id is one that SatNOGS DB lends to a satellite
 // until the catalogue has a number for it.
@@ -104,13 +77,14 @@ func Fold(name string) string {
 	}, name), "0")
 }
 
-// called reports whether a folded name is the satellite's, or an alias.
-func (s *Satellite) called(folded string) bool {
+// Called reports whether a folded name is the satellite's, or an alias.
+func (s *Satellite) Called(folded string) bool {
 	same := func(name string) bool { return Fold(name) == folded }
 	return folded != "" && (same(s.Name) || slices.ContainsFunc(s.Aliases, same))
 }
 
-func (s *Satellite) hadID(id int) bool {
+// HadID reports whether its elements carry an id, or some list gives it that one too.
+func (s *Satellite) HadID(id int) bool {
 	return id > 0 && (s.ElementsID == id || slices.Contains(s.OtherIDs, id))
 }
 
@@ -123,7 +97,7 @@ func (d *Directory) Named(nameOrID string) []*Satellite {
 		func(s *Satellite) bool { return s.NORAD == id },
 		func(s *Satellite) bool { return folded != "" && Fold(s.Name) == folded },
 		func(s *Satellite) bool {
-			return s.called(folded) || s.hadID(id)
+			return s.Called(folded) || s.HadID(id)
 		},
 	} {
 		found := d.where(fits)
@@ -162,7 +136,7 @@ func (d *Directory) Search(word string) []*Satellite {
 	return d.where(func(s *Satellite) bool {
 		return word == "" || has(s.Name) || slices.ContainsFunc(s.Aliases, has) ||
 			slices.ContainsFunc(s.Callsigns, has) ||
-			s.NORAD == id || s.hadID(id)
+			s.NORAD == id || s.HadID(id)
 	})
 }
 

@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"github.com/sidsd/sidsd/internal/ax25"
+	"github.com/sidsd/sidsd/internal/config"
 )
 
 const (
@@ -149,13 +150,12 @@ func (l *List) addRow(row *[columns]string, line int) error {
 	case ax25.IsAmateurCallsign(row[beaconColumn]): // A few rows have it there.
 		r.Callsigns = append(r.Callsigns, row[beaconColumn])
 	}
-	mode, baud := parseMode(row[modeColumn])
-	beaconMode, beaconBaud := mode, baud
-	r.Downlinks = parseFrequencies(row[downlinkColumn], mode, baud)
+	signals := parseMode(row[modeColumn])
+	r.Downlinks = parseFrequencies(row[downlinkColumn], signals)
 	if len(r.Downlinks) > 0 && strings.Contains(strings.ToUpper(row[modeColumn]), "CW") {
-		beaconMode, beaconBaud = "CW", 0
+		signals = []config.Signal{{Mode: "CW"}}
 	}
-	r.Downlinks = append(r.Downlinks, parseFrequencies(row[beaconColumn], beaconMode, beaconBaud)...)
+	r.Downlinks = append(r.Downlinks, parseFrequencies(row[beaconColumn], signals)...)
 	return l.add(r)
 }
 
@@ -163,7 +163,7 @@ var frequencyForm = regexp.MustCompile(`(?i)^(\d+(?:\.\d+)?(?:e\+?\d+)?)(?:-(\d+
 
 // parseFrequencies reads megahertz, as in "435.600*/437.375". The starred one is
 // the usual, and comes first. A range is a transponder's.
-func parseFrequencies(cell, mode string, baud float64) (downlinks []Downlink) {
+func parseFrequencies(cell string, signals []config.Signal) (downlinks []Downlink) {
 	for _, part := range words(strings.ReplaceAll(strings.Join(strings.Fields(cell), ""), ",", "."), "/") {
 		match := frequencyForm.FindStringSubmatch(part)
 		if match == nil {
@@ -173,16 +173,23 @@ func parseFrequencies(cell, mode string, baud float64) (downlinks []Downlink) {
 		if strings.EqualFold(match[3], "GHz") {
 			value *= 1000
 		}
-		downlink, ok := newDownlink(value*1e6, mode, baud)
-		if other, err := strconv.ParseFloat(match[2], 64); err == nil {
-			downlink, ok = newDownlink(min(value, other)*1e6, "transponder", 0)
+		if value > 100_000 { // It has lost its decimal point.
+			continue
 		}
-		switch {
-		case !ok || value > 100_000: // The latter has lost its decimal point.
-		case match[4] != "":
-			downlinks = slices.Insert(downlinks, 0, downlink)
-		default:
-			downlinks = append(downlinks, downlink)
+		sent := signals
+		if other, err := strconv.ParseFloat(match[2], 64); err == nil {
+			value, sent = min(value, other), []config.Signal{{Mode: "transponder"}}
+		}
+		var channel []Downlink
+		for _, signal := range sent {
+			if downlink, ok := newDownlink(value*1e6, signal.Mode, signal.Baud); ok {
+				channel = append(channel, downlink)
+			}
+		}
+		if match[4] != "" {
+			downlinks = append(channel, downlinks...)
+		} else {
+			downlinks = append(downlinks, channel...)
 		}
 	}
 	return downlinks
@@ -193,16 +200,28 @@ var (
 	modulationForm = regexp.MustCompile(`(?i)[AG]?FSK|G?MSK|[BQ]PSK|LoRa`)
 )
 
-// parseMode takes the first modulation of a cell such as "1k2/9k6* FSK CW", with
-// the starred rate or else the first.
-func parseMode(cell string) (mode string, baud float64) {
-	for _, match := range baudForm.FindAllStringSubmatch(cell, maxPerRecord) {
-		if kilo, _ := strconv.ParseFloat(match[1]+"."+match[2]+"e3", 64); baud == 0 || match[3] != "" {
-			baud = kilo
+// parseMode reads a cell such as "1k2/9k6* FSK CW", and puts the starred speed first.
+// With as many modulations as speeds, they are in pairs. Otherwise the first has them all.
+func parseMode(cell string) (signals []config.Signal) {
+	const most = 4
+	modes, speeds := modulationForm.FindAllString(cell, most), baudForm.FindAllStringSubmatch(cell, most)
+	if len(modes) == 0 {
+		modes = []string{cell}
+	}
+	for i, speed := range speeds {
+		signal := config.Signal{Mode: modes[0]}
+		if len(modes) == len(speeds) {
+			signal.Mode = modes[i]
+		}
+		signal.Baud, _ = strconv.ParseFloat(speed[1]+"."+speed[2]+"e3", 64)
+		if speed[3] != "" {
+			signals = slices.Insert(signals, 0, signal)
+		} else {
+			signals = append(signals, signal)
 		}
 	}
-	if mode = modulationForm.FindString(cell); mode == "" {
-		mode = cell
+	if len(signals) == 0 {
+		return []config.Signal{{Mode: modes[0]}}
 	}
-	return mode, baud
+	return signals
 }

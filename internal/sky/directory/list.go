@@ -12,7 +12,6 @@ import (
 	"github.com/sidsd/sidsd/internal/sky/download"
 	"github.com/sidsd/sidsd/internal/support/escape"
 	"github.com/sidsd/sidsd/internal/support/textfile"
-	"github.com/sidsd/sidsd/track"
 )
 
 // Limits, each several times what the real lists need.
@@ -147,19 +146,3 @@ func parseID(text string) int {
 	}
 	return id
 }
-
-// newDownlink reports false for a frequency on which no satellite sends.
-func newDownlink(hertz float64, mode string, baud float64) (Downlink, bool) {
-	if !(hertz >= 1e6 && hertz <= 300e9) { // written so that NaN fails too
-		return Downlink{}, false
-	}
-	if !(baud > 0 && baud < 1e10) {
-		baud = 0
-	}
-	return Downlink{
-		Frequency: track.Hertz(hertz + 0.5), Mode: clean(mode), Baud: baud, Data: dataMode.MatchString(mode),
-	}, true
-}
-
-// dataMode leaves out PSK31, which is typed by hand.
-var dataMode = regexp.MustCompile(`(?i)(FSK|MSK|PSK|LoRa|DUV|DOKA|APRS|AX\.?25|AX\.?100|packet)($|[^3])`)

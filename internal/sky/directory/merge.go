@@ -14,16 +14,18 @@ const (
 	// sameLaunch is how far apart two ids can be that were mixed up after one
 	// launch, or mistyped. Namesakes of different years are further apart.
 	sameLaunch = 1000
-	// sameChannel is how far apart two lists may put one transmitter.
-	sameChannel track.Hertz = 5_000
 )
 
 // An entry is a satellite while the lists are merged.
 type entry struct {
 	Satellite
-	origin origin      // of the record that made it
-	usual  track.Hertz // the first in a row that has a callsign
-	former []Downlink  // from rows that are not active, and from SatYAML, which is seldom revised
+	origin origin        // of the record that made it
+	usual  []track.Hertz // the first of each row that has a callsign
+
+	// Downlinks are kept apart by how far they can be trusted. Those of active rows are in Satellite.
+	transmitters []Downlink // SatNOGS's, which has a mode for each frequency, and not only for each row
+	inactive     []Downlink // from rows that are not active
+	satYAML      []Downlink // which is seldom revised
 }
 
 type merger struct {
@@ -48,10 +50,9 @@ func Merge(lists []*List) *Directory {
 	}
 	m.joinRows(records[je9pelRow])
 	m.joinRows(records[satYAMLFile])
-	for _, r := range slices.Backward(records[satnogsTransmitter]) {
-		// Each goes to the front, since SatNOGS has a mode for each frequency, and JE9PEL only for each row.
-		if e := cmp.Or(m.byKey[r.keys[0]], m.byID[r.NORAD]); e != nil && len(e.Downlinks) < 10*maxPerRecord {
-			e.Downlinks = slices.Concat(r.Downlinks, e.Downlinks)
+	for _, r := range records[satnogsTransmitter] {
+		if e := cmp.Or(m.byKey[r.keys[0]], m.byID[r.NORAD]); e != nil && len(e.transmitters) < 10*maxPerRecord {
+			e.transmitters = append(e.transmitters, r.Downlinks...)
 		}
 	}
 	d := &Directory{Satellites: make([]Satellite, 0, len(m.byID))}
@@ -162,7 +163,7 @@ func (m *merger) join(e *entry, r *record) {
 		if folded == "" || len(e.Aliases) >= maxPerRecord {
 			continue
 		}
-		if !e.called(folded) {
+		if !e.Called(folded) {
 			e.Aliases = append(e.Aliases, name)
 		}
 		if found := m.byName[folded]; len(found) < maxPerRecord && !slices.Contains(found, e) {
@@ -181,13 +182,16 @@ func (m *merger) join(e *entry, r *record) {
 	if e.Status == "" || e.origin == r.origin && r.Status == Alive {
 		e.Status = r.Status
 	}
-	if e.usual == 0 && len(r.Callsigns) > 0 && len(r.Downlinks) > 0 {
-		e.usual = r.Downlinks[0].Frequency
+	if len(r.Callsigns) > 0 && len(r.Downlinks) > 0 {
+		e.usual = addNew(e.usual, r.Downlinks[0].Frequency)
 	}
-	if r.Status == Alive {
+	switch {
+	case r.origin == satYAMLFile:
+		e.satYAML = addNew(e.satYAML, r.Downlinks...)
+	case r.Status == Alive:
 		e.Downlinks = addNew(e.Downlinks, r.Downlinks...)
-	} else {
-		e.former = addNew(e.former, r.Downlinks...)
+	default:
+		e.inactive = addNew(e.inactive, r.Downlinks...)
 	}
 }
 
@@ -200,43 +204,11 @@ func addNew[T comparable](list []T, items ...T) []T {
 	return list
 }
 
-// finish lists each channel once, as its best source describes it.
 func (e *entry) finish() Satellite {
-	s, all := e.Satellite, e.Downlinks
-	if len(all) == 0 {
-		all = e.former
-	}
-	s.Downlinks, s.Status = nil, cmp.Or(s.Status, Unknown)
-	for n, downlink := range slices.Concat(all, e.former) {
-		i := slices.IndexFunc(s.Downlinks, func(known Downlink) bool { return known.Near(downlink.Frequency) })
-		switch {
-		case i < 0 && n < len(all):
-			s.Downlinks = addNew(s.Downlinks, downlink)
-		case i >= 0 && !s.Downlinks[i].Data && downlink.Data:
-			s.Downlinks[i] = downlink
-		}
-	}
-	slices.SortStableFunc(s.Downlinks, func(a, b Downlink) int { return e.rank(a) - e.rank(b) })
+	s := e.Satellite
+	s.Downlinks, s.Status = e.downlinks(), cmp.Or(s.Status, Unknown)
 	if s.ElementsID == s.NORAD {
 		s.ElementsID = 0
 	}
 	return s
-}
-
-// rank puts first the downlink that a packet station most likely hears.
-func (e *entry) rank(d Downlink) int {
-	switch {
-	case !d.Data:
-		return 3
-	case d.Near(e.usual):
-		return 0
-	case d.Frequency < 1e9:
-		return 1
-	}
-	return 2
-}
-
-// Near reports whether a frequency is the same channel.
-func (d Downlink) Near(frequency track.Hertz) bool {
-	return max(d.Frequency-frequency, frequency-d.Frequency) <= sameChannel
 }

@@ -6,9 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/sidsd/sidsd/track"
 )
 
 // A satnogsEntry is one of SatNOGS DB's satellites or transmitters. Its arrays
@@ -28,6 +31,7 @@ type satnogsEntry struct {
 	Description string `json:"description"`
 	Type        string `json:"type"`
 	Downlink    number `json:"downlink_low"`
+	Drift       number `json:"downlink_drift"` // parts in a billion
 	Mode        string `json:"mode"`
 	Baud        number `json:"baud"`
 }
@@ -93,8 +97,9 @@ func (l *List) readValue(decoder *json.Decoder, pageAllowed bool) error {
 }
 
 var (
-	decoderName  = regexp.MustCompile(`^\w[\w-]{0,63}$`) // It becomes part of a path and a URL.
-	mentionsData = regexp.MustCompile(`(?i)\b(TLM|telemetry|APRS|packet|digipeater|AX\.?25)\b`)
+	decoderName   = regexp.MustCompile(`^\w[\w-]{0,63}$`) // It becomes part of a path and a URL.
+	mentionsVoice = regexp.MustCompile(`(?i)\b(voice|repeater|transponder|digitalker|crew|CW|Morse)\b`)
+	mentionsData  = regexp.MustCompile(`(?i)\b(TLM|telemetry|APRS|packet|digipeater|AX\.?25)\b`)
 )
 
 func (l *List) readEntry(decoder *json.Decoder) error {
@@ -113,17 +118,30 @@ func (l *List) readEntry(decoder *json.Decoder) error {
 		e.describe(&r)
 	case e.Name == "" && (e.UUID != "" || e.Downlink != ""):
 		r.origin = satnogsTransmitter
-		downlink, ok := newDownlink(e.Downlink.value(), e.Mode, e.Baud.value())
-		// "FM" is also the mode of transmitters that nobody has described better.
-		downlink.Data = e.Type != "Transponder" &&
-			(downlink.Data || strings.HasPrefix(e.Mode, "FM") && mentionsData.MatchString(e.Description))
-		if ok && (e.Status == "" || Fold(e.Status) == "active") {
+		if downlink, ok := e.downlink(); ok && (e.Status == "" || Fold(e.Status) == "active") {
 			r.Downlinks = []Downlink{downlink}
 		}
 	default:
 		return l.skip("entry %d has no name and id, and is no transmitter", l.Len()+l.skipped+1)
 	}
 	return l.add(r)
+}
+
+func (e *satnogsEntry) downlink() (Downlink, bool) {
+	d, ok := newDownlink(e.Downlink.value(), e.Mode, e.Baud.value())
+	switch isFM := strings.HasPrefix(e.Mode, "FM"); {
+	case e.Type == "Transponder":
+		d.Data, d.MorseOrVoice = false, !d.Data
+	case isFM && mentionsData.MatchString(e.Description):
+		d.Data, d.MorseOrVoice = true, false
+	case isFM && mentionsVoice.MatchString(e.Description):
+		d.MorseOrVoice = true
+	}
+	const mostDrift = 100_000 // SatNOGS DB allows no more.
+	if drift := e.Drift.value(); math.Abs(drift) <= mostDrift {
+		d.Drift = track.Hertz(math.Round(float64(d.Frequency) * drift / 1e9))
+	}
+	return d, ok
 }
 
 func (e *satnogsEntry) describe(r *record) {

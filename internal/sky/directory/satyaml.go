@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
 	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/support/escape"
 	"github.com/sidsd/sidsd/internal/support/textfile"
 )
@@ -27,7 +29,7 @@ type SatYAML struct {
 }
 
 // A Transmitter is one of a SatYAML file's.
-type Transmitter struct{ Name, Frequency, Modulation, Baud string }
+type Transmitter struct{ Name, Frequency, Modulation, Baud, Framing string }
 
 // SatYAMLFolders are where gr-satellites has installed its descriptions.
 func SatYAMLFolders(root fs.FS) (folders []string) {
@@ -61,7 +63,8 @@ func (l *List) readSatYAML(text []byte) error {
 			return fmt.Errorf("transmitter %q: %q is not a frequency in hertz; write it like 437.385e+6",
 				t.Name, clean(t.Frequency))
 		}
-		downlink.Data = true // gr-satellites decodes nothing else.
+		downlink.Data, downlink.MorseOrVoice = true, false // gr-satellites decodes nothing else.
+		downlink.AX25 = t.Framing == "AX.25" || t.Framing == "AX.25 G3RUH"
 		r.Downlinks = append(r.Downlinks, downlink)
 	}
 	return l.add(r)
@@ -105,14 +108,17 @@ func transmitters(node *yaml.Node) (list []Transmitter, err error) {
 	}
 	for i := 0; i+1 < len(node.Content); i += 2 {
 		name := clean(node.Content[i].Value)
-		t, err := fields(node.Content[i+1], "frequency", "modulation", "baudrate")
+		t, err := fields(node.Content[i+1], "frequency", "modulation", "baudrate", "framing")
 		if err != nil {
 			return nil, err
 		}
 		if t["frequency"].Value == "" {
 			return nil, fmt.Errorf("transmitter %q has no frequency; give it one, such as 437.385e+6", name)
 		}
-		list = append(list, Transmitter{name, t["frequency"].Value, t["modulation"].Value, t["baudrate"].Value})
+		list = append(list, Transmitter{
+			Name: name, Frequency: t["frequency"].Value,
+			Modulation: t["modulation"].Value, Baud: t["baudrate"].Value, Framing: t["framing"].Value,
+		})
 	}
 	return list, nil
 }
@@ -160,4 +166,11 @@ func texts(node *yaml.Node) (values []string) {
 		}
 	}
 	return values
+}
+
+func satYAMLFolders(settings config.Directory) []string {
+	if settings.SatYAML == nil {
+		return SatYAMLFolders(os.DirFS("/"))
+	}
+	return settings.SatYAML
 }

@@ -24,7 +24,8 @@ import (
 const (
 	refresh      = 24 * time.Hour
 	scanInterval = 5 * time.Second
-	mergedFormat = 1
+	// mergedFormat 1 has one mode for each frequency, and no drift.
+	mergedFormat = 2
 )
 
 // merged is the stored form. Release is there because a later one may merge better.
@@ -80,7 +81,7 @@ func Load(stateDir string, sources config.Directory) *Store {
 		s.fromLater = err
 	case err == nil && slices.IsSortedFunc(stored.Satellites, func(a, b Satellite) int { return a.NORAD - b.NORAD }):
 		s.directory, s.inUse = &Directory{slices.Clone(stored.Satellites)}, stored.Inputs // A clone has no spare room.
-		if stored.Release == version.Number {
+		if stored.Release == version.Number && stored.Format == mergedFormat {
 			s.tried = s.inUse
 		}
 	}
@@ -88,11 +89,17 @@ func Load(stateDir string, sources config.Directory) *Store {
 	return s
 }
 
-// Directory returns the one in use, which is empty until a list has been read.
-func (s *Store) Directory() *Directory {
+// Directory returns the one in use, which is empty until a list has been read, and the
+// names of the config's lists that it lacks.
+func (s *Store) Directory() (d *Directory, missing []string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.directory
+	for _, in := range s.inputs {
+		if !in.installed && s.used(in.Path).Records == 0 {
+			missing = append(missing, in.name)
+		}
+	}
+	return s.directory, missing
 }
 
 // Problems says which lists could not be read, and what became of the directory.
@@ -120,6 +127,9 @@ func (s *Store) Skipped() (notes []string) {
 // Downloads describes each URL. It never waits.
 func (s *Store) Downloads() []download.Status { return s.urls.Statuses() }
 
+// FinishDownloads waits for those that are under way. No more are begun.
+func (s *Store) FinishDownloads() { s.urls.Finish() }
+
 // Update downloads the URLs that are due, and merges what has changed. It returns
 // the downloads' failures, after which the old lists stay in use.
 func (s *Store) Update(ctx context.Context, now func() clock.Stamp) []error {
@@ -128,18 +138,20 @@ func (s *Store) Update(ctx context.Context, now func() clock.Stamp) []error {
 	return failures
 }
 
-// Keep does as Update and Save do, until ctx ends. Every few seconds it calls
-// looked, and says whether there is a new directory or there are new problems.
-func (s *Store) Keep(ctx context.Context, now func() clock.Stamp, log *zap.Logger, looked func(news bool)) {
+// Keep does as Update and Save do, until ctx ends. It calls news whenever there
+// is a new directory, or there are new problems.
+func (s *Store) Keep(ctx context.Context, now func() clock.Stamp, log *zap.Logger, news func()) {
 	if len(s.inputs) == 0 {
 		return
 	}
 	s.urls.Keep(ctx, now, log, scanInterval, func() {
-		news := s.scan()
+		changed := s.scan()
 		if err := s.Save(); err != nil {
 			log.Warn("directory: " + err.Error())
 		}
-		looked(news)
+		if changed {
+			news()
+		}
 	})
 }
 

@@ -27,8 +27,8 @@ func (s *Satellite) View() View {
 		NORAD: s.NORAD, Name: s.Name, Callsigns: append([]string{}, s.Callsigns...),
 		Downlinks: []track.Hertz{}, Status: s.Status, Decoder: s.Decoder,
 	}
-	for _, downlink := range s.Downlinks {
-		v.Downlinks = append(v.Downlinks, downlink.Frequency)
+	for channel := range s.Channels() {
+		v.Downlinks = append(v.Downlinks, channel[0].Frequency)
 	}
 	return v
 }

@@ -16,47 +16,47 @@ import (
 // A remote is the elements at one URL.
 type remote struct {
 	*download.Remote
-	catalog *Catalog
-	cache   *file
+	store *Store
+	cache *file
 }
 
 // addURLs expands {norad} with ids, which are the configured satellites' alone.
-func (c *Catalog) addURLs(cfg *config.Config, ids []int) {
-	c.urls = &download.Group{
+func (s *Store) addURLs(cfg *config.Config, ids []int) {
+	s.urls = &download.Group{
 		StateDir: cfg.StateDir, Name: "elements", Refresh: cfg.Elements.Refresh,
 		Advice: "check the address and the satellite's number",
 	}
-	add := func(address string) {
-		r := &remote{catalog: c}
-		if r.Remote = c.urls.Add(address, r); r.Remote != nil {
-			r.cache = &file{path: r.Path, cached: true}
-			c.files = append(c.files, r.cache)
+	add := func(address string, single bool) {
+		r := &remote{store: s}
+		if r.Remote = s.urls.Add(address, r); r.Remote != nil {
+			r.cache = &file{path: r.Path, cached: true, single: single}
+			s.files = append(s.files, r.cache)
 		}
 	}
 	for _, pattern := range cfg.Elements.URLs {
 		if !strings.Contains(pattern, config.NORADPlaceholder) {
-			add(pattern)
+			add(pattern, false)
 			continue
 		}
 		for _, id := range ids {
-			add(strings.ReplaceAll(pattern, config.NORADPlaceholder, strconv.Itoa(id)))
+			add(strings.ReplaceAll(pattern, config.NORADPlaceholder, strconv.Itoa(id)), true)
 		}
 	}
 }
 
 // Downloads describes each URL, with {norad} expanded. It never waits.
-func (c *Catalog) Downloads() []download.Status { return c.urls.Statuses() }
+func (s *Store) Downloads() []download.Status { return s.urls.Statuses() }
 
 // FinishDownloads waits for those that are under way. No more are begun.
-func (c *Catalog) FinishDownloads() { c.urls.Finish() }
+func (s *Store) FinishDownloads() { s.urls.Finish() }
 
 // Fetch downloads the URLs that are due and takes them in, unless another
 // process is doing so. Its problems are only warnings: old sets stay in use.
-func (c *Catalog) Fetch(ctx context.Context, now func() clock.Stamp) []error {
-	problems := c.urls.Fetch(ctx, now)
-	_, warnings := c.scan()
+func (s *Store) Fetch(ctx context.Context, now func() clock.Stamp) []error {
+	problems := s.urls.Fetch(ctx, now)
+	_, warnings := s.scan()
 	problems = append(problems, warnings...)
-	if err := c.savePast(); err != nil {
+	if err := s.savePast(); err != nil {
 		problems = append(problems, err)
 	}
 	return problems
@@ -64,9 +64,9 @@ func (c *Catalog) Fetch(ctx context.Context, now func() clock.Stamp) []error {
 
 // Cached takes in the URL's last download, and reports whether there is one.
 func (r *remote) Cached() bool {
-	r.catalog.mu.Lock()
-	defer r.catalog.mu.Unlock()
-	_, _ = r.catalog.update(r.cache) // Skipped records were named when they came.
+	r.store.mu.Lock()
+	defer r.store.mu.Unlock()
+	_, _ = r.store.update(r.cache) // Skipped records were named when they came.
 	return r.cache.good
 }
 
@@ -77,7 +77,7 @@ func (r *remote) Take(body []byte) (skipped []error, err error) {
 	}
 	// The old download may have the only set of a satellite that the new one
 	// lacks. The caller's own savePast reports a failure.
-	_ = r.catalog.savePast()
+	_ = r.store.savePast()
 	err = r.Store(body)
 	r.Cached()
 	return firstWarnings(r.Name, skipped), err
@@ -100,5 +100,5 @@ func (r *remote) check(body []byte) (skipped []error, err error) {
 	case r.Excerpt(body) == "":
 		return nil, errors.New("the answer is empty")
 	}
-	return nil, fmt.Errorf("no usable elements in the answer %q; %s", r.Excerpt(body), r.catalog.urls.Advice)
+	return nil, fmt.Errorf("no usable elements in the answer %q; %s", r.Excerpt(body), r.store.urls.Advice)
 }

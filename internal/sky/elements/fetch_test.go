@@ -15,7 +15,6 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/intake/clock"
 	"github.com/sidsd/sidsd/internal/support/version"
 )
@@ -51,7 +50,7 @@ func answer(status int, body string, header ...string) http.HandlerFunc {
 
 // after lets time pass, fetches as a new process would, and checks the number
 // of requests so far.
-func (s *served) after(d time.Duration, requests int32) (*Catalog, []error) {
+func (s *served) after(d time.Duration, requests int32) (*Store, []error) {
 	s.Helper()
 	s.stamp.Uptime, s.stamp.Wall = s.stamp.Uptime+d, s.stamp.Wall.Add(d)
 	c := s.load()
@@ -163,7 +162,7 @@ func TestRefusalStopsTheRoundButStarvesNobody(t *testing.T) {
 		}
 		_, _ = io.WriteString(w, tle(39446, 100))
 	})
-	s.cfg.Satellites = append(s.cfg.Satellites, config.Satellite{ElementsID: 1}, config.Satellite{ElementsID: 2})
+	s.ids = append(s.ids, 1, 2)
 	s.after(0, 1)
 	s.after(time.Hour, 1)
 	s.after(time.Hour, 2)
@@ -180,9 +179,9 @@ func TestAnyAnswerButGoodStopsTheHostAndItsURLRestsLongerAndGoesLast(t *testing.
 			}
 			_, _ = io.WriteString(w, tle(39446, 100))
 		})
-		s.cfg.Satellites = append(s.cfg.Satellites, config.Satellite{ElementsID: 1})
+		s.ids = append(s.ids, 1)
 		s.after(0, 1)
-		s.cfg.Satellites = append(s.cfg.Satellites, config.Satellite{ElementsID: 2}) // A new URL waits too.
+		s.ids = append(s.ids, 2) // A new URL waits too.
 		if c, _ := s.after(2*time.Hour-time.Second, 1); !strings.Contains(c.Downloads()[1].Error, "put off") {
 			t.Error(c.Downloads())
 		}

@@ -25,21 +25,22 @@ const (
 // A file of elements is read again whenever it changes.
 type file struct {
 	path   string
+	single bool // It is for one satellite, whose id was put in its URL.
 	cached bool // It is a download, so its faults are not the user's to mend.
 
-	seen    fs.FileInfo     // when it was last read
-	trouble string          // why it could not be, as last reported
-	good    bool            // whether it held sets, or was plainly empty
-	orbits  map[int][]orbit // the known satellites' sets, when it was last good
+	seen    fs.FileInfo      // when it was last read
+	trouble string           // why it could not be, as last reported
+	good    bool             // whether it held sets, or was plainly empty
+	orbits  map[int][]*Orbit // the known satellites' sets, when it was last good
 }
 
 // scan takes in the files that changed, and returns the paths of the user's own
 // that were good. It reports each problem once.
-func (c *Catalog) scan() (read []string, problems []error) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	for _, f := range c.files {
-		changed, warnings := c.update(f)
+func (s *Store) scan() (read []string, problems []error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, f := range s.files {
+		changed, warnings := s.update(f)
 		if !f.cached {
 			problems = append(problems, warnings...)
 			if changed {
@@ -50,8 +51,8 @@ func (c *Catalog) scan() (read []string, problems []error) {
 	return read, problems
 }
 
-// update puts a file's sets in use if it has changed. The caller holds c.mu.
-func (c *Catalog) update(f *file) (changed bool, warnings []error) {
+// update puts a file's sets in use if it has changed. The caller holds s.mu.
+func (s *Store) update(f *file) (changed bool, warnings []error) {
 	sets, changed, warnings := f.poll()
 	if !changed {
 		return false, warnings
@@ -65,23 +66,23 @@ func (c *Catalog) update(f *file) (changed bool, warnings []error) {
 			break
 		}
 		for _, id := range [...]int{set.NORAD, set.Alias} {
-			if (c.past[id] != nil || c.listed[id]) && id != 0 {
+			if (s.past[id] != nil || s.listed[id]) && id != 0 {
 				found[id] = append(found[id], set.Elements)
 				used++
 			}
 		}
 	}
 	before := f.orbits
-	f.orbits = map[int][]orbit{}
+	f.orbits = map[int][]*Orbit{}
 	for id, sets := range found {
 		now := newOrbits(sets)
 		// A set that was there before keeps its propagator.
-		f.orbits[id] = slices.DeleteFunc(merge(before[id], now), func(o orbit) bool { return !hasSet(now, o) })
-		if f.cached && c.past[id] != nil {
-			c.past[id].download(before[id], f.orbits[id])
+		f.orbits[id] = slices.DeleteFunc(merge(before[id], now), func(o *Orbit) bool { return !hasSet(now, o) })
+		if f.cached && s.past[id] != nil {
+			s.past[id].download(before[id], f.orbits[id])
 		}
 	}
-	c.publish()
+	s.publish()
 	return true, warnings
 }
 

@@ -20,26 +20,26 @@ const (
 
 // Keep downloads URLs when they are due, picks up changed files and saves past
 // sets, until ctx ends.
-func (c *Catalog) Keep(ctx context.Context, now func() clock.Stamp, log *zap.Logger) {
+func (s *Store) Keep(ctx context.Context, now func() clock.Stamp, log *zap.Logger) {
 	var downloads sync.WaitGroup
-	downloads.Go(func() { c.urls.Keep(ctx, now, log, download.FetchInterval, func() {}) })
-	c.keepFiles(ctx, log)
+	downloads.Go(func() { s.urls.Keep(ctx, now, log, download.FetchInterval, func() {}) })
+	s.keepFiles(ctx, log)
 	downloads.Wait()
 }
 
-func (c *Catalog) keepFiles(ctx context.Context, log *zap.Logger) {
+func (s *Store) keepFiles(ctx context.Context, log *zap.Logger) {
 	throttle := logging.NewThrottle(log)
 	defer throttle.Close()
 	var nextSave time.Time
 	save := func() {
-		if err := c.savePast(); err != nil {
+		if err := s.savePast(); err != nil {
 			throttle.State(err.Error(), zap.WarnLevel, "elements: %v", err)
 			nextSave = time.Now().Add(saveRetry)
 		}
 	}
-	defer save() // The next catalog must find what this one has seen.
+	defer save() // The next store must find what this one has seen.
 	wait.Every(ctx, scanInterval, func() {
-		read, problems := c.scan()
+		read, problems := s.scan()
 		for _, path := range read {
 			throttle.Event(zap.InfoLevel, "elements: read %s again", path)
 		}

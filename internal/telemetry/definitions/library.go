@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/support/escape"
 	"github.com/sidsd/sidsd/internal/telemetry/decoders"
 )
@@ -40,21 +41,17 @@ func NewLibrary(settings config.Decoders, stateDir string, warn Warn) *Library {
 	return l
 }
 
-// A Namer says which definition a satellite has, and whether the user chose it.
-type Namer interface {
-	Decoder(s *config.Satellite) (name string, byUser bool)
-}
-
 // Choose says how a satellite's frames are decoded now. It contacts nobody. The
 // satellite may be nil.
-func (l *Library) Choose(names Namer, s *config.Satellite) decoders.Choice {
+func (l *Library) Choose(s *catalog.Satellite) decoders.Choice {
 	if s == nil {
 		return decoders.Choice{}
 	}
 	c := decoders.Choice{NORAD: s.NORAD, Satellite: s.Name}
-	if c.Decoder, c.ByUser = names.Decoder(s); c.Decoder == "" {
+	if s.Decoder == "" {
 		return c
 	}
+	c.Decoder, c.ByUser = s.Decoder, !s.DecoderListed
 	var file *File
 	if file, c.Problem = l.file(&c); file != nil {
 		c.Definition, c.Problem = file.current(c.ByUser)
