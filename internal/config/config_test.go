@@ -60,7 +60,7 @@ func TestDefaults(t *testing.T) {
 	check(t, c.Destinations, []Destination{{Name: "operator", URL: "http://127.0.0.1:8438/sids", Method: "post", MaxInFlight: 4, Timeout: 30 * time.Second}})
 	check(t, c.Log, Log{"info", "text"})
 	s := c.Satellites[0]
-	check(t, []any{s.ElementsID, s.UsualDownlink(), s.Match.Prefixes, s.ForwardTo}, []any{7530, track.Hertz(437385000), [][]byte{{8, 0x66}}, []string{"operator"}})
+	check(t, []any{s.ElementsID, s.Downlinks[0], s.Match.Prefixes, s.ForwardTo}, []any{7530, track.Hertz(437385000), [][]byte{{8, 0x66}}, []string{"operator"}})
 	check(t, len(mustParse(t, sample+"    forward_to: []\n").Satellites[0].ForwardTo), 0)
 }
 
@@ -170,11 +170,11 @@ func TestExampleLoadsOnceEdited(t *testing.T) {
 		t.Fatal(err)
 	}
 	check(t, len(c.Elements.URLs), 1)
-	for key, want := range map[string]track.Hertz{"uwe-3": 437385000, "uwe4": 435600000, "43880": 435600000, "UWE-5": 0} {
-		s, err := c.Satellite(key)
-		check(t, s.UsualDownlink(), want)
-		check(t, strings.Contains(fmt.Sprint(err), "UWE-3 (39446), UWE-4 (43880)"), want == 0)
+	var satellites []string
+	for _, s := range c.Satellites {
+		satellites = append(satellites, fmt.Sprint(s.Name, " ", s.NORAD, s.Downlinks[:1]))
 	}
+	check(t, satellites, []string{"UWE-3 39446 [437385000]", "UWE-4 43880 [435600000]"})
 }
 
 func TestNotFound(t *testing.T) {
@@ -220,7 +220,7 @@ func TestNumbersSurviveAnySpelling(t *testing.T) {
 			"437385000", fmt.Sprintf("%d%s%06d MHz", hertz/1e6, point, hertz%1e6),
 			"-3.7", strings.Replace(fmt.Sprintf("%.5fW", west), ".", point, 1)))
 		s := c.Satellites[0]
-		check(t, []any{s.NORAD, s.UsualDownlink(), c.Station.Position.Longitude}, []any{id, track.Hertz(hertz), track.Degrees(-west)})
+		check(t, []any{s.NORAD, s.Downlinks[0], c.Station.Position.Longitude}, []any{id, track.Hertz(hertz), track.Degrees(-west)})
 	}
 }
 

@@ -14,7 +14,6 @@ import (
 	"github.com/sidsd/sidsd/internal/dev/packet"
 	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/sky/catalog"
-	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/track"
 	"github.com/sidsd/sidsd/track/sgp4"
 )
@@ -56,7 +55,9 @@ directory: {files: [list], satyaml: [], exclude: [twin b]}
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &intake.Rules{Config: directory.Complete(cfg).Config, Orbits: sky, Neighbours: neighbours}
+	c := catalog.Load(cfg)
+	c.Orbits = sky
+	return &intake.Rules{Catalog: c, Neighbours: neighbours}
 }
 
 func heard(source, route string, after time.Duration) intake.Observation {
@@ -158,7 +159,7 @@ func TestANeighbourIsRememberedForAWhile(t *testing.T) {
 func TestNeighboursOfEachFormat(t *testing.T) {
 	for text, want := range map[string]string{
 		`{"Format":1,"Heard":[{"Source":"tnc","Callsign":"DL1ONE","Place":"0 0","Times":[1777636800000]}]}`: "<nil> unidentified",
-		`{"Format":2}`: "newer sidsd", `{"Form`: "damaged",
+		`{"Format":3}`: "newer sidsd", `{"Form`: "damaged",
 	} {
 		dir, sky := t.TempDir(), heights{1: "up", 2: "down"}
 		rules, path := discovering(t, dir, list, "discover: true", sky), filepath.Join(dir, "neighbours.json")
@@ -180,7 +181,7 @@ func TestNeighboursOfEachFormat(t *testing.T) {
 
 func TestWaitingFramesFollowTheDirectorysNewID(t *testing.T) {
 	dir, sky := t.TempDir(), heights{99001: "up", 99002: "up", 60001: "up", 60002: "up"}
-	const rows = "NEW;%d;;437.1;;FSK;DL1NEW;active\nMOVED;%d;;437.2;;FSK;%s;active\n"
+	const rows = "NEW;%d;;437.1;;FSK;DL1NEW;active\nMOVED;%d;;437.2;;FSK;%s;active\nTWIN-B;3;;;;;;\n"
 	before := discovering(t, dir, fmt.Sprintf(rows, 99001, 99002, "DL2OLD"), "discover: true", sky)
 	q, err := queue.Open(dir, queue.Options{})
 	if err != nil {

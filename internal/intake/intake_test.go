@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
@@ -44,7 +45,8 @@ func newRules(t testing.TB, s sky, satellites ...string) *Rules {
 	t.Helper()
 	text := `station: {callsign: DL0TST, latitude: 90, longitude: 0}
 destinations: [{name: one, url: "http://127.0.0.1:1/"}, {name: two, url: "http://127.0.0.1:1/"}]
-sources: [{name: tnc, tcp: "a:1"}, {name: vhf, tcp: "a:2", band: 2m}, {name: uhf, tcp: "a:3", band: 70cm}, {name: mixer, tcp: "a:4", rig_offset: 292 MHz}]
+sources: [{name: tnc, tcp: "a:1"}, {name: vhf, tcp: "a:2", band: 2m}, {name: uhf, tcp: "a:3", band: 70cm}, {name: mixer, tcp: "a:4", rig_offset: 292 MHz},
+  {name: rig, tcp: "a:5", rigctld: "a:6"}]
 satellites:
 `
 	for i, keys := range satellites {
@@ -53,11 +55,13 @@ satellites:
 		}
 		text += fmt.Sprintf("  - {name: %c, norad: %d, %s}\n", 'A'+i, 100+i, keys)
 	}
-	cfg, err := config.ParseAlone("config.yaml", []byte(text))
+	cfg, err := config.ParseAlone(filepath.Join(t.TempDir(), "config.yaml"), []byte(text+"state_dir: state"))
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &Rules{Config: cfg, Orbits: s}
+	c := catalog.Load(cfg)
+	c.Orbits = s
+	return &Rules{Catalog: c}
 }
 
 // A change makes an observation other than a live beacon of DP0UWG-1 on port 2 of tnc.
@@ -279,10 +283,10 @@ func TestATimeIsChangedOnlyIfThatReleasesTheFrame(t *testing.T) {
 		assignment Assignment
 		want       time.Time // zero if it stays
 	}{
-		"a satellite alone":   {Assignment{Satellite: &rules.Config.Satellites[0]}, time.Time{}},
+		"a satellite alone":   {Assignment{Satellite: rules.Configured[0]}, time.Time{}},
 		"still in 1970":       {Assignment{Offset: new(time.Hour)}, time.Time{}},
 		"down at that time":   {Assignment{Offset: new(noon.Sub(held.Time))}, time.Time{}},
-		"down, but insisting": {Assignment{Offset: new(noon.Sub(held.Time)), Satellite: &rules.Config.Satellites[0]}, noon},
+		"down, but insisting": {Assignment{Offset: new(noon.Sub(held.Time)), Satellite: rules.Configured[0]}, noon},
 		"when it arrived":     {Assignment{ArrivalTime: true}, noon},
 	} {
 		record := held
@@ -323,6 +327,9 @@ func TestWhatSchema1KeptOnlyInItsReasonStillCounts(t *testing.T) {
 
 func FuzzEvidence(f *testing.F) {
 	f.Add("clock=modem&arrival=1588172470251&doubted=1&pause=3000&chosen=1&claimed=2&formerly=3&rig=4&rotator=5/6.5&altitude=7&source=a+b")
+	f.Add("clock=station&followed=100&followed_on=437000000&unconfirmed=rig&measured=5&tuned_by=sidsd&rig_lost=1&last_rig=6")
+	f.Add("clock=station&unconfirmed=earlier&tuned_by=other")
+	f.Add("clock=station&unconfirmed=a%26b&tuned_by=c")
 	f.Add("clock=utc&unreadable=1")
 	rules := newRules(f, overhead, origin)
 	f.Fuzz(func(t *testing.T, text string) {

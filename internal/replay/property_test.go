@@ -21,7 +21,7 @@ import (
 	"github.com/sidsd/sidsd/internal/intake/clock"
 	"github.com/sidsd/sidsd/internal/replay/export"
 	"github.com/sidsd/sidsd/internal/replay/inputs"
-	"github.com/sidsd/sidsd/internal/sky/directory"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/track"
 	"github.com/sidsd/sidsd/track/sgp4"
 )
@@ -32,7 +32,7 @@ var noon = time.Date(2026, time.May, 1, 12, 0, 0, 0, time.UTC)
 // each is up for a fair part of the day. The last has no elements.
 type orbits struct{}
 
-func (orbits) Orbit(satellite *config.Satellite, _ time.Time) (track.Orbit, error) {
+func (orbits) Orbit(satellite *catalog.Satellite, _ time.Time) (track.Orbit, error) {
 	if satellite.Name == "NEW" {
 		return nil, errors.New("no elements")
 	}
@@ -42,7 +42,7 @@ func (orbits) Orbit(satellite *config.Satellite, _ time.Time) (track.Orbit, erro
 const (
 	station = `station: {callsign: DL0TST, latitude: 49.7813, longitude: 9.9738, altitude: 310}
 destinations: {name: operator, url: "http://127.0.0.1:1/"}
-sources: [{name: tnc, tcp: "a:1"}, {name: "v,hf", tcp: "a:2", band: 2m}, {name: lora, serial: x}, {name: mixer, tcp: "a:4", rig_offset: 292 MHz}]
+sources: [{name: tnc, tcp: "a:1"}, {name: "v,hf", tcp: "a:2", band: 2m}, {name: lora, serial: x}, {name: mixer, tcp: "a:4", rigctld: "a:5", rig_offset: 292 MHz}]
 `
 	satellites = `satellites:
   - {name: U, norad: 1, downlink: 437.385 MHz, match: {callsign: DP0UWG}}
@@ -68,7 +68,9 @@ func newRules(t *testing.T, text string) *intake.Rules {
 	must(t, errors.Join(err, os.WriteFile(filepath.Join(dir, "list"), []byte(list), 0o600)))
 	neighbours, err := intake.LoadNeighbours(cfg.StateDir)
 	must(t, err)
-	return &intake.Rules{Config: directory.Complete(cfg).Config, Orbits: orbits{}, Neighbours: neighbours}
+	c := catalog.Load(cfg)
+	c.Orbits = orbits{}
+	return &intake.Rules{Catalog: c, Neighbours: neighbours}
 }
 
 func pick[T any](random *rand.Rand, values ...T) T { return values[random.IntN(len(values))] }
@@ -100,13 +102,20 @@ func observations(rules *intake.Rules, seed uint64) (all []intake.Observation) {
 		// One source has neighbours. The others hear the directory's callsigns only from the sky.
 		sender := pick(random, [2]string{"FOUND", "DL1FND>CQ"}, [2]string{"TWIN-OF-FOUND", "DL0AAA>CQ,DL1FND*"},
 			[2]string{"FOUND", "DL1FND>CQ,DB0XYZ*"}, [2]string{"NAMED", "DL2NAM>CQ"})
-		orbit, _ := orbits{}.Orbit(&config.Satellite{Name: sender[0]}, o.Time)
+		orbit, _ := orbits{}.Orbit(&catalog.Satellite{Name: sender[0]}, o.Time)
 		if look, _ := o.Position.Look(orbit, o.Time); random.IntN(2) == 0 && (look.Elevation > 0 || o.Source == "tnc") {
 			o.Data = packet.New(sender[1], "x")
 		}
 		if random.IntN(3) == 0 {
 			o.Followed, o.FollowedOn = pick(random, 1, 2, 5, 6, 7, 11, 13), pick[track.Hertz](random, 437_385_000, 437_385_000, 145_900_000, 145_825_000, 145_385_000)
 			o.Data = pick(random, o.Data, o.Data, []byte("to the followed"), []byte("to the followed"), packet.New("DL0AAA>APRS", "x"))
+			o.Unconfirmed = pick(random, "", "", "", "", "", intake.RigAway, intake.CommandFailed, intake.EarlierPass)
+			o.Measured = pick(random, 0, 0, 0, o.FollowedOn+1000)
+		}
+		if o.Rig != 0 {
+			o.TunedBy = pick(random, intake.BySidsd, intake.ByOther)
+		} else if o.Source == "mixer" && random.IntN(2) == 0 {
+			o.RigLost, o.LastRig = true, pick[track.Hertz](random, 0, 145_385_000, 144_800_000)
 		}
 		all = append(all, o)
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/replay/inputs"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 )
 
 func TestAPositionThatIsLeftUnreadIsMentioned(t *testing.T) {
@@ -22,7 +23,7 @@ func TestAPositionThatIsLeftUnreadIsMentioned(t *testing.T) {
 		files, clean := inputs.Expand(t.Context(), []string{"-"}, strings.NewReader(content))
 		t.Cleanup(clean)
 		said := ""
-		r := Replay{Rules: &intake.Rules{Config: &config.Config{}}, Now: time.Now(), Warn: func(line string) { said += line }}
+		r := Replay{Rules: &intake.Rules{Catalog: &catalog.Catalog{Config: &config.Config{}}}, Now: time.Now(), Warn: func(line string) { said += line }}
 		if frames, err := r.Survey(t.Context(), files); frames != 1 || err != nil {
 			t.Fatalf("%q: %d frames, %v, %q", content, frames, err, r.Summary.Refused)
 		}

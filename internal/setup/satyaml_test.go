@@ -33,7 +33,7 @@ func survives(t *testing.T, s Satellite) {
 	if err != nil {
 		t.Fatalf("%v in:\n%s", err, data)
 	}
-	if got := cfg.Satellites; len(got) != 1 || got[0].Name != s.Name || got[0].NORAD != s.NORAD || (got[0].UsualDownlink() == 0) != (len(s.Downlinks) == 0) {
+	if got := cfg.Satellites; len(got) != 1 || got[0].Name != s.Name || got[0].NORAD != s.NORAD || (len(got[0].Downlinks) == 0) != (len(s.Downlinks) == 0) {
 		t.Fatalf("%+v became %+v", s, got)
 	}
 	for i, server := range p.servers() {

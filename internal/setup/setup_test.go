@@ -88,7 +88,7 @@ func TestSatYAMLSatellite(t *testing.T) {
 		t.Fatal(err, said)
 	}
 	contains(t, file, takesAll, "temporary", "norad_cat_id=99001", "CATNR=25544")
-	if s := cfg.Satellites; s[0].UsualDownlink() != 10489750000 || !reflect.DeepEqual(s[0].ForwardTo, []string{"satnogs", "example.org"}) || !reflect.DeepEqual(s[1].ForwardTo, []string{"satnogs"}) {
+	if s := cfg.Satellites; s[0].Downlinks[0] != 10489750000 || !reflect.DeepEqual(s[0].ForwardTo, []string{"satnogs", "example.org"}) || !reflect.DeepEqual(s[1].ForwardTo, []string{"satnogs"}) {
 		t.Errorf("satellites %+v", s)
 	}
 
@@ -102,7 +102,7 @@ func TestSatYAMLSatellite(t *testing.T) {
 		t.Fatal(err)
 	}
 	contains(t, said, takesAll, "from 1 to 2", "not an AX.25 callsign")
-	if s := cfg.Satellites[0]; s.UsualDownlink() != 145900000 || len(s.Match.Callsigns) != 1 || len(s.ForwardTo) != 2 || strings.Contains(file, "https:") {
+	if s := cfg.Satellites[0]; s.Downlinks[0] != 145900000 || len(s.Match.Callsigns) != 1 || len(s.ForwardTo) != 2 || strings.Contains(file, "https:") {
 		t.Errorf("wrote:\n%s", file)
 	}
 }

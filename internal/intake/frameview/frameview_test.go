@@ -24,7 +24,7 @@ func TestViewsOfARecord(t *testing.T) {
 	for _, c := range [][2]string{
 		{asJSON(bare), `{"time":"2001-09-09T01:46:40.000Z",`},
 		{asJSON(bare), `"tnc_port":0,"frame":"AB","state":"held"`},
-		{asJSON(full), `"frequency":437385001,"azimuth":0,"elevation":0,`},
+		{asJSON(full), `"frequency":437385001,"frequency_source":"predicted","azimuth":0,"elevation":0,`},
 		{Outcome(bare), "held (ambiguous): A or B"},
 		{Outcome(full), "a: delivered; b: waiting after 2 attempts (no?)"},
 		{Outcome(&queue.Record{}), "stored only"},

@@ -10,12 +10,8 @@ import (
 
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/intake/clock"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 )
-
-// byDirectory stands for a directory that names each satellite's definition after it.
-type byDirectory struct{}
-
-func (byDirectory) Decoder(s *config.Satellite) (string, bool) { return s.Name, s.Decoder != "" }
 
 func TestDecoders(t *testing.T) {
 	const seq = "\nseq: [{id: volts, type: u1}]\n"
@@ -36,14 +32,17 @@ func TestDecoders(t *testing.T) {
 	}))
 	defer server.Close()
 	own, remote := config.Decoders{Folders: []string{folder}}, config.Decoders{URLs: []string{server.URL + "/{name}.ksy"}}
-	written := func(name string) config.Satellite { return config.Satellite{Name: name, Decoder: name} }
+	written := func(name string) catalog.Satellite { return catalog.Satellite{Name: name, Decoder: name} }
+	listed := func(name string) catalog.Satellite {
+		return catalog.Satellite{Name: name, Decoder: name, DecoderListed: true}
+	}
 	type finding struct {
 		status Status
 		text   string
 	}
 	for _, test := range []struct {
 		decoders  config.Decoders
-		satellite config.Satellite
+		satellite catalog.Satellite
 		want      []finding
 	}{
 		{own, written("good"), []finding{{OK, "good gives 1 field"}}},
@@ -51,16 +50,16 @@ func TestDecoders(t *testing.T) {
 		{own, written("brief"), []finding{{OK, "brief gives"}, {Warning, "brief.ksy:2"}}},
 		{own, written("broken"), []finding{{Failed, "broken.ksy:1"}}},
 		{own, written("absent"), []finding{{Failed, "put absent.ksy in a folder"}}},
-		{own, config.Satellite{Name: "broken"}, []finding{{Warning, "broken.ksy:1"}}},
-		{own, config.Satellite{Name: "absent"}, []finding{{Skipped, "not here"}}},
+		{own, listed("broken"), []finding{{Warning, "broken.ksy:1"}}},
+		{own, listed("absent"), []finding{{Skipped, "not here"}}},
 		{remote, written("remote"), []finding{{OK, "remote gives 1 field"}}},
 		{remote, written("absent"), []finding{{Warning, "404"}, {Warning, "none has been downloaded"}}},
-		{config.Decoders{Folders: []string{folder + "-typo"}}, config.Satellite{}, []finding{{Failed, "-typo"}}},
-		{config.Decoders{}, config.Satellite{Name: "good"}, nil},
+		{config.Decoders{Folders: []string{folder + "-typo"}}, catalog.Satellite{}, []finding{{Failed, "-typo"}}},
+		{config.Decoders{}, listed("good"), nil},
 	} {
 		c := checker(t)
-		c.Clock, c.Config.Decoders, c.Config.Satellites = clock.Host{}, test.decoders, []config.Satellite{test.satellite}
-		results := c.decoders(t.Context(), c.Config, byDirectory{}, true)
+		c.Clock, c.Config.Decoders = clock.Host{}, test.decoders
+		results := c.decoders(t.Context(), []*catalog.Satellite{&test.satellite}, true)
 		if len(results) != len(test.want) {
 			t.Errorf("%s: got %+v, want %+v", test.satellite.Name, results, test.want)
 			continue

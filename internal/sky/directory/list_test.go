@@ -60,17 +60,18 @@ func TestMerge(t *testing.T) {
 		got = append(got, fmt.Sprint(s, s.Patterns()))
 	}
 	want := []string{
-		"{30000 0 Phoenix [] [] [DP1GOS] [{437700000 FSK 9600 true}] inactive } [DP1GOS]",
+		"{30000 0 Phoenix [] [] [DP1GOS] [{437700000 0 FSK 9600 true false false}] inactive } [DP1GOS]",
 		"{40001 0 ALPHA-1 [AO-1 RS1S 2019-072A DP0OLD] [99997] [RS1S DP0AAA DP0AAB DP0OLD] " +
-			"[{435601000 GFSK 4800 true} {437375000 GMSK 9600 true} {437100000 CW 0 false}] alive alpha} [RS1S DP0AAA DP0AAB DP0OLD]",
-		"{40002 0 Bravo [MYSAT-2] [40003] [A68MX] [{437200000 FSK 9600 true} {145800000 FM 0 false}] alive } [A68MX]",
+			"[{435601000 0 GFSK 4800 true false false} {437375000 0 GMSK 9600 true false false} " +
+			"{437375000 0 GMSK 1200 true false false} {437100000 0 CW 0 false true false}] alive alpha} [RS1S DP0AAA DP0AAB DP0OLD]",
+		"{40002 0 Bravo [MYSAT-2] [40003] [A68MX] [{437200000 0 FSK 9600 true false false} {145800000 0 FM 0 false false false}] alive } [A68MX]",
 		"{40003 0 India [] [] [] [] alive } []",
-		"{40004 0 CHARLIE [] [] [OK0CHA] [{436925000 GFSK 4800 true}] alive } [OK0CHA]",
-		"{40005 0 Delta [] [] [] [{145915000 transponder 0 false}] alive } []",
-		"{40006 0 Echo [] [] [CQ PFS3-11 PFS3-12] [{437500000 AFSK 1200 true}] re-entered } [PFS3-11 PFS3-12]",
+		"{40004 0 CHARLIE [] [] [OK0CHA] [{436925000 0 GFSK 4800 true false false}] alive } [OK0CHA]",
+		"{40005 0 Delta [] [] [] [{145915000 0 transponder 0 false true false}] alive } []",
+		"{40006 0 Echo [] [] [CQ PFS3-11 PFS3-12] [{437500000 0 AFSK 1200 true false false}] re-entered } [PFS3-11 PFS3-12]",
 		"{45000 0 Phoenix [] [] [] [] re-entered } []",
-		"{98001 40007 Object F [Foxtrot] [] [FX0FOX] [{437600000 FSK 9600 true}] alive } [FX0FOX]",
-		"{100242 0 Golf [] [] [ES1WS] [{5840000000  0 false}] unknown } [ES1WS]",
+		"{98001 40007 Object F [Foxtrot] [] [FX0FOX] [{437600000 0 FSK 9600 true false false}] alive } [FX0FOX]",
+		"{100242 0 Golf [] [] [ES1WS] [{5840000000 0  0 false false false}] unknown } [ES1WS]",
 	}
 	if !slices.Equal(got, want) {
 		t.Errorf("got\n%s\nwant\n%s", strings.Join(got, "\n"), strings.Join(want, "\n"))

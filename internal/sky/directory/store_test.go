@@ -27,6 +27,11 @@ func write(t *testing.T, path, text string) {
 	}
 }
 
+func inUse(s *Store) *Directory {
+	d, _ := s.Directory()
+	return d
+}
+
 func manyRows(n int) string {
 	var text strings.Builder
 	for i := range n {
@@ -54,7 +59,7 @@ func TestABadListLeavesTheOldDirectory(t *testing.T) {
 				write(t, path, text)
 				s := Load(filepath.Join(dir, kind), sources)
 				failures := s.Update(t.Context(), func() clock.Stamp { return stamp })
-				return len(s.Directory().Satellites), fmt.Sprint(s.Save(), failures, s.Problems())
+				return len(inUse(s).Satellites), fmt.Sprint(s.Save(), failures, s.Problems())
 			}
 			start(0, manyRows(200))
 			if n, said := start(24*time.Hour, bad); n != 200 || !strings.Contains(said, want) {
@@ -81,15 +86,17 @@ func TestAStartUsesTheMergedFile(t *testing.T) {
 	}
 	stored, _ := os.ReadFile(first.path)
 	for text, want := range map[string]string{
-		strings.Replace(string(stored), "ALPHA-1", "AS STORED", 1): "AS STORED []", string(stored[:99]): "ALPHA-1 []", `{"Format":2}`: "newer sidsd",
+		strings.Replace(string(stored), "ALPHA-1", "AS STORED", 1):                                      "AS STORED []",
+		strings.NewReplacer("ALPHA-1", "AS STORED", `"Format":2`, `"Format":1`).Replace(string(stored)): "ALPHA-1 []",
+		string(stored[:99]): "ALPHA-1 []", `{"Format":3}`: "newer sidsd",
 	} {
 		write(t, first.path, text)
 		s := Load(dir, sources)
-		if got := fmt.Sprint(s.Directory().WithID(40001).Name, " ", s.Problems()); !strings.Contains(got, want) || s.Save() != nil {
+		if got := fmt.Sprint(inUse(s).WithID(40001).Name, " ", s.Problems()); !strings.Contains(got, want) || s.Save() != nil {
 			t.Errorf("%s, want %s", got, want)
 		}
 		if now, _ := os.ReadFile(first.path); (string(now) == text) != (want != "ALPHA-1 []") {
-			t.Errorf("%s: only a damaged file is to be written again", want)
+			t.Errorf("%s: only a damaged or an old file is to be written again", want)
 		}
 	}
 }
@@ -97,7 +104,11 @@ func TestAStartUsesTheMergedFile(t *testing.T) {
 // The file in testdata is format 1 as it was first written.
 func TestFormat1StillOpens(t *testing.T) {
 	s := Load("testdata", config.Directory{SatYAML: none, Files: []string{"gone.csv"}})
-	got, want := s.Directory().Satellites, mergeTexts(t, samples...).Satellites[1]
+	got, want := inUse(s).Satellites, mergeTexts(t, samples...).Satellites[1]
+	want.Downlinks = []Downlink{ // It has one speed for each frequency, and does not say what is only Morse.
+		{Frequency: 435601000, Mode: "GFSK", Baud: 4800, Data: true},
+		{Frequency: 437375000, Mode: "GMSK", Baud: 9600, Data: true}, {Frequency: 437100000, Mode: "CW"},
+	}
 	if len(got) != 1 || fmt.Sprint(got[0]) != fmt.Sprint(want) {
 		t.Errorf("%v, want %v", got, want)
 	}

@@ -214,7 +214,7 @@ func TestKeepEndsInMidRequest(t *testing.T) {
 		<-r.Context().Done()
 	})
 	s.load().Keep(ctx, s.now, zap.NewNop())
-	s.after(time.Hour, 1)
+	s.after(59*time.Second, 1)
 }
 
 func TestNoRecordNoRequest(t *testing.T) {

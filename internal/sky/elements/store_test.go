@@ -241,7 +241,7 @@ func TestPastSetsAreThinned(t *testing.T) {
 	f.load().Fetch(context.Background(), f.now)
 	f.setFile("nonsense")
 	c := f.load()
-	if n := len((*c.orbits.Load())[39446].former); n > recentSets+101 {
+	if n := len(c.Sets().byID[39446].former); n > recentSets+101 {
 		t.Errorf("%d sets were kept", n)
 	}
 	for d := 1; d <= 360; d++ {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/intake/clock"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/telemetry/decoders"
 )
 
@@ -39,14 +40,9 @@ func valueOf(c decoders.Choice) int64 {
 	return fields[0].Value.(int64)
 }
 
-var satellite = &config.Satellite{Name: "SAT"}
-
-type named struct {
-	name   string
-	byUser bool
+func named(decoder string, byUser bool) *catalog.Satellite {
+	return &catalog.Satellite{Name: "SAT", Decoder: decoder, DecoderListed: !byUser}
 }
-
-func (n named) Decoder(*config.Satellite) (string, bool) { return n.name, n.byUser }
 
 type warnings []string
 
@@ -100,15 +96,15 @@ func TestADecoderIsFoundByIDOrFileNameInsideTheFolders(t *testing.T) {
 	}
 	library := NewLibrary(config.Decoders{Folders: []string{dir + "/one", dir + "/two"}}, dir, warned.add)
 	for name, want := range map[string]int64{"alpha": 1, "other": 1, "beta": 2, "GAMMA": 3, "../out": 0, "absent": 0} {
-		c := library.Choose(named{name, false}, satellite)
+		c := library.Choose(named(name, false))
 		if valueOf(c) != want || errors.Is(c.Problem, ErrMissing) != (want == 0) || c.ByUser {
 			t.Errorf("%s: got %d, %v, want %d", name, valueOf(c), c.Problem, want)
 		}
 	}
 	warned.expect(t)
 	for range 2 {
-		library.Choose(named{"absent", true}, satellite)
-		library.Choose(named{"broken", true}, satellite)
+		library.Choose(named("absent", true))
+		library.Choose(named("broken", true))
 	}
 	warned.expect(t, `SAT: there is no definition of "absent"; put absent.ksy in a folder`, "broken.ksy:1: ")
 }
@@ -136,7 +132,7 @@ func TestDownloadsFillOnlyWhatIsMissing(t *testing.T) {
 			t.Errorf("asked for %q, want %q", asked, want)
 		}
 		for name, want := range map[string]int64{"first": 1, "second": 2, "own": 3, "third": 0} {
-			if got := valueOf(library.Choose(named{name, true}, satellite)); got != want {
+			if got := valueOf(library.Choose(named(name, true))); got != want {
 				t.Errorf("%s gives %d, want %d", name, got, want)
 			}
 		}
