@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -30,11 +31,18 @@ var start = time.Date(2026, time.May, 1, 12, 0, 0, 0, time.UTC)
 // heights gives each satellite one of three orbits, as seen from 0° 0°, at any time.
 type heights map[int]string
 
+var foundOrbits sync.Map
+
 func (h heights) Orbit(s *catalog.Satellite, t time.Time) (track.Orbit, error) {
 	want, known := map[string]track.Degrees{"up": 45, "low": -2.5, "down": -45}[h[s.NORAD]]
+	key := fmt.Sprint(want, t.UnixMilli())
+	if orbit, ok := foundOrbits.Load(key); ok && known {
+		return orbit.(track.Orbit), nil
+	}
 	for anomaly := 0.0; known && anomaly < 360; anomaly++ {
 		orbit, _ := sgp4.New(sgp4.Elements{Epoch: t, MeanMotion: 1, MeanAnomaly: anomaly})
 		if look, _ := (track.Station{}).Look(orbit, t); max(look.Elevation-want, want-look.Elevation) < 1.5 {
+			foundOrbits.Store(key, orbit)
 			return orbit, nil
 		}
 	}

@@ -14,6 +14,9 @@ import (
 // is a satellite's that has elements, so each callsign is looked for when that becomes so.
 func (r *Rules) Examine(q *queue.Queue, now time.Time) error {
 	n := r.Neighbours
+	if n == nil {
+		return nil
+	}
 	n.mu.Lock()
 	before := n.examined
 	n.mu.Unlock()

@@ -93,7 +93,7 @@ func (h *reception) identify() (*catalog.Satellite, basis, *hold) {
 // unplaced returns the satellites that would match by being up, if they had elements.
 func (h *reception) unplaced() (satellites []*catalog.Satellite) {
 	for _, s := range h.Configured {
-		if s.Match.Empty() && h.mayHear(s) && h.height(s) == unknown && h.mayBeUp(s) {
+		if s.Match.Empty() && h.mayHaveHeard(s) && h.height(s) == unknown && h.mayBeUp(s) {
 			satellites = append(satellites, s)
 		}
 	}
@@ -155,7 +155,7 @@ func (h *reception) basisFor(satellite *catalog.Satellite) basis {
 		return h.content(match)
 	case !match.Empty():
 		return byOrigin
-	case h.mayHear(satellite) && h.height(satellite) == up:
+	case h.mayHaveHeard(satellite) && h.height(satellite) == up:
 		return bySky
 	}
 	return byNothing
@@ -219,7 +219,7 @@ func (h *reception) choose(candidates []*catalog.Satellite) *catalog.Satellite {
 	if len(left) == 1 && h.height(left[0]) == up {
 		return left[0]
 	}
-	if h.tuned == 0 && h.band == (config.Band{}) {
+	if h.rigLost || h.tuned == 0 && h.band == (config.Band{}) { // A lost rig might have spoken against the band.
 		return nil
 	}
 	// One whose frequency is unknown can be neither ruled out nor singled out.

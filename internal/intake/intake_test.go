@@ -160,6 +160,7 @@ func TestLabels(t *testing.T) {
 		"the other is down":         {all{uwe, "downlink: 437 MHz"}, sky{"A": 9, "B": -9}, with{followA, senderless}, "A"},
 		"followed, rig away":        {all{uwe}, overhead, with{followA, senderless, rig(437.1e6)}, "implausible*the rig was on"},
 		"followed, and down":        {all{uwe}, beneath, with{followA, senderless}, "implausible*only the schedule"},
+		"followed, no elements":     {all{uwe}, nil, with{followA, senderless}, "implausible*no usable elements"},
 		"followed, and claimed":     {all{uwe, iss}, overhead, with{followA, senderless, claimed(101)}, "B"},
 
 		"down, our clock":       {all{uwe}, beneath, nil, "A"},

@@ -52,6 +52,11 @@ func (h *reception) mayHear(satellite *catalog.Satellite) bool {
 	return len(satellite.Downlinks) == 0 || satellite.SendsIn(h.band) || h.tunedDownlink(satellite, wideSlack) != 0
 }
 
+// mayHaveHeard also allows for a lost rig, which may have been tuned outside the source's band.
+func (h *reception) mayHaveHeard(satellite *catalog.Satellite) bool {
+	return h.rigLost || h.mayHear(satellite)
+}
+
 // downlink returns the frequency on which the satellite was heard, before the
 // Doppler shift: the schedule's, or else the rig's, or else the only one in the
 // source's band, or else 0.

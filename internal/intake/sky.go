@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/sky/catalog"
+	"github.com/sidsd/sidsd/internal/sky/directory"
 	"github.com/sidsd/sidsd/track"
 )
 
@@ -45,10 +46,18 @@ func (h *reception) mayBeUp(satellite *catalog.Satellite) bool {
 	if height := h.height(satellite); height != unknown || satellite.IgnoreHorizon {
 		return height == up
 	}
-	if _, err := h.look(satellite, h.Time); err == nil { // Only the time is in doubt.
-		return false
+	if h.placed(satellite) { // Only the time is in doubt, and it is near a pass.
+		return true
 	}
-	return satellite.Living() && (!satellite.Discovered || h.LacksElements())
+	// With its elements, one that the lists call dead or inactive would have counted.
+	inOrbit := satellite.Status != directory.Reentered && satellite.Status != directory.Future
+	return inOrbit && (!satellite.Discovered || h.LacksElements())
+}
+
+// placed reports whether a satellite has usable elements for the frame's time.
+func (h *reception) placed(satellite *catalog.Satellite) bool {
+	_, err := h.look(satellite, h.Time)
+	return err == nil
 }
 
 func (h *reception) heightAt(satellite *catalog.Satellite, t time.Time) height {

@@ -87,6 +87,9 @@ func (h *reception) weigh(satellite *catalog.Satellite, by basis) *hold {
 	case by == bySky && h.rigLost && len(satellite.Downlinks) > 0:
 		return implausible("%s was up, but the rig could not be read, so it may have been elsewhere; "+
 			"check rigctld, or take it out of the source", satellite.Name)
+	case by == bySchedule && !satellite.IgnoreHorizon && !h.placed(satellite):
+		return implausible("%s was being followed, but there are no usable elements to show that it was up; "+
+			"check the config's elements", satellite.Name)
 	case h.height(satellite) != down:
 		return nil
 	}
@@ -113,7 +116,9 @@ func (h *reception) weigh(satellite *catalog.Satellite, by basis) *hold {
 func (h *reception) weighLists(satellite *catalog.Satellite, by basis) *hold {
 	written := !satellite.IDListed && by != bySky && by != bySchedule && by != byDirectory
 	var why string
-	switch {
+	switch rival := h.leftOutRival(by); {
+	case rival != "":
+		why = "it also fits the config's entry " + rival + ", which the lists do not complete"
 	case written:
 		return nil
 	case len(h.MissingLists) > 0:
@@ -126,4 +131,16 @@ func (h *reception) weighLists(satellite *catalog.Satellite, by basis) *hold {
 		return nil
 	}
 	return &hold{reason: queue.HoldDirectory, detail: fmt.Sprintf("it seems to be %s's, but %s", satellite.Name, why)}
+}
+
+// leftOutRival names an entry that is left out, and whose match would have contested a frame.
+func (h *reception) leftOutRival(by basis) string {
+	for name, match := range h.LeftOutMatches() {
+		switch {
+		case match.Empty(), !h.fitsOrigin(match):
+		case !match.ByContent() && by < byPath && by != byClaim, h.content(match) != byNothing:
+			return name
+		}
+	}
+	return ""
 }

@@ -46,6 +46,7 @@ type Catalog struct {
 	// ElementProblems are the warnings from reading the elements.
 	ElementProblems []error
 
+	leftOut  []*config.Satellite // as in LeftOut
 	byID     map[int]*Satellite
 	owners   map[string][]owner // by callsign, without SSID
 	lists    *directory.Store
@@ -67,6 +68,17 @@ func (c *Catalog) All() iter.Seq[*Satellite] {
 				if !yield(s) {
 					return
 				}
+			}
+		}
+	}
+}
+
+// LeftOutMatches yields the name and the written match of each entry that is left out.
+func (c *Catalog) LeftOutMatches() iter.Seq2[string, *config.Match] {
+	return func(yield func(string, *config.Match) bool) {
+		for i, entry := range c.leftOut {
+			if !yield(c.LeftOut[i], &entry.Match) {
+				return
 			}
 		}
 	}

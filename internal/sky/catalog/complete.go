@@ -59,7 +59,7 @@ func (b *builder) addEntries() {
 // leaveOut notes an entry that the lists cannot complete. Its satellite may still be
 // among the others, where nothing that the entry says would hold for it.
 func (b *builder) leaveOut(entry *config.Satellite, name string, err error) {
-	b.LeftOut = append(b.LeftOut, name)
+	b.LeftOut, b.leftOut = append(b.LeftOut, name), append(b.leftOut, entry)
 	if len(b.Directory.Satellites) == 0 {
 		b.addFinding(Mistake, name, "it is left out until a list has been read",
 			`see "sidsd check", or write its name, norad and match`)

@@ -118,7 +118,7 @@ func (l *List) readEntry(decoder *json.Decoder) error {
 		e.describe(&r)
 	case e.Name == "" && (e.UUID != "" || e.Downlink != ""):
 		r.origin = satnogsTransmitter
-		if downlink, ok := e.downlink(); ok && (e.Status == "" || Fold(e.Status) == "active") {
+		if downlink, ok := e.downlink(); ok && (e.Status == "" || Fold(strings.Map(narrow, e.Status)) == "active") {
 			r.Downlinks = []Downlink{downlink}
 		}
 	default:
