@@ -3,13 +3,20 @@ package passes
 import (
 	"fmt"
 	"math/rand/v2"
+	"path/filepath"
+	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
 	"go.uber.org/goleak"
 
+	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/radio"
 	"github.com/sidsd/sidsd/internal/radio/rotator"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/track"
 	"github.com/sidsd/sidsd/track/elements"
 	"github.com/sidsd/sidsd/track/sgp4"
@@ -25,11 +32,14 @@ var (
 const carrier = 437_000_000
 
 func newMast(azimuth, elevation track.Degrees) *rotator.Mechanics {
-	return &rotator.Mechanics{Max: rotator.Position{Azimuth: azimuth, Elevation: elevation}, Speed: rotator.Position{Azimuth: 6, Elevation: 2.7}, Tolerance: 5}
+	return &rotator.Mechanics{
+		Max:   rotator.Position{Azimuth: azimuth, Elevation: elevation},
+		Speed: rotator.Position{Azimuth: 6, Elevation: 2.7}, Tolerance: 5,
+	}
 }
 
 func newGroup(mast *rotator.Mechanics) Group {
-	return Group{Station: wuerzburg, Rotator: mast, Sources: []Radio{{Name: "uhf", Tune: true, Step: 10}}}
+	return Group{Station: wuerzburg, Rotator: mast, Sources: []Source{{Name: "uhf", Tunes: true}}}
 }
 
 func targetsIn(t testing.TB, file []byte) (targets []Target) {
@@ -66,7 +76,7 @@ type fakeDaemon struct {
 	mu              sync.Mutex
 	now             time.Time
 	doubted, paused bool
-	targets         []Target
+	catalog         *catalog.Catalog
 }
 
 func (w *fakeDaemon) change(change func()) {
@@ -85,9 +95,85 @@ func (w *fakeDaemon) Paused() (paused bool) {
 	return paused
 }
 
-func (w *fakeDaemon) Targets(*Group, time.Time) (targets []Target) {
-	w.change(func() { targets = w.targets })
-	return targets
+func (w *fakeDaemon) Catalog() (c *catalog.Catalog) {
+	w.change(func() { c = w.catalog })
+	return c
 }
 
-func (w *fakeDaemon) Environment() []string { return nil }
+// catalogOf has SAT-1 in its config, with a target's orbit. The source uhf follows, and fixed does not.
+func catalogOf(t *testing.T, target Target) *catalog.Catalog {
+	cfg, err := config.Parse(filepath.Join(t.TempDir(), "config.yaml"), []byte(`
+station: {callsign: DL0SIM, latitude: 49.7813, longitude: 9.9738, altitude: 310}
+state_dir: state
+sources:
+  - {name: uhf, tcp: "127.0.0.1:1", rigctld: "127.0.0.1:2", follow: {tune: true}}
+  - {name: fixed, tcp: "127.0.0.1:3"}
+satellites: [{name: SAT-1, norad: 1, downlink: 437 MHz}]
+`), 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	c := catalog.Load(cfg)
+	c.Orbits = oneOrbit{target.Orbit}
+	return c
+}
+
+type oneOrbit struct{ orbit track.Orbit }
+
+func (o oneOrbit) Orbit(*catalog.Satellite, time.Time) (track.Orbit, error) { return o.orbit, nil }
+
+// A fakeRadio's rig is 288 MHz below the sky, and always 50 kHz off.
+type fakeRadio struct {
+	radio.Radio
+	daemon *fakeDaemon
+	wanted atomic.Pointer[radio.Channel]
+}
+
+func (r *fakeRadio) Release() { r.wanted.Store(nil) }
+
+func (r *fakeRadio) Want(channels []radio.Channel) {
+	if len(channels) == 0 {
+		r.Release()
+	} else {
+		r.wanted.Store(&channels[0])
+	}
+}
+
+func (r *fakeRadio) dial() (track.Hertz, bool) {
+	if c := r.wanted.Load(); c != nil {
+		now, _ := r.daemon.Now()
+		return c.Dial(now, 2500, 288e6)
+	}
+	return 0, false
+}
+
+func (r *fakeRadio) State() (state radio.State) {
+	if dial, ok := r.dial(); ok {
+		state.Rig.Dial, state.Rig.Read = dial+50_000, time.Now()
+	}
+	return state
+}
+
+// A fakeStore has the latest version of each pass, the newest pass first.
+type fakeStore struct {
+	passes []queue.Pass
+	writes int
+}
+
+func (s *fakeStore) RecentPasses(int) ([]queue.Pass, error) { return s.passes, nil }
+
+func (s *fakeStore) AddPass(p queue.Pass) {
+	s.writes++
+	if i := slices.IndexFunc(s.passes, func(old queue.Pass) bool { return old.ID == p.ID }); i >= 0 {
+		s.passes[i] = p
+	} else {
+		s.passes = slices.Insert(s.passes, 0, p)
+	}
+}
+
+func (s *fakeStore) recorder() *Recorder {
+	r, _ := NewRecorder(s)
+	return r
+}
+
+func abs[T track.Hertz | track.Degrees](x T) T { return max(x, -x) }

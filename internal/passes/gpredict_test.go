@@ -16,8 +16,8 @@ import (
 // next will rise.
 type gpredict struct {
 	group   *Group
-	passes  []*pass // those that have not set, in the order that they rise
-	current *pass
+	passes  []*candidate // those that have not set, in the order that they rise
+	current *candidate
 	flipped bool
 	cycled  time.Time
 	dial    track.Hertz
@@ -27,9 +27,9 @@ type gpredict struct {
 func newGpredict(g *Group, targets []Target, from, to time.Time) *gpredict {
 	p := &gpredict{group: g}
 	for _, target := range targets {
-		p.passes = append(p.passes, g.passes(target, from, to.Add(24*time.Hour))...)
+		p.passes = append(p.passes, g.candidates(target, from, to.Add(24*time.Hour))...)
 	}
-	slices.SortStableFunc(p.passes, func(a, b *pass) int { return a.Start.Compare(b.Start) })
+	slices.SortStableFunc(p.passes, func(a, b *candidate) int { return a.Start.Compare(b.Start) })
 	return p
 }
 
@@ -49,27 +49,34 @@ func (p *gpredict) orders(now time.Time) orders {
 }
 
 func (p *gpredict) choose(now time.Time) {
-	p.passes = slices.DeleteFunc(p.passes, func(c *pass) bool { return !now.Before(c.End) })
+	p.passes = slices.DeleteFunc(p.passes, func(c *candidate) bool { return !now.Before(c.End) })
 	p.current = p.passes[0]
 	for _, c := range p.passes { // "Any" is taken as the first in the list of satellites.
 		if !c.Start.After(now) && c.NORAD < p.current.NORAD {
 			p.current = c
 		}
 	}
-	crossesNorth := func(point rotator.Position) bool { return point.Azimuth < 0 || point.Azimuth >= 360 }
-	points := newCourse(p.group.Station, &p.current.Slot).points
-	shift := p.group.Rotator.wrap(points[0].Azimuth) - points[0].Azimuth
-	for i := range points {
-		points[i].Azimuth += shift
+	p.flipped = p.group.Rotator.Max.Elevation > 90 && p.crossesNorth()
+}
+
+func (p *gpredict) crossesNorth() bool {
+	last, _ := p.group.Station.Look(p.current.Orbit, p.current.Start)
+	for t := p.current.Start; t.Before(p.current.End.Add(time.Second)); t = t.Add(time.Second) {
+		look, _ := p.group.Station.Look(p.current.Orbit, t)
+		if abs(look.Azimuth-last.Azimuth) > 180 {
+			return true
+		}
+		last = look
 	}
-	p.flipped = p.group.Rotator.canFlip() && slices.ContainsFunc(points, crossesNorth)
+	return false
 }
 
 func (p *gpredict) cycle(now time.Time) {
 	at := func(t time.Time) (rotator.Position, track.Look) {
 		look, _ := p.group.Station.Look(p.current.Orbit, t)
 		if p.flipped {
-			return rotator.Position{track.Degrees(math.Mod(float64(look.Azimuth)+180, 360)), 180 - look.Elevation}, look
+			behind := track.Degrees(math.Mod(float64(look.Azimuth)+180, 360))
+			return rotator.Position{Azimuth: behind, Elevation: 180 - look.Elevation}, look
 		}
 		return rotator.Position{Azimuth: look.Azimuth, Elevation: look.Elevation}, look
 	}

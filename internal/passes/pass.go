@@ -61,8 +61,9 @@ func (p *Pass) holds(t time.Time) bool {
 	return !t.Before(p.Start.Add(-reach)) && t.Before(p.End.Add(reach))
 }
 
+// overlaps also holds for a pass that was cut before it started, and so has no length.
 func (p *Pass) overlaps(other *Pass) bool {
-	return p.Start.Before(other.End) && other.Start.Before(p.End)
+	return p.Start.Before(other.End) && other.Start.Before(p.End) || p.Start.Sub(other.Start).Abs() < time.Second
 }
 
 func (p *Pass) stored() queue.Pass {

@@ -55,9 +55,9 @@ func TestSchedulesKeepTheRules(t *testing.T) {
 					t.Errorf("mast %v: %s is down at %v", mast, slot.Name, edge)
 				}
 			}
-			for _, move := range slot.Steering.moves {
-				if move.to != mast.Clamp(move.to) {
-					t.Errorf("mast %v: a move to %v", mast, move.to)
+			for at := slot.Start; mast != nil && at.Before(slot.End.Add(time.Second)); at = at.Add(cycle) {
+				if to := slot.Steering.At(at); to != mast.Clamp(to) {
+					t.Errorf("mast %v: a move to %v", mast, to)
 				}
 			}
 		}
@@ -87,7 +87,7 @@ func TestASatelliteThatNeverSetsFillsTheGaps(t *testing.T) {
 
 func TestRadiosOfAGroupTakeWhatEachCanHear(t *testing.T) {
 	targets, g := madeUp(t, 1, 1), newGroup(newMast(360, 90))
-	g.Sources = append(g.Sources, Radio{Name: "vhf", MinElevation: 20}, Radio{Name: "deaf"})
+	g.Sources = append(g.Sources, Source{Name: "vhf", MinElevation: 20}, Source{Name: "deaf"})
 	targets[0].Downlinks["vhf"] = Downlink{Frequency: 145_900_000}
 	counts := map[int]int{}
 	for _, slot := range g.Schedule(t.Context(), targets, epoch, dayEnd) {
@@ -97,32 +97,6 @@ func TestRadiosOfAGroupTakeWhatEachCanHear(t *testing.T) {
 	}
 	if len(counts) != 2 {
 		t.Errorf("slots by their number of radios: %v", counts)
-	}
-}
-
-func TestTheStyleSuitsTheMastAndThePass(t *testing.T) {
-	for _, c := range []struct {
-		mast     *rotator.Mechanics
-		from, to track.Degrees
-		want     rotator.Style
-	}{
-		{newMast(450, 180), 100, 250, rotator.Plain},
-		{newMast(450, 180), 300, 440, rotator.Overlapped},
-		{newMast(450, 180), 60, -80, rotator.Overlapped},
-		{newMast(450, 180), 120, -40, rotator.Flipped},
-		{newMast(360, 180), 300, 440, rotator.Flipped},
-		{newMast(360, 90), 300, 440, rotator.Unwinding},
-		{newMast(360, 0), 300, 440, rotator.Unwinding},
-		{newMast(360, 90), 250, 365, rotator.Plain}, // It waits at the stop for the last 5°.
-	} {
-		pass := course{start: epoch, step: time.Second}
-		for i := track.Degrees(0); i < 600; i++ {
-			pass.points = append(pass.points, rotator.Position{Azimuth: c.from + (c.to-c.from)*i/600, Elevation: 30 - abs(i-300)/10})
-		}
-		s := c.mast.steer(pass, func(rotator.Position) float64 { return 0 })
-		if s.Style != c.want || s.Style != rotator.Unwinding && len(s.moves) > 20 {
-			t.Errorf("mast %v, from %v to %v: %s in %d moves, want %s", c.mast.Max, c.from, c.to, s.Style, len(s.moves), c.want)
-		}
 	}
 }
 

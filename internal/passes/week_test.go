@@ -9,8 +9,6 @@ import (
 	"testing"
 	"time"
 
-	"go.uber.org/zap"
-
 	"github.com/sidsd/sidsd/internal/dev/testenv"
 	"github.com/sidsd/sidsd/internal/radio"
 	"github.com/sidsd/sidsd/internal/radio/rotator"
@@ -70,15 +68,15 @@ func simulate(t *testing.T, mast *rotator.Mechanics, from, to time.Time, tracker
 // ours asks a real follower, which plans again as it does in the daemon. Like package
 // hamlib, it asks twice a second, and for the dial also in between while that drifts fast.
 func ours(t *testing.T, group Group, targets []Target) func(time.Time) orders {
-	world := &fakeDaemon{targets: targets}
-	f := New(group, world, zap.NewNop())
+	world := &fakeDaemon{}
+	f := &Follower{Group: group, Daemon: world}
 	var o orders
 	var drift track.Hertz // since the last reading
 	var drifting bool
 	return func(now time.Time) orders {
 		reading := now.Sub(epoch)%(2*radio.TuningCycle) == 0
 		if world.now = now; f.plan.Load() == nil || now.Sub(f.plan.Load().made) >= planLife {
-			f.replan(t.Context(), now, false)
+			f.replan(t.Context(), targets, now)
 		}
 		if aim, ok := f.Aim(); ok && reading {
 			o.aim = aim
@@ -87,7 +85,9 @@ func ours(t *testing.T, group Group, targets []Target) func(time.Time) orders {
 		if slot := f.moment().within(0); slot != nil {
 			o.orbit = slot.Orbit
 		}
-		if dial, ok := f.Dial("uhf"); ok && (reading || drifting) {
+		if slot := f.moment().within(lead); slot != nil && (reading || drifting) {
+			channel, _ := group.channel(slot, "uhf")
+			dial, _ := channel.Dial(now, 10, 0)
 			o.dial, drift = dial, drift+abs(dial-o.dial)
 		}
 		if reading {
