@@ -53,7 +53,7 @@ func (h *reception) followed() (*catalog.Satellite, *hold) {
 	if held := h.weighChannel(satellite); held != nil {
 		return nil, held
 	}
-	if rivals := h.rivals(satellite); len(rivals) > 0 {
+	if rivals := h.rivals(satellite, h.FollowedOn); len(rivals) > 0 {
 		held := ambiguous(append([]*catalog.Satellite{satellite}, rivals...))
 		held.detail += ": the first was being followed, but not alone on " + megahertz(h.FollowedOn)
 		return nil, held
@@ -77,6 +77,22 @@ func (h *reception) weighChannel(satellite *catalog.Satellite) *hold {
 	return nil
 }
 
+// weighUnscheduled is for a frame that only the sky gives to a satellite. If its source follows, that
+// happens during a pause, which must not let through what the schedule would have held.
+func (h *reception) weighUnscheduled(satellite *catalog.Satellite, by basis) *hold {
+	if source := h.Config.Source(h.Source); by != bySky || source == nil || source.Follow == nil {
+		return nil
+	}
+	if h.namesAnother(&satellite.Match) {
+		return unidentified("%s was up, but the frame is from %s; if that is its callsign, put it in its match",
+			satellite.Name, h.header.Source)
+	}
+	if rivals := h.rivals(satellite, h.downlink(satellite)); len(rivals) > 0 {
+		return ambiguous(append([]*catalog.Satellite{satellite}, rivals...))
+	}
+	return nil
+}
+
 // followedDownlink returns the downlink of a satellite that the radio was confirmed on, or 0.
 func (h *reception) followedDownlink(satellite *catalog.Satellite) track.Hertz {
 	if h.Followed == 0 || h.Unconfirmed != "" || h.WithID(h.Followed) != satellite {
@@ -85,11 +101,11 @@ func (h *reception) followedDownlink(satellite *catalog.Satellite) track.Hertz {
 	return nearestDownlink(satellite, h.FollowedOn, wideSlack)
 }
 
-// rivals returns the other satellites that may have sent a frame on the followed
-// frequency, whether or not the station wants them.
-func (h *reception) rivals(followed *catalog.Satellite) (rivals []*catalog.Satellite) {
+// rivals returns the other satellites that may have sent a frame on one's
+// channel, whether or not the station wants them.
+func (h *reception) rivals(followed *catalog.Satellite, channel track.Hertz) (rivals []*catalog.Satellite) {
 	for s := range h.All() {
-		fits := func(downlink track.Hertz) bool { return h.reaches(s, downlink) }
+		fits := func(downlink track.Hertz) bool { return h.reaches(s, downlink, channel) }
 		if s != followed && s.MaySendFrames(fits) && h.mayBeUp(s) {
 			rivals = append(rivals, s)
 		}
@@ -99,9 +115,9 @@ func (h *reception) rivals(followed *catalog.Satellite) (rivals []*catalog.Satel
 
 // reaches reports whether a frame on a satellite's downlink could be this one. An SDR's
 // channel also takes in signals that Doppler brings near, so there the measurement decides.
-func (h *reception) reaches(satellite *catalog.Satellite, downlink track.Hertz) bool {
+func (h *reception) reaches(satellite *catalog.Satellite, downlink, channel track.Hertz) bool {
 	if h.Measured == 0 {
-		return distance(downlink, h.FollowedOn) <= sameChannel
+		return distance(downlink, channel) <= sameChannel
 	}
 	if !withinShift(h.Measured, downlink, transmitterError) {
 		return false

@@ -122,7 +122,7 @@ func (h *reception) label() (*catalog.Satellite, *hold) {
 	}
 	satellite, by, held := h.identify()
 	if held == nil {
-		held = cmp.Or(h.weigh(satellite, by), h.weighLists(satellite, by))
+		held = cmp.Or(h.weigh(satellite, by), h.weighUnscheduled(satellite, by), h.weighLists(satellite, by))
 	}
 	if held != nil {
 		return nil, held

@@ -72,8 +72,9 @@ func (s *Station) logStranded() {
 }
 
 // watchProblems looks now and then, so that each problem has its start though nobody asks.
+// It reads the queue, which is the dearest of the periodic work.
 func (s *Station) watchProblems(ctx context.Context) {
-	for wait.For(ctx, wait.UntilBeat(time.Minute)) == nil {
+	for wait.For(ctx, wait.UntilBeat(5*time.Minute)) == nil {
 		s.briefStatus()
 	}
 }
