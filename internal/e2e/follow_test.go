@@ -16,6 +16,7 @@ import (
 	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/dev/browsertest"
 	"github.com/sidsd/sidsd/internal/dev/packet"
+	"github.com/sidsd/sidsd/internal/passes"
 	"github.com/sidsd/sidsd/internal/sky/direction"
 	"github.com/sidsd/sidsd/kiss"
 	"github.com/sidsd/sidsd/track"
@@ -122,7 +123,7 @@ func TestClosedLoopOverTwoOverlappingPasses(t *testing.T) {
 	site.write("elements.txt", uwe3Elements+chaser)
 	satellites := []simulatedSatellite{simulate(t, uwe3Elements, 437_385_000, "DP0UWG"), simulate(t, chaser, 435_600_000, "")}
 
-	plan := jsonLines[follow.Entry](site.run(0, "schedule", "--json", "--start", "2020-04-29 05:20", "--hours", "0.5"))
+	plan := jsonLines[passes.Entry](site.run(0, "schedule", "--json", "--start", "2020-04-29 05:20", "--hours", "0.5"))
 	if len(plan) != 2 || plan[0].Name != "UWE-3" || plan[1].Downlink != 435_600_000 || plan[1].Start.Sub(plan[0].End.Time) > 30*time.Second {
 		t.Fatalf("the chaser should cut UWE-3's pass short: %+v", plan)
 	}
@@ -273,7 +274,7 @@ func TestScheduleTakesTheDirectorysDataDownlinksThatFit(t *testing.T) {
 		site.configure("satellites: []\ndiscover: true\ndirectory: {files: [list.csv], satyaml: []}\n"+
 			"sources: [{name: uhf, serial: x, band: 70cm, follow: {%s}}]", c.more)
 		var got []string
-		for _, entry := range jsonLines[follow.Entry](site.run(0, "schedule", "--json", "--start", "2020-04-29 05:20", "--hours", "0.5")) {
+		for _, entry := range jsonLines[passes.Entry](site.run(0, "schedule", "--json", "--start", "2020-04-29 05:20", "--hours", "0.5")) {
 			got = append(got, entry.Name)
 		}
 		if fmt.Sprint(got) != c.want {
@@ -291,7 +292,7 @@ func TestSourcesThatShareARotatorFollowOneSatellite(t *testing.T) {
 	site.write("elements.txt", uwe3Elements+chaserElements)
 	window := []string{"schedule", "--start", "2020-04-29 05:20", "--hours", "0.5"}
 	site.run(0, window...).says("MUTE is not followed, because its frequency", "vhf     UWE-3      2020-04-29 05:31:04  05:43:14")
-	plan := jsonLines[follow.Entry](site.run(0, append(window, "--json")...))
+	plan := jsonLines[passes.Entry](site.run(0, append(window, "--json")...))
 	if len(plan) != 3 || plan[0].End != plan[1].End || plan[2].Source != "vhf" || !plan[2].Start.After(plan[0].End.Time) {
 		t.Errorf("got %+v", plan)
 	}

@@ -50,7 +50,7 @@ func comparePasses(t *testing.T, path string) {
 		s := newSite(t, "station: {callsign: DL0TST, latitude: %g, longitude: %g, altitude: %g}\nsatellites: [{name: %q, norad: %d}]",
 			list.LatDeg, list.LonDeg, list.AltM, list.Name, list.NORAD)
 		s.write("elements.txt", list.Line1+"\n"+list.Line2+"\n")
-		got := jsonLines[passes.Pass](s.run(0, "passes", "--json", "--start", list.Start.Format(time.RFC3339), "--hours", fmt.Sprint(list.End.Sub(list.Start).Hours())))
+		got := jsonLines[passes.View](s.run(0, "passes", "--json", "--start", list.Start.Format(time.RFC3339), "--hours", fmt.Sprint(list.End.Sub(list.Start).Hours())))
 		if len(got) != len(list.Passes) {
 			t.Fatalf("%s from %s: %d passes, want %d", list.Name, list.Station, len(got), len(list.Passes))
 		}
@@ -122,7 +122,7 @@ func TestPassesAreChosenAndShown(t *testing.T) {
 	}
 	t.Log("\n" + s.run(0, "passes", "--start", "2020-04-29 04:00", "--hours", "12").out.String())
 
-	high := jsonLines[passes.Pass](s.run(0, "passes", "--json", "--start", "2020-04-29", "--hours", "8", "--min-elevation", "30"))
+	high := jsonLines[passes.View](s.run(0, "passes", "--json", "--start", "2020-04-29", "--hours", "8", "--min-elevation", "30"))
 	if len(high) != 1 || high[0].AOS.Format("15:04") != "05:31" || high[0].AOSFrequency <= 437_385_000 || high[0].LOSFrequency >= 437_385_000 {
 		t.Errorf("passes above 30°: %+v", high)
 	}
