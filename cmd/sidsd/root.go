@@ -150,5 +150,5 @@ func (a *app) newLog(settings config.Log) *zap.Logger {
 	if a.logBuffer == nil {
 		a.logBuffer = logging.NewBuffer(os.Stderr)
 	}
-	return logging.New(a.logBuffer, settings)
+	return logging.New(a.logBuffer, logging.Settings(settings))
 }

@@ -6,17 +6,28 @@ import (
 	"testing"
 )
 
+// layers are the daemon's, from the top.
+var layers = []string{"station", "web", "control", "passes", "radio", "intake", "sky", "config", "support"}
+
+// clock is kept with the intake, and lies just above support, so that downloads can use it too.
+const clock = "internal/intake/clock"
+
 // Imports point down: no part depends, even by way of another, on one above it.
 func TestImportsPointDown(t *testing.T) {
 	const module = "github.com/sidsd/sidsd/"
 	banned := map[string][]string{
-		"internal/intake/clock": {"forward/queue"},
-		"internal/sky":          {"forward/queue", "internal/station"},
-		"internal/intake":       {"internal/station", "internal/replay"},
-		"internal/delivery":     {"internal/station", "internal/replay"},
-		"internal/replay":       {"internal/station"},
-		"internal/receiver":     {"internal/station"},
-		"internal/support":      {"forward", "internal/intake", "internal/sky", "internal/station"},
+		clock:               {"forward", "internal"},
+		"internal/support":  {"forward", "internal"},
+		"internal/sky":      {"forward/queue"},
+		"internal/intake":   {"internal/replay"},
+		"internal/delivery": {"internal/station", "internal/replay"},
+		"internal/replay":   {"internal/station"},
+		"internal/receiver": {"internal/station"},
+	}
+	for i, layer := range layers {
+		for _, above := range layers[:i] {
+			banned["internal/"+layer] = append(banned["internal/"+layer], "internal/"+above)
+		}
 	}
 	out, err := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .Deps " "}}`, module+"internal/...").Output()
 	if err != nil || len(out) == 0 {
@@ -28,7 +39,9 @@ func TestImportsPointDown(t *testing.T) {
 		for part, above := range banned {
 			for _, folder := range above {
 				for _, dependency := range paths[1:] {
-					if under(paths[0], part) && under(dependency, folder) {
+					forAll := under(dependency, "internal/support") ||
+						under(dependency, clock) && !under(paths[0], "internal/support")
+					if under(paths[0], part) && under(dependency, folder) && !forAll {
 						t.Errorf("%s depends on %s", paths[0], dependency)
 					}
 				}

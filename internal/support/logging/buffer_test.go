@@ -6,15 +6,13 @@ import (
 	"strings"
 	"testing"
 	"testing/synctest"
-
-	"github.com/sidsd/sidsd/internal/config"
 )
 
 func TestAStoppedReaderCostsLinesAndNoTime(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r, w := io.Pipe()
 		buffer := NewBuffer(w)
-		log := New(buffer, config.Log{Format: "json"})
+		log := New(buffer, Settings{Format: "json"})
 		const lines = 40_000
 		for n := range lines {
 			log.Info(fmt.Sprint("line ", n))

@@ -9,19 +9,17 @@ import (
 	"testing/synctest"
 
 	"go.uber.org/zap"
-
-	"github.com/sidsd/sidsd/internal/config"
 )
 
 func TestJournalLines(t *testing.T) {
 	for name, c := range map[string]struct {
-		settings   config.Log
+		settings   Settings
 		redirected uint64
 		want       string
 	}{
-		"text":       {config.Log{Level: "debug"}, 0, "<7>d\n<6>i\n<4>w\n<3>e\n"},
-		"json":       {config.Log{Level: "error", Format: "json"}, 0, `<3>{"level":"error","time":"2000-01-01T00:00:00.000Z","message":"e","n":1}` + "\n"},
-		"redirected": {config.Log{Level: "error"}, 1, "2000-01-01T00:00:00.000Z ERROR e\n"},
+		"text":       {Settings{Level: "debug"}, 0, "<7>d\n<6>i\n<4>w\n<3>e\n"},
+		"json":       {Settings{Level: "error", Format: "json"}, 0, `<3>{"level":"error","time":"2000-01-01T00:00:00.000Z","message":"e","n":1}` + "\n"},
+		"redirected": {Settings{Level: "error"}, 1, "2000-01-01T00:00:00.000Z ERROR e\n"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			var stream syscall.Stat_t

@@ -14,14 +14,16 @@ import (
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 
-	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
+// Settings are the config's section "log".
+type Settings struct{ Level, Format string }
+
 // New returns a logger that writes to out. If that is systemd's journal, lines
 // begin with their priority, and text leaves the time and level to the journal.
-func New(out io.Writer, settings config.Log) *zap.Logger {
+func New(out io.Writer, settings Settings) *zap.Logger {
 	journal := isJournal(out)
 	buffer, buffered := out.(*Buffer)
 	if buffered {

@@ -9,14 +9,12 @@ import (
 
 	"go.uber.org/zap"
 	"go.uber.org/zap/zaptest/observer"
-
-	"github.com/sidsd/sidsd/internal/config"
 )
 
 func TestFormats(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var text, structured strings.Builder
-		for _, log := range []*zap.Logger{New(&text, config.Log{Level: "warn"}), New(&structured, config.Log{Level: "warn", Format: "json"})} {
+		for _, log := range []*zap.Logger{New(&text, Settings{Level: "warn"}), New(&structured, Settings{Level: "warn", Format: "json"})} {
 			log.Info("hidden")
 			log.Warn("a\r\nb\x1b[2J", zap.Int("n", 1))
 		}
