@@ -16,6 +16,9 @@ func (q *Queue) connect() (err error) {
 	if err := statefile.MkdirAll(q.dir); err != nil {
 		return err
 	}
+	if q.opened != nil && q.replaced() {
+		q.lockAgain()
+	}
 	needsRepair := q.exists(fileName) && (q.damaged.Load() || q.exists(damageMark))
 	if needsRepair || q.exists(finishedName) {
 		if !q.damaged.Load() {
@@ -115,13 +118,32 @@ func (q *Queue) releaseShare() {
 	}
 }
 
+func (q *Queue) replaced() bool {
+	now, err := os.Stat(q.path())
+	return err != nil || !os.SameFile(now, q.opened)
+}
+
+// lockAgain is for when the locks' files may have gone with the database, after
+// which they keep nobody out. connect goes on to take the share.
+func (q *Queue) lockAgain() {
+	q.releaseShare()
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	for _, o := range q.outboxes {
+		if !o.closed && o.unlock != nil {
+			o.release()
+			o.claim()
+		}
+	}
+}
+
 // checkFile notices what SQLite would not: that another process has met damage,
 // or that the file was deleted, after which nothing written to it would last.
 func (q *Queue) checkFile() error {
 	if q.damaged.Load() || q.exists(damageMark) {
 		return errDamaged
 	}
-	if now, err := os.Stat(q.path()); err != nil || !os.SameFile(now, q.opened) {
+	if q.replaced() {
 		q.disconnect()
 		return errors.New("the file was removed or replaced while in use")
 	}
