@@ -3,7 +3,6 @@ package web
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -20,8 +19,11 @@ import (
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/intake/clock"
+	"github.com/sidsd/sidsd/internal/passes"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/sky/elements"
 	"github.com/sidsd/sidsd/internal/telemetry/decoders"
+	"github.com/sidsd/sidsd/track/sgp4"
 )
 
 // UWE-3's elements of 2020-04-12, from CelesTrak, and a time in one of its passes.
@@ -33,22 +35,40 @@ var duringPass = time.Date(2020, time.April, 29, 15, 1, 10, 0, time.UTC)
 
 // A stillStation has a real queue and real elements, and stands at one moment.
 type stillStation struct {
-	cfg     *config.Config
-	orbits  *elements.Catalog
-	queue   *queue.Queue
-	now     time.Time
-	stalled error
+	catalog  *catalog.Catalog
+	forecast passes.Forecast
+	queue    *queue.Queue
+	now      time.Time
+	stalled  error
 }
 
-func (s *stillStation) Stalled() error            { return s.stalled }
-func (s *stillStation) Queue() *queue.Queue       { return s.queue }
-func (s *stillStation) Config() *config.Config    { return s.cfg }
-func (s *stillStation) Orbits() *elements.Catalog { return s.orbits }
+func (s *stillStation) Stalled() error             { return s.stalled }
+func (s *stillStation) Queue() *queue.Queue        { return s.queue }
+func (s *stillStation) Catalog() *catalog.Catalog  { return s.catalog }
+func (s *stillStation) Forecast() *passes.Forecast { return &s.forecast }
+
+// record stores the passes that begin from duringPass until now, as a daemon would have.
+func (s *stillStation) record(t *testing.T) {
+	recorder, err := passes.NewRecorder(s.queue)
+	must(t, err)
+	for _, p := range new(passes.Forecast).Passes(s.catalog, s.catalog.WithID(39446), duringPass, s.now.Sub(duringPass)) {
+		if p.AOS.Before(s.now) {
+			used := []sgp4.Elements{p.Orbit.(*elements.Orbit).Elements}
+			recorder.Begin(passes.Pass{
+				Source: "tnc", NORAD: 39446, Name: "UWE-3", Start: p.AOS, End: p.LOS,
+				Details: passes.Details{Station: p.Station, Elements: used},
+			}, p.AOS)
+		}
+	}
+	must(t, s.queue.Close()) // which commits them
+	s.queue, err = queue.Open(s.catalog.Config.StateDir, queue.Options{})
+	must(t, err)
+}
 
 func (*stillStation) Decoder(int) decoders.Choice { return decoders.Choice{} }
 
 func (s *stillStation) Status() *status.Report {
-	report := status.New(s.cfg, s.orbits, clock.Stamp{Wall: s.now}, true)
+	report := status.New(s.catalog, clock.Stamp{Wall: s.now}, true, false)
 	report.Finish(s.queue.Summary())
 	return report
 }
@@ -72,8 +92,7 @@ sources: [{name: tnc, tcp: "127.0.0.1:1"}]
 destinations: [{name: operator, url: "http://127.0.0.1:1/sids?key=hunter2"}]
 satellites: [{name: UWE-3, norad: 39446, downlink: 437385000}]`))
 	must(t, err)
-	s := &stillStation{cfg: cfg, now: duringPass}
-	s.orbits, _ = elements.Load(cfg)
+	s := &stillStation{catalog: catalog.Load(cfg), now: duringPass}
 	s.queue, err = queue.Open(cfg.StateDir, queue.Options{})
 	must(t, err)
 	t.Cleanup(func() { _ = s.queue.Close() })
@@ -146,6 +165,9 @@ func TestWhichPassIsDrawn(t *testing.T) {
 	} {
 		s := newStation(t, c.frames, 40)
 		s.now = duringPass.Add(c.later)
+		if c.frames == 0 { // These frames name no pass, as an earlier release's do not.
+			s.record(t)
+		}
 		p := (&site{station: s}).page().Plot
 		if p == nil || p.AOS.After(s.now) || p.LOS.Before(duringPass) {
 			t.Fatalf("%s: drew %+v", c.name, p)
@@ -168,14 +190,14 @@ func TestRecentFramesComeLatestFirstWhateverTheirSize(t *testing.T) {
 	}
 }
 
-func TestAScheduleEndsWithAStepOfTheClockOrAReload(t *testing.T) {
+func TestTheNextPassesFollowAStepOfTheClock(t *testing.T) {
 	s := newStation(t, 0, 0)
-	all := s.cfg.Followed(nil)
-	passes, reloaded := newSchedule(s.cfg, s.orbits, all, s.now), *s.cfg
-	got := fmt.Sprint(passes.holds(s.cfg, s.orbits, all, s.now.Add(time.Minute)), passes.holds(s.cfg, s.orbits, all, s.now.Add(-3*time.Hour)),
-		passes.holds(&reloaded, s.orbits, all, s.now), passes.holds(s.cfg, s.orbits, nil, s.now))
-	if got != "true false false false" {
-		t.Errorf("holds: %s", got)
+	for _, step := range []time.Duration{0, -72 * time.Hour, 72 * time.Hour} {
+		s.now = duringPass.Add(step)
+		next := (&site{station: s}).page().Next
+		if len(next) == 0 || next[0].LOS.Before(s.now) || next[0].AOS.Sub(s.now) > 12*time.Hour {
+			t.Errorf("at %v, the next are %+v", s.now, next)
+		}
 	}
 }
 
@@ -185,7 +207,7 @@ func TestACacheKeepsToItsShareOfTheTime(t *testing.T) {
 		const cost = 2 * time.Second
 		builds := 0
 		for start := time.Now(); time.Since(start) < time.Hour; time.Sleep(100 * time.Millisecond) {
-			c.get(nil, func() int { time.Sleep(cost); builds++; return builds })
+			c.get(func() int { time.Sleep(cost); builds++; return builds })
 		}
 		if share := float64(builds) * cost.Seconds() / 3600; share > 0.1/3 || share < 0.02 {
 			t.Errorf("it worked for %.3f of the time", share)

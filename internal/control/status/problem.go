@@ -32,23 +32,37 @@ func (list *problems) add(code, subject, text, action string) *Problem {
 	return &(*list)[len(*list)-1]
 }
 
+const clockStep = 2 * time.Second
+
 // Onsets remembers when each problem was first seen. The zero value is ready for concurrent use.
 type Onsets struct {
 	mu    sync.Mutex
-	first map[[2]string]time.Time // by code and subject, on the monotonic clock
+	known map[[2]string]onset // by code and subject
+}
+
+type onset struct {
+	first time.Time // on the monotonic clock
+	shown time.Time // by the station's
 }
 
 // Date gives a report's problems their Since where they have none, and forgets those that are over.
 func (o *Onsets) Date(r *Report) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	first := map[[2]string]time.Time{}
+	known := map[[2]string]onset{}
 	for i := range r.ProblemDetails {
 		p := &r.ProblemDetails[i]
 		key := [2]string{p.Code, p.Subject}
-		if first[key] = cmp.Or(o.first[key], time.Now()); p.Since.IsZero() {
-			p.Since.Time = r.Time.Add(-time.Since(first[key]))
+		old := o.known[key]
+		first := cmp.Or(old.first, time.Now())
+		if p.Since.IsZero() {
+			p.Since.Time = r.Time.Add(-time.Since(first))
 		}
+		// The two clocks are never read at quite the same moment. Only a step of the station's is shown.
+		if p.Since.Sub(old.shown).Abs() < clockStep {
+			p.Since.Time = old.shown
+		}
+		known[key] = onset{first, p.Since.Time}
 	}
-	o.first = first
+	o.known = known
 }
