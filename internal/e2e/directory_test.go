@@ -29,7 +29,7 @@ import (
 
 var baseStation = track.Station{Latitude: 49.7813, Longitude: 9.9738, Altitude: 310}
 
-func realLists(t *testing.T) (paths []string) {
+func realLists(t testing.TB) (paths []string) {
 	for _, name := range []string{"je9pel.csv", "satnogs-satellites.json", "satnogs-transmitters.json"} {
 		paths = append(paths, testenv.Shared(t, "data/directory/"+name))
 	}

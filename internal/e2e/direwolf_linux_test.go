@@ -62,9 +62,8 @@ func TestDirewolfToServerByteForByteWithDoppler(t *testing.T) {
 	expectSkyfieldsDoppler(t, server)
 }
 
-func TestDirewolfToServerFromARecordingOffTheAir(t *testing.T) {
-	t.Parallel()
-	wav := orFatal(os.ReadFile(testenv.Shared(t, "data/audio/tigrisat.wav")))(t)
+// tigrisatFrames are those that Direwolf alone finds in tigrisat.wav.
+func tigrisatFrames(t *testing.T) []kiss.Frame {
 	capture := orFatal(os.ReadFile(testenv.Shared(t, "data/captures/direwolf_tigrisat.kss")))(t)
 	var frames []kiss.Frame
 	for escaped := range bytes.SplitSeq(capture, []byte{0xC0}) {
@@ -76,7 +75,13 @@ func TestDirewolfToServerFromARecordingOffTheAir(t *testing.T) {
 	if len(frames) != 4 {
 		t.Fatalf("the reference capture has %d frames, want 4", len(frames))
 	}
-	forwardFromDirewolf(t, wav, "satellites: [{name: TIGRISAT, norad: 40043, match: {callsign: HNATIG}}]").expect(frames...)
+	return frames
+}
+
+func TestDirewolfToServerFromARecordingOffTheAir(t *testing.T) {
+	t.Parallel()
+	const satellites = "satellites: [{name: TIGRISAT, norad: 40043, match: {callsign: HNATIG}}]"
+	forwardFromDirewolf(t, readShared(t, "data/audio/tigrisat.wav"), satellites).expect(tigrisatFrames(t)...)
 }
 
 func TestDirewolfGivesTheSameOverAGWPEAsOverKISS(t *testing.T) {

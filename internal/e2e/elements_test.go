@@ -20,8 +20,10 @@ func newDownloadingRelay(t *testing.T) (s *site, tnc *fakeTNC, operator, publish
 	return s, tnc, operator, publisher
 }
 
-func (s *site) elementRecords() []string {
-	paths, _ := filepath.Glob(s.path("state/elements/url-*.json"))
+func (s *site) elementRecords() []string { return s.glob("state/elements/url-*.json") }
+
+func (s *site) glob(pattern string) []string {
+	paths, _ := filepath.Glob(s.path(pattern))
 	return paths
 }
 

@@ -59,8 +59,13 @@ func direwolfScript(t *testing.T, site *site, address string) string {
 		packets += fmt.Sprintf("BEACON>CQ:%0200d\n", n)
 	}
 	modulate(t, site, site.path(site.write("packets.txt", packets)))
+	return playToDirewolf(t, site, port, "packets.wav")
+}
+
+func playToDirewolf(t *testing.T, site *site, port, wav string) string {
 	site.write("direwolf.conf", "ADEVICE stdin null\nARATE 48000\nMODEM 9600\nAGWPORT 0\nKISSPORT "+port+"\n")
-	return "(until grep -qs Attached state/said; do sleep 0.1; done; cat packets.wav; head -c 96000 /dev/zero; sleep 600) | " +
+	return "(until grep -qs Attached state/said; do sleep 0.1; done; cat '" + wav + "'; " +
+		"head -c 96000 /dev/zero; sleep 600) | " +
 		testenv.Program(t, "direwolf") + " -t 0 -c direwolf.conf - | tee state/said\n"
 }
 
@@ -112,8 +117,12 @@ func TestACommandRunsDirewolfForThePassAndLeavesNothing(t *testing.T) {
 	}
 	pi.setClock("boot", 0, true)
 	starts(2)
-	pi.setClock("boot", 2*time.Minute, true)
-	awaitStatusText(site, "its command runs, but the modem cannot be reached")
+	// A minute of this, which no step of the clock can shorten, is the problem "modem_unreachable".
+	eventually(t, "a command without its modem in the status", func() bool {
+		source := site.report().Sources[0]
+		unreachable := source.Intermittent && !source.Connected && source.LastError != ""
+		return unreachable && !source.Follow.CommandSince.IsZero() && source.Follow.CommandError == ""
+	})
 	daemon.signal(syscall.SIGHUP)
 	starts(3)
 	daemon.stop()
@@ -138,9 +147,12 @@ func TestAHamlibThatHangsOrDiesIsPickedUpInMidPass(t *testing.T) {
 	rotctld.kill()
 	daemon.awaitLog("predicted values are sent", 2)
 	site.run(exitFailed, "status").says("the rig cannot be tuned: no answer", "the antenna cannot be steered")
-	frames := []kiss.Frame{beacon(0), {Data: []byte("\x01\x02 no sender")}}
-	tnc.send(frames...)
-	server.expect(frames...)
+	// With the rig lost, the schedule is no evidence, so only a frame that names its sender goes.
+	tnc.send(kiss.Frame{Data: []byte("\x01\x02 no sender")}, beacon(0))
+	server.expect(beacon(0))
+	site.awaitNothingOwed()
+	daemon.awaitLog("held (implausible): UWE-3 was being followed, but the rig could not be confirmed", 1)
+	site.run(0, "queue", "assign", "1", "--satellite", "UWE-3").says("Assigned 1")
 
 	moves := strings.Count(rotator.sent.String(), "+P")
 	rigctld.signal(syscall.SIGCONT)
