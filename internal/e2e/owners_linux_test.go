@@ -81,7 +81,9 @@ func TestAKillInMidPassLeavesOneRecord(t *testing.T) {
 		for n := range 3 {
 			pi.setClock("boot", time.Duration(n)*20*time.Second, true)
 			daemon := site.start("run")
-			tnc.accept()
+			if tnc.accept(); follow != "" {
+				daemon.awaitLog("following UWE-3", 1)
+			}
 			tnc.send(beacon(n))
 			eventually(t, "the frame and its pass on the disk", func() bool {
 				records := site.records(queue.Filter{})

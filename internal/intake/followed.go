@@ -65,12 +65,12 @@ func (h *reception) followed() (*catalog.Satellite, *hold) {
 func (h *reception) weighChannel(satellite *catalog.Satellite) *hold {
 	const unconfirmed = "%s was being followed, but %s"
 	switch {
+	case h.Unconfirmed == EarlierPass: // That happens between any two passes, while the rig is still on its way.
+		return unidentified(unconfirmed, satellite.Name, lapses[h.Unconfirmed])
 	case h.tuned != 0 && !Listening(h.tuned, h.FollowedOn):
 		return implausible("%s was being followed on %s, but the rig was on %s; "+
 			"check that nothing else tunes it, and the source's rig_offset",
 			satellite.Name, megahertz(h.FollowedOn), megahertz(h.tuned))
-	case h.Unconfirmed == EarlierPass: // That happens between any two passes, and needs no person.
-		return unidentified(unconfirmed, satellite.Name, lapses[h.Unconfirmed])
 	case h.Unconfirmed != "":
 		return implausible(unconfirmed, satellite.Name, lapses[h.Unconfirmed])
 	}

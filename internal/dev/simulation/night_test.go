@@ -70,7 +70,9 @@ func confirmedPass(w *World) int64 {
 
 func TestAStationThatDoesNotFollowRecordsPassesToo(t *testing.T) {
 	testenv.Slow(t)
-	Run(t, Setup{Satellites: MadeUp(2, 12)}, func(t *testing.T, w *World) {
+	// With no schedule, a satellite that has no callsign is given all that is heard while it is up.
+	named := slices.DeleteFunc(MadeUp(2, 24), func(s Satellite) bool { return s.Callsign == "" })
+	Run(t, Setup{Satellites: named}, func(t *testing.T, w *World) {
 		for range 6 {
 			time.Sleep(20 * time.Minute)
 			w.Crash()
