@@ -19,7 +19,7 @@ const (
 	betweenPasses = 35 * time.Minute
 	mostGuesses   = 5
 	mostSenders   = 2000
-	mostFrames    = 5000 // the latest, so that a busy APRS channel does not slow the status
+	mostFrames    = 1500 // the latest, so that a busy APRS channel does not slow the status
 )
 
 // A Guess is the satellite that an unidentified sender probably is. It labels
