@@ -35,6 +35,8 @@ type serveFlags struct {
 	options                              receiver.Options
 	listen, database, tokenFile, maxBody string
 	satellites, proxies, lists, decoders []string
+	aliasTexts                           []string
+	aliases                              store.Aliases
 	timeout                              durationFlag
 	log                                  config.Log
 }
@@ -63,6 +65,7 @@ gives the requests in progress five seconds, and stops.`,
 	flags.StringArrayVar(&f.options.Paths, "path", nil, "take submissions at this `PATH` too; may be repeated")
 	flags.BoolVar(&f.options.Strict, "strict", false, "refuse what the convention's own script refuses")
 	listVar(flags, &f.satellites, "satellite", "accept only this NORAD `ID`")
+	listVar(flags, &f.aliasTexts, "alias", "show a temporary id's frames under the final id, given as `OLD=NEW`")
 	flags.StringArrayVar(&f.lists, "directory", nil,
 		"show the names from this list of satellites (`FILE`); may be repeated")
 	flags.StringArrayVar(&f.decoders, "decoder", nil,
@@ -116,7 +119,11 @@ func (f *serveFlags) check(flags *pflag.FlagSet) (err error) {
 	if err != nil {
 		return usagef("--directory: %w", err)
 	}
+	if f.aliases, err = parseAliases(f.aliasTexts); err != nil {
+		return err
+	}
 	o.Names = known.Names()
+	carryNames(o.Names, f.aliases)
 	for _, path := range o.Paths {
 		if err := receiver.CheckPath(path); err != nil {
 			return usagef("--path: %w", err)
@@ -141,7 +148,7 @@ func (f *serveFlags) check(flags *pflag.FlagSet) (err error) {
 
 func (f *serveFlags) serve(ctx context.Context, log *zap.Logger) (err error) {
 	signal.Ignore(syscall.SIGPIPE) // A log reader that goes away must not end the receiver.
-	if f.options.Decoders, err = openDecoders(f.decoders, log); err != nil {
+	if f.options.Decoders, err = openDecoders(f.decoders, f.aliases, log); err != nil {
 		return err
 	}
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", f.listen)
@@ -149,7 +156,7 @@ func (f *serveFlags) serve(ctx context.Context, log *zap.Logger) (err error) {
 		return fmt.Errorf("%w; give --listen a free port above 1023 on this computer", neterror.Plain(err))
 	}
 	defer listener.Close()
-	db, err := store.Open(ctx, f.database)
+	db, err := store.Open(ctx, f.database, store.WithAliases(f.aliases))
 	if err != nil {
 		return err
 	}

@@ -6,16 +6,18 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/sidsd/sidsd/internal/receiver/store"
 	"github.com/sidsd/sidsd/internal/telemetry/definitions"
 	"github.com/sidsd/sidsd/internal/web/site"
 )
 
 // openDecoders reads the definitions of serve's --decoder.
-func openDecoders(flags []string, log *zap.Logger) (site.Decoders, error) {
+func openDecoders(flags []string, aliases store.Aliases, log *zap.Logger) (site.Decoders, error) {
 	files := site.Decoders{}
 	for _, flag := range flags {
 		id, path, _ := strings.Cut(flag, "=")
 		norad, err := strconv.Atoi(strings.TrimSpace(id))
+		norad = aliases.Final(norad)
 		switch {
 		case err != nil || norad < 1 || path == "":
 			return nil, usagef("--decoder: give a NORAD id and a file, like 12345=mysat.ksy")

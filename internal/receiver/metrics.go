@@ -41,8 +41,9 @@ type counters struct {
 	handler      http.Handler
 }
 
-func newCounters() *counters {
+func newCounters(satellites prometheus.Collector) *counters {
 	registry := prometheus.NewRegistry()
+	_ = registry.Register(satellites) // It fails only for a name that is taken.
 	c := &counters{handler: promhttp.HandlerFor(registry, promhttp.HandlerOpts{DisableCompression: true})}
 	with := promauto.With(registry)
 	for o, name := range outcomeNames {

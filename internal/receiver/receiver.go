@@ -43,7 +43,7 @@ const (
 type Options struct {
 	Paths      []string // besides Path; see CheckPath
 	Strict     bool     // hold to the convention's script
-	Satellites []int    // empty for any
+	Satellites []int    // empty for any; one id of a satellite stands for all its aliases
 	Tokens     Tokens   // empty if none is needed
 	Proxies    []netip.Prefix
 	Decoders   site.Decoders
@@ -77,7 +77,8 @@ type Server struct {
 // New returns a server, which is good for one call of Serve.
 func New(db *store.Store, options Options, log *zap.Logger) *Server {
 	s := &Server{
-		options: options, db: db, log: log, paths: map[string]bool{Path: true}, counts: newCounters(),
+		options: options, db: db, log: log, paths: map[string]bool{Path: true},
+		counts:  newCounters(newSatelliteMetrics(db, options)),
 		storage: logging.NewThrottle(log), refusals: logging.NewThrottle(log), drops: logging.NewThrottle(log),
 		submissions: newQuota(connectionCaps(options.MaxConnections)),
 		answers:     newQuota(answerCaps), exports: newQuota(exportCaps), charts: newQuota(chartCaps),

@@ -90,7 +90,7 @@ func (s *Server) examine(w http.ResponseWriter, r *http.Request, from client) (s
 			formType + " or " + multipartType)
 	case err != nil:
 		return store.Frame{}, badRequest(err.Error())
-	case len(s.options.Satellites) > 0 && !slices.Contains(s.options.Satellites, got.NORAD):
+	case !s.collects(got.NORAD):
 		return store.Frame{}, &refusal{
 			http.StatusBadRequest, unlisted,
 			fmt.Sprintf("field noradID is %d, a satellite that this server does not collect", got.NORAD),
@@ -102,6 +102,11 @@ func (s *Server) examine(w http.ResponseWriter, r *http.Request, from client) (s
 		Port: got.Port, Azimuth: got.Azimuth, Elevation: got.Elevation,
 		Frequency: got.Frequency, Version: got.Software, Extra: got.Extra,
 	}, nil
+}
+
+func (s *Server) collects(norad int) bool {
+	listed := func(id int) bool { return slices.Contains(s.options.Satellites, id) }
+	return len(s.options.Satellites) == 0 || slices.ContainsFunc(s.db.Aliases().IDs(norad), listed)
 }
 
 func (s *Server) commit(w http.ResponseWriter, r *http.Request, frame store.Frame) *refusal {

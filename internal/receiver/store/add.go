@@ -30,8 +30,8 @@ type result struct {
 }
 
 // Add stores a frame and returns once it is durable. It is not new if one with
-// the same satellite, station (in any case), millisecond and bytes is there already.
-// A zero Received means now, and the ID is ignored.
+// the same satellite (under any alias), station (in any case), millisecond and bytes
+// is there already. A zero Received means now, and the ID is ignored.
 //
 // After an error other than ErrInvalid the frame may have been stored, and adding
 // it again is safe. Add waits ten seconds at most.
@@ -40,6 +40,7 @@ func (s *Store) Add(ctx context.Context, frame Frame) (isNew bool, err error) {
 	if err != nil {
 		return false, err
 	}
+	r.args = append(r.args, s.twinArguments(r, frame.Data)...)
 	return s.submit(ctx, &request{row: r})
 }
 
@@ -139,7 +140,7 @@ func (s *Store) commit(ctx context.Context, frames []*request) (map[*request]boo
 	}
 	isNew := make(map[*request]bool, len(frames))
 	err := s.engine.transact(ctx, func(exec execEach) error {
-		changed, err := exec(insertFrame, args)
+		changed, err := exec(s.insertStatement(), args)
 		if err != nil {
 			return err
 		}

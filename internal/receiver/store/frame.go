@@ -12,7 +12,7 @@ type Frame struct {
 	Received time.Time // when it arrived here
 	Address  string    // where from; stored, and never read back
 
-	NORAD               int
+	NORAD               int    // stored as sent, and read as the final id
 	Station             string // SiDS's "source"
 	Time                time.Time
 	Data                []byte
@@ -27,7 +27,7 @@ type Frame struct {
 
 // A Filter selects frames. All the fields that are set must hold.
 type Filter struct {
-	NORAD        int
+	NORAD        int       // any of the satellite's ids
 	Station      string    // in any case
 	Since, Until time.Time // heard at or after, and before
 }

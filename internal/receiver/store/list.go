@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"time"
 )
@@ -47,7 +48,7 @@ func (s *Store) List(
 	}
 	pageBytes := 0
 	for _, part := range start.remaining() {
-		statement, args, err := listQuery(s.engine, frameColumns, filter, order, part, limit+1-len(frames))
+		statement, args, err := s.listQuery(frameColumns, filter, order, part, limit+1-len(frames))
 		if err != nil {
 			return nil, "", err
 		}
@@ -58,6 +59,7 @@ func (s *Store) List(
 				return errEnough
 			}
 			frame, size, err := scanFrame(rows)
+			frame.NORAD = s.aliases.Final(frame.NORAD)
 			frames, pageBytes = append(frames, frame), pageBytes+size
 			return err
 		})
@@ -91,8 +93,8 @@ func (p position) remaining() []span {
 	return []span{past, future}
 }
 
-func listQuery(
-	e engine, columns string, filter Filter, order Order, part span, limit int,
+func (s *Store) listQuery(
+	columns string, filter Filter, order Order, part span, limit int,
 ) (statement string, args []any, err error) {
 	sorting, known := orderBy[order]
 	if !known {
@@ -129,20 +131,39 @@ func listQuery(
 	if latest != math.MaxInt64 {
 		where("time <= ?", latest)
 	}
-	if filter.NORAD != 0 {
-		where("norad = ?", int64(filter.NORAD))
-	}
 	if filter.Station != "" {
-		where("station = ?", e.text(foldCase(filter.Station)))
+		where("station = ?", s.engine.text(foldCase(filter.Station)))
 	}
 	table := "frames"
 	if index := indexFor(filter, order); index != "" {
-		table += e.using(index)
+		table += s.engine.using(index)
 	}
-	rest := fmt.Sprintf("FROM %s WHERE %s ORDER BY %s LIMIT %d",
-		table, strings.Join(conditions, " AND "), sorting, limit)
-	if order == LatestArrivals {
-		// A range of times has to be sorted by id, which is cheaper without the rows.
+	first := fmt.Sprintf("ORDER BY %s LIMIT %d", sorting, limit)
+	selecting := func(more ...string) string {
+		return fmt.Sprintf("FROM %s WHERE %s %s", table, strings.Join(slices.Concat(conditions, more), " AND "), first)
+	}
+	var rest string
+	ids := s.aliases.IDs(filter.NORAD)
+	// A range of times has to be sorted by id, which is cheaper without the rows. So is a merge.
+	sortsIDs := order == LatestArrivals
+	switch {
+	case filter.NORAD == 0:
+		rest = selecting()
+	case len(ids) == 1:
+		rest, args = selecting("norad = ?"), append(args, int64(ids[0]))
+	case filter.Station != "":
+		rest = selecting(s.aliases.among(filter.NORAD))
+	default:
+		// The index is in order only within one id, so the first frames of each are merged.
+		var parts []string
+		for _, id := range ids {
+			part := selecting(fmt.Sprint("norad = ", id))
+			parts = append(parts, "SELECT * FROM (SELECT id, time "+part+") AS one")
+		}
+		rest = "FROM (" + strings.Join(parts, " UNION ALL ") + ") AS merged " + first
+		args, sortsIDs = slices.Repeat(args, len(ids)), true
+	}
+	if sortsIDs {
 		rest = "FROM frames WHERE id IN (SELECT id " + rest + ") ORDER BY " + sorting
 	}
 	return "SELECT " + columns + " " + rest, args, nil

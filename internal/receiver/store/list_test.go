@@ -120,7 +120,7 @@ func TestSQLiteFiltersUseAnIndex(t *testing.T) {
 	s := open(t, filepath.Join(t.TempDir(), "frames.db"))
 	for order := range orderBy {
 		for _, filter := range everyFilter(1, "A", epoch, epoch.Add(time.Hour))[1:] {
-			statement, args, err := listQuery(s.engine, frameColumns, filter, order, position{horizon: noHorizon}.remaining()[0], 10)
+			statement, args, err := s.listQuery(frameColumns, filter, order, position{horizon: noHorizon}.remaining()[0], 10)
 			must(t, err)
 			rows, err := s.engine.readers().Query("EXPLAIN QUERY PLAN "+statement, args...)
 			must(t, err)

@@ -27,7 +27,7 @@ func (s *Store) Payloads(ctx context.Context, filter Filter, order Order) iter.S
 		for limit := 32; ; {
 			var page []Payload
 			bytes := 0
-			statement, args, err := listQuery(s.engine, "time, id, data", filter, order, part, limit)
+			statement, args, err := s.listQuery("time, id, data", filter, order, part, limit)
 			if err == nil {
 				err = s.query(ctx, statement, args, func(rows *sql.Rows) error {
 					var data []byte

@@ -18,15 +18,14 @@ var ErrInvalid = errors.New("the frame cannot be stored")
 // maxStationBytes is well within what PostgreSQL can put in an index.
 const maxStationBytes = 1024
 
-const insertFrame = `INSERT INTO frames (received, address, norad, station, spelling, time, digest, latitude, longitude,
-	port, azimuth, elevation, frequency, version, extra, data)
-	VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (time, digest) DO NOTHING`
+const insertColumns = `received, address, norad, station, spelling, time, digest, latitude, longitude,
+	port, azimuth, elevation, frequency, version, extra, data`
 
 const frameColumns = `id, received, norad, COALESCE(spelling, station), time, latitude, longitude,
 	port, azimuth, elevation, frequency, version, extra, data`
 
-// A row is a frame made ready for insertFrame. It shares no memory with the
-// caller, who may give up waiting before it is written.
+// A row is a frame made ready for insertStatement. It shares no memory with
+// the caller, who may give up waiting before it is written.
 type row struct {
 	norad, millis, received int64
 	station, spelling       string // with its case folded, and as sent

@@ -45,6 +45,8 @@ type execEach func(statement string, rows [][]any) (changed []bool, err error)
 // A Store is safe for concurrent use.
 type Store struct {
 	engine  engine
+	aliases Aliases
+	twins   int // how many other ids a new frame is looked for under
 	queue   chan *request
 	stop    context.CancelFunc
 	stopped chan struct{}
@@ -53,7 +55,7 @@ type Store struct {
 
 // Open opens a file path, or a postgres:// or postgresql:// URL, and creates or
 // migrates the schema. Its errors never show a password.
-func Open(ctx context.Context, database string) (*Store, error) {
+func Open(ctx context.Context, database string, options ...Option) (*Store, error) {
 	var e engine
 	var err error
 	switch {
@@ -71,6 +73,9 @@ func Open(ctx context.Context, database string) (*Store, error) {
 	}
 	life, stop := context.WithCancel(context.WithoutCancel(ctx))
 	s := &Store{engine: e, queue: make(chan *request, maxGroup), stop: stop, stopped: make(chan struct{})}
+	for _, apply := range options {
+		apply(s)
+	}
 	go s.write(life)
 	return s, nil
 }

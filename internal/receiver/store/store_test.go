@@ -34,9 +34,9 @@ func same(t *testing.T, got, want any) {
 	}
 }
 
-func open(t *testing.T, database string) *Store {
+func open(t *testing.T, database string, options ...Option) *Store {
 	t.Helper()
-	s, err := Open(t.Context(), database)
+	s, err := Open(t.Context(), database, options...)
 	must(t, err)
 	t.Cleanup(func() { must(t, s.Close()) })
 	return s
@@ -110,6 +110,7 @@ var suite = map[string]func(t *testing.T, database string){
 	"paging": testPaging, "page bytes": testPageBytes, "payloads": testPayloads, "timeline": testTimeline, "ranking": testRanking,
 	"newer": testNewer, "foreign": testForeign, "reads during a write": testReadsDuringWrite,
 	"schema 1": testSample("1"), "schema 2": testSample("2"), "recount": testRecount,
+	"aliases": testAliases, "aliases and repeats": testAliasesAndRepeats, "coverage": testCoverage,
 	"case": testCase, "future is no latest": testFutureIsNoLatest, "future is listed last": testFutureIsListedLast,
 }
 

@@ -4,7 +4,6 @@ package api
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -100,8 +99,8 @@ func CheckRange(since, until time.Time) error {
 func Reply(w http.ResponseWriter, status int, value any) {
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(status)
-	// With only text, finite numbers and times, it fails only if the client has gone.
-	_ = json.NewEncoder(w).Encode(value)
+	text, _ := escape.JSON(value)      // Text, finite numbers and times always encode.
+	_, _ = w.Write(append(text, '\n')) // It fails only if the client has gone.
 }
 
 // Fail answers with a Refusal, or else says that storage failed. The cause of that
