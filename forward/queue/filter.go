@@ -20,7 +20,10 @@ type Filter struct {
 	Since       time.Time // heard at or after
 	Until       time.Time // heard before
 
-	// NewestFirst reverses the order of List and Payloads.
+	// Outcome selects passes, and means nothing for frames.
+	Outcome string
+
+	// NewestFirst reverses the order of List, Payloads and Passes.
 	NewestFirst bool
 }
 

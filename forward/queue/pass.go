@@ -11,6 +11,9 @@ import (
 // maxUnsavedPasses is how many passes are kept while the disk fails: about a week of a busy station's.
 const maxUnsavedPasses = 1000
 
+// PassHeard is the outcome of a pass that a frame names.
+const PassHeard = "heard"
+
 // A Pass is one satellite's time above the horizon, as one source followed it.
 type Pass struct {
 	ID         int64 // chosen by the caller: not 0, and higher for a later pass
@@ -18,6 +21,9 @@ type Pass struct {
 	NORAD      int
 	Satellite  string
 	Start, End time.Time
+	// Outcome is the caller's word for what came of it, by which passes can be selected. It is empty
+	// until that is known. When Relabel gives a frame to a pass that has one, it becomes PassHeard.
+	Outcome string
 	// Detail is whatever else is known of the pass, in a form that the caller chooses.
 	Detail string
 	// Frames is filled in on reading: how many of the frames in the queue name the pass.
@@ -55,8 +61,8 @@ func (q *Queue) evictPasses() {
 
 func (c *conn) storePasses(passes []Pass) error {
 	for _, p := range passes {
-		err := c.run(`INSERT OR REPLACE INTO passes VALUES (?, ?, ?, ?, ?, ?, ?, ?)`,
-			p.ID, p.digest(), p.Origin, p.NORAD, p.Satellite, p.Start.UnixMilli(), p.End.UnixMilli(), p.Detail)
+		err := c.run(`INSERT OR REPLACE INTO passes VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+			p.ID, p.digest(), p.Origin, p.NORAD, p.Satellite, p.Start.UnixMilli(), p.End.UnixMilli(), p.Outcome, p.Detail)
 		if err != nil {
 			return err
 		}
@@ -66,6 +72,7 @@ func (c *conn) storePasses(passes []Pass) error {
 
 // digest shows a repair whether the pass survived the disk.
 func (p *Pass) digest() int64 {
-	text := fmt.Appendln(nil, p.ID, p.Origin, p.NORAD, p.Satellite, p.Start.UnixMilli(), p.End.UnixMilli(), p.Detail)
+	text := fmt.Appendln(nil, p.ID, p.Origin, p.NORAD, p.Satellite, p.Start.UnixMilli(), p.End.UnixMilli(),
+		p.Outcome, p.Detail)
 	return int64(crc64.Checksum(text, digestTable))
 }

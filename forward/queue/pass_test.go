@@ -161,3 +161,33 @@ func TestARepairRecoversIntactPassesAndTheIndex(t *testing.T) {
 	}
 	checkCounts(t, q)
 }
+
+func TestPassesAreSelectedByOutcomeAndReadBackwardsOverSeveralPages(t *testing.T) {
+	q := open(t, t.TempDir(), Options{})
+	var want []int
+	for n := 1; n <= 900; n++ {
+		p := pass(n)
+		p.Start, p.End = record(n/4).Time, record(n/4).Time // Pages end among equal starts.
+		if p.Outcome = "silent"; n%3 == 0 {
+			p.Outcome = "missed"
+		} else if n/4 >= 10 && n/4 < 200 {
+			want = append(want, n)
+		}
+		q.AddPass(p)
+	}
+	filter := Filter{Outcome: "silent", Since: record(10).Time, Until: record(200).Time}
+	expect(t, "forwards", passIDs(passes(t, q, filter)), want...)
+	filter.NewestFirst = true
+	slices.Reverse(want)
+	expect(t, "backwards", passIDs(passes(t, q, filter)), want...)
+}
+
+func TestAFrameThatIsLabelledLaterMakesItsPassHeard(t *testing.T) {
+	q := open(t, t.TempDir(), Options{})
+	silent, frame := pass(1), held(5, HoldAmbiguous)
+	silent.Outcome, silent.Origin = "silent", frame.Origin
+	q.AddPass(silent)
+	must(t, q.Store([]Record{frame}))
+	must(t, q.Relabel(Filter{}, func(r *Record) { r.Held, r.NORAD = "", silent.NORAD }))
+	expect(t, "heard", passIDs(passes(t, q, Filter{Outcome: PassHeard})), 1)
+}

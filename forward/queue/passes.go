@@ -13,7 +13,7 @@ const (
 )
 
 // Passes yields the committed passes that a filter selects, in order of Start. It
-// uses only Pass, NORAD, Origin, and Since and Until, whose span a pass must overlap.
+// uses only Pass, NORAD, Origin, Outcome, NewestFirst, and Since and Until, whose span a pass must overlap.
 // It reads a page at a time, so a slow caller holds nothing up.
 func (q *Queue) Passes(filter Filter) iter.Seq2[Pass, error] {
 	return func(yield func(Pass, error) bool) {
@@ -57,26 +57,32 @@ func (c *conn) passesAfter(last *Pass, filter Filter) ([]Pass, error) {
 	where.add(filter.NORAD != 0, `norad = ?`, filter.NORAD)
 	where.add(filter.Origin != "", `origin = ?`, filter.Origin)
 	where.add(!filter.Since.IsZero(), `finish >= ?`, filter.Since.UnixMilli())
-	where.add(!filter.Until.IsZero(), `start < ?`, filter.Until.UnixMilli())
+	where.add(filter.Outcome != "", `outcome = ?`, filter.Outcome)
+	order, beyond := `start, id`, `start >= ? AND (start > ? OR id > ?)`
+	if filter.NewestFirst {
+		order, beyond = `start DESC, id DESC`, `start <= ? AND (start < ? OR id < ?)`
+	}
 	if last != nil {
-		start := last.Start.UnixMilli()
-		where.add(true, `start >= ? AND (start > ? OR id > ?)`, start, start, last.ID)
-	} else {
+		where.add(true, beyond, last.Start.UnixMilli(), last.Start.UnixMilli(), last.ID)
+	}
+	// SQLite seeks by only one bound on each side, which must be the page's where there is one.
+	if last == nil || filter.NewestFirst {
 		where.add(!filter.Since.IsZero(), `start >= ? - `+longestPass, filter.Since.UnixMilli())
 	}
-	return c.passes(`WHERE `+where.text()+` ORDER BY start, id LIMIT ?`, append(where.args, passesPerPage)...)
+	where.add(!filter.Until.IsZero() && (last == nil || !filter.NewestFirst), `start < ?`, filter.Until.UnixMilli())
+	return c.passes(`WHERE `+where.text()+` ORDER BY `+order+` LIMIT ?`, append(where.args, passesPerPage)...)
 }
 
 // longestPass says how long before a moment the search for passes that hold it must begin.
 const longestPass = `(SELECT max(finish - start) FROM passes)`
 
 func (c *conn) passes(clauses string, args ...any) (passes []Pass, err error) {
-	const columns = `id, origin, norad, satellite, start, finish, detail,
+	const columns = `id, origin, norad, satellite, start, finish, outcome, detail,
 		(SELECT count(*) FROM frames_by_pass WHERE pass = passes.id)`
 	err = c.rows(`SELECT `+columns+` FROM passes `+clauses, args, func(rows *sql.Rows) error {
 		var p Pass
 		var start, end int64
-		err := rows.Scan(&p.ID, &p.Origin, &p.NORAD, &p.Satellite, &start, &end, &p.Detail, &p.Frames)
+		err := rows.Scan(&p.ID, &p.Origin, &p.NORAD, &p.Satellite, &start, &end, &p.Outcome, &p.Detail, &p.Frames)
 		p.Start, p.End = time.UnixMilli(start).UTC(), time.UnixMilli(end).UTC()
 		passes = append(passes, p)
 		return err
@@ -109,8 +115,17 @@ func (c *conn) findPass(r *Record) error {
 	if !labelled || r.Replayed || r.Pass != 0 {
 		return nil
 	}
-	return c.row(`SELECT coalesce((SELECT id FROM passes WHERE norad = ?1 AND origin = ?2
+	err := c.row(`SELECT coalesce((SELECT id FROM passes WHERE norad = ?1 AND origin = ?2
 			AND start BETWEEN ?3 - ?4 - `+longestPass+` AND ?3 + ?4 AND finish >= ?3 - ?4
 			ORDER BY max(start - ?3, ?3 - finish, 0), id DESC LIMIT 1), 0)`,
 		[]any{r.NORAD, r.Origin, r.Time.UnixMilli(), passMargin.Milliseconds()}, &r.Pass)
+	if err != nil || r.Pass == 0 {
+		return err
+	}
+	unheard, err := c.passes(`WHERE id = ? AND outcome NOT IN ('', ?)`, r.Pass, PassHeard)
+	if err != nil || len(unheard) == 0 {
+		return err
+	}
+	unheard[0].Outcome = PassHeard
+	return c.storePasses(unheard)
 }

@@ -14,7 +14,7 @@ import (
 // they were, so a frame has any width from schema 1's to today's.
 const (
 	firstFrameWidth, frameWidth = 27, 29
-	passWidth                   = 8
+	passWidth                   = 9
 	deliveryWidth               = 8
 )
 
@@ -72,12 +72,13 @@ func (c *conn) restore(row salvage.Row) error {
 }
 
 func (c *conn) restorePass(id int64, v []any) error {
-	if !fits(v, "Iisisiis") {
+	if !fits(v, "Iisisiiss") {
 		return nil
 	}
 	pass := Pass{
 		ID: id, Origin: v[2].(string), NORAD: int(v[3].(int64)), Satellite: v[4].(string),
-		Start: time.UnixMilli(v[5].(int64)), End: time.UnixMilli(v[6].(int64)), Detail: v[7].(string),
+		Start: time.UnixMilli(v[5].(int64)), End: time.UnixMilli(v[6].(int64)),
+		Outcome: v[7].(string), Detail: v[8].(string),
 	}
 	if pass.digest() != v[1] {
 		return nil

@@ -88,10 +88,13 @@ CREATE TABLE passes (
 	satellite TEXT NOT NULL,
 	start INTEGER NOT NULL,
 	finish INTEGER NOT NULL,
+	outcome TEXT NOT NULL,
 	detail TEXT NOT NULL
 );
 CREATE INDEX passes_by_start ON passes (start);
 CREATE INDEX passes_by_satellite ON passes (norad, start);
+CREATE INDEX passes_by_origin ON passes (origin, start);
+CREATE INDEX passes_by_outcome ON passes (outcome, start);
 CREATE INDEX passes_by_length ON passes (finish - start);
 CREATE INDEX passes_by_finish ON passes (finish);
 

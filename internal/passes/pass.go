@@ -32,7 +32,8 @@ type Pass struct {
 	NORAD      int
 	Name       string
 	Start, End time.Time
-	Frames     int // that name it; only in one that was read from the queue
+	Frames     int     // only in one that was read from the queue, or is over
+	Outcome    Outcome // empty until it is over
 	Details
 }
 
@@ -45,6 +46,7 @@ type Details struct {
 	Station      track.Station
 	// Elements are the sets that it used, in turn. There are several if new ones came in mid-pass.
 	Elements []sgp4.Elements
+	Account  Account `json:",omitzero"`
 }
 
 // mostElements bounds the record of a satellite that never sets.
@@ -70,7 +72,7 @@ func (p *Pass) stored() queue.Pass {
 	details, _ := json.Marshal(p.Details) // Its numbers have all been propagated, so none is NaN.
 	return queue.Pass{
 		ID: p.ID, Origin: p.Source, NORAD: p.NORAD, Satellite: p.Name,
-		Start: p.Start, End: p.End, Detail: string(details),
+		Start: p.Start, End: p.End, Outcome: string(p.Outcome), Detail: string(details),
 	}
 }
 
@@ -78,11 +80,12 @@ func (p *Pass) stored() queue.Pass {
 func FromQueue(stored queue.Pass) Pass {
 	p := Pass{
 		ID: stored.ID, Source: stored.Origin, NORAD: stored.NORAD, Name: stored.Satellite,
-		Start: stored.Start, End: stored.End, Frames: stored.Frames,
+		Start: stored.Start, End: stored.End, Frames: stored.Frames, Outcome: Outcome(stored.Outcome),
 	}
 	if json.Unmarshal([]byte(stored.Detail), &p.Details) != nil {
 		p.Details = Details{}
 	}
+	p.Frames = max(p.Frames, p.Account.Frames) // The queue's may have been pruned.
 	return p
 }
 
