@@ -8,8 +8,8 @@ import (
 	"strings"
 )
 
-// placeholders are the names that a pass's command may have in braces.
-var placeholders = []string{"norad", "name", "frequency", "mode", "baud", "aos", "los"}
+// passPlaceholders are the names that a pass's command may have in braces.
+var passPlaceholders = []string{"norad", "name", "frequency", "mode", "baud", "aos", "los"}
 
 var (
 	bracesForm      = regexp.MustCompile(`\{(\w+)\}`)
@@ -17,16 +17,17 @@ var (
 	scriptOption    = regexp.MustCompile(`^-[a-z]*c$`)
 )
 
-func readCommand(t *table) (args []string) {
+func readCommand(t *table, placeholders ...string) (args []string) {
 	if line, single := t.get("command").(string); single && strings.Contains(line, " ") {
 		t.fail("command", `is one line, and no shell splits it; write a list, like [direwolf, -t, "0"]`)
 		return nil
 	}
 	for i, item := range t.items("command", maxEntries) {
 		key := fmt.Sprintf("command[%d]", i)
+		parse := func(text string) (string, error) { return parseArgument(t, text, args, i, placeholders) }
 		if _, braces := item.(map[string]any); braces {
 			t.fail(key, `is read as keys; put it in quotes, like "{norad}"`)
-		} else if arg, ok := convert(t, key, item, func(text string) (string, error) { return parseArgument(t, text, args, i) }); ok {
+		} else if arg, ok := convert(t, key, item, parse); ok {
 			args = append(args, arg)
 		}
 	}
@@ -34,7 +35,7 @@ func readCommand(t *table) (args []string) {
 }
 
 // parseArgument reads the ith item of a command, given the good ones before it.
-func parseArgument(t *table, text string, before []string, i int) (string, error) {
+func parseArgument(t *table, text string, before []string, i int, placeholders []string) (string, error) {
 	interprets := func(arg string) bool { return interpreterForm.MatchString(filepath.Base(arg)) }
 	isScript := slices.ContainsFunc(before, interprets) && scriptOption.MatchString(before[len(before)-1])
 	for _, match := range bracesForm.FindAllStringSubmatch(text, -1) {

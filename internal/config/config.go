@@ -22,6 +22,7 @@ type Config struct {
 	Elements     Elements
 	Decoders     Decoders
 	Sources      []Source
+	Modems       []Modem
 	Destinations []Destination // The SiDS servers.
 	Reporters    []Reporter    // The destinations that are PSK Reporter.
 	Heard        Heard
@@ -91,6 +92,7 @@ func parse(path string, data []byte, needs Section, variables bool) (*Config, er
 	c.Directory, c.Discover = readDirectory(root)
 	c.Decoders = readDecoders(root.table("decoders"))
 	c.Sources = readSources(root.tables("sources", maxEntries))
+	c.Modems = readModems(root.tables("modems", maxEntries))
 	c.KISSServer = readKISSServer(root.table("kiss_server"), c)
 	c.Destinations, c.Reporters = readDestinations(root.tables("destinations", maxEntries))
 	c.Satellites = readSatellites(root.tables("satellites", maxSatellites), c)
@@ -104,7 +106,7 @@ func parse(path string, data []byte, needs Section, variables bool) (*Config, er
 			root.missing(key, fix)
 		}
 	}
-	need(NeedSources, "sources", len(c.Sources), "add your TNC, with a name and either tcp or serial")
+	need(NeedSources, "sources", len(c.Sources), "add your dongle or TNC, with a name and sdr, tcp or serial")
 	need(NeedDestinations, "destinations", len(c.Destinations)+len(c.Reporters), "add a server, with a name and a url")
 	if !c.Discover && !root.faulty["discover"] {
 		need(NeedSatellites, "satellites", len(c.Satellites),

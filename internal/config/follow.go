@@ -42,9 +42,9 @@ type Rotator struct {
 	Park               *[2]track.Degrees
 }
 
-// readFollow returns nil if the source has no such key.
+// readFollow returns nil if the source has no such key, and no SDR.
 func readFollow(source *table, s *Source) *Follow {
-	if source.get("follow") == nil {
+	if source.get("follow") == nil && s.SDR == nil {
 		return nil
 	}
 	t := source.table("follow")
@@ -57,7 +57,7 @@ func readFollow(source *table, s *Source) *Follow {
 		Passband:     optional(t, "passband", 0, width(50, 1_000_000)),
 		Steer:        optional(t, "steer", false, parseBool),
 		Rotator:      readRotator(t),
-		Command:      readCommand(t),
+		Command:      readCommand(t, passPlaceholders...),
 	}
 	if f.Tune && s.Rigctld == "" {
 		source.missing("rigctld", "follow.tune needs it, so write it like 127.0.0.1:4532")

@@ -18,6 +18,7 @@ type Satellite struct {
 	ElementsID    int           // The id that its elements carry.
 	Downlinks     []track.Hertz // The usual one first; empty if unknown.
 	Signal        Signal        // What it sends on them, if that was written.
+	Search        track.Hertz   // How far from its predicted frequency an SDR may find it; 0 for the usual.
 	Priority      int           // In a schedule.
 	IgnoreHorizon bool          // The sky is no evidence for or against it.
 	Match         Match
@@ -73,6 +74,7 @@ func readSatellites(entries []*table, c *Config) (satellites []Satellite) {
 		s.Downlinks = readDownlinks(t)
 		s.Decoder = optional(t, "decoder", "", parseDecoder)
 		s.Signal = optional(t, "mode", Signal{}, parseSignal)
+		s.Search = optional(t, "search", 0, width(1_000, 100_000))
 		s.Priority = optional(t, "priority", 0, between(-1_000_000, 1_000_000))
 		s.IgnoreHorizon = optional(t, "horizon", "use", oneOf("use", "ignore")) == "ignore"
 		if t.get("match") != nil {

@@ -14,7 +14,7 @@ import (
 	"github.com/sidsd/sidsd/track"
 )
 
-// Source is a TNC. Exactly one of TCP, Serial, AGWPE, Listen and Stdin is set.
+// Source is a TNC or an SDR. Exactly one of TCP, Serial, AGWPE, Listen, Stdin and SDR is set.
 type Source struct {
 	Name   string
 	TCP    string // host:port
@@ -24,6 +24,7 @@ type Source struct {
 	AGWPE  string // host:port
 	Listen string // host:port, for modems that connect to us.
 	Stdin  bool
+	SDR    *SDR
 
 	Init     []string // Lines to send on connecting.
 	Checksum string   // "smack", "bpq", "csp", or empty for none.
@@ -32,15 +33,18 @@ type Source struct {
 	RigOffset        track.Hertz // The sky's frequency less the dial's.
 	Band             Band        // What its receiver hears.
 
-	Follow *Follow // Nil if it does not follow the passes.
+	Follow *Follow // Nil if it does not follow the passes. One with an SDR always does.
 
 	Intermittent bool // Its absence is normal, as for a modem that runs for one pass.
 }
 
-// Address says where the TNC is.
+// Address says where the TNC or the SDR is.
 func (s Source) Address() string {
-	if s.Stdin {
+	switch {
+	case s.Stdin:
 		return "standard input"
+	case s.SDR != nil:
+		return s.SDR.address()
 	}
 	return s.TCP + s.Serial + s.AGWPE + s.Listen
 }
@@ -57,6 +61,7 @@ func readSources(entries []*table) (sources []Source) {
 			AGWPE:  optional(t, "agwpe", "", parseHostPort),
 			Listen: optional(t, "listen", "", parseSourceListen),
 			Stdin:  optional(t, "stdin", false, parseBool),
+			SDR:    readSDR(t),
 
 			Init:     list(t, "init", parseInitLine),
 			Checksum: optional(t, "checksum", "", oneOf("none", "smack", "bpq", "csp")),
@@ -67,6 +72,12 @@ func readSources(entries []*table) (sources []Source) {
 			Band:      optional(t, "band", Band{}, ParseBand),
 		}
 		source.Follow = readFollow(t, &source)
+		if source.SDR != nil {
+			checkBesideSDR(t, &source)
+			if len(source.SDR.Command) == 0 {
+				inputs.check(t, "sdr", source.Address(), "only one source can use it, so raise that one's channels")
+			}
+		}
 		checkSharing(t, &source, sources)
 		startsItsModem := source.Follow != nil && len(source.Follow.Command) > 0 && source.Serial == ""
 		source.Intermittent = optional(t, "intermittent", startsItsModem, parseBool)
@@ -85,7 +96,7 @@ func readSources(entries []*table) (sources []Source) {
 
 // checkKind requires one way to reach the TNC, and only the keys that suit it.
 func checkKind(t *table, source Source) {
-	kinds := slices.DeleteFunc([]string{"tcp", "serial", "agwpe", "listen"},
+	kinds := slices.DeleteFunc([]string{"tcp", "serial", "agwpe", "listen", "sdr"},
 		func(key string) bool { return !t.has(key) })
 	if source.Stdin || t.faulty["stdin"] {
 		kinds = append(kinds, "stdin")
@@ -93,7 +104,7 @@ func checkKind(t *table, source Source) {
 	switch {
 	case len(kinds) == 0:
 		t.missing("tcp", `write "tcp: 127.0.0.1:8001" or "serial: `+
-			platform.SerialExample()+`", or use agwpe, listen or stdin`)
+			platform.SerialExample()+`", or use sdr, agwpe, listen or stdin`)
 		return
 	case len(kinds) > 1:
 		t.fail("", "has both %s and %s; keep one, or make two sources", kinds[0], kinds[1])

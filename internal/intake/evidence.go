@@ -64,6 +64,8 @@ func (o *Observation) evidence(forExport bool) string {
 	add("followed_on", int64(o.FollowedOn))
 	word("unconfirmed", string(o.Unconfirmed))
 	add("measured", int64(o.Measured))
+	add("uncertainty", int64(o.Uncertainty))
+	add("snr_tenths", int64(math.Round(o.SNR*10)))
 	word("tuned_by", string(o.TunedBy))
 	flag("rig_lost", o.RigLost)
 	add("last_rig", int64(o.LastRig))
@@ -148,6 +150,10 @@ func (o *Observation) addEvidence(key, value string) (err error) {
 		}
 	case "measured":
 		o.Measured = track.Hertz(whole(48))
+	case "uncertainty":
+		o.Uncertainty = track.Hertz(whole(48))
+	case "snr_tenths":
+		o.SNR = float64(whole(16)) / 10
 	case "tuned_by":
 		if o.TunedBy = Tuner(value); o.TunedBy != BySidsd && o.TunedBy != ByOther {
 			return errEvidence

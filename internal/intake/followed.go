@@ -12,14 +12,18 @@ import (
 const (
 	// sameChannel is how near two downlinks must be for a receiver on one to hear the other.
 	sameChannel track.Hertz = 10_000
-	// transmitterError is how far from its listed frequency a transmitter may be measured.
-	transmitterError track.Hertz = 5_000
+	// MeasuringError is what a calibrated SDR may add to a transmitter's own error, as its crystal drifts.
+	MeasuringError track.Hertz = 2_000
 )
 
 var lapses = map[Lapse]string{
 	RigAway:       "the rig could not be confirmed there; check rigctld and the rig",
 	CommandFailed: `the pass's command was failing; see "sidsd status"`,
 	EarlierPass:   "the modem may still have been giving frames of another pass",
+	SDRAway:       "the SDR gave no samples there",
+	ModemFailed:   "its modem was not running",
+	Overload:      "the computer could not keep up",
+	OtherSignal:   "the signal was not shown to be its own, by frequency or by Doppler shift",
 }
 
 // followed returns the satellite that the schedule gives the frame to, or why it
@@ -66,6 +70,8 @@ func (h *reception) weighChannel(satellite *catalog.Satellite) *hold {
 	const unconfirmed = "%s was being followed, but %s"
 	switch {
 	case h.Unconfirmed == EarlierPass: // That happens between any two passes, while the rig is still on its way.
+		return unidentified(unconfirmed, satellite.Name, lapses[h.Unconfirmed])
+	case h.Unconfirmed == OtherSignal: // A wide search also finds the neighbours, which is no fault.
 		return unidentified(unconfirmed, satellite.Name, lapses[h.Unconfirmed])
 	case h.tuned != 0 && !Listening(h.tuned, h.FollowedOn):
 		return implausible("%s was being followed on %s, but the rig was on %s; "+
@@ -119,11 +125,12 @@ func (h *reception) reaches(satellite *catalog.Satellite, downlink, channel trac
 	if h.Measured == 0 {
 		return distance(downlink, channel) <= sameChannel
 	}
-	if !withinShift(h.Measured, downlink, transmitterError) {
+	slack := satellite.Tolerance + MeasuringError + h.Uncertainty
+	if !withinShift(h.Measured, downlink, slack) {
 		return false
 	}
 	look, err := h.look(satellite, h.Time)
-	return err != nil || distance(look.Doppler(downlink), h.Measured) <= transmitterError
+	return err != nil || distance(look.Doppler(downlink), h.Measured) <= slack
 }
 
 // namesAnother reports whether a frame that no callsign has claimed names a sender

@@ -51,7 +51,10 @@ type Observation struct {
 	// says that the frame may still come from one that was followed before.
 	Unconfirmed Lapse
 
-	Measured track.Hertz // the signal's frequency, by a calibrated SDR; 0 if not measured
+	Measured track.Hertz // the signal's frequency, by an SDR; 0 if there is none
+	// Uncertainty is how far out that may be. It is 0 if a calibrated SDR has seen the signal.
+	Uncertainty track.Hertz
+	SNR         float64 // the signal's strength in dB-Hz, by an SDR; 0 if not measured
 
 	Rig     track.Hertz       // the dial's frequency; 0 if not read
 	TunedBy Tuner             // who set that
@@ -70,6 +73,11 @@ const (
 	RigAway       Lapse = "rig"     // its rig is lost, or elsewhere
 	CommandFailed Lapse = "command" // its command is not running steadily
 	EarlierPass   Lapse = "earlier" // the modem, or what it gives, may be an earlier pass's
+
+	SDRAway     Lapse = "sdr"      // its SDR gives no samples there
+	ModemFailed Lapse = "modem"    // its modem does not run, or does not read
+	Overload    Lapse = "overload" // the computer cannot keep up with it
+	OtherSignal Lapse = "signal"   // a frame's signal was not shown to be the satellite's
 )
 
 // A Tuner is whoever sets a rig. It is empty in frames from before 0.3.0.
@@ -143,7 +151,10 @@ func (o *Observation) Merge(file Observation, sourceNamed bool) {
 	if o.Followed == 0 && o.Unconfirmed == "" {
 		o.Followed, o.FollowedOn, o.Unconfirmed = file.Followed, file.FollowedOn, file.Unconfirmed
 	}
-	o.Measured, o.TunedBy = cmp.Or(o.Measured, file.Measured), cmp.Or(o.TunedBy, file.TunedBy)
+	if o.Measured == 0 {
+		o.Measured, o.Uncertainty, o.SNR = file.Measured, file.Uncertainty, file.SNR
+	}
+	o.TunedBy = cmp.Or(o.TunedBy, file.TunedBy)
 	o.RigLost, o.LastRig = o.RigLost || file.RigLost, cmp.Or(o.LastRig, file.LastRig)
 	o.Neighbour = cmp.Or(o.Neighbour, file.Neighbour)
 	sameFile := o.Replayed && o.Source == file.Source

@@ -28,9 +28,10 @@ type fingerprint struct {
 var fingerprintSeed = maphash.MakeSeed()
 
 // Has reports whether an observation is of the same reception as a recent one, and else
-// remembers it. Times by the station's clock say only when bytes were read, so they show nothing.
+// remembers it. Times by the station's clock say only when bytes were read, so they show nothing,
+// unless an SDR has counted its samples from that.
 func (r *Repeats) Has(o *Observation) bool {
-	if o.TimedBy == ByStation || o.Approximate {
+	if o.TimedBy == ByStation && o.Measured == 0 || o.Approximate {
 		return false
 	}
 	f := fingerprint{maphash.Bytes(fingerprintSeed, o.Data), o.Time.UnixMilli(), o.Followed}

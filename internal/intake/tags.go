@@ -34,7 +34,7 @@ func (h *reception) tag(d *Decision) (warnings []string) {
 	}
 
 	switch d.Downlink = h.downlink(satellite); {
-	case h.Measured != 0:
+	case h.Measured != 0 && h.Uncertainty == 0:
 		record.Frequency = int64(h.Measured)
 	case h.Rig != 0 && h.rigHeardIt(satellite):
 		record.Frequency = int64(h.tuned)
@@ -78,7 +78,7 @@ func FrequencySource(r *queue.Record) string {
 	switch o := Stored(r); {
 	case r.Frequency == 0:
 		return ""
-	case o.Measured != 0:
+	case o.Measured != 0 && o.Uncertainty == 0:
 		return "measured"
 	case o.Rig == 0, o.TunedBy == BySidsd:
 		return "predicted"

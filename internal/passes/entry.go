@@ -30,6 +30,7 @@ type Entry struct {
 	Mode         string        `json:"mode,omitzero"`
 	Baud         float64       `json:"baud,omitzero"`
 	Steering     rotator.Style `json:"steering,omitzero"`
+	Modem        string        `json:"modem,omitzero"` // of an SDR's channel
 }
 
 func (s *Slot) entry(source string) (_ Entry, takesPart bool) {
@@ -38,7 +39,7 @@ func (s *Slot) entry(source string) (_ Entry, takesPart bool) {
 		Source: source, NORAD: s.NORAD, Name: s.Name,
 		Start: display.Time{Time: s.Start}, End: display.Time{Time: s.End},
 		Downlink: downlink.Frequency, MaxElevation: display.Hundredths(float64(s.MaxElevation)), Priority: s.Priority,
-		Mode: downlink.Mode, Baud: downlink.Baud, Steering: s.Steering.Style,
+		Mode: downlink.Mode, Baud: downlink.Baud, Steering: s.Steering.Style, Modem: downlink.Modem.Name,
 	}, takesPart
 }
 
@@ -46,11 +47,12 @@ func (s *Slot) entry(source string) (_ Entry, takesPart bool) {
 // at from starts then, and the last is given to its end unless that is hours away.
 func Entries(ctx context.Context, c *catalog.Catalog, from, to time.Time) (entries []Entry) {
 	for _, g := range Groups(c.Config) {
-		for _, slot := range g.Schedule(ctx, g.Targets(c, from), from, to) {
-			if slot.Start = later(slot.Start, from); slot.End.Sub(to) > margin/2 {
-				slot.End = to
-			}
-			for _, source := range g.Sources {
+		schedule := g.Schedule(ctx, g.Targets(c, from), from, to)
+		for _, source := range g.Sources {
+			for _, slot := range schedule.of(source.Name) {
+				if slot.Start = later(slot.Start, from); slot.End.Sub(to) > margin/2 {
+					slot.End = to
+				}
 				if entry, ok := slot.entry(source.Name); ok {
 					entries = append(entries, entry)
 				}

@@ -1,7 +1,10 @@
 package passes
 
 import (
+	"cmp"
 	"context"
+	"iter"
+	"math"
 	"slices"
 	"sort"
 	"sync/atomic"
@@ -58,7 +61,7 @@ type Follower struct {
 type plan struct {
 	made    time.Time
 	targets []Target
-	slots   []Slot
+	Schedule
 }
 
 // Run follows until ctx ends, and then releases the radios and the rotator.
@@ -111,11 +114,11 @@ func (f *Follower) replan(ctx context.Context, targets []Target, now time.Time) 
 		return false
 	}
 	// It starts a little back, so that the slot which has just ended is known.
-	slots := f.Group.Schedule(ctx, targets, now.Add(-lead), now.Add(planLength))
+	schedule := f.Group.Schedule(ctx, targets, now.Add(-lead), now.Add(planLength))
 	if ctx.Err() != nil {
 		return false
 	}
-	f.plan.Store(&plan{made: now, targets: targets, slots: slots})
+	f.plan.Store(&plan{made: now, targets: targets, Schedule: schedule})
 	return true
 }
 
@@ -131,6 +134,7 @@ type moment struct {
 	active   bool      // neither of those, and there is a plan
 	coming   []Slot    // those that are not over
 	lastEnd  time.Time // of the slot before them
+	sdrs     map[string]SDRPlan
 }
 
 func (f *Follower) moment() moment {
@@ -139,9 +143,9 @@ func (f *Follower) moment() moment {
 	if !trusted || !p.covers(now) {
 		return m
 	}
-	over := sort.Search(len(p.slots), func(i int) bool { return p.slots[i].End.After(now) })
-	if m.coming, m.active = p.slots[over:], !m.released; over > 0 {
-		m.lastEnd = p.slots[over-1].End
+	over := sort.Search(len(p.Slots), func(i int) bool { return p.Slots[i].End.After(now) })
+	if m.coming, m.sdrs, m.active = p.Slots[over:], p.SDRs, !m.released; over > 0 {
+		m.lastEnd = p.Slots[over-1].End
 	}
 	return m
 }
@@ -154,12 +158,39 @@ func (m moment) within(d time.Duration) *Slot {
 	return &m.coming[0]
 }
 
-// prepared returns the slots that the radios are set up for.
-func (m moment) prepared() []*Slot {
-	if slot := m.within(lead); slot != nil {
-		return []*Slot{slot}
+// ahead yields the slots that a source may take part in and that are not over, in order of their start.
+func (m moment) ahead(source string) iter.Seq[*Slot] {
+	slots := (&Schedule{Slots: m.coming, SDRs: m.sdrs}).of(source)
+	return func(yield func(*Slot) bool) {
+		for i := range slots {
+			if slots[i].End.After(m.now) && !yield(&slots[i]) {
+				return
+			}
+		}
 	}
-	return nil
+}
+
+// prepared returns the slots that a source's radio is set up for, the most valuable first.
+func (m moment) prepared(source *Source) (slots []*Slot) {
+	channels := 1
+	if source.SDR != nil {
+		channels = source.SDR.Channels
+	}
+	for slot := range m.ahead(source.Name) {
+		if !m.active || len(slots) == channels || slot.Start.Sub(m.now) > lead {
+			break
+		}
+		slots = append(slots, slot)
+	}
+	steered := m.within(lead)
+	value := func(s *Slot) float64 {
+		if steered != nil && steered.NORAD == s.NORAD {
+			return math.Inf(1)
+		}
+		return float64(s.Priority) + float64(s.MaxElevation)/100
+	}
+	slices.SortStableFunc(slots, func(a, b *Slot) int { return cmp.Compare(value(b), value(a)) })
+	return slots
 }
 
 // Aim returns the position that the rotator belongs in now, if any. It is always within its limits.
@@ -201,8 +232,11 @@ type Outlook struct {
 // Outlook returns a source's, with up to so many entries of the plan.
 func (f *Follower) Outlook(source string, entries int) Outlook {
 	m, o := f.moment(), Outlook{Doing: Waiting, Plan: []Entry{}}
-	for i := 0; i < len(m.coming) && len(o.Plan) < entries; i++ {
-		if entry, ok := m.coming[i].entry(source); ok {
+	for slot := range m.ahead(source) {
+		if len(o.Plan) == entries {
+			break
+		}
+		if entry, ok := slot.entry(source); ok {
 			o.Plan = append(o.Plan, entry)
 		}
 	}
@@ -214,7 +248,8 @@ func (f *Follower) Outlook(source string, entries int) Outlook {
 	case !m.active:
 		o.Doing = Planning
 	}
-	for _, slot := range m.prepared() {
+	member := slices.IndexFunc(f.Group.Sources, func(s Source) bool { return s.Name == source })
+	for _, slot := range m.prepared(&f.Group.Sources[member]) {
 		if channel, takesPart := f.Group.channel(slot, source); takesPart && o.Channel == nil {
 			o.Doing, o.Channel = Following, &channel
 		}

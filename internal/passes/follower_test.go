@@ -22,7 +22,7 @@ func TestAFollowerGoesByTheClockThePauseAndTheElements(t *testing.T) {
 		first, other := catalogOf(t, madeUp(t, 1, 1)[0]), catalogOf(t, madeUp(t, 2, 1)[0])
 		w := &fakeDaemon{catalog: first}
 		uhf := &fakeRadio{daemon: w}
-		slot := group.Schedule(t.Context(), madeUp(t, 1, 1), epoch, dayEnd)[0]
+		slot := group.Schedule(t.Context(), madeUp(t, 1, 1), epoch, dayEnd).Slots[0]
 		core, logs := observer.New(zap.InfoLevel)
 		f := &Follower{
 			Group: group, Daemon: w, Radios: map[string]radio.Radio{"uhf": uhf},

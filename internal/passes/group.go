@@ -26,6 +26,7 @@ type Source struct {
 	RigOffset    track.Hertz // the sky's frequency less the dial's
 	// Passive is set if nothing is tuned, steered or started for it. The schedule then says nothing of what it hears.
 	Passive bool
+	SDR     *config.SDR // nil unless it has one, and so hears several satellites at once
 }
 
 // Groups returns a config's sources that follow. Those that share a rotator which
@@ -45,7 +46,7 @@ func Groups(cfg *config.Config) (groups []Group) {
 		f, into := source.Follow, &groups[bySteerer[steerer]]
 		into.Sources = append(into.Sources, Source{
 			Name: source.Name, MinElevation: f.MinElevation, Tunes: f.Tune, RigOffset: source.RigOffset,
-			Passive: !f.Tune && len(f.Command) == 0 && group.Rotator == nil,
+			Passive: !f.Tune && len(f.Command) == 0 && group.Rotator == nil && source.SDR == nil, SDR: source.SDR,
 		})
 	}
 	return groups
@@ -66,6 +67,7 @@ func (g *Group) channel(slot *Slot, source string) (_ radio.Channel, takesPart b
 	return radio.Channel{
 		NORAD: slot.NORAD, Name: slot.Name, Station: g.Station, Orbit: slot.Orbit,
 		Downlink: downlink.Frequency, Signal: downlink.Signal, Start: slot.Start, End: slot.End,
+		Modem: downlink.Modem, Tolerance: slot.Tolerance,
 	}, takesPart
 }
 

@@ -28,35 +28,59 @@ type candidate struct {
 	rank int // twice the priority, less one if it never sets
 }
 
-// Schedule returns, in order, the slots that have some part between from and to.
-// Passes of a higher priority are booked first, and the rest share what is left.
-// If ctx ends, the result is of no use.
-func (g *Group) Schedule(ctx context.Context, targets []Target, from, to time.Time) []Slot {
+// A Schedule is what a group follows.
+type Schedule struct {
+	Slots []Slot             // one at a time, in order; none for an SDR that steers no antenna
+	SDRs  map[string]SDRPlan // by source, for those that hear more than that
+}
+
+// of returns the slots that a source may take part in, in order of their start.
+func (s *Schedule) of(source string) []Slot {
+	if plan, isSDR := s.SDRs[source]; isSDR {
+		return plan.Slots
+	}
+	return s.Slots
+}
+
+// Schedule returns the slots that have some part between from and to. Passes of a higher
+// priority are booked first, and the rest share what is left. If ctx ends, the result is of no use.
+func (g *Group) Schedule(ctx context.Context, targets []Target, from, to time.Time) Schedule {
 	day := newTimetable(g, from.Add(-margin).Truncate(tick), to.Add(margin))
 	ranks := map[int][]*candidate{}
 	for _, target := range targets {
 		if ctx.Err() != nil {
-			return nil
+			return Schedule{}
 		}
 		for _, p := range g.candidates(target, day.start, day.time(len(day.taken))) {
 			ranks[p.rank] = append(ranks[p.rank], p)
 		}
 	}
+	var all []*candidate
 	var booked []candidate
 	for _, rank := range slices.Backward(slices.Sorted(maps.Keys(ranks))) {
-		booked = append(booked, day.book(ranks[rank])...)
+		if all = append(all, ranks[rank]...); g.Rotator != nil || g.Sources[0].SDR == nil {
+			booked = append(booked, day.book(ranks[rank])...)
+		}
 	}
 	slices.SortFunc(booked, func(a, b candidate) int { return a.Start.Compare(b.Start) })
 	if g.Rotator != nil {
 		booked = g.steer(booked)
 	}
-	var slots []Slot
+	outside := func(s Slot) bool { return !s.End.After(from) || !s.Start.Before(to) }
+	schedule := Schedule{SDRs: map[string]SDRPlan{}}
 	for _, p := range booked {
-		if p.End.After(from) && p.Start.Before(to) {
-			slots = append(slots, p.Slot)
+		if !outside(p.Slot) {
+			schedule.Slots = append(schedule.Slots, p.Slot)
 		}
 	}
-	return slots
+	for i := range g.Sources {
+		if source := &g.Sources[i]; source.SDR != nil {
+			plan := day.planSDR(source, all, booked)
+			plan.Slots = slices.DeleteFunc(plan.Slots, outside)
+			schedule.SDRs[source.Name] = plan
+		}
+	}
+	return schedule
 }
 
 func (g *Group) candidates(target Target, from, to time.Time) (passes []*candidate) {

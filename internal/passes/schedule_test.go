@@ -21,7 +21,7 @@ func TestALoneSatelliteGetsItsPassesWhole(t *testing.T) {
 		same := func(s Slot, p track.Pass) bool {
 			return s.Start.Sub(p.AOS).Abs() < time.Second && s.End.Sub(p.LOS).Abs() < time.Second && s.EndsAtLOS
 		}
-		if slots := g.Schedule(t.Context(), targets, epoch, dayEnd); len(passes) == 0 || !slices.EqualFunc(slots, passes, same) {
+		if slots := g.Schedule(t.Context(), targets, epoch, dayEnd).Slots; len(passes) == 0 || !slices.EqualFunc(slots, passes, same) {
 			t.Errorf("above %v°: got %v, want %v", least, slots, passes)
 		}
 	}
@@ -33,11 +33,11 @@ func TestSchedulesKeepTheRules(t *testing.T) {
 	for seed, mast := range []*rotator.Mechanics{nil, newMast(360, 90), newMast(450, 180), newMast(360, 0), newMast(200, 150), shifted} {
 		targets, g := madeUp(t, uint64(seed), 30), newGroup(mast)
 		targets[0].Priority, targets[1].Priority, targets[2].Priority = 10, 5, -1
-		slots := g.Schedule(t.Context(), targets, epoch, dayEnd)
+		slots := g.Schedule(t.Context(), targets, epoch, dayEnd).Slots
 		if len(slots) < 50 {
 			t.Fatalf("mast %v: only %d slots", mast, len(slots))
 		}
-		for _, alone := range g.Schedule(t.Context(), targets[:1], epoch, dayEnd) {
+		for _, alone := range g.Schedule(t.Context(), targets[:1], epoch, dayEnd).Slots {
 			if !slices.ContainsFunc(slots, func(s Slot) bool { return s.Start.Equal(alone.Start) && s.End.Equal(alone.End) }) {
 				t.Errorf("mast %v: the first priority lost some of its pass at %v", mast, alone.Start)
 			}
@@ -67,10 +67,10 @@ func TestSchedulesKeepTheRules(t *testing.T) {
 func TestThePlanHardlyDependsOnWhenItIsMade(t *testing.T) {
 	testenv.Slow(t)
 	targets, g := madeUp(t, 7, 60), newGroup(newMast(450, 180))
-	first := g.Schedule(t.Context(), targets, epoch, dayEnd)
+	first := g.Schedule(t.Context(), targets, epoch, dayEnd).Slots
 	for i := 5; i < len(first); i += 20 {
 		middle := first[i].Start.Add(first[i].End.Sub(first[i].Start) / 2)
-		if again := g.Schedule(t.Context(), targets, middle, middle.Add(time.Hour)); again[0].NORAD != first[i].NORAD {
+		if again := g.Schedule(t.Context(), targets, middle, middle.Add(time.Hour)).Slots; again[0].NORAD != first[i].NORAD {
 			t.Errorf("a restart at %v leaves %s for %s", middle, first[i].Name, again[0].Name)
 		}
 	}
@@ -79,8 +79,8 @@ func TestThePlanHardlyDependsOnWhenItIsMade(t *testing.T) {
 func TestASatelliteThatNeverSetsFillsTheGaps(t *testing.T) {
 	g := newGroup(nil)
 	low, stationary := madeUp(t, 1, 1), targetsIn(t, []byte(ommHeader+ommRow(99, 1.0027, 0.05, 0, 326)))
-	alone := g.Schedule(t.Context(), low, epoch, dayEnd)
-	if both := g.Schedule(t.Context(), append(stationary, low...), epoch, dayEnd); len(both) != 2*len(alone)+1 {
+	alone := g.Schedule(t.Context(), low, epoch, dayEnd).Slots
+	if both := g.Schedule(t.Context(), append(stationary, low...), epoch, dayEnd).Slots; len(both) != 2*len(alone)+1 {
 		t.Errorf("%d passes and their gaps make %d slots", len(alone), len(both))
 	}
 }
@@ -90,7 +90,7 @@ func TestRadiosOfAGroupTakeWhatEachCanHear(t *testing.T) {
 	g.Sources = append(g.Sources, Source{Name: "vhf", MinElevation: 20}, Source{Name: "deaf"})
 	targets[0].Downlinks["vhf"] = Downlink{Frequency: 145_900_000}
 	counts := map[int]int{}
-	for _, slot := range g.Schedule(t.Context(), targets, epoch, dayEnd) {
+	for _, slot := range g.Schedule(t.Context(), targets, epoch, dayEnd).Slots {
 		if counts[len(slot.Downlinks)]++; (slot.MaxElevation >= 20) != (len(slot.Downlinks) == 2) {
 			t.Errorf("a pass of %.0f° has %v", slot.MaxElevation, slot.Downlinks)
 		}

@@ -36,10 +36,13 @@ func (f *Follower) follow(m moment) {
 	for i := range f.Group.Sources {
 		source := &f.Group.Sources[i]
 		var channels []radio.Channel
-		for _, slot := range m.prepared() {
+		for _, slot := range m.prepared(source) {
 			channel, takesPart := f.Group.channel(slot, source.Name)
 			if !takesPart {
 				continue
+			}
+			if plan, isSDR := m.sdrs[source.Name]; isSDR {
+				channel.Centre = plan.centreAt(m.now)
 			}
 			channels = append(channels, channel)
 			same := func(s *session) bool { return s.source == source && s.channel.Continues(&channel) }
@@ -51,7 +54,7 @@ func (f *Follower) follow(m moment) {
 			}
 		}
 		// The records come first, so that the radio's first frame finds its pass.
-		defer f.tell(source, channels, m.released)
+		defer f.tell(source, channels, m)
 	}
 	for _, s := range before {
 		f.leave(s, m)
@@ -66,8 +69,14 @@ func (f *Follower) follow(m moment) {
 	f.sessions = append(f.sessions, fresh...)
 }
 
-func (f *Follower) tell(source *Source, channels []radio.Channel, released bool) {
-	if r := f.Radios[source.Name]; released || source.Passive {
+func (f *Follower) tell(source *Source, channels []radio.Channel, m moment) {
+	for _, s := range f.sessions {
+		same := func(c radio.Channel) bool { return s.source == source && c.Continues(&s.channel) }
+		if i := slices.IndexFunc(channels, same); i >= 0 {
+			channels[i].Pass = s.pass
+		}
+	}
+	if r := f.Radios[source.Name]; m.released || source.Passive {
 		r.Release()
 	} else {
 		r.Want(channels)

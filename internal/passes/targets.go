@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/radio/modem"
 	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/track"
 )
@@ -16,6 +17,7 @@ type Target struct {
 	NORAD     int
 	Name      string
 	Priority  int
+	Tolerance track.Hertz
 	Orbit     track.Orbit
 	Downlinks map[string]Downlink // by the name of each source that can hear it
 }
@@ -24,11 +26,12 @@ type Target struct {
 type Downlink struct {
 	Frequency track.Hertz
 	config.Signal
+	Modem modem.Choice // only for an SDR
 }
 
 func (t Target) equal(other Target) bool {
 	return t.NORAD == other.NORAD && t.Name == other.Name && t.Priority == other.Priority &&
-		t.Orbit == other.Orbit && maps.Equal(t.Downlinks, other.Downlinks)
+		t.Tolerance == other.Tolerance && t.Orbit == other.Orbit && maps.Equal(t.Downlinks, other.Downlinks)
 }
 
 // Targets returns the satellites that a group can hear and has elements for: the
@@ -49,8 +52,9 @@ func (g *Group) Targets(c *catalog.Catalog, now time.Time) (targets []Target) {
 			}
 		}
 		if len(downlinks) > 0 {
-			targets = append(targets,
-				Target{NORAD: s.NORAD, Name: s.Name, Priority: s.Priority, Orbit: orbit, Downlinks: downlinks})
+			targets = append(targets, Target{
+				NORAD: s.NORAD, Name: s.Name, Priority: s.Priority, Tolerance: s.Tolerance, Orbit: orbit, Downlinks: downlinks,
+			})
 		}
 	}
 	return targets
@@ -71,9 +75,9 @@ func downlinkFor(source *config.Source, s *catalog.Satellite) (best Downlink, ok
 		decoded := slices.IndexFunc(signals, source.Follow.Decodes)
 		switch {
 		case d.Data() && decoded >= 0:
-			return Downlink{d.Frequency, signals[decoded]}, true
+			return Downlink{Frequency: d.Frequency, Signal: signals[decoded]}, true
 		case !d.Data() && !s.DownlinksListed && !ok:
-			best, ok = Downlink{d.Frequency, signals[0]}, true
+			best, ok = Downlink{Frequency: d.Frequency, Signal: signals[0]}, true
 		}
 	}
 	return best, ok

@@ -17,6 +17,7 @@ import (
 
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/intake"
+	"github.com/sidsd/sidsd/internal/radio/modem"
 	"github.com/sidsd/sidsd/internal/radio/process"
 	"github.com/sidsd/sidsd/internal/radio/rig"
 	"github.com/sidsd/sidsd/track"
@@ -45,12 +46,26 @@ type Channel struct {
 	Downlink   track.Hertz
 	Signal     config.Signal
 	Start, End time.Time
+
+	// Only an SDR goes by these.
+	Pass      int64
+	Modem     modem.Choice
+	Tolerance track.Hertz // how far from the prediction the signal may be
+	Centre    track.Hertz // of the window that is planned for now
+}
+
+// InWindow reports whether an SDR hears a whole pass of a signal: clear of the window's
+// edges, where its filter falls off, and of the spike in its middle.
+func InWindow(centre track.Hertz, rate int, downlink, width track.Hertz) bool {
+	const widestShift, spike = 38_000, 15_000
+	off, reach := max(downlink-centre, centre-downlink), downlink/widestShift+width/2
+	return off+reach <= track.Hertz(rate)*5/12 && off-reach >= spike
 }
 
 // Continues reports whether another channel is the same pass by a newer plan, so that new
 // elements do not restart the modem.
 func (c *Channel) Continues(other *Channel) bool {
-	same := c.NORAD == other.NORAD && c.Downlink == other.Downlink && c.Signal == other.Signal
+	same := c.NORAD == other.NORAD && c.Downlink == other.Downlink && c.Signal == other.Signal && c.Modem == other.Modem
 	return same && c.Start.Before(other.End) && other.Start.Before(c.End)
 }
 
@@ -71,6 +86,11 @@ func (c *Channel) Dial(t time.Time, step, offset track.Hertz) (_ track.Hertz, ok
 type ChannelState struct {
 	Channel
 	Unconfirmed intake.Lapse // empty if it is
+
+	// Only an SDR has these.
+	Err       error       // why it is not
+	Frequency track.Hertz // where it listens now
+	Seen      *Sighting   // nil unless the satellite's signal has been seen in this pass
 }
 
 // State is how a radio has fared. Its moments are on the monotonic clock.
@@ -78,6 +98,7 @@ type State struct {
 	Link
 	Channels []ChannelState
 	Rig      rig.State
+	SDR      *SDRState // nil for a TNC
 
 	CommandSince time.Time // zero unless a pass's command is meant to run
 	// CommandErr is why it last stopped. It is kept until the next pass, so that a person sees it.
@@ -98,6 +119,9 @@ type Host struct {
 	// Hear takes each frame, with what the radio knows of it, and when its last byte was read.
 	// Time is set only if a modem gave it. Hear must not keep o, nor wait for the network.
 	Hear func(o *intake.Observation, read time.Time)
+	// Revise shows revise the source's frames that are held and were heard since some time,
+	// and judges those again for which it says true.
+	Revise func(since time.Time, revise func(*intake.Observation) bool)
 	// Now returns the time by the station's clock.
 	Now func() time.Time
 	// Command returns a program to be run, with its folder and its environment.

@@ -94,7 +94,7 @@ func (t *TNC) State() State {
 		state.Rig = t.rig.State()
 	}
 	if w := t.wanted; w != nil {
-		state.Channels = []ChannelState{{w.Channel, t.lapse(time.Now(), state.Rig)}}
+		state.Channels = []ChannelState{{Channel: w.Channel, Unconfirmed: t.lapse(time.Now(), state.Rig)}}
 		state.CommandSince = w.commandSince
 	}
 	if t.command != nil {

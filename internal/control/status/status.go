@@ -46,7 +46,7 @@ type Report struct {
 	Problems       []string  `json:"problems"`
 }
 
-// A Source is a TNC. Its counts run from the daemon's start.
+// A Source is a TNC or an SDR. Its counts run from the daemon's start.
 type Source struct {
 	Name         string       `json:"name"`
 	Address      string       `json:"address"`
@@ -63,6 +63,7 @@ type Source struct {
 	RotatorError string `json:"rotator_error,omitzero"`
 	// Follow is set for a source that follows the passes, while the daemon runs.
 	Follow *Follow `json:"follow,omitzero"`
+	SDR    *SDR    `json:"sdr,omitzero"`
 
 	following *config.Follow
 }

@@ -39,6 +39,13 @@ func (r *Report) WriteText(out io.Writer) error {
 	for _, line := range r.followingLines() {
 		row("Following:", line)
 	}
+	for _, s := range r.Sources {
+		if s.SDR != nil && s.Connected {
+			for _, line := range s.SDR.describe() {
+				row("SDR:", s.Name+": "+line)
+			}
+		}
+	}
 	if r.KISSServer != nil {
 		row("KISS server:", r.KISSServer.describe())
 	}

@@ -3,6 +3,7 @@
 package process
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -40,6 +41,12 @@ type Command struct {
 
 	// Simulate, if it is set, is called in place of starting the program, and returns when that would end.
 	Simulate func(ctx context.Context, args []string) error
+
+	// These may be nil. Without Stdout, that goes to the log with the program's complaints.
+	Stdin, Stdout *os.File
+	Files         []*os.File    // its descriptors from 3 on
+	OnStart       func(pid int) // The caller may then close its copies of the files.
+	OnLine        func(string)  // takes each line that it prints, in place of the log
 
 	failure atomic.Pointer[error]
 }
@@ -79,6 +86,14 @@ func (c *Command) Keep(ctx context.Context) {
 	}
 }
 
+// Once runs the program until it stops or ctx ends, and says why it stopped. Its process group has then been ended.
+func (c *Command) Once(ctx context.Context) error {
+	out := newOutput(c.Log, c.Label+": "+programName(c.Args[0]))
+	defer out.sumUp()
+	out.divert = c.OnLine
+	return c.run(ctx, out)
+}
+
 // run runs the program once, and says why it stopped.
 func (c *Command) run(ctx context.Context, out *output) error {
 	if c.Simulate != nil {
@@ -93,7 +108,10 @@ func (c *Command) run(ctx context.Context, out *output) error {
 	defer reader.Close()
 	cmd := exec.Command(c.Args[0], c.Args[1:]...)
 	cmd.Dir, cmd.Env = c.Dir, append([]string{}, c.Env...) // With nil it would get all of ours.
-	cmd.Stdout, cmd.Stderr = writer, writer
+	cmd.Stdout, cmd.Stderr, cmd.ExtraFiles = cmp.Or(c.Stdout, writer), writer, c.Files
+	if c.Stdin != nil {
+		cmd.Stdin = c.Stdin
+	}
 
 	runtime.LockOSThread() // Linux signals the child when the thread that started it ends.
 	defer runtime.UnlockOSThread()
@@ -101,6 +119,9 @@ func (c *Command) run(ctx context.Context, out *output) error {
 	_ = writer.Close()
 	if err != nil {
 		return Explain(c.Args[0], err)
+	}
+	if c.OnStart != nil {
+		c.OnStart(cmd.Process.Pid)
 	}
 	exited, lastLine := make(chan struct{}), make(chan string, 1)
 	go func() { lastLine <- out.read(reader) }()

@@ -29,6 +29,7 @@ type output struct {
 	label   string
 	limiter *rate.Limiter
 	skipped atomic.Int64
+	divert  func(line string) // takes the lines in place of the log; may be nil
 }
 
 func newOutput(log *zap.Logger, label string) *output {
@@ -59,9 +60,12 @@ func (o *output) read(stream io.Reader) (last string) {
 }
 
 func (o *output) post(line string) {
-	if o.limiter.Allow() {
+	switch {
+	case o.divert != nil:
+		o.divert(line)
+	case o.limiter.Allow():
 		o.log.Info(o.label + ": " + line)
-	} else {
+	default:
 		o.skipped.Add(1)
 	}
 }

@@ -10,6 +10,9 @@ import (
 	"github.com/sidsd/sidsd/track"
 )
 
+// transmitterError is how far from its listed frequency an ordinary transmitter may be.
+const transmitterError track.Hertz = 5_000
+
 // A Satellite is a config's entry with what the lists add, or one that only they have.
 type Satellite struct {
 	Name       string
@@ -20,10 +23,11 @@ type Satellite struct {
 	Decoder    string     // the name of its Kaitai Struct definition, if it has one
 	Status     string     // as in package directory
 
-	Priority      int      // in a schedule
-	IgnoreHorizon bool     // the sky is no evidence for or against it
-	ForwardTo     []string // names in Config.Destinations; empty to store only
-	ReportTo      []string // names in Config.Reporters
+	Tolerance     track.Hertz // how far from its predicted frequency it may really be
+	Priority      int         // in a schedule
+	IgnoreHorizon bool        // the sky is no evidence for or against it
+	ForwardTo     []string    // names in Config.Destinations; empty to store only
+	ReportTo      []string    // names in Config.Reporters
 
 	// What the user did not write is weaker evidence, and changes with the lists.
 	IDListed, CallsignsListed, DownlinksListed, DecoderListed bool
@@ -105,6 +109,11 @@ func (s *Satellite) MaySendFrames(fits func(track.Hertz) bool) bool {
 	return slices.ContainsFunc(s.Downlinks, sends)
 }
 
+// HasID reports whether an id is the one that is sent, or one that some list gives it.
+func (s *Satellite) HasID(id int) bool {
+	return id == s.NORAD || s.listed != nil && (s.listed.NORAD == id || slices.Contains(s.listed.OtherIDs, id))
+}
+
 // Living reports whether the lists think that it is in orbit and works, or do not say.
 func (s *Satellite) Living() bool {
 	return s.Status == directory.Alive || s.Status == directory.Unknown
@@ -115,7 +124,7 @@ func newSatellite(entry *config.Satellite, listed *directory.Satellite) *Satelli
 	s := &Satellite{
 		Name: entry.Name, NORAD: entry.NORAD, ElementIDs: elements.IDs{First: entry.ElementsID},
 		Match: entry.Match, Decoder: entry.Decoder, Status: directory.Unknown,
-		Priority: entry.Priority, IgnoreHorizon: entry.IgnoreHorizon,
+		Tolerance: max(entry.Search, transmitterError), Priority: entry.Priority, IgnoreHorizon: entry.IgnoreHorizon,
 		ForwardTo: entry.ForwardTo, ReportTo: entry.ReportTo, listed: listed,
 	}
 	for _, frequency := range entry.Downlinks {

@@ -2,7 +2,11 @@
 // stored format: a later release must find what an earlier one wrote.
 package statefolder
 
-import "path/filepath"
+import (
+	"crypto/sha256"
+	"fmt"
+	"path/filepath"
+)
 
 // A Folder is the path of a state folder. Package queue, a library, is given the
 // folder itself, and keeps there the files named queue.* and deliver-*.lock.
@@ -47,6 +51,27 @@ func (f Folder) Decoders(hash string) string { return f.path("decoders", "from-"
 
 // Heard is the folder of PSK Reporter's last answers.
 func (f Folder) Heard() string { return f.path("heard") }
+
+// FailedModems has the satellites that a modem could not start for.
+func (f Folder) FailedModems() string { return f.path("failed-modems.json") }
+
+// Calibration has what is known of the crystal of a source's SDR.
+func (f Folder) Calibration(source string) string {
+	return f.path("calibration-" + short(source) + ".json")
+}
+
+// Recordings is the folder of a source's passes as SigMF.
+func (f Folder) Recordings(source string) string { return f.path("recordings", short(source)) }
+
+// Waterfalls is the folder of each Waterfall.
+func (f Folder) Waterfalls() string { return f.path("waterfalls") }
+
+// Waterfall is the picture of a pass that an SDR heard: a grey PNG with time downwards, from the
+// pass's start to its end, and 48 kHz across, around the predicted frequency.
+func (f Folder) Waterfall(pass int64) string { return f.path("waterfalls", fmt.Sprint(pass, ".png")) }
+
+// short stands for a name that may not suit a file.
+func short(name string) string { return fmt.Sprintf("%.4x", sha256.Sum256([]byte(name))) }
 
 // Received is a receiver's database, unless it is told another.
 func (f Folder) Received() string { return f.path("received.db") }
