@@ -1,0 +1,9 @@
+//go:build !linux
+
+package modem
+
+import "os"
+
+func unreadBytes(*os.File) (n int, known bool) { return 0, false }
+
+func computing(int) bool { return false }
