@@ -67,8 +67,8 @@ type plan struct {
 // Run follows until ctx ends, and then releases the radios and the rotator.
 func (f *Follower) Run(ctx context.Context) {
 	if f.Rotator != nil {
-		f.Rotator.Steer(f.Aim)
-		defer f.Rotator.Steer(nil)
+		f.Rotator.Steer(f.Group.Rotator, f.Aim)
+		defer f.Rotator.Release()
 	}
 	// Planning takes many seconds on a small computer, and must not hold up a pass's start or end.
 	planned := make(chan struct{}, 1)

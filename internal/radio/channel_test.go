@@ -110,9 +110,10 @@ func TestWhatARadioVouchesFor(t *testing.T) {
 			{func(b *bench) { b.dial = "437000000" }, 500 * time.Millisecond, intake.EarlierPass}, {nothing, while, ""},
 		},
 		"a rig that cannot be read": {
-			{func(b *bench) { b.unread = true }, while, intake.EarlierPass}, first,
+			{nothing, while, intake.EarlierPass}, first,
 			{func(b *bench) { b.refuses = true }, while, intake.RigAway},
 		},
+		"a rig that stops reading": {first, {func(b *bench) { b.unread = true }, time.Second, intake.RigAway}},
 		"a failing command": {
 			{func(b *bench) { b.broken = true; b.want(1) }, while, intake.CommandFailed},
 			{func(b *bench) { b.broken = false }, 2 * while, ""},
@@ -125,7 +126,7 @@ func TestWhatARadioVouchesFor(t *testing.T) {
 					t.Fatal(err)
 				}
 				var got intake.Lapse
-				b := &bench{orbit: orbit, dial: "437000000"}
+				b := &bench{orbit: orbit, dial: "437000000", unread: name == "a rig that cannot be read"}
 				follow := &config.Follow{Tune: true, Command: []string{"modem"}}
 				b.TNC = NewTNC(config.Source{TCP: modemAddress, Rigctld: rigAddress, Follow: follow}, Host{
 					Hear: func(o *intake.Observation, _ time.Time) { got = o.Unconfirmed },

@@ -16,8 +16,12 @@
 //	WatchRig      \chk_vfo, f
 //	TuneRig       those, and t (which reads the PTT), F, M
 //	WatchRotator  p
-//	SteerRotator  that, and P, S
-//	RotatorLimits \dump_state
+//	SteerRotator  that, and P, S; so does SteerMast
+//	ReadLimits    \dump_state; so does RotatorLimits
+//
+// A device is set whether or not it can be read, and at its own pace: one question is
+// open at a time. A late answer is reported with an error that wraps os.ErrDeadlineExceeded,
+// and is still waited for. What is read is held against what was set.
 package hamlib
 
 import "errors"
@@ -33,3 +37,9 @@ var ErrTransmitting = errors.New("it is transmitting")
 // ErrUnread is wrapped by the error of a rig that answers, but cannot say where it is.
 // The frequency that comes with it is the one that the rig last accepted, or 0.
 var ErrUnread = errors.New("it cannot report its frequency")
+
+// ErrNoPosition is the same for a rotator. No direction comes with it.
+var ErrNoPosition = errors.New("it cannot report its position")
+
+// ErrNotStopped is wrapped by the last report on a rotator that was set going and could not be stopped.
+var ErrNotStopped = errors.New("it may still be turning, since the order to stop was not confirmed")

@@ -75,7 +75,13 @@ func TestRotatorDirectionsAreNormalised(t *testing.T) {
 }
 
 func read(text string) ([]float64, error) {
-	return readAnswer(extended, "", bufio.NewScanner(strings.NewReader(text)), []string{"Frequency"})
+	lines := bufio.NewScanner(strings.NewReader(text))
+	return readAnswer(extended, "", func() (string, error) {
+		if !lines.Scan() {
+			return "", errClosed
+		}
+		return strings.TrimSpace(lines.Text()), nil
+	}, []string{"Frequency"})
 }
 
 func TestOnlyAWholeAnswerGivesAValue(t *testing.T) {

@@ -6,23 +6,22 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"net"
 	"os"
-	"strconv"
 	"strings"
 	"time"
 
-	"github.com/sidsd/sidsd/internal/support/escape"
 	"github.com/sidsd/sidsd/internal/support/neterror"
 	"github.com/sidsd/sidsd/internal/support/network"
 )
 
 const (
-	timeout  = 2 * time.Second // for each answer
+	// timeout is when an answer is late, for a server that has been quick so far.
+	timeout = 2 * time.Second
+	// slowest is the most that a slow server's habit adds to that.
+	slowest = 15 * time.Second
+	// maxLines is more than any answer has.
 	maxLines = 16
-	// settleTime is how long the rest of a refusal may take to arrive.
-	settleTime = 300 * time.Millisecond
 )
 
 // A dialect is the form of a server's commands and answers.
@@ -34,155 +33,179 @@ const (
 	plain
 )
 
-var errClosed = errors.New("it closed the connection")
-
-// A refusal is the code of an answer that is an error. The session can go on.
-type refusal string
-
-func (r refusal) Error() string {
-	return "it answered with Hamlib's error " + string(r) + "; check that the device is switched on and connected"
-}
-
-// notSet makes a refusal into an ErrNotSet, and passes any other error on.
-func notSet(err error, what, fix string) error {
-	if code, refused := errors.AsType[refusal](err); refused {
-		return fmt.Errorf("%w: it refused %s with Hamlib's error %s; %s", ErrNotSet, what, string(code), fix)
-	}
-	return err
-}
-
-// A session is one connection to a server.
-type session struct {
-	conn    net.Conn
-	lines   *bufio.Scanner
+// Manners are what the greeting has shown of a server.
+type manners struct {
 	dialect dialect
+	vfo     string // follows the letter of each command
+	// terse is set for a plain server that may say nothing at all to a command that it does not know.
+	terse bool
+	// exclusive is set for one that may keep other clients waiting while it has one.
+	exclusive bool
 }
 
-// dial connects, until ctx ends or hangUp is called.
+var (
+	errClosed  = errors.New("it closed the connection")
+	errEndless = errors.New("its answer does not end; check that this is Hamlib's port")
+)
+
+// lateness is how long an answer has failed to come. It is an os.ErrDeadlineExceeded.
+type lateness time.Duration
+
+func (l lateness) Error() string {
+	return fmt.Sprintf("no answer before the timeout of %v; check that the device is switched on, "+
+		"that this is Hamlib's port, and that no other program holds it", time.Duration(l).Round(time.Second))
+}
+
+func (lateness) Unwrap() error { return os.ErrDeadlineExceeded }
+
+// A session is one connection to a server. After the greeting it has one question open at a time, and
+// waits for a late answer: the server would work through the question even if nobody listened any more.
+type session struct {
+	manners
+	late  func(error)   // is told when an answer is overdue; may be nil
+	limit time.Duration // how much longer it is then waited for
+
+	done    <-chan struct{}
+	conn    net.Conn
+	lines   chan string
+	readErr error // set before lines is closed
+
+	delay    time.Duration   // that of the slowest answer of late
+	busy     bool            // a question is open
+	held     string          // the first line of the answer to the greeting's reading
+	stray    bool            // plain answers to the greeting may come before the next extended one
+	answered map[string]bool // by letter: whether a terse server answers it, if that is known
+}
+
+// dial connects. Waiting ends with ctx, and the connection with hangUp.
 func (s *session) dial(ctx context.Context, address string) (hangUp func(), _ error) {
 	conn, err := network.Dial(&net.Dialer{Timeout: timeout})(ctx, "tcp", address)
 	if err != nil {
 		return nil, neterror.Plain(err)
 	}
-	s.conn, s.lines = conn, bufio.NewScanner(conn)
-	stop := context.AfterFunc(ctx, func() { _ = conn.Close() })
+	lines := make(chan string, maxLines)
+	s.done, s.conn, s.lines, s.busy = ctx.Done(), conn, lines, false
+	go func() {
+		defer close(lines)
+		scanner := bufio.NewScanner(conn)
+		for scanner.Scan() && scanner.Err() == nil { // A line that a failure cut short is handed over too.
+			if line := strings.TrimSpace(scanner.Text()); line != "" {
+				lines <- line
+			}
+		}
+		if s.readErr = errClosed; errors.Is(scanner.Err(), bufio.ErrTooLong) {
+			s.readErr = errEndless
+		}
+	}()
 	return func() {
-		stop()
 		_ = conn.Close()
+		for range lines { //nolint:revive // The reader ends once nothing holds it up.
+		}
 	}, nil
 }
 
-// ask sends a command, such as "f" or "F 145825000", in the server's dialect. It
-// returns the named numbers of the answer, in the order that the server gives
-// them; a command that only sets something has none. The first command finds the
-// dialect and may be sent twice, so it should be one that reads.
-func (s *session) ask(command string, names ...string) ([]float64, error) {
-	sent := "+" + command
-	if s.dialect == plain {
-		sent = command
-	}
-	first, err := s.askLine(sent)
-	if err != nil {
-		return nil, err
-	}
-	if s.dialect == undecided {
-		// An extended answer starts by repeating the command, even if that fails.
-		if _, bare := number(first); bare || strings.HasPrefix(first, "RPRT") {
-			s.dialect = plain
-			if err := s.settle(); err != nil {
-				return nil, err
-			}
-			return s.ask(command, names...)
-		}
-		s.dialect = extended
-	}
-	return readAnswer(s.dialect, first, s.lines, names)
-}
+// patience is when an answer is late.
+func (s *session) patience() time.Duration { return timeout + min(s.delay, slowest) }
 
-// askLine sends a line as it is, and returns the first line of the answer.
-func (s *session) askLine(line string) (string, error) {
-	if err := s.conn.SetDeadline(time.Now().Add(timeout)); err != nil {
-		return "", err
-	}
-	if _, err := io.WriteString(s.conn, line+"\n"); err != nil {
-		return "", explain(err)
-	}
-	return nextLine(s.lines)
-}
-
-// settle discards whatever else arrives. A server that takes "+f" for two
-// commands answers twice, and each later answer would then be read one late.
-func (s *session) settle() error {
-	if err := s.conn.SetDeadline(time.Now().Add(settleTime)); err != nil {
-		return err
-	}
-	s.lines = bufio.NewScanner(s.conn)
-	if _, err := io.Copy(io.Discard, s.conn); !errors.Is(err, os.ErrDeadlineExceeded) {
+func (s *session) send(line string) error {
+	s.busy = true
+	_ = s.conn.SetWriteDeadline(time.Now().Add(timeout)) // If that fails, so does the write.
+	switch _, err := io.WriteString(s.conn, line+"\n"); {
+	case errors.Is(err, os.ErrDeadlineExceeded):
+		return lateness(timeout)
+	case err != nil:
 		return errClosed
 	}
 	return nil
 }
 
-// explain takes the failure of a read or a write; nil is the end of the stream.
-func explain(err error) error {
-	switch {
-	case errors.Is(err, os.ErrDeadlineExceeded):
-		return fmt.Errorf("no answer before the timeout of %v; "+
-			"check that this is Hamlib's port, and that no other program holds it", timeout)
-	case errors.Is(err, bufio.ErrTooLong):
-		return errEndless
+// within returns the next line, or "" if none comes in some time.
+func (s *session) within(d time.Duration) (string, error) {
+	timer := time.NewTimer(d)
+	defer timer.Stop()
+	select {
+	case line, open := <-s.lines:
+		if !open {
+			return "", s.readErr
+		}
+		return line, nil
+	case <-timer.C:
+		return "", nil
+	case <-s.done:
+		return "", context.Canceled
 	}
-	return errClosed
 }
 
-var errEndless = errors.New("its answer does not end; check that this is Hamlib's port")
-
-func nextLine(lines *bufio.Scanner) (string, error) {
-	// A line that a failure cut short is handed over too, with the error already set.
-	if !lines.Scan() || lines.Err() != nil {
-		return "", explain(lines.Err())
-	}
-	return strings.TrimSpace(lines.Text()), nil
-}
-
-// readAnswer reads on from an answer's first line, and returns the numbers with
-// the given names, which must all be there. An extended answer names its values
-// and ends in RPRT. A plain one is either its values, a line each, or RPRT.
-func readAnswer(d dialect, line string, lines *bufio.Scanner, names []string) (_ []float64, err error) {
-	fields := map[string]string{}
-	for i := range maxLines {
-		if code, last := strings.CutPrefix(line, "RPRT "); last && code != "0" {
-			return nil, refusal(escape.Printable(code, 20))
-		} else if last {
-			return numbers(fields, names)
-		}
-		name, value, _ := strings.Cut(line, ":")
-		if d == plain && i < len(names) {
-			name, value = names[i], line
-		}
-		if fields[name] = value; d == plain && i+1 == len(names) {
-			return numbers(fields, names)
-		}
-		if line, err = nextLine(lines); err != nil {
-			return nil, err
+// next returns the next line, even if it is late.
+func (s *session) next() (string, error) {
+	patience := s.patience()
+	line, err := s.within(patience)
+	if line == "" && err == nil {
+		s.overdue(patience)
+		if line, err = s.within(s.limit); line == "" && err == nil {
+			err = lateness(patience)
 		}
 	}
-	return nil, errEndless
+	return line, err
 }
 
-func numbers(fields map[string]string, names []string) (values []float64, _ error) {
-	for _, name := range names {
-		value, ok := number(fields[name])
-		if !ok {
-			return nil, fmt.Errorf("its answer has no %s; check that rigctld and rotctld are not swapped", name)
-		}
-		values = append(values, value)
+func (s *session) overdue(patience time.Duration) {
+	if s.late != nil {
+		s.late(lateness(patience))
 	}
-	return values, nil
 }
 
-// number takes a decimal comma too: some builds print in the system's locale.
-func number(text string) (float64, bool) {
-	value, err := strconv.ParseFloat(strings.Replace(strings.TrimSpace(text), ",", ".", 1), 64)
-	return value, err == nil && !math.IsNaN(value) && !math.IsInf(value, 0)
+// spell writes a command, such as "f" or "F 145825000", as a dialect has it.
+func (s *session) spell(d dialect, command string) string {
+	command = command[:1] + s.vfo + command[1:]
+	if d != extended {
+		return command
+	}
+	return "+" + command
+}
+
+// ask sends a command, and returns the named numbers of the answer. One that only sets something has none.
+func (s *session) ask(command string, names ...string) ([]float64, error) {
+	began := time.Now()
+	first, err := s.firstLine(command)
+	if err != nil {
+		return nil, err
+	}
+	values, err := readAnswer(s.dialect, first, s.next, names)
+	if err == nil || refused(err) {
+		s.busy, s.delay = false, max(time.Since(began), s.delay*9/10)
+	}
+	return values, err
+}
+
+// firstLine sends a command, and waits until its answer starts.
+func (s *session) firstLine(command string) (line string, err error) {
+	if s.held != "" {
+		line, s.held = s.held, ""
+		return line, nil
+	}
+	letter := command[:1]
+	answers, known := s.answered[letter]
+	if known && !answers && letter != "F" && letter != "P" && letter != "S" { // Those are worth a wait.
+		return "", ignored
+	}
+	for range len(s.lines) { // What nobody asked for would be taken for the answer.
+		<-s.lines
+	}
+	if err := s.send(s.spell(s.dialect, command)); err != nil {
+		return "", err
+	}
+	if s.terse && !answers {
+		line, err = s.within(s.patience())
+		if s.answered[letter] = line != ""; line == "" && err == nil {
+			s.busy, err = false, ignored
+		}
+		return line, err
+	}
+	line, err = s.next()
+	for i := 0; s.stray && err == nil && !strings.Contains(line, ":") && i < maxLines; i++ {
+		line, err = s.next()
+	}
+	s.stray = false
+	return line, err
 }

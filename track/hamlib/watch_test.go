@@ -21,11 +21,15 @@ func TestCommandsWorkInEveryDialect(t *testing.T) {
 		"refuses": {"+f": "RPRT 1\n", "f": "7\n", "F 8": "RPRT 0\n", "p": "1\n2\n"},
 		"splits":  {"+f": "RPRT 1\n6\n", "f": "7\n", "F 8": "RPRT 0\n", "p": "1\n2\n"},
 	} {
-		conn, err := net.Dial("tcp", script(t, answers))
+		var s session
+		answers[`\chk_vfo`] = "0\n"
+		hangUp, err := s.dial(t.Context(), script(t, answers))
 		if err != nil {
 			t.Fatal(err)
 		}
-		s := session{conn: conn, lines: bufio.NewScanner(conn)}
+		if err := s.greet("f", nil); err != nil {
+			t.Fatal(err)
+		}
 		frequency, readErr := s.ask("f", "Frequency")
 		_, setErr := s.ask("F 8")
 		direction, pairErr := s.ask("p", "A", "E")
@@ -33,7 +37,7 @@ func TestCommandsWorkInEveryDialect(t *testing.T) {
 		if !slices.Equal(got, []float64{7, 1, 2}) || err != nil {
 			t.Errorf("%s: got %v, %v", name, got, err)
 		}
-		conn.Close()
+		hangUp()
 	}
 }
 

@@ -29,6 +29,8 @@ func (l *Log) Report(err error) {
 		l.State("up", zap.InfoLevel, "source %s: reading %s at %s", l.source, l.program, l.address)
 	case errors.Is(err, hamlib.ErrNotSet):
 		l.State("refusing", zap.WarnLevel, "source %s: %s: %v", l.source, l.program, err)
+	case errors.Is(err, hamlib.ErrNotStopped):
+		l.State("turning", zap.WarnLevel, "source %s: %s: %v", l.source, l.program, err)
 	case errors.Is(err, hamlib.ErrDisplaced):
 		l.State("displaced", zap.WarnLevel, failure, l.source, l.program, err)
 	default:

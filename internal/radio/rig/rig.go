@@ -31,14 +31,20 @@ type State struct {
 	Dial   track.Hertz
 	Read   time.Time // zero if the last attempt failed
 	Jumped time.Time // when the dial was last found far from the reading before; zero if never
-	Err    error     // There may be a reading too, if it only could not be set.
+	// Err is why it cannot be counted on: it is lost, refuses its settings, or accepts them and stays
+	// elsewhere. There may be a reading too. One that is tuned and only cannot be read has no Err.
+	Err error
 
 	Transmitting bool
+
+	// interval is the time since the reading before, if sidsd tunes the rig. Nobody else then moves the dial
+	// of a rig that is too slow to be read often, and a late answer soon clears Read.
+	interval time.Duration
 }
 
 // Near returns the dial at a moment, or 0 if that is not known.
 func (s State) Near(moment time.Time) track.Hertz {
-	if s.Read.IsZero() || moment.Sub(s.Read).Abs() > freshReading {
+	if s.Read.IsZero() || moment.Sub(s.Read).Abs() > max(freshReading, 2*s.interval) {
 		return 0
 	}
 	return s.Dial
@@ -62,7 +68,7 @@ func (r *Rig) Run(ctx context.Context, want func() (hamlib.Tuning, bool), log *l
 		if want != nil && err == hamlib.ErrUnread { //nolint:errorlint // Wrapped, it comes with a refusal.
 			err = nil
 		}
-		r.note(dial, err)
+		r.note(dial, err, want != nil)
 		log.Report(err)
 	}
 	if want == nil {
@@ -72,11 +78,14 @@ func (r *Rig) Run(ctx context.Context, want func() (hamlib.Tuning, bool), log *l
 	}
 }
 
-func (r *Rig) note(dial track.Hertz, err error) {
+func (r *Rig) note(dial track.Hertz, err error, tuned bool) {
 	last := r.State()
 	next := &State{Dial: last.Dial, Jumped: last.Jumped, Err: err}
 	if dial != 0 && (err == nil || errors.Is(err, hamlib.ErrNotSet)) {
 		next.Dial, next.Read = dial, time.Now()
+		if tuned && !last.Read.IsZero() {
+			next.interval = max(next.Read.Sub(last.Read), last.interval/2)
+		}
 		if last.Dial != 0 && max(dial-last.Dial, last.Dial-dial) > jump {
 			next.Jumped = next.Read
 		}

@@ -68,7 +68,7 @@ func TestShutdownStopsOnlyARotatorThatWasSetGoing(t *testing.T) {
 	for steered, want := range map[bool][]string{true: {"+P 90.00 45.00", "+S"}, false: nil} {
 		synctest.Test(t, func(t *testing.T) {
 			orders, r := make(rotctld, 100), New("127.0.0.1:1")
-			r.Steer(func() (Position, bool) { return Position{90, 45}, steered })
+			r.Steer(newMast(360, 90), func() (Position, bool) { return Position{90, 45}, steered })
 			stop := wait.Background(network.Simulated(t.Context(), orders), func(ctx context.Context) {
 				r.Run(ctx, linklog.New(zap.NewNop(), "uhf", "rotctld", "127.0.0.1:1"))
 			})
@@ -81,7 +81,7 @@ func TestShutdownStopsOnlyARotatorThatWasSetGoing(t *testing.T) {
 			for len(orders) > 0 {
 				got = append(got, <-orders)
 			}
-			if !slices.Equal(got, want) {
+			if !slices.Equal(slices.Compact(got), want) {
 				t.Errorf("got %q, want %q", got, want)
 			}
 		})
