@@ -17,6 +17,7 @@ import (
 type Follow struct {
 	MinElevation track.Degrees // Of a pass's peak.
 	Modes        []Signal      // What its modem decodes; empty for anything.
+	Blocked      []Obstacle    // What hides the sky from its antenna.
 
 	Tune     bool
 	Step     track.Hertz
@@ -51,6 +52,7 @@ func readFollow(source *table, s *Source) *Follow {
 	f := &Follow{
 		MinElevation: optional(t, "min_elevation", 0, angle(0, 90)),
 		Modes:        list(t, "modes", parseSignal),
+		Blocked:      readBlocked(t),
 		Tune:         optional(t, "tune", false, parseBool),
 		Step:         optional(t, "step", 10, width(1, 25_000)),
 		RigMode:      optional(t, "rig_mode", "", parseRigMode),

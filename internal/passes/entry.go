@@ -80,4 +80,4 @@ func WriteSchedule(w io.Writer, entries []Entry) error {
 
 // NothingToFollow is the advice for a source with an empty schedule.
 const NothingToFollow = "check that a satellite has elements, and a downlink with data in the source's band " +
-	"that fits follow.modes, and that follow.min_elevation is not too high"
+	"that fits follow.modes, and that follow.min_elevation, follow.blocked and the rotator's limits leave some sky"

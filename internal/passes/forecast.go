@@ -17,6 +17,8 @@ type Prediction struct {
 	Satellite *catalog.Satellite
 	Station   track.Station
 	Orbit     track.Orbit
+
+	heard Downlink // what the station would hear of it; zero if none of its sources can
 }
 
 // predict returns a satellite's passes in a window; with an error, those that came before it.
@@ -88,7 +90,7 @@ func (f *Forecast) Passes(c *catalog.Catalog, s *catalog.Satellite, now time.Tim
 	var passes []Prediction
 	for _, p := range known.found {
 		if over := !p.LOS.IsZero() && !p.LOS.After(now); !over && !p.AOS.After(until) {
-			p.Satellite = s // The catalog may be a later one.
+			p.Satellite, p.heard = s, heardBy(c.Config, s) // The catalog may be a later one.
 			passes = append(passes, p)
 		}
 	}

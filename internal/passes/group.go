@@ -22,6 +22,7 @@ type Group struct {
 type Source struct {
 	Name         string
 	MinElevation track.Degrees // of a pass's peak
+	View         config.View
 	Tunes        bool
 	RigOffset    track.Hertz // the sky's frequency less the dial's
 	// Passive is set if nothing is tuned, steered or started for it. The schedule then says nothing of what it hears.
@@ -46,6 +47,7 @@ func Groups(cfg *config.Config) (groups []Group) {
 		f, into := source.Follow, &groups[bySteerer[steerer]]
 		into.Sources = append(into.Sources, Source{
 			Name: source.Name, MinElevation: f.MinElevation, Tunes: f.Tune, RigOffset: source.RigOffset,
+			View:    cfg.View(&source),
 			Passive: !f.Tune && len(f.Command) == 0 && group.Rotator == nil && source.SDR == nil, SDR: source.SDR,
 		})
 	}

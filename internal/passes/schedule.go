@@ -22,7 +22,8 @@ const (
 	margin = 2 * time.Hour
 )
 
-// A candidate is a pass that some source of the group can take, as a slot of its whole length.
+// A candidate is a pass that some source of the group can take, as a slot of all that its antenna
+// can see without a long break.
 type candidate struct {
 	Slot
 	rank int // twice the priority, less one if it never sets
@@ -100,7 +101,7 @@ func (g *Group) candidates(target Target, from, to time.Time) (passes []*candida
 			}
 		}
 		if len(p.Downlinks) > 0 {
-			passes = append(passes, p)
+			passes = append(passes, g.visibleParts(p)...)
 		}
 	}
 	return passes

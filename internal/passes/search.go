@@ -37,6 +37,7 @@ func (s Search) Find(c *catalog.Catalog, satellite *catalog.Satellite) ([]View, 
 			}
 		}
 		if pass.MaxElevation >= s.MinElevation {
+			pass.heard = heardBy(c.Config, satellite)
 			passes = append(passes, pass.View())
 		}
 	}

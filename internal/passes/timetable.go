@@ -133,5 +133,7 @@ func (t *timetable) extend(p *piece, now int, recent []ending) {
 			}
 		}
 	}
-	p.total += tick.Seconds() * worth(look.Elevation) * float64(len(o.Downlinks))
+	for range t.seeing(&o.Target, look) {
+		p.total += tick.Seconds() * worth(look.Elevation)
+	}
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/escape"
 	"github.com/sidsd/sidsd/track"
@@ -34,9 +35,34 @@ type View struct {
 	culminationFrequency int64 // all that there is to tune to if it never rises or sets
 }
 
+// heardBy returns the downlink that the first source which can hear a satellite would be on.
+func heardBy(cfg *config.Config, s *catalog.Satellite) (none Downlink) {
+	for i := range cfg.Sources {
+		source := &cfg.Sources[i]
+		if followed, ok := downlinkFor(source, s); ok {
+			return followed
+		}
+		if d := s.DownlinkIn(source.Band); source.Follow == nil && s.AudibleOn(source) {
+			return Downlink{Frequency: d.Frequency, Signal: d.Signals()[0]}
+		}
+	}
+	for i := range cfg.Sources { // None decodes it, but one may have the band.
+		if d := s.DownlinkIn(cfg.Sources[i].Band); d.Frequency != 0 {
+			return Downlink{Frequency: d.Frequency, Signal: d.Signals()[0]}
+		}
+	}
+	return none
+}
+
+// downlink is the one that is shown: what the station would hear, or else the satellite's usual one.
+func (pass *Prediction) downlink() Downlink {
+	usual := pass.Satellite.UsualDownlink()
+	return cmp.Or(pass.heard, Downlink{Frequency: usual.Frequency, Signal: usual.Signals()[0]})
+}
+
 // View returns what is shown of a prediction.
 func (pass *Prediction) View() View {
-	satellite, downlink := pass.Satellite, pass.Satellite.UsualDownlink()
+	satellite, downlink := pass.Satellite, pass.downlink()
 	at := func(t time.Time) (when *display.Time, azimuth *float64, frequency int64) {
 		if t.IsZero() {
 			return nil, nil, 0
@@ -49,7 +75,7 @@ func (pass *Prediction) View() View {
 		return &display.Time{Time: t}, azimuth, int64(look.Doppler(downlink.Frequency))
 	}
 	p := View{
-		NORAD: satellite.NORAD, Name: satellite.Name, Signal: downlink.Signals()[0],
+		NORAD: satellite.NORAD, Name: satellite.Name, Signal: downlink.Signal,
 		Culmination: display.Time{Time: pass.Culmination}, MaxElevation: display.Hundredths(float64(pass.MaxElevation)),
 	}
 	p.AOS, p.AOSAzimuth, p.AOSFrequency = at(pass.AOS)

@@ -110,7 +110,12 @@ func (w *windowPlanner) bids(passes []*candidate, steered []candidate) (bids []*
 }
 
 // worthOf is what a second of a satellite counts for, in some direction.
-func (w *windowPlanner) worthOf(_ *Target, look track.Look) float64 { return worth(look.Elevation) }
+func (w *windowPlanner) worthOf(_ *Target, look track.Look) float64 {
+	if !w.source.sees(look) {
+		return 0
+	}
+	return worth(look.Elevation)
+}
 
 // mostRanks bounds the weights, so that the least of them still shows in a sum.
 const mostRanks = 6
