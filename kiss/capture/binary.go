@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+
+	"github.com/sidsd/sidsd/internal/ax25"
 )
 
 const (
@@ -32,6 +34,7 @@ var signatures = []struct {
 	{regexp.MustCompile(`^\xD0\xCF\x11\xE0`), "an Office document", "save the sheet as CSV"},
 	{regexp.MustCompile(`(?s)^(7z\xBC\xAF|Rar!\x1A|\xFD7zXZ|BZh\d1AY|\x28\xB5\x2F\xFD|\x1F\x8B\x08|.{257}ustar[\x00 ])`), "an archive", "unpack it first"},
 	{regexp.MustCompile(`(?s)^(\x89PNG|\xFF\xD8\xFF[\xDB\xE0-\xEF]|GIF8[79]a|II\*\x00|MM\x00\*|RIFF....WEBP|BM....\x00{4})`), "an image", chooseFile},
+	{regexp.MustCompile(`^(\xD4\xC3\xB2\xA1|\xA1\xB2\xC3\xD4|\x4D\x3C\xB2\xA1|\n\r\r\n.\x00)`), "a pcap file", chooseFile},
 	{regexp.MustCompile(`^%PDF-`), "a PDF document", chooseFile},
 	{regexp.MustCompile(`^(\x7FELF|MZ[\x90\x78\x50]\x00|[\xCE\xCF]\xFA\xED\xFE)`), "a program", chooseFile},
 	{regexp.MustCompile(`^SQLite format 3\x00`), "an SQLite database", "export its frames as KISS or CSV"},
@@ -55,6 +58,10 @@ func refuseOtherFormats(head []byte) error {
 // looksLikeKISS weighs the evidence, roughly in bits, that the C0 bytes in
 // head are delimiters. Any binary file has some, and one in sixteen of them is
 // followed by the type byte of a data frame.
+//
+// In a file of CCSDS packets, C0 00 is in every header, and cutting there gives what
+// looks like frames. So unless the file is delimited at its ends, most frames must
+// show by themselves that they start where they seem to.
 func looksLikeKISS(head []byte) bool {
 	parts := bytes.Split(head, []byte{fend})
 	if len(parts) < 3 || isUTF16(head) {
@@ -64,12 +71,13 @@ func looksLikeKISS(head []byte) bool {
 	if len(greeting) > 0 && !slices.ContainsFunc(head, isControl) {
 		return false // C0 is a letter in the Windows code pages.
 	}
-	var bits, good, bad int
-	if len(greeting) == 0 || len(greeting) > 3 && !slices.ContainsFunc(greeting,
-		func(b byte) bool { return b > '~' || isControl(b) }) {
+	var bits, good, bad, proven int
+	greets := len(greeting) > 3 && !slices.ContainsFunc(greeting, func(b byte) bool { return b > '~' || isControl(b) })
+	if len(greeting) == 0 || greets {
 		bits += 10
 	}
-	if len(tail) == 0 || tail[0] == 0 || string(bytes.TrimSpace(tail)) == "" {
+	closed := len(bytes.TrimSpace(tail)) == 0
+	if closed || tail[0] == 0 {
 		bits += 8
 	}
 	for i, part := range parts[1 : len(parts)-1] {
@@ -82,13 +90,20 @@ func looksLikeKISS(head []byte) bool {
 			bad++
 		} else if weight > 0 {
 			good++
-			if len(parts[i]) == 0 && i > 0 {
-				bits += 8 // It has an opening delimiter of its own.
+			ownDelimiter := len(parts[i]) == 0 && i > 0
+			if ownDelimiter {
+				bits += 8
+			}
+			if _, err := ax25.Parse(part[1:]); err == nil || ownDelimiter || weight == timestampEvidence {
+				proven++
 			}
 		}
 	}
-	return bits >= 22 && good > 0 && 2*good >= bad
+	anchored := len(greeting) == 0 || greets && closed || 2*proven >= good
+	return anchored && bits >= 22 && good > 0 && 2*good >= bad
 }
+
+const timestampEvidence = 24
 
 func frameEvidence(part []byte) int {
 	escapes := bytes.Count(part, []byte{fesc})
@@ -96,7 +111,7 @@ func frameEvidence(part []byte) int {
 	case escapes != bytes.Count(part, []byte{fesc, 0xDC})+bytes.Count(part, []byte{fesc, 0xDD}):
 		return -3
 	case bytes.HasPrefix(part, []byte{9, 0, 0}) && len(part)-escapes == 9:
-		return 24
+		return timestampEvidence
 	case part[0] == 0:
 		return 8
 	case part[0]&0x0F == 0, bytes.HasPrefix(part, []byte{fesc, 0xDC}):

@@ -8,15 +8,14 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
-	"time"
 
 	"github.com/sidsd/sidsd/kiss"
 )
 
-// A layout is a form that gives a length line and then numbered rows of hex.
+// A layout is a form that gives a header line and then numbered rows of hex.
 type layout struct {
 	format      Format
-	header      *regexp.Regexp // time, length
+	header      *regexp.Regexp // time, length; GetKISS+ has the time on the line before, and no length
 	row         *regexp.Regexp // offset, hex
 	base, first int            // of the offsets
 }
@@ -32,15 +31,22 @@ var (
 		header: regexp.MustCompile(`(?i)^[\s"]*(\d.{0,40}UTC):\s*\[(\d+) Bytes KISS Frame`),
 		row:    regexp.MustCompile(`^[\s"]*(\d+)\s+>\s(.*)`),
 	}
+	getKISS = &layout{
+		format: GetKISS, base: 16,
+		header: regexp.MustCompile(`(?i)^[\s"]*Packet\snumber\b()()`),
+		row:    hexdump.row,
+	}
 	wrappedRow = regexp.MustCompile(`(?i)^[\s"]*1\s+>\s+C0\s`)
 
-	errNoHeader   = errors.New("rows of hex have no length line before them; restore it from the original")
-	errNotWrapped = errors.New("the hex is not one whole KISS data frame; restore it from the original")
+	errNoHeader = errors.New("rows of hex have no header line before them; restore it from the original")
 )
 
 func findBlocks(sample []string) (*layout, error) {
 	if slices.ContainsFunc(sample, hexdump.header.MatchString) {
 		return hexdump, nil
+	}
+	if slices.ContainsFunc(sample, getKISS.header.MatchString) && slices.ContainsFunc(sample, getKISS.row.MatchString) {
+		return getKISS, nil
 	}
 	if !slices.ContainsFunc(sample, dump.header.MatchString) {
 		return nil, nil
@@ -86,12 +92,18 @@ func (b *block) addRow(offset int, hex string, line int) {
 	}
 }
 
+// isShort reports whether more rows should follow.
+func (b *block) isShort() bool {
+	return len(b.data) < b.want || b.want == unstated && bytes.Count(b.data, []byte{fend}) < 2
+}
+
 // blocks holds each frame until the next begins, so that a row too many shows
 // as well as a row too few.
 type blocks struct {
 	*layout
 	in      *lines
 	open    *block
+	before  string // the line before the one that is being taken
 	pending error
 }
 
@@ -105,13 +117,14 @@ func (b *blocks) next() (Frame, error) {
 		if err != nil {
 			last := b.open
 			b.open = nil
-			if last == nil || !errors.Is(err, io.EOF) && len(last.data) < last.want {
+			if last == nil || !errors.Is(err, io.EOF) && last.isShort() {
 				return Frame{}, err
 			}
 			b.pending = err
 			return b.finish(last)
 		}
-		if done := b.take(line); done != nil {
+		done := b.take(line)
+		if b.before = line; done != nil {
 			return b.finish(done)
 		}
 	}
@@ -122,7 +135,9 @@ func (b *blocks) take(line string) (done *block) {
 	if m := b.header.FindStringSubmatch(line); m != nil {
 		next := &block{line: b.in.number, stamp: m[1]}
 		var err error
-		if next.want, err = strconv.Atoi(m[2]); err != nil || next.want > maxLine {
+		if b.format == GetKISS {
+			next.stamp, next.want = stripLine(b.before), unstated
+		} else if next.want, err = strconv.Atoi(m[2]); err != nil || next.want > maxLine {
 			next.err = kiss.ErrTooLong
 		}
 		done, b.open = b.open, next
@@ -139,7 +154,9 @@ func (b *blocks) take(line string) (done *block) {
 	if b.open == nil || int(offset) == b.first && b.open.rows > 0 {
 		done, b.open = b.open, &block{line: b.in.number, err: errNoHeader}
 	}
-	b.open.addRow(int(offset)-b.first, stripLine(m[2]), b.in.number)
+	if hex := stripLine(m[2]); hex != "" || b.format != GetKISS { // It ends a full row with an empty one.
+		b.open.addRow(int(offset)-b.first, hex, b.in.number)
+	}
 	return done
 }
 
@@ -148,12 +165,14 @@ func (b *blocks) finish(done *block) (Frame, error) {
 	err := done.err
 	switch {
 	case err != nil:
+	case b.format == GetKISS:
+		frame, err = done.timedFrame()
 	case len(done.data) != done.want:
 		err = wrongLength(len(done.data), done.want)
 	case done.want == 0:
 		err = kiss.ErrEmpty
 	case b.format == Dump:
-		frame, err = unwrap(done)
+		frame, err = done.timedFrame()
 	case done.want > kiss.MaxFrame:
 		err = kiss.ErrTooLong
 	}
@@ -164,19 +183,11 @@ func wrongLength(got, want int) error {
 	return fmt.Errorf("the frame has %d bytes, not the %d stated; restore it from the original", got, want)
 }
 
-func unwrap(done *block) (frame Frame, err error) {
-	data := done.data
-	if data[0] != fend || data[len(data)-1] != fend || bytes.Count(data, []byte{fend}) != 2 {
-		return frame, errNotWrapped
+// timedFrame is for a block that has KISS in its rows, and a time in UTC.
+func (b *block) timedFrame() (frame Frame, err error) {
+	if frame.Frame, err = unwrap(b.data); err != nil {
+		return frame, err
 	}
-	frame.Frame, err = kiss.NewDecoder(bytes.NewReader(data)).Next()
-	if damage, ok := errors.AsType[*kiss.DamageError](err); ok {
-		return frame, damage.Err
-	} else if err != nil {
-		return frame, errNotWrapped
-	}
-	when, err := parseTime(done.stamp, unsettled)
-	frame.Time, frame.Precision, frame.Approximate, frame.Offset =
-		when.Time, when.precision, when.precision == time.Minute, 0
+	err = frame.setTime(b.stamp, unsettled, true)
 	return frame, err
 }

@@ -6,6 +6,7 @@
 package capture
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -22,7 +23,8 @@ const (
 	// KISS is a binary KISS stream, with or without timestamp frames.
 	KISS Format = "KISS"
 	// SatNOGSExport is TIME|HEX with no header, perhaps with an observation id
-	// and CALL-grid. It holds other people's receptions.
+	// and CALL-grid; or the rows of SatNOGS DB's API, as JSON Lines or a table. It
+	// holds other people's receptions.
 	SatNOGSExport Format = "SatNOGS DB export"
 	// SatNOGSNetwork is one frame, bare or in JSON, in a file named data_OBSERVATION_TIME.
 	SatNOGSNetwork Format = "SatNOGS Network frame"
@@ -41,6 +43,14 @@ const (
 	SDRangel Format = "SDRangel packet log"
 	// Direwolf is what Direwolf prints with -d p, perhaps with local times.
 	Direwolf Format = "Direwolf log"
+	// KISSHex is a KISS stream written in hex, with a frame on each line or in rows.
+	KISSHex Format = "KISS in hex"
+	// GetKISS is what GetKISS+ shows: a UTC time, a packet number, and rows of KISS in hex.
+	GetKISS Format = "GetKISS+ dump"
+	// SatDump is SatDump's .frm, with a sync word and a length before each frame, and no times.
+	SatDump Format = "SatDump frame file"
+	// R2Cloud is r2cloud's data.bin, with a length before each frame and its time after it.
+	R2Cloud Format = "r2cloud frame file"
 )
 
 // ErrNotCapture is wrapped by NewReader's error for a file in none of the forms.
@@ -120,6 +130,7 @@ type Reader struct {
 	next          func() (Frame, error)
 	in            *source
 	local, hasFCS bool
+	delimited     bool // Each row's hex is a KISS frame.
 	vaguePosition bool
 	damagedLead   int
 	err           error
@@ -155,7 +166,9 @@ func (r *Reader) Next() (Frame, error) {
 	switch damage, ok := errors.AsType[*DamageError](err); {
 	case !ok:
 		r.err = err
-	case r.format != KISS || !errors.Is(err, kiss.ErrEmpty): // Some TNCs send empty frames to keep the link up.
+	case (r.format == KISS || r.format == KISSHex) && errors.Is(err, kiss.ErrEmpty):
+		// Some TNCs send empty frames to keep the link up.
+	default:
 		if r.damagedLead++; r.damagedLead > maxDamaged {
 			r.err = fmt.Errorf("over 10,000 of its frames are damaged, which is most; the last at %s", damage.Error())
 		}
@@ -165,6 +178,13 @@ func (r *Reader) Next() (Frame, error) {
 
 // complete applies what the caller has said about the file.
 func (r *Reader) complete(frame *Frame) error {
+	if r.delimited {
+		inner, err := unwrap(frame.Data)
+		if err != nil {
+			return &DamageError{Line: frame.Line, Err: err}
+		}
+		frame.Data, frame.Port = inner.Data, cmp.Or(frame.Port, inner.Port)
+	}
 	if r.format == SDRangel || r.hasFCS && r.RemoveFCS {
 		var valid bool
 		if frame.Data, valid = cutFCS(frame.Data); !valid {

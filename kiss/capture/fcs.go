@@ -1,6 +1,7 @@
 package capture
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 
@@ -20,24 +21,38 @@ func cutFCS(data []byte) ([]byte, bool) {
 	return data[:end], true
 }
 
+// inspect finds what the first rows' hex has around its frames: KISS, or an FCS.
+func (r *Reader) inspect(sample []string, parse parser) {
+	const enough = 200
+	var frames, unwrapped [][]byte
+	for _, line := range sample[:min(len(sample), enough)] {
+		if frame, err := parse(line); err == nil {
+			frames = append(frames, bytes.Clone(frame.Data))
+		}
+	}
+	for _, data := range frames {
+		if inner, err := unwrap(data); err == nil {
+			unwrapped = append(unwrapped, inner.Data)
+		}
+	}
+	if r.delimited = len(unwrapped) > 0 && 2*len(unwrapped) >= len(frames); r.delimited {
+		frames = unwrapped
+	}
+	r.lookForFCS(frames)
+}
+
 // lookForFCS goes by half of the frames and not all, so that a damaged row does
 // not hide the FCS of the others. By chance, one frame in 65,536 ends in one.
-func (r *Reader) lookForFCS(sample []string, parse parser) {
-	const enough = 200
-	var frames, valid, packets int
-	for _, line := range sample[:min(len(sample), enough)] {
-		frame, err := parse(line)
-		if err != nil {
-			continue
-		}
-		frames++
-		if data, ok := cutFCS(frame.Data); ok {
+func (r *Reader) lookForFCS(frames [][]byte) {
+	var valid, packets int
+	for _, frame := range frames {
+		if data, ok := cutFCS(frame); ok {
 			valid++
 			if _, err := ax25.Parse(data); err == nil {
 				packets++
 			}
 		}
 	}
-	r.hasFCS = valid > 0 && 2*valid >= frames
+	r.hasFCS = valid > 0 && 2*valid >= len(frames)
 	r.RemoveFCS = r.hasFCS && 2*packets > valid
 }

@@ -63,6 +63,7 @@ func jsonRecord(line string) (r record, o object, err error) {
 // jsonLines is what the first lines say of them all.
 type jsonLines struct {
 	builder
+	format  Format
 	station string // the key that names who heard a frame, if it is not a usual one
 	started bool
 
@@ -71,7 +72,7 @@ type jsonLines struct {
 
 // findJSON returns nil unless the sample has an object with a frame.
 func findJSON(sample []string) *jsonLines {
-	var j jsonLines
+	j := jsonLines{format: JSONLines}
 	var times []string
 	found, votes := false, stationVotes{}
 	for _, line := range sample {
@@ -81,6 +82,9 @@ func findJSON(sample []string) *jsonLines {
 		}
 		_, err = appendHex(nil, r[fieldFrame])
 		found, times, j.own = found || err == nil, append(times, r.time()), j.own || isOwnExport(o.keys)
+		if isSatNOGSAPI(o.keys, o.get("observer")) {
+			j.format = SatNOGSExport
+		}
 		j.vaguePosition = j.vaguePosition || namesVaguePosition(o.keys)
 		for i := range min(len(o.keys), maxColumns) {
 			votes.add(o.keys[i], o.values[i], r[fieldFrame])
@@ -106,6 +110,6 @@ func (j *jsonLines) parse(line string) (Frame, error) {
 	if r[fieldStation] == "" && j.station != "" {
 		r[fieldStation] = o.get(j.station)
 	}
-	j.utc = namesUTC(o.keys, locate(o.keys))
+	j.utc = j.format == SatNOGSExport || namesUTC(o.keys, locate(o.keys))
 	return j.frame(&r, false)
 }

@@ -52,6 +52,13 @@ func isOwnExport(keys []string) bool {
 		hasAll(keys, "station", "norad", "received")
 }
 
+// isSatNOGSAPI reports whether a row with these keys is from SatNOGS DB's API. People
+// pick the keys that they need, so one of its own is enough, or its way to name a station.
+func isSatNOGSAPI(keys []string, observer string) bool {
+	return hasAll(keys, "appsource") || hasAll(keys, "associatedsatellites") || hasAll(keys, "satid", "noradcatid") ||
+		hasAll(keys, "observer", "observationid") || gridSuffix.MatchString(observer)
+}
+
 // recognise works out who wrote the table, in which zone, and who heard its frames.
 func (t *table) recognise(body [][]string) {
 	times := t.times(body)
@@ -65,6 +72,8 @@ func (t *table) recognise(body [][]string) {
 		t.local = localName.MatchString(t.header[column])
 	}
 	switch {
+	case t.header != nil && !t.own && slices.ContainsFunc(body, t.isFromSatNOGS):
+		t.format, t.utc = SatNOGSExport, !t.local
 	case 2*zoned <= len(times) && t.isSatNOGS(body, times):
 		t.format, t.utc = SatNOGSExport, t.separator == "|"
 		if t.columns[fieldStation] < 0 {
@@ -73,6 +82,16 @@ func (t *table) recognise(body [][]string) {
 	case t.columns[fieldStation] < 0 && !t.own:
 		t.columns[fieldStation] = t.findStation(body)
 	}
+}
+
+// isFromSatNOGS is for a table with a header: the API's rows, or an export that was given one.
+func (t *table) isFromSatNOGS(cells []string) bool {
+	frame, observer := t.columns[fieldFrame], ""
+	if i := slices.Index(t.header, "observer"); i >= 0 && i < len(cells) {
+		observer = cells[i]
+	}
+	exported := frame == 1 && len(cells) == 4 && satnogsTail(cells, frame) && gridSuffix.MatchString(cells[3])
+	return exported || isSatNOGSAPI(t.header, observer)
 }
 
 // findStation returns -1 if no column names the stations that heard the frames.

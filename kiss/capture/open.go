@@ -67,6 +67,9 @@ func open(in *source, name string) (*Reader, error) {
 
 // detect returns a reader of all, which starts with head, and is no more if whole.
 func detect(head []byte, all io.Reader, in *source, whole bool) (*Reader, error) {
+	if reader, err := findPrefixed(head, all); reader != nil || err != nil {
+		return reader, err
+	}
 	if looksLikeKISS(head) && !startsLikeSDRangel(head) {
 		return newKISS(all, in), nil
 	}

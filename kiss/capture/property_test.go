@@ -23,6 +23,10 @@ type form struct {
 	write  func(f kiss.Frame) string
 }
 
+func (f form) binary() bool {
+	return f.format == capture.KISS || f.format == capture.SatDump || f.format == capture.R2Cloud
+}
+
 func row(layout, clock string) func(kiss.Frame) string {
 	return func(f kiss.Frame) string { return fmt.Sprintf(layout, f.Time.Format(clock), f.Data, len(f.Data)) }
 }
@@ -50,6 +54,15 @@ var forms = []form{
 		data := kiss.Append(nil, kiss.Frame{Data: f.Data})
 		return fmt.Sprintf("%s UTC: [%d Bytes KISS Frame]\n", f.Time.Format(time.DateTime), len(data)) + numbered("%4d > % X\n", data, 1, 20)
 	}},
+	{capture.KISSHex, false, "COM3\n", func(f kiss.Frame) string {
+		return fmt.Sprintf("% X\n", kiss.Append(nil, kiss.Frame{Data: f.Data}))
+	}},
+	{capture.GetKISS, true, "", getKISSBlock},
+	{capture.SatDump, false, "", satDumpRecord},
+	{capture.R2Cloud, true, "", r2cloudRecord(0)},
+	{capture.R2Cloud, true, "", r2cloudRecord(1)},
+	{capture.R2Cloud, true, "", r2cloudRecord(2)},
+	{capture.R2Cloud, true, "", r2cloudRecord(3)},
 	{capture.SDRangel, true, sdrangelHeader, sdrangelRow},
 	{capture.Direwolf, true, "Dire Wolf version 1.6\n", direwolfEntry},
 	{capture.Direwolf, true, "", func(f kiss.Frame) (text string) {
@@ -91,7 +104,7 @@ func TestRoundTrip(t *testing.T) {
 		for range 60 {
 			want, records := f.generate(rng, 1+rng.IntN(8))
 			data := []byte(f.header + strings.Join(records, ""))
-			if f.format != capture.KISS && f.format != capture.SDRangel { // Their payloads are raw bytes.
+			if !f.binary() && f.format != capture.SDRangel { // Their payloads are raw bytes.
 				data = bytes.ReplaceAll(data, []byte("\n"), []byte([]string{"\n", "\r", "\r\n", "\n\n"}[rng.IntN(4)]))
 				if i := rng.IntN(7); i < len(unicode.All) {
 					data, _ = unicode.All[i].NewEncoder().Bytes(data)
@@ -109,9 +122,9 @@ func TestRoundTrip(t *testing.T) {
 
 func TestDamageCostsOneFrame(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
-	for _, f := range forms[1:] {
-		if f.format == capture.SDRangel || f.format == capture.Direwolf {
-			continue // They have lines that do not matter, and TestLogsNeverGiveAWrongFrame.
+	for _, f := range forms {
+		if f.binary() || f.format == capture.SDRangel || f.format == capture.Direwolf {
+			continue // The logs have lines that do not matter, and TestLogsNeverGiveAWrongFrame.
 		}
 		for range 60 {
 			want, records := f.generate(rng, 5)

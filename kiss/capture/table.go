@@ -84,7 +84,7 @@ func keys(cells []string) []string {
 
 // fits notices a row that was cut short, or whose hex a separator has split.
 func (t *table) fits(cells []string) bool {
-	if t.format == SatNOGSExport {
+	if t.format == SatNOGSExport && t.header == nil {
 		return satnogsTail(cells, t.columns[fieldFrame])
 	}
 	if len(cells) < t.width {

@@ -92,17 +92,21 @@ func newText(r io.Reader, head []byte, whole bool) (*Reader, error) {
 	if len(sample) == 0 {
 		return nil, errEmpty
 	}
-	in := &lines{in: bufio.NewReaderSize(textfile.NewReader(r), maxLine)}
+	room := maxLine
+	if whole { // An archive has thousands of small files.
+		room = min(room, len(text)+1)
+	}
+	in := &lines{in: bufio.NewReaderSize(textfile.NewReader(r), room)}
 	t := findTable(sample)
 	if t != nil && t.format == SDRangel { // It comes first, since its text from the air may look like any form.
 		in.comments = true
 		return t.reader(sample, in), nil
 	}
 	if j := findJSON(sample); j != nil {
-		reader, trial := rows(JSONLines, in, j.parse), *j
+		reader, trial := rows(j.format, in, j.parse), *j
 		reader.vaguePosition = j.vaguePosition
-		if !j.own {
-			reader.lookForFCS(sample, trial.parse)
+		if j.format == JSONLines && !j.own {
+			reader.inspect(sample, trial.parse)
 		}
 		return reader, nil
 	}
@@ -114,14 +118,28 @@ func newText(r io.Reader, head []byte, whole bool) (*Reader, error) {
 		return nil, err
 	case layout != nil:
 		return &Reader{format: layout.format, next: (&blocks{layout: layout, in: in}).next}, nil
+	case t != nil && t.isWrapped(sample):
+		return nil, errWrappedTable
 	case t != nil:
 		return t.reader(sample, in), nil
 	case looksLikeHexLines(sample):
-		reader := rows(HexLines, in, newHexLines())
-		reader.lookForFCS(sample, newHexLines())
-		return reader, nil
+		return newHex(text, sample, in)
 	}
 	return nil, whyNoFrames(text, sample)
+}
+
+// newHex is for text that is mostly lines of hex.
+func newHex(text []byte, sample []string, in *lines) (*Reader, error) {
+	found := hexRowsOf(text)
+	if reader := findKISSHex(found, in); reader != nil {
+		return reader, nil
+	}
+	if declared := key(sample[0]) == "frame"; !declared && isWrapped(found) {
+		return nil, errWrapped
+	}
+	reader := rows(HexLines, in, newHexLines())
+	reader.inspect(sample, newHexLines())
+	return reader, nil
 }
 
 // sampleOf returns the first lines that say anything.
@@ -138,7 +156,7 @@ func (t *table) reader(sample []string, in *lines) *Reader {
 	reader, trial := rows(t.format, in, t.parse), *t
 	reader.local, reader.vaguePosition = t.local, namesVaguePosition(t.header)
 	if t.format == Table && !t.own {
-		reader.lookForFCS(sample, trial.parse)
+		reader.inspect(sample, trial.parse)
 	}
 	return reader
 }
