@@ -53,6 +53,7 @@ func (o *Observation) evidence(forExport bool) string {
 	if !o.Neighbour.IsZero() {
 		add("neighbour", o.Neighbour.UnixMilli())
 	}
+	flag("in_satnogs", o.InSatNOGS)
 	flag("doubted", o.Doubted)
 	flag("unreadable", o.unreadable)
 	add("zone_shift", o.ZoneShift.Milliseconds())
@@ -113,7 +114,7 @@ func (o *Observation) addEvidence(key, value string) (err error) {
 	}
 	switch key {
 	case "clock":
-		if !slices.Contains([]TimeSource{ByStation, ByModem, ByUTCFile, ByZoneless, ByPerson, ByUnknown},
+		if !slices.Contains([]TimeSource{ByStation, ByModem, ByUTCFile, ByZoneless, ByName, ByPerson, ByUnknown},
 			TimeSource(value)) {
 			return errEvidence
 		}
@@ -128,6 +129,8 @@ func (o *Observation) addEvidence(key, value string) (err error) {
 		o.ZoneShift = time.Duration(whole(40)) * time.Millisecond
 	case "neighbour":
 		o.Neighbour = time.UnixMilli(whole(49)).UTC()
+	case "in_satnogs":
+		o.InSatNOGS = true
 	case "doubted":
 		o.Doubted = true
 	case "position_in_file":

@@ -78,16 +78,21 @@ func (r *Rules) Decide(o Observation) Decision {
 		return d
 	}
 	d.Satellite, d.Record.NORAD, d.Record.Satellite = satellite, satellite.NORAD, satellite.Name
-	d.Record.Deliveries = Deliveries(satellite)
+	d.Record.Deliveries = r.Deliveries(satellite, &o)
 	d.Warning = strings.Join(h.tag(&d), ". ")
 	return d
 }
 
-// Deliveries returns a new delivery for each of a satellite's destinations.
-func Deliveries(satellite *catalog.Satellite) []queue.Delivery {
-	deliveries := make([]queue.Delivery, len(satellite.ForwardTo))
-	for i, name := range satellite.ForwardTo {
-		deliveries[i] = queue.Delivery{Destination: name, State: queue.Waiting}
+// Deliveries returns a new delivery for each of a satellite's destinations, but none back to where a frame came from.
+func (r *Rules) Deliveries(satellite *catalog.Satellite, o *Observation) []queue.Delivery {
+	deliveries := make([]queue.Delivery, 0, len(satellite.ForwardTo))
+	for _, name := range satellite.ForwardTo {
+		if o.InSatNOGS {
+			if destination, err := r.Config.Destination(name); err == nil && destination.IsSatNOGS() {
+				continue
+			}
+		}
+		deliveries = append(deliveries, queue.Delivery{Destination: name, State: queue.Waiting})
 	}
 	return deliveries
 }

@@ -14,11 +14,12 @@ import (
 // An Observation is all that is known of one frame. It is stored whole, so the
 // frame can be judged again, by later rules, just as if it had been heard then.
 type Observation struct {
-	Data     []byte
-	Source   string // the name of the source or the file
-	Port     int
-	Replayed bool
-	Pause    time.Duration // the longest silence inside it, on a serial line
+	Data      []byte
+	Source    string // the name of the source or the file
+	Port      int
+	Replayed  bool
+	InSatNOGS bool          // The file is from SatNOGS, which so has the frame already.
+	Pause     time.Duration // the longest silence inside it, on a serial line
 
 	Time        time.Time
 	TimedBy     TimeSource
@@ -98,6 +99,7 @@ const (
 	ByModem    TimeSource = "modem"    // a KISS timestamp on a live link
 	ByUTCFile  TimeSource = "utc"      // a file whose zone is known
 	ByZoneless TimeSource = "zoneless" // a file that names no zone
+	ByName     TimeSource = "name"     // a file's name, which says only when it was opened
 	ByPerson   TimeSource = "person"   // an offset to a time that was in doubt
 	ByUnknown  TimeSource = "unknown"  // queue schema 1 did not say
 )
@@ -146,7 +148,7 @@ func Stored(r *queue.Record) Observation {
 // sourceNamed says that the file's Source is more than the name of the file.
 func (o *Observation) Merge(file Observation, sourceNamed bool) {
 	o.Chosen, o.Claimed = cmp.Or(file.Chosen, o.Chosen), cmp.Or(file.Claimed, o.Claimed)
-	o.Port = cmp.Or(o.Port, file.Port)
+	o.Port, o.InSatNOGS = cmp.Or(o.Port, file.Port), o.InSatNOGS || file.InSatNOGS
 	o.Rig, o.Rotator, o.Pause = cmp.Or(o.Rig, file.Rig), cmp.Or(o.Rotator, file.Rotator), max(o.Pause, file.Pause)
 	if o.Followed == 0 && o.Unconfirmed == "" {
 		o.Followed, o.FollowedOn, o.Unconfirmed = file.Followed, file.FollowedOn, file.Unconfirmed

@@ -57,6 +57,8 @@ func (h *reception) timeAdvice() string {
 		return "check the clock of the modem that stamped it"
 	case ByZoneless:
 		return "the file names no time zone, so give --zone if its times are not in UTC"
+	case ByName:
+		return "its time is from the file's name, so check --zone, or give that file --start"
 	case ByPerson:
 		return "check the offset that was added to its time"
 	default:

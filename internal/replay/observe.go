@@ -102,7 +102,7 @@ func (r *Replay) record(file row, frame *capture.Frame, twins []queue.Record) (r
 		record.ID = 0 // The queue finds it again as its own twin.
 		// It may have gained a destination.
 		if satellite := r.Rules.WithID(record.NORAD); r.Rules.Wanted(satellite) {
-			record.Deliveries = intake.Deliveries(satellite)
+			record.Deliveries = r.Rules.Deliveries(satellite, &file.Observation)
 		}
 	} else {
 		o := file.Observation

@@ -14,6 +14,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 	"unicode"
 )
 
@@ -27,7 +28,9 @@ type Satellite struct {
 	Callsigns  []string   `json:"calls,omitempty"` // generic ones too
 	Downlinks  []Downlink `json:"down,omitempty"`  // by channel, those with data first
 	Status     string     `json:"status,omitzero"`
-	Decoder    string     `json:"decoder,omitzero"` // the meta.id of SatNOGS's Kaitai Struct file
+	Decoder    string     `json:"decoder,omitzero"`  // the meta.id of SatNOGS's Kaitai Struct file
+	Launched   time.Time  `json:"launched,omitzero"` // by SatNOGS DB; zero if it does not say
+	Decayed    time.Time  `json:"decayed,omitzero"`
 }
 
 // What the lists say of a satellite's life. It is never evidence about a frame.

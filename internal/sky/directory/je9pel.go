@@ -38,6 +38,9 @@ var headings = [columns]string{
 	"downlink", "beacon", "mode", "callsign", "status",
 }
 
+// totals are the folded names that spreadsheets give a row of sums.
+var totals = strings.Fields("total totals totale totaal grandtotal subtotal sum summe gesamt ergebnis 合計 集計 итого")
+
 var statuses = map[string]string{
 	"active": Alive, "operational": Alive, "inactive": Inactive, "nonoperational": Inactive, "failure": Dead,
 	"reentered": Reentered, "tobelaunched": Future, "unknown": Unknown,
@@ -145,6 +148,8 @@ func (l *List) addRow(row *[columns]string, line int) error {
 	switch id := row[idColumn]; {
 	case r.Name == "":
 		return l.skip("line %d has no name", line)
+	case slices.Contains(totals, Fold(r.Name)) && r.Status == "" && len(r.Callsigns) == 0:
+		return nil // Its id is the sum of the others.
 	case r.NORAD == 0 && id != "" && id[0] >= '1' && id[0] <= '9':
 		return l.skip("line %d has the id %q, which is not a whole number", line, clean(id))
 	case ax25.IsAmateurCallsign(row[beaconColumn]): // A few rows have it there.

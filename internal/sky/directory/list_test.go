@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 	"unicode"
 
 	"github.com/sidsd/sidsd/internal/dev/testenv"
@@ -57,7 +58,7 @@ func mergeTexts(t testing.TB, texts ...string) *Directory {
 func TestMerge(t *testing.T) {
 	var got []string
 	for _, s := range mergeTexts(t, samples...).Satellites {
-		got = append(got, fmt.Sprint(s, s.Patterns()))
+		got = append(got, strings.ReplaceAll(fmt.Sprint(s, s.Patterns()), " "+time.Time{}.String(), ""))
 	}
 	want := []string{
 		"{30000 0 Phoenix [] [] [DP1GOS] [{437700000 0 FSK 9600 true false false}] inactive } [DP1GOS]",

@@ -179,6 +179,7 @@ func (m *merger) join(e *entry, r *record) {
 		e.OtherIDs = addNew(e.OtherIDs, r.NORAD)
 	}
 	e.Decoder = cmp.Or(e.Decoder, r.Decoder)
+	e.Launched, e.Decayed = cmp.Or(e.Launched, r.Launched), cmp.Or(e.Decayed, r.Decayed)
 	if e.Status == "" || e.origin == r.origin && r.Status == Alive {
 		e.Status = r.Status
 	}

@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/sidsd/sidsd/track"
 )
@@ -26,6 +27,8 @@ type satnogsEntry struct {
 	Names       string                      `json:"names"`
 	Telemetries [4]struct{ Decoder string } `json:"telemetries"`
 	MergedWith  [8]string                   `json:"associated_satellites"`
+	Launched    date                        `json:"launched"`
+	Decayed     date                        `json:"decayed"`
 
 	UUID        string `json:"uuid"`
 	Description string `json:"description"`
@@ -49,6 +52,16 @@ func (n *number) UnmarshalJSON(data []byte) error {
 func (n number) value() float64 {
 	value, _ := strconv.ParseFloat(string(n), 64)
 	return value
+}
+
+// A date is zero if it is null or in another form, which costs no entry.
+type date time.Time
+
+func (d *date) UnmarshalJSON(data []byte) error {
+	text := bytes.Trim(data, `"`)
+	day, _ := time.Parse(time.DateOnly, string(text[:min(len(text), len(time.DateOnly))]))
+	*d = date(day)
+	return nil
 }
 
 // readSatNOGS reads pages one after another. Each is an array, or an object
@@ -116,6 +129,7 @@ func (l *List) readEntry(decoder *json.Decoder) error {
 		return nil
 	case clean(e.Name) != "" && r.NORAD != 0:
 		e.describe(&r)
+		r.Launched, r.Decayed = time.Time(e.Launched), time.Time(e.Decayed)
 	case e.Name == "" && (e.UUID != "" || e.Downlink != ""):
 		r.origin = satnogsTransmitter
 		if downlink, ok := e.downlink(); ok && (e.Status == "" || Fold(strings.Map(narrow, e.Status)) == "active") {
