@@ -2,20 +2,18 @@ package config
 
 import (
 	"fmt"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 )
 
 // passPlaceholders are the names that a pass's command may have in braces.
-var passPlaceholders = []string{"norad", "name", "frequency", "mode", "baud", "aos", "los"}
+var passPlaceholders = []string{"norad", "name", "frequency", "mode", "baud", "aos", "los", "satyaml"}
 
-var (
-	bracesForm      = regexp.MustCompile(`\{(\w+)\}`)
-	interpreterForm = regexp.MustCompile(`^((ba|da|z|k|a)?sh|python[\d.]*)$`)
-	scriptOption    = regexp.MustCompile(`^-[a-z]*c$`)
-)
+// listedPlaceholders are text that the user did not write.
+var listedPlaceholders = []string{"name", "mode", "satyaml"}
+
+var bracesForm = regexp.MustCompile(`\{(\w+)\}`)
 
 func readCommand(t *table, placeholders ...string) (args []string) {
 	if line, single := t.get("command").(string); single && strings.Contains(line, " ") {
@@ -36,14 +34,14 @@ func readCommand(t *table, placeholders ...string) (args []string) {
 
 // parseArgument reads the ith item of a command, given the good ones before it.
 func parseArgument(t *table, text string, before []string, i int, placeholders []string) (string, error) {
-	interprets := func(arg string) bool { return interpreterForm.MatchString(filepath.Base(arg)) }
-	isScript := slices.ContainsFunc(before, interprets) && scriptOption.MatchString(before[len(before)-1])
+	role := roleAfter(before)
+	isScript := role >= script && !strings.HasPrefix(text, "-")
 	for _, match := range bracesForm.FindAllStringSubmatch(text, -1) {
 		switch name := match[1]; {
 		case i == 0:
 			return "", fmt.Errorf("the program cannot depend on the pass; "+
 				"name a script, and give it %s as an argument", match[0])
-		case isScript && (name == "name" || name == "mode"):
+		case role != plainArgument && slices.Contains(listedPlaceholders, name):
 			return "", fmt.Errorf(`%s comes from a public list, and would be run as code; `+
 				`pass it after the script, as in [sh, -c, 'modem "$1"', sh, "%[1]s"]`, match[0])
 		case !isScript && !slices.Contains(placeholders, name):
