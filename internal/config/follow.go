@@ -30,9 +30,26 @@ type Follow struct {
 	Command []string // It runs in the config's folder.
 }
 
-// Decodes reports whether the source's modem decodes a signal.
+// Decodes reports whether the source's modes name a signal. What they leave to Direwolf is package modem's to say.
 func (f *Follow) Decodes(signal Signal) bool {
 	return len(f.Modes) == 0 || slices.ContainsFunc(f.Modes, func(mode Signal) bool { return mode.Covers(signal) })
+}
+
+// NamesDirewolf reports whether the modes have "direwolf", which stands for all that Direwolf
+// decodes, for a speed. With 0, any speed will do.
+func (f *Follow) NamesDirewolf(baud float64) bool {
+	return slices.ContainsFunc(f.Modes, func(mode Signal) bool {
+		return isDirewolf(mode) && (mode.Baud == 0 || baud == 0 || mode.Baud == baud)
+	})
+}
+
+func isDirewolf(mode Signal) bool {
+	return strings.EqualFold(strings.ReplaceAll(mode.Mode, " ", ""), "direwolf")
+}
+
+// Uses reports whether the pass's command has a placeholder.
+func (f *Follow) Uses(placeholder string) bool {
+	return slices.ContainsFunc(f.Command, func(arg string) bool { return strings.Contains(arg, "{"+placeholder+"}") })
 }
 
 // Rotator says how one can turn. The pairs for Park and Speed are azimuth and elevation.

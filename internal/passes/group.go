@@ -69,7 +69,8 @@ func (g *Group) channel(slot *Slot, source string) (_ radio.Channel, takesPart b
 	return radio.Channel{
 		NORAD: slot.NORAD, Name: slot.Name, Station: g.Station, Orbit: slot.Orbit,
 		Downlink: downlink.Frequency, Signal: downlink.Signal, Start: slot.Start, End: slot.End,
-		Modem: downlink.Modem, Tolerance: slot.Tolerance,
+		SatYAML: downlink.SatYAML,
+		Modem:   downlink.Modem, Tolerance: slot.Tolerance,
 	}, takesPart
 }
 

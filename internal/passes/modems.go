@@ -28,7 +28,7 @@ func SDRDownlink(source *config.Source, s *catalog.Satellite, modems *modem.Mode
 		if !tunes(d.Frequency) {
 			continue
 		}
-		choice, err := modems.Choose(s, d, source.Follow.Decodes)
+		choice, err := modems.Choose(s, d, inModes(source.Follow))
 		if err == nil {
 			return Downlink{Frequency: d.Frequency, Signal: choice.Signal, Modem: choice}, nil
 		}

@@ -39,11 +39,9 @@ type View struct {
 func heardBy(cfg *config.Config, s *catalog.Satellite) (none Downlink) {
 	for i := range cfg.Sources {
 		source := &cfg.Sources[i]
-		if followed, ok := downlinkFor(source, s); ok {
-			return followed
-		}
-		if d := s.DownlinkIn(source.Band); source.Follow == nil && s.AudibleOn(source) {
-			return Downlink{Frequency: d.Frequency, Signal: d.Signals()[0]}
+		decoded := func(d catalog.Downlink) (config.Signal, bool) { return firstSignal(d, inModes(source.Follow)) }
+		if downlink, ok := firstDecoded(source, s, decoded); ok {
+			return downlink
 		}
 	}
 	for i := range cfg.Sources { // None decodes it, but one may have the band.

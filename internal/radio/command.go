@@ -2,6 +2,7 @@ package radio
 
 import (
 	"context"
+	"path/filepath"
 	"strconv"
 	"time"
 
@@ -58,9 +59,14 @@ func (t *TNC) commandRuns() bool {
 }
 
 func (c *Channel) placeholders() map[string]string {
+	satYAML := c.SatYAML
+	if absolute, err := filepath.Abs(satYAML); satYAML != "" && err == nil { // The command runs in another folder.
+		satYAML = absolute
+	}
 	return map[string]string{
 		"norad": strconv.Itoa(c.NORAD), "name": c.Name,
 		"frequency": strconv.FormatInt(int64(c.Downlink), 10), "mode": c.Signal.Mode, "baud": c.Signal.Speed(),
 		"aos": c.Start.UTC().Format(time.RFC3339), "los": c.End.UTC().Format(time.RFC3339),
+		"satyaml": filepath.ToSlash(satYAML),
 	}
 }

@@ -45,6 +45,7 @@ type Channel struct {
 	Orbit      track.Orbit
 	Downlink   track.Hertz
 	Signal     config.Signal
+	SatYAML    string // gr-satellites' file, if the pass's command asks for it
 	Start, End time.Time
 
 	// Only an SDR goes by these.
