@@ -23,11 +23,12 @@ import (
 	"github.com/sidsd/sidsd/internal/replay"
 	"github.com/sidsd/sidsd/internal/replay/inputs"
 	"github.com/sidsd/sidsd/internal/sky/catalog"
+	"github.com/sidsd/sidsd/internal/sky/elements"
 )
 
 type replayFlags struct {
 	satellite, source        string
-	to                       []string
+	to, senders, elements    []string
 	start                    startFlag
 	options                  inputs.Options
 	interval                 durationFlag
@@ -41,20 +42,27 @@ func (a *app) replayCommand() *cobra.Command {
 	}
 	command := a.jsonFlag(&cobra.Command{
 		Use:   "replay FILE...",
-		Short: "Forward captures (files, folders, or - for standard input), then exit",
-		Long: `Forward captures (files, folders, or - for standard input), then exit.
+		Short: "Forward captures (files, folders, archives, or - for standard input), then exit",
+		Long: `Forward captures (files, folders, archives, or - for standard input), then exit.
 
-The form of each file is found from its content. Nothing is ever sent twice, so
-after Ctrl-C or a failure, repeat the command. The exit status is 3 if frames are
-still waiting, rejected or held.`,
+The form of each file is found from its content. ZIP and tar files are read in place,
+and old.zip/pass.kss names one file in one. --dry-run ends with what is held,
+by sender, and the command that would send it.
+
+Nothing is ever sent twice, so after Ctrl-C or a failure, repeat the command. The
+exit status is 3 if frames are still waiting, rejected or held.`,
 		Example: `  sidsd replay --dry-run pass.kss
   sidsd replay --zone Europe/Berlin packet_log.csv
-  sidsd replay --start "2026-05-01 10:21" --satellite UWE-3 no-times.kss`,
+  sidsd replay --start "2026-05-01 10:21" --satellite UWE-3 no-times.kss
+  sidsd replay --sender DP0UWG=UWE-3 old-passes.zip`,
 		RunE: func(command *cobra.Command, paths []string) error { return a.replay(command.Context(), &f, paths) },
 	})
 	flags := command.Flags()
 	flags.BoolVar(&f.dryRun, "dry-run", false, "show what would be sent where; write and send nothing")
 	flags.Var(nameFlag{&f.satellite}, "satellite", "take every frame to be from this satellite (`NAME_OR_ID`)")
+	listVar(flags, &f.senders, "sender", "confirm whose a callsign is, as `CALLSIGN=SATELLITE`, where no elements show it")
+	flags.StringArrayVar(&f.elements, "elements", nil,
+		"also use the orbital elements in this `FILE`, of any dates; may be repeated")
 	flags.Var(nameFlag{&f.source}, "source",
 		"take the frames as heard on the source of this `NAME`, for its band and a match on it")
 	listVar(flags, &f.to, "to", "send only to the destinations of these `NAMES`")
@@ -78,8 +86,8 @@ func (f *replayFlags) newReplay(c *catalog.Catalog) (r *replay.Replay, err error
 		return nil, usagef("--start: %w", err)
 	}
 	switch {
-	case f.interval.given && r.Start.IsZero():
-		return nil, usagef("--interval counts from --start, so give that too")
+	case f.satellite != "" && f.senders != nil:
+		return nil, usagef("give either --satellite, for all frames, or --sender")
 	case f.asMine && f.onlyMine:
 		return nil, usagef("give either --as-mine or --only-mine")
 	case f.asMine:
@@ -104,8 +112,23 @@ func (f *replayFlags) newReplay(c *catalog.Catalog) (r *replay.Replay, err error
 	if err := r.CheckStart(); err != nil {
 		return nil, usageError{err}
 	}
+	if r.Senders, err = replay.ParseSenders(c, f.senders); err != nil {
+		return nil, usagef("--sender: %w", err)
+	}
 	r.Satellite, err = chosenSatellite(c, f.satellite)
 	return r, err
+}
+
+// loadCatalog adds the files of --elements to the config's.
+func (f *replayFlags) loadCatalog(cfg *config.Config) (*catalog.Catalog, error) {
+	for _, path := range f.elements {
+		if err := elements.CheckFile(path); err != nil {
+			return nil, usagef("--elements: %w", err)
+		}
+	}
+	withElements := *cfg
+	withElements.Elements.Files = slices.Concat(cfg.Elements.Files, f.elements)
+	return loadCatalog(&withElements, f.dryRun), nil
 }
 
 // checkSource refuses a name that is none of the config's. If it were a slip, the
@@ -139,7 +162,10 @@ func (a *app) replay(ctx context.Context, f *replayFlags, paths []string) error 
 		return err
 	}
 	cfg = withOwnStateIfNeeded(cfg, true)
-	c := loadCatalog(cfg, f.dryRun)
+	c, err := f.loadCatalog(cfg)
+	if err != nil {
+		return err
+	}
 	r, err := f.newReplay(c)
 	if err != nil {
 		return err
@@ -156,14 +182,14 @@ func (a *app) replay(ctx context.Context, f *replayFlags, paths []string) error 
 	if err != nil {
 		return err
 	}
-	for _, skipped := range r.Summary.Skipped {
+	if f.interval.given && r.Start.IsZero() && !r.UsesNames() && !r.LacksTimes() {
+		return usagef("--interval counts from --start, so give that too")
+	}
+	for _, skipped := range firstFiles(r.Summary.Skipped) {
 		advise("Skipped %s", skipped)
 	}
-	var refused error
-	if len(r.Summary.Refused) > 0 {
-		refused = errors.New(strings.Join(r.Summary.Refused, "\n"))
-	}
-	if frames == 0 {
+	refused := refusals(&r.Summary)
+	if frames == 0 && (!f.dryRun || !r.LacksTimes()) {
 		return cmp.Or(refused, errors.New("none of these files is a capture"))
 	}
 
@@ -176,8 +202,9 @@ func (a *app) replay(ctx context.Context, f *replayFlags, paths []string) error 
 		}
 		return forward.StateIdle
 	}
+	preview := replay.Preview{Summary: &r.Summary, Rules: r.Rules}
 	if f.dryRun {
-		err = a.preview(ctx, r)
+		err = a.preview(ctx, r, &preview)
 	} else {
 		err = send(ctx, r, frames, log)
 	}
@@ -185,29 +212,20 @@ func (a *app) replay(ctx context.Context, f *replayFlags, paths []string) error 
 	if err != nil {
 		return errors.Join(refused, err)
 	}
-	if err := errors.Join(refused, a.summarise(r)); err != nil {
-		return err
+	err = a.summarise(r)
+	if report(refused); err == nil && !preview.Held.Empty() {
+		err = showSenders(r, &preview.Held)
 	}
-	if !f.dryRun && r.Summary.Unfinished() {
+	switch {
+	case err == nil && refused != nil:
+		return exitStatus(exitFailed)
+	case err == nil && !f.dryRun && r.Summary.Unfinished():
 		return exitStatus(exitUnfinished)
-	}
-	return nil
-}
-
-func (a *app) summarise(r *replay.Replay) (err error) {
-	if counts := r.Summary.Counts(r.DryRun); r.DryRun && a.json {
-		advise("%s", counts) // The JSON of a dry run is its frames.
-	} else {
-		err = a.printResult(r.Summary, "%s", counts)
-	}
-	for _, line := range r.Summary.Advice(r.DryRun) {
-		advise("%s", line)
 	}
 	return err
 }
 
-func (a *app) preview(ctx context.Context, r *replay.Replay) error {
-	preview := replay.Preview{Summary: &r.Summary}
+func (a *app) preview(ctx context.Context, r *replay.Replay, preview *replay.Preview) error {
 	switch known, err := queue.OpenSnapshot(r.Rules.Config.StateDir); {
 	case err == nil:
 		defer known.Close()
@@ -224,7 +242,7 @@ func (a *app) preview(ctx context.Context, r *replay.Replay) error {
 		}
 		return show(&record, outcome)
 	})
-	return cmp.Or(err, out.Flush())
+	return cmp.Or(err, out.Flush(), r.AddLackingTimes(ctx, &preview.Held))
 }
 
 func send(ctx context.Context, r *replay.Replay, frames int, log *zap.Logger) error {

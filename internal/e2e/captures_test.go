@@ -108,10 +108,10 @@ func TestWhatIsNoCaptureGetsOneLine(t *testing.T) {
 	site, server := newReplaySite(t)
 	var archive bytes.Buffer
 	zipper := zip.NewWriter(&archive)
-	member, _ := zipper.CreateHeader(&zip.FileHeader{Name: "pass.kss"})
+	member, _ := zipper.CreateHeader(&zip.FileHeader{Name: "[Content_Types].xml"})
 	fmt.Fprint(member, encode(stamped(0)))
 	zipper.Close()
-	for name, content := range map[string]string{"empty": "", "ZIP": archive.String(), "WAV": "RIFF\x00\x01\x00\x00WAVEfmt " + encode(stamped(0))} {
+	for name, content := range map[string]string{"empty": "", "workbook": archive.String(), "WAV": "RIFF\x00\x01\x00\x00WAVEfmt " + encode(stamped(0))} {
 		p := site.run(exitFailed, "replay", "--satellite", "UWE-3", site.write("file", content))
 		if p.says(name); strings.Count(p.log.String()+p.out.String(), "\n") != 1 || server.asked() > 0 {
 			t.Errorf("%s: %s", name, p.log.String())

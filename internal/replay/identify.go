@@ -18,5 +18,5 @@ func (r *Replay) Identify(file string, frame *capture.Frame) intake.Decision {
 		untimed.Time, untimed.ZoneShift, untimed.Evidence = firstSatellite, 0, ""
 		o, _ = r.observe(file, &untimed) // Only a time or evidence can be at fault.
 	}
-	return r.Rules.Decide(o.Observation)
+	return r.Rules.DecideWith(o.Observation, r.Senders)
 }

@@ -110,7 +110,7 @@ func (r *Replay) record(file row, frame *capture.Frame, twins []queue.Record) (r
 			o = intake.Stored(&twins[0])
 			o.Merge(file.Observation, r.Source != "" || frame.Evidence != "")
 		}
-		decision := r.Rules.Decide(o)
+		decision := r.Rules.DecideWith(o, r.Senders)
 		r.Warn(decision.Warning)
 		record = decision.Record
 	}

@@ -4,12 +4,15 @@ import (
 	"hash/maphash"
 
 	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/intake/frameview"
 )
 
 // A Preview is a dry run: it counts as a replay does, and stores nothing.
 type Preview struct {
 	Summary *Summary
+	Rules   *intake.Rules
+	Held    SenderTable
 
 	// Repeats lie close together in a capture, so two generations of recent
 	// receptions find them in bounded memory.
@@ -34,6 +37,9 @@ func (p *Preview) Outcome(record *queue.Record) (outcome string, repeat bool) {
 	case record.State() == queue.Delivered:
 		return "already sent", false
 	case settled:
+		if record.Held != "" {
+			p.Held.addHeld(p.Rules, record)
+		}
 		return frameview.Outcome(record), false
 	}
 	p.Summary.Sent++

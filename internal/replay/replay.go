@@ -36,6 +36,7 @@ const (
 type Replay struct {
 	Rules     *intake.Rules
 	Satellite *catalog.Satellite // overrides the rules if not nil
+	Senders   []intake.Sender    // settle what the rules leave open
 	Source    string             // stands for the files' names if not empty
 	To        []string           // the destinations that may be used
 	Ownership Ownership
@@ -56,7 +57,9 @@ type Replay struct {
 	Warn    func(string) // may be given an empty one
 	Summary Summary
 
-	files []file
+	files        []file
+	lackingTimes []file // refused, but worth showing in a dry run
+	namedStarts  int
 }
 
 // Read calls each for every frame of the files that Survey accepted.
@@ -122,14 +125,17 @@ func (r *Replay) eachRow(
 ) error {
 	// Each file starts anew. If times ran on from file to file, adding one
 	// would move the others' and send them all again.
-	next := r.Start
+	next := f.start
 	return f.EachFrame(ctx, r.Options, func(format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
 		var o row
 		if damage == nil {
-			if f.untimed {
+			if f.untimed() {
 				frame.Time, frame.Approximate, next = next, true, next.Add(r.Interval)
 			}
-			o, damage = r.observe(f.Name, frame)
+			if o, damage = r.observe(f.Name, frame); r.usesName(f) {
+				o.TimedBy = intake.ByName
+			}
+			o.InSatNOGS = o.InSatNOGS || r.inSatNOGS(format, frame)
 		}
 		return each(o, format, frame, damage)
 	})
@@ -172,6 +178,14 @@ func (r *Replay) checkTime(t time.Time) error {
 			display.Time{Time: t})
 	}
 	return nil
+}
+
+// inSatNOGS reports whether a frame came from there. A row that names no station may also be
+// from sidsd's own export in that form, and a station's file may never have been uploaded, so
+// there --as-mine is believed.
+func (r *Replay) inSatNOGS(format capture.Format, frame *capture.Frame) bool {
+	return (format == capture.SatNOGSExport || format == capture.SatNOGSNetwork) &&
+		(frame.Callsign != "" || r.Ownership != AllMine)
 }
 
 func (r *Replay) mine(format capture.Format, frame *capture.Frame) bool {

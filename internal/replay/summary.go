@@ -112,9 +112,11 @@ func (s *Summary) Advice(dryRun bool) (lines []string) {
 	add(s.Held > 0, "Held frames fit no satellite, fit several, or have evidence against them; %s says which. "+
 		"If the times are local, %srepeat this command with --zone. Otherwise mend the config and repeat it, "+
 		"or give --satellite if all are from one and their times are right.", whyHeld, dropFirst)
+	add(s.Held > 0 && !dryRun, "With --dry-run, this command sums them up by sender, and says what would send them.")
 	add(s.heldForClock, `Those held for the clock go only once "sidsd queue assign" has settled their time.`)
 	add(s.Stored > 0,
-		"Frames are only stored if their satellite has no destination: see forward_to in the config, and --to.")
+		"Frames are only stored if their satellite has no destination: see forward_to in the config, and --to. "+
+			"What came from SatNOGS is not sent back to SatNOGS DB.")
 	add(s.Foreign > 0, "Other stations' receptions are not sent under your callsign. %s.", ownershipAdvice)
 	add(dryRun && s.Sent > 0, "To send them, repeat this command without --dry-run.")
 	return lines

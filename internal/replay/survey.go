@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"time"
 
 	"github.com/sidsd/sidsd/internal/replay/inputs"
@@ -12,49 +13,85 @@ import (
 	"github.com/sidsd/sidsd/kiss/capture"
 )
 
+// maxNotes bounds what is said of single files, since an archive may have thousands alike.
+const maxNotes = 20
+
 type file struct {
 	inputs.Input
 	format              capture.Format
 	frames, timed, mine int
 	goodTimes           int
-	untimed             bool
 	firstFault          error
+	err                 error // why it is refused
+
+	// If no frame has a time:
+	nameStart time.Time // as in inputs.Input.StartInName
+	nameInUTC bool
+	start     time.Time
 }
 
-var errLocalTime = errors.New("its times are local and name no zone; " +
-	"give the zone of the computer that wrote it, such as --zone Europe/Berlin or --zone UTC")
+func (f *file) untimed() bool { return f.timed == 0 }
+
+var errLocalTime = fmt.Errorf("its times are local and name no zone; %w", errNeedsZone)
 
 // Survey reads every input once, and refuses those that cannot be forwarded as
 // they are. It returns the number of frames in the rest.
 func (r *Replay) Survey(ctx context.Context, all []inputs.Input) (frames int, err error) {
-	options := r.Options
-	options.Note, options.UsesPosition = r.Warn, true
-	for _, input := range all {
-		f := file{Input: input}
-		err := input.EachFrame(ctx, options, func(format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
-			if damage == nil && frame.Zoneless && frame.Time.IsZero() {
-				return errLocalTime
-			}
-			r.note(&f, format, frame, damage)
-			return nil
-		})
-		if ctx.Err() != nil {
+	options, notes := r.Options, 0
+	options.UsesPosition, options.Note = true, func(note string) {
+		if notes++; notes <= maxNotes {
+			r.Warn(note)
+		}
+	}
+	files := make([]file, len(all))
+	for i, input := range all {
+		if files[i] = r.surveyFile(ctx, input, options); ctx.Err() != nil {
 			return 0, ctx.Err()
 		}
-		if input.InFolder && errors.Is(err, capture.ErrNotCapture) {
-			r.Summary.Skipped = append(r.Summary.Skipped, fmt.Sprintf("%s: %v", input.Name, err))
+	}
+	starts := newStarts(files)
+	r.files = files[:0]
+	for _, f := range files {
+		if why := r.whySkipped(&f, starts); why != nil {
+			r.Summary.Skipped = append(r.Summary.Skipped, fmt.Sprintf("%s: %v", f.Name, why))
 			continue
 		}
-		if f.untimed = f.timed == 0; err == nil {
-			err = r.checkFile(&f)
+		if f.err == nil {
+			f.err = r.checkFile(&f, starts)
 		}
-		if err != nil {
-			r.Summary.Refused = append(r.Summary.Refused, fmt.Sprintf("%s: %v", input.Name, err))
+		if f.err != nil {
+			r.Summary.Refused = append(r.Summary.Refused, fmt.Sprintf("%s: %v", f.Name, f.err))
+			if errors.Is(f.err, errNeedsZone) || errors.Is(f.err, errNeedsTime) {
+				r.lackingTimes = append(r.lackingTimes, f)
+			}
 			continue
+		}
+		if r.usesName(&f) {
+			r.namedStarts++
+			options.Note(fmt.Sprintf("%s: it has no times, so its frames are taken to be %v apart from %v on, by its name",
+				f.Name, r.Interval, display.Time{Time: f.start}))
 		}
 		r.files, frames = append(r.files, f), frames+f.frames
 	}
+	if notes > maxNotes {
+		r.Warn(fmt.Sprintf("There are %d more such notes.", notes-maxNotes))
+	}
 	return frames, nil
+}
+
+func (r *Replay) surveyFile(ctx context.Context, input inputs.Input, options inputs.Options) file {
+	f := file{Input: input}
+	f.err = input.EachFrame(ctx, options, func(format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
+		if damage == nil && frame.Zoneless && frame.Time.IsZero() {
+			return errLocalTime
+		}
+		r.note(&f, format, frame, damage)
+		return nil
+	})
+	if f.err == nil && f.untimed() {
+		f.nameStart, f.nameInUTC = input.StartInName(f.format)
+	}
+	return f
 }
 
 func (r *Replay) note(f *file, format capture.Format, frame *capture.Frame, damage *capture.DamageError) {
@@ -78,27 +115,31 @@ func (r *Replay) note(f *file, format capture.Format, frame *capture.Frame, dama
 	}
 }
 
-var timesLacking = map[capture.Format]string{
-	capture.Table:          ` (no column named "time")`,
-	capture.JSONLines:      ` (no key named "time")`,
-	capture.SatNOGSNetwork: " (they are in the names that SatNOGS gives)",
-	capture.Direwolf:       ` with a date and year (Direwolf writes them with -T "%F %T %z")`,
+// whySkipped is nil for a file that must be replayed or refused.
+func (r *Replay) whySkipped(f *file, all *starts) error {
+	if f.InFolder && errors.Is(f.err, capture.ErrNotCapture) {
+		return f.err
+	}
+	// Some programs save a pass in two forms. Both would go, with different times.
+	if twin := all.timed[stem(f.Name)]; twin != "" && r.usesName(f) {
+		return fmt.Errorf("it has no times, and %s has those of the same pass", filepath.Base(twin))
+	}
+	return nil
 }
 
 // checkFile says why a file that was read to its end cannot be replayed.
-func (r *Replay) checkFile(f *file) error {
+func (r *Replay) checkFile(f *file, all *starts) error {
 	switch {
 	case f.frames == 0 && f.firstFault == nil:
 		return errors.New("it holds no frames")
-	case f.frames == 0, !f.untimed && f.goodTimes == 0:
+	case f.frames == 0, !f.untimed() && f.goodTimes == 0:
 		return fmt.Errorf("none of its frames can be used: %w", f.firstFault)
-	case f.untimed && r.Start.IsZero():
-		return fmt.Errorf("it has no times%s, and none is made up; "+
-			"give the time of its first frame, such as --start 2026-05-01T10:21:00Z", timesLacking[f.format])
-	case f.untimed && float64(f.frames-1)*float64(r.Interval) > float64(r.Now.Sub(r.Start)):
-		return fmt.Errorf("%s, %v apart from %v on, would reach into the future; "+
-			"give an earlier --start or a shorter --interval",
-			display.Count(f.frames, "frame"), r.Interval, display.Time{Time: r.Start})
+	case f.untimed():
+		if err := r.setStart(f, all); err != nil {
+			return err
+		}
+	}
+	switch {
 	case f.format == capture.SatNOGSExport && r.Options.Zone != nil && r.Options.Zone != time.UTC:
 		return errors.New("it has the form of a SatNOGS DB export, whose times are in UTC; " +
 			"replay it without --zone, or if its times are local, give it the first line time|frame")
@@ -116,14 +157,3 @@ func (r *Replay) checkFile(f *file) error {
 
 const ownershipAdvice = "If you heard them all yourself, give --as-mine; " +
 	"--only-mine takes just the rows that name you, and --dry-run only looks"
-
-// CheckStart says what is wrong with Start and Interval.
-func (r *Replay) CheckStart() error {
-	if r.Interval < time.Millisecond {
-		return errors.New("--interval must be 1ms or more, or identical beacons would be taken for one")
-	}
-	if err := r.checkTime(r.Start); err != nil && !r.Start.IsZero() {
-		return fmt.Errorf("--start: %w", err)
-	}
-	return nil
-}

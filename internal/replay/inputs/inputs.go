@@ -1,4 +1,4 @@
-// Package inputs turns the files, folders and "-" of a command line into
+// Package inputs turns the files, folders, archives and "-" of a command line into
 // inputs that can be read more than once.
 package inputs
 
@@ -21,19 +21,34 @@ var errPiped = errors.New("over 128 MiB came through the pipe; save it to a file
 
 // An Input is one file.
 type Input struct {
-	Name     string // as a person would know it
-	InFolder bool   // found in a folder, so it may well be something else
-	path     string
-	err      error
+	Name      string // as a person would know it
+	InFolder  bool   // found in a folder or an archive, so it may well be something else
+	InArchive bool
+	open      opener
+	err       error
+}
+
+func onDisk(path string) opener {
+	return func() (io.ReadCloser, error) {
+		file, err := os.Open(path)
+		if err != nil {
+			return nil, withoutPath(err)
+		}
+		return file, nil
+	}
+}
+
+func isRegular(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
 }
 
 // Open returns the content from its start.
-func (i Input) Open() (*os.File, error) {
+func (i Input) Open() (io.ReadCloser, error) {
 	if i.err != nil {
 		return nil, i.err
 	}
-	file, err := os.Open(i.path)
-	return file, withoutPath(err)
+	return i.open()
 }
 
 // CheckNamed says which of the inputs that a command line names cannot be opened.
@@ -61,14 +76,23 @@ func withoutPath(err error) error {
 	return err
 }
 
-// Expand lists the inputs in order, and a folder's files by name, hidden ones
-// aside. What cannot be opened fails in Open. Standard input and other pipes are
-// copied to temporary files, which clean removes.
+// Expand lists the inputs in order: a folder's files by name, and those of a ZIP or tar
+// archive as they are stored, hidden ones aside. What cannot be opened fails in Open.
+// Standard input and other pipes are copied to temporary files, which clean removes.
 func Expand(ctx context.Context, paths []string, stdin io.Reader) (inputs []Input, clean func()) {
 	var copies []string
+	archives := new(cursors)
+	list := func(input Input, path string) []Input {
+		info, err := os.Stat(path)
+		if input.open = onDisk(path); input.err != nil || err != nil {
+			return []Input{input}
+		}
+		return unpack(ctx, input, info.Size(), archives)
+	}
+	named := func(path string) []Input { return list(Input{Name: path}, path) }
 	spool := func(name string, open func() (io.Reader, error)) {
 		path, err := copyToFile(ctx, open)
-		inputs = append(inputs, Input{Name: name, path: path, err: err})
+		inputs = append(inputs, list(Input{Name: name, err: err}, path)...)
 		copies = append(copies, path)
 	}
 	if runtime.GOOS == "windows" {
@@ -79,11 +103,17 @@ func Expand(ctx context.Context, paths []string, stdin io.Reader) (inputs []Inpu
 		case path == "-":
 			spool("standard input", func() (io.Reader, error) { return stdin, nil })
 		case err != nil:
-			inputs = append(inputs, Input{Name: path, err: fmt.Errorf("%w; check the name", withoutPath(err))})
+			found := inArchive(path, named)
+			if found == nil {
+				found = []Input{{Name: path, err: fmt.Errorf("%w; check the name", withoutPath(err))}}
+			}
+			inputs = append(inputs, found...)
 		case info.IsDir():
-			inputs = append(inputs, walk(path)...)
+			for _, input := range walk(path) {
+				inputs = append(inputs, list(input, input.Name)...)
+			}
 		case info.Mode().IsRegular():
-			inputs = append(inputs, Input{Name: path, path: path})
+			inputs = append(inputs, named(path)...)
 		case info.Mode()&fs.ModeNamedPipe != 0:
 			spool(path, func() (io.Reader, error) { return os.Open(path) })
 		default:
@@ -93,6 +123,7 @@ func Expand(ctx context.Context, paths []string, stdin io.Reader) (inputs []Inpu
 		}
 	}
 	return inputs, func() {
+		archives.close()
 		for _, path := range copies {
 			_ = os.Remove(path)
 		}
@@ -110,10 +141,8 @@ func walk(folder string) (inputs []Input) {
 			if entry.IsDir() {
 				return fs.SkipDir
 			}
-		default:
-			if info, _ := os.Stat(path); info != nil && info.Mode().IsRegular() {
-				inputs = append(inputs, Input{Name: path, InFolder: true, path: path})
-			}
+		case isRegular(path):
+			inputs = append(inputs, Input{Name: path, InFolder: true})
 		}
 		return nil
 	})

@@ -9,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"time"
 
 	"github.com/sidsd/sidsd/internal/ax25"
@@ -112,7 +111,12 @@ func (p *pass) readInput(ctx context.Context, input inputs.Input) error {
 	defer file.Close()
 	unpacked, err := gunzip.NewReader(file)
 	if err != nil { // A file's start time can look like gzip.
-		unpacked = io.NewSectionReader(file, 0, math.MaxInt64)
+		plain, err := input.Open()
+		if err != nil {
+			return err
+		}
+		defer plain.Close()
+		unpacked = plain
 	}
 	content := bufio.NewReaderSize(unpacked, headSize)
 	// A failed read fails again below, where it is reported.
