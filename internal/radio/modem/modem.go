@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -134,7 +133,7 @@ func (m *Modem) Run(ctx context.Context) error {
 			failures, pause = 0, time.Second/2
 		}
 		// A program that was killed, as for want of memory, says nothing about the satellite.
-		if gaveUp := r.exited && !strings.Contains(err.Error(), "signal: killed"); failures >= falseStarts && gaveUp {
+		if gaveUp := r.exited && !process.Killed(err); failures >= falseStarts && gaveUp {
 			m.setErr(err)
 			return fmt.Errorf("%w: %w", ErrCannotStart, err)
 		}

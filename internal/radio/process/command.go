@@ -11,10 +11,9 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
-	"strings"
 	"sync/atomic"
+	"syscall"
 	"time"
-	"unicode"
 
 	"github.com/cenkalti/backoff/v4"
 	"go.uber.org/zap"
@@ -38,6 +37,8 @@ type Command struct {
 	Dir   string
 	Log   *zap.Logger
 	Label string // starts each line in the log
+	// Records is the folder for EndLeftovers, or "" if nobody will look.
+	Records string
 
 	// Simulate, if it is set, is called in place of starting the program, and returns when that would end.
 	Simulate func(ctx context.Context, args []string) error
@@ -60,7 +61,7 @@ func (c *Command) Failure() error {
 }
 
 // Keep runs the program until ctx ends, and starts it again if it stops. When Keep
-// returns, its process group has been ended.
+// returns, all that it started has been ended.
 func (c *Command) Keep(ctx context.Context) {
 	out := newOutput(c.Log, c.Label+": "+programName(c.Args[0]))
 	defer out.sumUp()
@@ -86,7 +87,7 @@ func (c *Command) Keep(ctx context.Context) {
 	}
 }
 
-// Once runs the program until it stops or ctx ends, and says why it stopped. Its process group has then been ended.
+// Once runs the program until it stops or ctx ends, and says why it stopped. All that it started has then ended.
 func (c *Command) Once(ctx context.Context) error {
 	out := newOutput(c.Log, c.Label+": "+programName(c.Args[0]))
 	defer out.sumUp()
@@ -115,7 +116,7 @@ func (c *Command) run(ctx context.Context, out *output) error {
 
 	runtime.LockOSThread() // Linux signals the child when the thread that started it ends.
 	defer runtime.UnlockOSThread()
-	end, err := startGroup(cmd)
+	end, err := start(cmd, c.Records)
 	_ = writer.Close()
 	if err != nil {
 		return Explain(c.Args[0], err)
@@ -123,8 +124,11 @@ func (c *Command) run(ctx context.Context, out *output) error {
 	if c.OnStart != nil {
 		c.OnStart(cmd.Process.Pid)
 	}
-	exited, lastLine := make(chan struct{}), make(chan string, 1)
-	go func() { lastLine <- out.read(reader) }()
+	exited, read, words := make(chan struct{}), make(chan struct{}), new(lastWords)
+	go func() {
+		defer close(read)
+		out.read(reader, words)
+	}()
 	go func() {
 		defer close(exited)
 		err = cmd.Wait()
@@ -141,18 +145,24 @@ func (c *Command) run(ctx context.Context, out *output) error {
 		c.Log.Warn(fmt.Sprintf("%s: %s does not end, though it was killed; replug the device that it uses", c.Label, name))
 		return errors.New("stuck")
 	}
-	how := "ended before the pass did"
-	if err != nil {
-		how = "stopped with " + err.Error()
-	}
 	select {
-	case last := <-lastLine:
-		if last != "" {
-			how += fmt.Sprintf(", after saying %q", last)
-		}
-	case <-time.After(500 * time.Millisecond): // A process has left the group, and kept the pipe.
+	case <-read:
+	case <-time.After(500 * time.Millisecond): // A process was not found, and has kept the pipe.
 	}
-	return fmt.Errorf("%s %s", name, how)
+	if err != nil {
+		return fmt.Errorf("%s stopped with %w%v", name, err, words)
+	}
+	return fmt.Errorf("%s ended before the pass did%v", name, words)
+}
+
+// Killed reports whether an error from Once is that of a program that was killed, as for want of memory.
+func Killed(err error) bool {
+	exit, exited := errors.AsType[*exec.ExitError](err)
+	if !exited {
+		return false
+	}
+	status, known := exit.Sys().(syscall.WaitStatus)
+	return known && status.Signaled() && status.Signal() == syscall.SIGKILL
 }
 
 // Explain adds the fix to an error in finding or starting a program.
@@ -162,39 +172,11 @@ func Explain(program string, err error) error {
 		return fmt.Errorf("the program %q is not there; install it, or give its full path in follow.command, "+
 			"with each argument as an item of its own", program)
 	case runtime.GOOS == "windows":
-		return fmt.Errorf("the program %q cannot be started: %w; name an .exe or .bat file that needs no administrator", program, err)
+		return fmt.Errorf("the program %q cannot be started: %w; "+
+			"name an .exe or .bat file that needs no administrator", program, err)
 	case errors.Is(err, fs.ErrPermission):
-		return fmt.Errorf(`the program %q may not be run; use "chmod +x", and keep it outside /home if sidsd is a service`, program)
+		return fmt.Errorf(`the program %q may not be run; `+
+			`use "chmod +x", and keep it outside /home if sidsd is a service`, program)
 	}
 	return fmt.Errorf("the program %q cannot be started: %w; if it is a script, check its #! line", program, err)
-}
-
-// Fill replaces each {key} in the arguments by its value. A value is never split
-// or searched for more keys, and cannot make an argument into an option.
-func Fill(args []string, values map[string]string) []string {
-	var pairs []string
-	for key, value := range values {
-		if runtime.GOOS == "windows" {
-			value = withoutShellSyntax(value)
-		}
-		pairs = append(pairs, "{"+key+"}", value)
-	}
-	replacer, filled := strings.NewReplacer(pairs...), make([]string, len(args))
-	for i, arg := range args {
-		if filled[i] = replacer.Replace(arg); !strings.HasPrefix(arg, "-") {
-			filled[i] = strings.TrimLeft(filled[i], "-")
-		}
-	}
-	return filled
-}
-
-// withoutShellSyntax makes text from a public list safe on Windows. A program there gets
-// its arguments as one line, and a batch file or PowerShell runs what follows an & in it.
-func withoutShellSyntax(text string) string {
-	return strings.Map(func(r rune) rune {
-		if r <= unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r)) || strings.ContainsRune(" .:/+-", r) {
-			return r
-		}
-		return '_'
-	}, text)
 }

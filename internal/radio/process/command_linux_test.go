@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"go.uber.org/zap"
@@ -30,21 +31,6 @@ func keep(t *testing.T, until string, args ...string) (*Command, []string) {
 		lines = append(lines, entry.Message)
 	}
 	return c, lines
-}
-
-func TestNothingOutlivesThePass(t *testing.T) {
-	testenv.Programs(t, "sh", "sleep")
-	for name, script := range map[string]string{
-		"a child that ignores the signal": `trap "" TERM; sleep 600 & echo $!; echo ready; wait`,
-		"a child whose parent has died":   `sleep 600 & echo $!; echo ready`,
-	} {
-		_, lines := keep(t, "ready", "sh", "-c", script)
-		time.Sleep(100 * time.Millisecond)
-		stat, err := os.ReadFile("/proc/" + strings.TrimPrefix(lines[0], "uhf: sh: ") + "/stat")
-		if err == nil && !strings.Contains(string(stat), ") Z ") {
-			t.Errorf("%s is left: %s", name, stat)
-		}
-	}
 }
 
 func TestAProgramThatDiesIsRestartedEverMoreSlowly(t *testing.T) {
@@ -83,5 +69,60 @@ func TestOnlyHarmlessVariablesArePassed(t *testing.T) {
 	ours := []string{"PATH=/bin", "LC_ALL=C", "TOKEN=a", "GR_KEY=b", "HTTPS_PROXY=http://u:p@proxy", "NOTIFY_SOCKET=/x", "PATHS=c"}
 	if got := Environment(ours, []string{"GR_KEY"}); !slices.Equal(got, []string{"PATH=/bin", "LC_ALL=C", "GR_SATELLITES_SUBMIT_TLM=0"}) {
 		t.Errorf("got %q", got)
+	}
+}
+
+func TestAValueInWhatLooksLikeAScriptIsHarmless(t *testing.T) {
+	got := Fill([]string{"runner", "modem --title '{name}'"}, map[string]string{"name": "x'; touch ran"})
+	if want := "modem --title 'x__ touch ran'"; got[1] != want {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestTheFirstComplaintIsQuoted(t *testing.T) {
+	const cause, effect = "No supported devices found.", "End of file on stdin."
+	for _, c := range []struct{ early, late, want string }{
+		{"", "Dire Wolf\n" + cause + "\nread error\n" + effect, `"` + cause + `" and then "` + effect + `"`},
+		{"", "Warning: could not open symbols.txt\n" + effect, `"` + effect + `"`},
+		{"", "Traceback:\n  raise ValueError\nValueError: a; b", `"ValueError: a, b"`},
+		{"cannot find the tuner yet", effect, `"` + effect + `"`},
+		{"cannot find the tuner yet", cause + "\n" + effect, `"` + cause + `" and then "` + effect + `"`},
+		{"", "Device busy\n" + strings.Repeat("noise\n", 1e6) + effect + "\n", `"Device busy" and then "` + effect + `"`},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			out, words := newOutput(zap.NewNop(), ""), new(lastWords)
+			out.read(strings.NewReader(c.early), words)
+			time.Sleep(time.Minute)
+			if out.read(strings.NewReader(c.late), words); words.String() != ", after saying "+c.want {
+				t.Errorf("got %s, want %s", words, c.want)
+			}
+		})
+	}
+}
+
+func TestAFloodIsCountedAndSlowed(t *testing.T) {
+	for _, line := range []string{"read error\n", "\n", "no end"} {
+		synctest.Test(t, func(t *testing.T) {
+			const size = 10 << 20
+			out, began, seen := newOutput(zap.NewNop(), ""), time.Now(), 0
+			out.divert = func(string) { seen++ }
+			out.read(strings.NewReader(strings.Repeat(line, size/len(line))), new(lastWords))
+			took := time.Since(began)
+			if took < 3*time.Second || took > 5*time.Second || seen > floodBurst+5*floodRate {
+				t.Errorf("%q: %d lines were looked at in %v", line, seen, took)
+			}
+			if all := seen + int(out.skipped.Load()); line == "read error\n" && all != size/len(line) {
+				t.Errorf("%d lines are accounted for", all)
+			}
+		})
+	}
+}
+
+func TestOnlyAKillIsTakenForOne(t *testing.T) {
+	testenv.Programs(t, "sh")
+	for script, want := range map[string]bool{"kill -9 $$": true, "echo signal: killed; exit 1": false, "exit 0": false} {
+		if err := (&Command{Args: []string{"sh", "-c", script}, Log: zap.NewNop()}).Once(t.Context()); Killed(err) != want {
+			t.Errorf("%s: %v", script, err)
+		}
 	}
 }

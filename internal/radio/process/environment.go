@@ -20,7 +20,8 @@ func Environment(ours, secrets []string) []string {
 	env := slices.DeleteFunc(slices.Clone(ours), func(entry string) bool {
 		name, _, _ := strings.Cut(strings.ToUpper(entry), "=")
 		known := func(p string) bool { return name == p || strings.HasSuffix(p, "_") && strings.HasPrefix(name, p) }
-		return !slices.ContainsFunc(passed, known) || slices.ContainsFunc(secrets, func(s string) bool { return strings.EqualFold(s, name) })
+		secret := func(s string) bool { return strings.EqualFold(s, name) }
+		return !slices.ContainsFunc(passed, known) || slices.ContainsFunc(secrets, secret)
 	})
 	// gr-satellites would submit each frame itself, and so it would arrive twice.
 	return append(env, "GR_SATELLITES_SUBMIT_TLM=0")

@@ -1,7 +1,7 @@
 package process
 
 import (
-	"bufio"
+	"bytes"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -23,6 +23,14 @@ const (
 	longestLine  = 200
 )
 
+// More lines than floodBurst at once, or than floodRate in a second, are a flood. Those are only counted,
+// and the pipe is emptied once in floodPause, so the program can still write over 2 MB a second.
+const (
+	floodBurst, floodRate = 2000, 500
+	floodPause            = 25 * time.Millisecond
+	pipeSize              = 64 << 10
+)
+
 // An output logs what a program prints, within bounds.
 type output struct {
 	log     *zap.Logger
@@ -41,22 +49,47 @@ func programName(path string) string { return escape.Printable(filepath.Base(pat
 // Direwolf colours its output even into a pipe.
 var colours = regexp.MustCompile("\x1b\\[[0-9;]*[A-Za-z]")
 
-// read logs lines until the stream ends, and returns the last, which often says why.
-func (o *output) read(stream io.Reader) (last string) {
-	lines := bufio.NewReader(stream)
-	for continued := false; ; {
-		text, more, err := lines.ReadLine()
-		if err != nil {
-			return last
+// read logs lines until the stream ends.
+func (o *output) read(stream io.Reader, words *lastWords) {
+	budget := rate.NewLimiter(floodRate, floodBurst)
+	take := func(text []byte) {
+		raw := colours.ReplaceAllString(string(text), "")
+		if line := escape.Printable(raw, longestLine); line != "" {
+			words.note(raw, line)
+			o.post(line)
 		}
-		if !continued {
-			if line := escape.Printable(colours.ReplaceAllString(string(text), ""), longestLine); line != "" {
-				last = line
-				o.post(line)
+	}
+	var begun []byte // the start of a line whose end is still to come
+	for buffer := make([]byte, pipeSize); ; {
+		n, err := stream.Read(buffer)
+		flood := !budget.AllowN(time.Now(), n/longestLine)
+		for chunk := buffer[:n]; len(chunk) > 0; {
+			text, rest, ended := bytes.Cut(chunk, newline)
+			if chunk, begun = rest, append(begun, text[:min(len(text), 4*longestLine-len(begun))]...); !ended {
+				break
+			}
+			take(begun)
+			if begun = begun[:0]; !budget.Allow() {
+				flood, chunk = true, o.skipToLastLine(chunk)
 			}
 		}
-		continued = more
+		if err != nil {
+			take(begun)
+			return
+		}
+		if flood {
+			time.Sleep(floodPause)
+		}
 	}
+}
+
+var newline = []byte("\n")
+
+// skipToLastLine keeps the last whole line, which may say why the program is about to stop.
+func (o *output) skipToLastLine(chunk []byte) []byte {
+	start := bytes.LastIndexByte(chunk[:max(bytes.LastIndexByte(chunk, '\n'), 0)], '\n') + 1
+	o.skipped.Add(int64(bytes.Count(chunk[:start], newline)))
+	return chunk[start:]
 }
 
 func (o *output) post(line string) {

@@ -9,10 +9,10 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-// startGroup starts a program in a job, which its children join. Windows ends a job's
+// start runs a program in a job, which its children join. Windows ends a job's
 // processes when its handle is closed, as it also is if sidsd is killed. The function
 // returned asks them to end, as Ctrl-Break does, and gives the program the grace.
-func startGroup(cmd *exec.Cmd) (end func(), err error) {
+func start(cmd *exec.Cmd, _ string) (end func(), err error) {
 	// In a group of its own it does not get the Ctrl-C that is meant for sidsd.
 	cmd.SysProcAttr = &syscall.SysProcAttr{CreationFlags: windows.CREATE_NEW_PROCESS_GROUP}
 	if err := cmd.Start(); err != nil {
