@@ -27,13 +27,23 @@ type passQuery struct {
 
 func (a *app) passesCommand() *cobra.Command {
 	var query passQuery
+	var past pastQuery
 	command := &cobra.Command{
 		Use:   "passes [SATELLITE...]",
-		Short: "List the coming passes of all satellites, or of those named",
+		Short: "List the coming passes of all satellites or of those named, or what came of the past ones",
 		Example: `  sidsd passes
-  sidsd passes UWE-3 --hours 72 --min-elevation 10`,
+  sidsd passes UWE-3 --hours 72 --min-elevation 10
+  sidsd passes --past --outcome missed`,
 		RunE: func(command *cobra.Command, args []string) error {
 			query.satellites = append(query.satellites, args...)
+			switch err := past.check(command.Flags(), &query); {
+			case err != nil:
+				return err
+			case past.skyMap:
+				return a.printSkyMaps(&past)
+			case past.wanted:
+				return a.listPast(command.Context(), &query, &past)
+			}
 			return a.listPasses(command.Context(), &query)
 		},
 	}
@@ -41,6 +51,7 @@ func (a *app) passesCommand() *cobra.Command {
 	listVar(flags, &query.satellites, "satellite", "only this satellite (`NAME_OR_ID`)")
 	query.windowFlags(flags)
 	flags.Float64Var(&query.minElevation, "min-elevation", 0, "only passes whose peak reaches so many `DEGREES`")
+	past.addFlags(flags)
 	return a.jsonFlag(command)
 }
 
@@ -105,6 +116,10 @@ func (q *passQuery) check() error {
 	if limit := elements.MaxAge.Hours(); q.hours <= 0 || q.hours > limit {
 		return usagef("--hours %g: give more than 0 and at most %g; elements do not predict further", q.hours, limit)
 	}
+	return q.checkElevation()
+}
+
+func (q *passQuery) checkElevation() error {
 	if q.minElevation < 0 || q.minElevation > 90 {
 		return usagef("--min-elevation %g: give degrees from 0 to 90", q.minElevation)
 	}

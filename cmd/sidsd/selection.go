@@ -91,14 +91,23 @@ func (s *selection) frames(cfg *config.Config, ids []string, defaults ...queue.S
 		f.States = defaults
 	}
 	if s.satellite != "" {
-		satellite, err := catalog.Load(cfg).Find(s.satellite)
-		if err == nil {
-			f.NORAD = satellite.NORAD
-		} else if f.NORAD, _ = strconv.Atoi(s.satellite); f.NORAD <= 0 { // The queue may know one that the config does not.
-			return f, usageError{err}
-		}
+		var err error
+		f.NORAD, err = storedID(catalog.Load(cfg), s.satellite)
+		return f, err
 	}
 	return f, nil
+}
+
+// storedID finds a satellite's id. The queue may know one that the catalog does not.
+func storedID(c *catalog.Catalog, nameOrID string) (int, error) {
+	satellite, err := c.Find(nameOrID)
+	if err == nil {
+		return satellite.NORAD, nil
+	}
+	if id, _ := strconv.Atoi(nameOrID); id > 0 {
+		return id, nil
+	}
+	return 0, usageError{err}
 }
 
 // destinationName returns a name as the config spells it, if the config has it.

@@ -50,6 +50,15 @@ func (q *Queue) RecentPasses(n int) (passes []Pass, err error) {
 	return passes, err
 }
 
+// OpenPasses returns the committed passes that have no outcome, in order of Start.
+func (q *Queue) OpenPasses() (passes []Pass, err error) {
+	err = q.read(func(c *conn) (err error) {
+		passes, err = c.passes(`WHERE outcome = '' ORDER BY start, id`)
+		return err
+	})
+	return passes, err
+}
+
 // passesAfter reads the page that follows a pass, or the first one if that is nil.
 func (c *conn) passesAfter(last *Pass, filter Filter) ([]Pass, error) {
 	var where conditions

@@ -162,6 +162,10 @@ type fakeStore struct {
 
 func (s *fakeStore) RecentPasses(int) ([]queue.Pass, error) { return s.passes, nil }
 
+func (s *fakeStore) OpenPasses() ([]queue.Pass, error) {
+	return slices.DeleteFunc(slices.Clone(s.passes), func(p queue.Pass) bool { return p.Outcome != "" }), nil
+}
+
 func (s *fakeStore) AddPass(p queue.Pass) {
 	s.writes++
 	if i := slices.IndexFunc(s.passes, func(old queue.Pass) bool { return old.ID == p.ID }); i >= 0 {

@@ -50,12 +50,24 @@ type Account struct {
 	// SNR is the best that an SDR saw, in dB-Hz, and Offset is where that was. With no signal both are 0.
 	SNR    float64     `json:",omitzero"`
 	Offset track.Hertz `json:",omitzero"`
+
+	// The rest is noted at the end of a pass with no frame. Of the frames that the source gave meanwhile,
+	// Held may be the satellite's, and Unidentified fit no satellite.
+	Held, Unidentified int `json:",omitzero"`
+	Background
+}
+
+// Background is when a source had last heard a pass's satellite, and any at all. Each is zero for never.
+type Background struct {
+	SatelliteHeard, AnyHeard time.Time `json:",omitzero"`
 }
 
 // A Loss is the part of a pass that one cause took.
 type Loss struct {
 	Time time.Duration
 	Why  string `json:",omitzero"` // what the device last said, as "cause" or "cause; fix"
+	// Shown is set if that was in the status between passes too, or is no fault.
+	Shown bool `json:",omitzero"`
 }
 
 // mainLoss returns the cause that took most of a pass, and what all causes took together.
@@ -83,7 +95,16 @@ func (p *Pass) Cause() Cause {
 	return cause
 }
 
-// Advice says what the evidence shows of a pass, and what to do. It is empty if there is nothing to say.
-func (p *Pass) Advice() string {
-	return p.Account.Lost[p.Cause()].Why
+// judge returns the outcome of a pass that is over. A signal that was seen while the modem
+// was not running says nothing of the modem, so that pass is missed too.
+func (p *Pass) judge() Outcome {
+	switch _, lost := p.mainLoss(); {
+	case p.Frames > 0:
+		return Heard
+	case lost > p.End.Sub(p.Start)/2:
+		return Missed
+	case p.Account.SNR != 0:
+		return Undecoded
+	}
+	return Silent
 }

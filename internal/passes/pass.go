@@ -1,11 +1,12 @@
 // Package passes predicts passes, plans which to follow, and keeps the record of each.
 //
 //	catalog ─┬─ Forecast ─ Watcher ──────────────┬─ Recorder ─ queue
-//	         └─ Targets ─ Schedule ─ Follower ───┘
-//	                                    └─ radios, rotator
+//	         └─ Targets ─ Schedule ─ Follower ───┘     │
+//	                            radios, rotator ─── Witness
 //
 // A source that follows records what it follows. Any other records the passes of the
-// satellites that are in the config, or that the station has heard.
+// satellites that are in the config, or that the station has heard. The witness notes what the
+// equipment does through each, and gives it its outcome. Package experience learns from those.
 package passes
 
 import (
@@ -118,10 +119,7 @@ func (p *Pass) FrameFilter() queue.Filter {
 
 // Prediction returns the pass's own stretch of time by the elements that it used last.
 func (p *Pass) Prediction() (Prediction, error) {
-	if len(p.Elements) == 0 {
-		return Prediction{}, elements.ErrMissing
-	}
-	orbit, err := elements.NewOrbit(p.Elements[len(p.Elements)-1])
+	orbit, err := p.Orbit()
 	if err != nil {
 		return Prediction{}, err
 	}
@@ -137,4 +135,21 @@ func (p *Pass) Prediction() (Prediction, error) {
 		}
 	}
 	return predicted, err
+}
+
+// Look returns where the satellite is at a time, by the elements that the pass used last.
+func (p *Pass) Look(t time.Time) (track.Look, error) {
+	orbit, err := p.Orbit()
+	if err != nil {
+		return track.Look{}, err
+	}
+	return p.Station.Look(orbit, t)
+}
+
+// Orbit returns that of the elements which the pass used last.
+func (p *Pass) Orbit() (track.Orbit, error) {
+	if len(p.Elements) == 0 {
+		return nil, elements.ErrMissing
+	}
+	return elements.NewOrbit(p.Elements[len(p.Elements)-1])
 }

@@ -1,11 +1,16 @@
 package passes
 
 import (
+	"fmt"
+	"io"
 	"iter"
+	"strconv"
+	"text/tabwriter"
 	"time"
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/support/display"
+	"github.com/sidsd/sidsd/internal/support/escape"
 	"github.com/sidsd/sidsd/track"
 )
 
@@ -77,4 +82,38 @@ func (query Query) stored(q *queue.Queue) iter.Seq2[queue.Pass, error] {
 			}
 		}
 	}
+}
+
+// WritePast writes passes for a terminal. Advice that holds for several is given once, under a number.
+func WritePast(w io.Writer, all []Past) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "START UTC\tLENGTH\tSOURCE\tSATELLITE\tPEAK\tFRAMES\tSIGNAL\tOUTCOME\tNOTE")
+	var notes []string
+	numbers := map[string]int{}
+	for _, p := range all {
+		signal, outcome, note := "-", string(p.Outcome), "-"
+		if p.SNR != nil {
+			signal = fmt.Sprintf("%.0f dB-Hz at %+d Hz", *p.SNR, *p.Offset)
+		}
+		if p.Cause != "" {
+			outcome += " (" + string(p.Cause) + ")"
+		}
+		if p.Advice != "" {
+			if numbers[p.Advice] == 0 {
+				notes = append(notes, p.Advice)
+				numbers[p.Advice] = len(notes)
+			}
+			note = strconv.Itoa(numbers[p.Advice])
+		}
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%3.0f°\t%d\t%s\t%s\t%s\n",
+			p.Start.UTC().Format(time.DateTime), display.Span(p.End.Sub(p.Start.Time)), escape.Printable(p.Source, 64),
+			escape.Printable(p.Name, 64), p.MaxElevation, p.Frames, signal, escape.Printable(outcome, 64), note)
+	}
+	for i, note := range notes {
+		if i == 0 {
+			fmt.Fprintln(table)
+		}
+		fmt.Fprintf(table, "%d: %s\n", i+1, escape.Printable(note, 800))
+	}
+	return table.Flush()
 }

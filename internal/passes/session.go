@@ -66,7 +66,9 @@ func (f *Follower) follow(m moment) {
 		}
 		f.enter(s, m.now)
 	}
-	f.sessions = append(f.sessions, fresh...)
+	if f.sessions = append(f.sessions, fresh...); m.released {
+		f.recordPaused(m)
+	}
 }
 
 func (f *Follower) tell(source *Source, channels []radio.Channel, m moment) {
@@ -84,14 +86,36 @@ func (f *Follower) tell(source *Source, channels []radio.Channel, m moment) {
 }
 
 func (f *Follower) record(s *session, now time.Time) {
-	c := &s.channel
-	s.pass = f.Recorder.Begin(Pass{
-		Source: s.source.Name, NORAD: c.NORAD, Name: c.Name, Start: later(c.Start, s.joined), End: c.End,
+	p, _ := f.Group.Pass(s.slot, s.source.Name)
+	p.Start = later(p.Start, s.joined)
+	s.pass = f.Recorder.Begin(p, now)
+}
+
+// recordPaused records the slots that a pause is costing. It keeps nothing of them, since
+// a pause may outlast any plan.
+func (f *Follower) recordPaused(m moment) {
+	for _, source := range f.Group.Sources {
+		for slot := range m.ahead(source.Name) {
+			if slot.Start.After(m.now) {
+				break
+			}
+			if p, takesPart := f.Group.Pass(slot, source.Name); takesPart {
+				f.Recorder.Begin(p, m.now)
+			}
+		}
+	}
+}
+
+// Pass returns a source's part in a slot as it is recorded, if it has one.
+func (g *Group) Pass(slot *Slot, source string) (_ Pass, takesPart bool) {
+	downlink, takesPart := slot.Downlinks[source]
+	return Pass{
+		Source: source, NORAD: slot.NORAD, Name: slot.Name, Start: slot.Start, End: slot.End,
 		Details: Details{
-			Followed: true, MaxElevation: s.slot.MaxElevation, Downlink: c.Downlink, Signal: c.Signal,
-			Station: c.Station, Elements: elementsOf(c.Orbit),
+			Followed: true, MaxElevation: slot.MaxElevation, Downlink: downlink.Frequency, Signal: downlink.Signal,
+			Station: g.Station, Elements: elementsOf(slot.Orbit),
 		},
-	}, now)
+	}, takesPart
 }
 
 func (f *Follower) enter(s *session, now time.Time) {

@@ -32,7 +32,6 @@ type Watcher struct {
 type Overhead struct {
 	Prediction
 	From, To time.Time // by the station's clock; wider than the pass, for its early frames
-	Noticed  time.Time // on the monotonic clock
 }
 
 // Run works until ctx ends. It looks at the sky as it is, with no timers to go wrong
@@ -67,7 +66,7 @@ func (w *Watcher) look(c *catalog.Catalog, satellite *catalog.Satellite, now tim
 		overhead.To = now
 		w.Set(overhead)
 	} else if isUp && !wasUp {
-		w.up[satellite.NORAD] = Overhead{Prediction: coming[0], From: now.Add(-reach), Noticed: time.Now()}
+		w.up[satellite.NORAD] = Overhead{Prediction: coming[0], From: now.Add(-reach)}
 		w.logRise(&coming[0], now)
 	}
 	if len(coming) == 0 {
@@ -88,10 +87,10 @@ func (w *Watcher) look(c *catalog.Catalog, satellite *catalog.Satellite, now tim
 	return start
 }
 
-// PassOf returns the id of the pass in which a source has just heard a satellite, or 0 if there is
-// none. The first frame ever of a satellite begins its pass. It may be called from any goroutine.
+// PassOf counts a frame that a source has just heard of a satellite, and returns the id of its pass, or 0 if there
+// is none. The first frame ever of a satellite begins its pass. It may be called from any goroutine.
 func (w *Watcher) PassOf(c *catalog.Catalog, source *config.Source, s *catalog.Satellite, heard, now time.Time) int64 {
-	if id := w.Recorder.At(source.Name, s.NORAD, heard); id != 0 || source.Follow != nil {
+	if id := w.Recorder.count(source.Name, s.NORAD, heard); id != 0 || source.Follow != nil {
 		return id
 	}
 	coming := w.Forecast.Passes(c, s, now, reach)
@@ -99,9 +98,9 @@ func (w *Watcher) PassOf(c *catalog.Catalog, source *config.Source, s *catalog.S
 		return 0
 	}
 	if pass := coming[0].on(source, now); pass.holds(heard) {
-		return w.Recorder.Begin(pass, now)
+		w.Recorder.Begin(pass, now)
 	}
-	return 0
+	return w.Recorder.count(source.Name, s.NORAD, heard)
 }
 
 func (w *Watcher) logRise(p *Prediction, now time.Time) {

@@ -8,6 +8,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/passes/experience"
 )
 
 // heardIDs are the satellites that this station has ever had a frame of.
@@ -25,7 +26,11 @@ func (h *heardIDs) all() []int {
 func (s *Station) noteReception(r *queue.Record) {
 	s.heard.mu.Lock()
 	defer s.heard.mu.Unlock()
-	if r.NORAD != 0 && !slices.Contains(s.heard.ids, r.NORAD) {
+	first := r.NORAD != 0 && !slices.Contains(s.heard.ids, r.NORAD)
+	s.outcomes.Received(experience.Reception{
+		Source: r.Origin, Time: r.Time, NORAD: r.NORAD, Name: r.Satellite, First: first,
+	})
+	if first {
 		s.heard.ids = append(s.heard.ids, r.NORAD)
 		s.log.Info(fmt.Sprintf("first reception of %s (%d) at this station", r.Satellite, r.NORAD),
 			zap.String("event", "first"), zap.Int("norad", r.NORAD))

@@ -157,7 +157,6 @@ func (s *Station) describeSource(src *source, into *status.Source, now time.Time
 	into.Connected, into.Since, into.LastFrame = state.Connected, byClock(now, state.Since), byClock(now, state.LastFrame)
 	into.Frames, into.Damaged, into.LastError = state.Frames, state.Damaged, errorText(state.Err)
 	into.RigError, into.RotatorError = errorText(state.Rig.Err), errorText(src.rotator.state().Err)
-	into.SilentPasses = s.silence.passes(src.settings.Name, state.Frames)
 	into.SDR = describeSDR(&state)
 	if state.Ended {
 		into.Address, into.Intermittent = src.settings.Address()+" (ended)", true

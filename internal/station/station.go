@@ -81,7 +81,7 @@ type Station struct {
 	forecast   passes.Forecast
 	watcher    *passes.Watcher
 	sharing    sharing
-	silence    silence
+	outcomes   outcomes
 	neighbours *intake.Neighbours
 	heard      heardIDs
 	guesses    guesses
@@ -103,6 +103,7 @@ func Open(cfg *config.Config, options Options) (_ *Station, err error) {
 	s.reporters.Store(&reporters{})
 	s.neighbours, err = intake.LoadNeighbours(cfg.StateDir)
 	s.logNeighbours(err)
+	s.loadExperience(cfg.StateDir)
 	if s.first, err = s.prepare(cfg); err != nil {
 		return nil, err
 	}
@@ -123,8 +124,9 @@ func Open(cfg *config.Config, options Options) (_ *Station, err error) {
 	s.heard.ids, _ = s.queue.SatellitesHeard()
 	recorder, _ := passes.NewRecorder(s.queue)
 	s.watcher = &passes.Watcher{
-		Daemon: s, Forecast: &s.forecast, Recorder: recorder, Log: s.log, Heard: s.heard.all, Set: s.noteSet,
+		Daemon: s, Forecast: &s.forecast, Recorder: recorder, Log: s.log, Heard: s.heard.all, Set: s.logPass,
 	}
+	s.recallExperience()
 	s.readPause()
 	return s, nil
 }
@@ -169,9 +171,11 @@ func (s *Station) Run(ctx context.Context) error {
 	} {
 		s.tasks.Go(func() { task(ctx) })
 	}
+	stopWitness := wait.Background(ctx, s.witnessPasses)
 	err := s.serve(ctx)
 
 	cancel()
+	stopWitness()
 	s.stopFollowers()
 	s.sharing.stop()
 	for _, source := range s.sources {

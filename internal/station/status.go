@@ -14,6 +14,7 @@ import (
 func (s *Station) Status() *status.Report {
 	report, summary := s.briefStatus()
 	report.Likely = s.likely(s.Rules(), summary)
+	report.AddLastDay(s.queue)
 	return report
 }
 
@@ -56,6 +57,7 @@ func (s *Station) briefStatus() (*status.Report, *queue.Summary) {
 	report.ReloadError = errorText(s.reloadErr)
 	s.mu.Unlock()
 	report.KISSServer = s.sharing.describe()
+	report.AddExperience(s.outcomes.Experience, s.Catalog())
 	report.Finish(summary, err)
 	s.onsets.Date(report)
 	if report.HeldForGoodClock() > 0 {

@@ -17,8 +17,6 @@ import (
 const (
 	// longOutage is when a server's absence stops being ordinary.
 	longOutage = time.Hour
-	// manyPasses is two days of one low satellite's good passes.
-	manyPasses = 8
 	// modemStart is longer than a modem takes to open its port, even gr-satellites on a Pi.
 	modemStart = time.Minute
 )
@@ -99,11 +97,8 @@ func (r *Report) sourceProblems(p *problems, s *Source) {
 	if r.Running && !s.Connected && !s.Intermittent && s.LastError != "" {
 		p.add("source_down", s.Name, source+s.LastError, "check the modem and its cable").Since = s.Since
 	}
-	if s.Connected && s.SilentPasses >= manyPasses {
-		p.add("source_silent", s.Name,
-			fmt.Sprintf("%sconnected, but it heard nothing in the last %d passes above 10°", source, s.SilentPasses),
-			"check the antenna, the frequency, the audio level, that the TNC is in KISS mode, "+
-				"and that Direwolf has under three other clients")
+	for _, t := range s.troubles {
+		*p = append(*p, Problem{t.Code, s.Name, source + t.Text, t.Action, display.Time{Time: t.Since}})
 	}
 }
 

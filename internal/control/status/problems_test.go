@@ -11,6 +11,7 @@ import (
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/passes"
+	"github.com/sidsd/sidsd/internal/passes/experience"
 	"github.com/sidsd/sidsd/internal/support/display"
 )
 
@@ -23,7 +24,7 @@ func troubled() *Report {
 		KISSServer: &KISSServer{Error: "taken"}, Held: map[queue.Hold]int{},
 		Sources: []Source{
 			{Name: "down", LastError: "refused"},
-			{Name: "deaf", Connected: true, SilentPasses: manyPasses},
+			{Name: "deaf", Connected: true, troubles: []experience.Trouble{{Code: "source_silent", Text: "a", Action: "b"}}},
 			{Name: "uhf", RigError: "mute", RotatorError: "mute", following: following, Follow: &Follow{CommandError: "exit 1"}},
 			{Name: "vhf", Intermittent: true, LastError: "refused", following: following, Follow: &Follow{CommandSince: earlier}},
 		},

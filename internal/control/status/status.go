@@ -11,6 +11,8 @@ import (
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/intake/clock"
+	"github.com/sidsd/sidsd/internal/passes"
+	"github.com/sidsd/sidsd/internal/passes/experience"
 	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/version"
@@ -41,6 +43,9 @@ type Report struct {
 	DroppedLogLines int64       `json:"dropped_log_lines,omitzero"`
 	ReloadError     string      `json:"reload_error,omitzero"`
 
+	LastDay *passes.Summary   `json:"last_day,omitzero"` // the passes of the last 24 hours
+	News    []experience.News `json:"news,omitempty"`    // of the last week, the oldest first
+
 	// ProblemDetails need a person, and Problems has each as one sentence.
 	ProblemDetails []Problem `json:"problem_details"`
 	Problems       []string  `json:"problems"`
@@ -57,15 +62,18 @@ type Source struct {
 	LastFrame    display.Time `json:"last_frame,omitzero"`
 	Frames       int64        `json:"frames"`
 	Damaged      int64        `json:"damaged"`
-	// SilentPasses counts the good passes since its last frame, while it was connected.
+	// SilentPasses counts the passes over 10° that it has listened to since its last frame.
 	SilentPasses int    `json:"silent_passes,omitzero"`
 	RigError     string `json:"rig_error,omitzero"`
 	RotatorError string `json:"rotator_error,omitzero"`
 	// Follow is set for a source that follows the passes, while the daemon runs.
 	Follow *Follow `json:"follow,omitzero"`
 	SDR    *SDR    `json:"sdr,omitzero"`
+	// Suggestion is a line for its follow, if there is sky from which it hears next to nothing.
+	Suggestion string `json:"suggestion,omitzero"`
 
 	following *config.Follow
+	troubles  []experience.Trouble
 }
 
 // A Satellite has the condition of its elements: fresh, stale, expired, missing

@@ -46,6 +46,12 @@ func (r *Report) WriteText(out io.Writer) error {
 			}
 		}
 	}
+	if r.LastDay != nil && len(r.Sources) > 0 {
+		row("Last 24 h:", r.LastDay)
+	}
+	for _, line := range r.newsLines() {
+		row("News:", line)
+	}
 	if r.KISSServer != nil {
 		row("KISS server:", r.KISSServer.describe())
 	}
@@ -118,6 +124,9 @@ func (r *Report) notes() (notes []string) {
 	for _, s := range r.Sources {
 		note("rigctld of "+s.Name, s.RigError)
 		note("rotctld of "+s.Name, s.RotatorError)
+		if s.Suggestion != "" {
+			note(s.Name, "it hears next to nothing from part of the sky. If it follows, add under follow: "+s.Suggestion)
+		}
 	}
 	for _, d := range r.Destinations {
 		if d.Reports != nil && r.Running {

@@ -1,8 +1,12 @@
 package experience
 
 import (
+	"cmp"
 	"fmt"
+	"io"
 	"strings"
+
+	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
 // The size of a map's cells, in degrees.
@@ -43,4 +47,34 @@ func (m *SkyMap) Suggestion() string {
 		entries = append(entries, fmt.Sprintf("{azimuth: [%d, %d], below: %d}", s.Azimuth[0], s.Azimuth[1], s.Below))
 	}
 	return "blocked: [" + strings.Join(entries, ", ") + "]"
+}
+
+// WriteText draws maps for a terminal: the horizon from north round to north, and a digit for each cell.
+func WriteText(w io.Writer, all []SkyMap) error {
+	var text strings.Builder
+	for _, m := range all {
+		var grid [rows][columns]rune
+		for _, c := range m.Cells {
+			digit := &grid[c.Elevation/CellHeight][c.Azimuth/CellWidth]
+			if *digit = '.'; c.Heard > 0 {
+				*digit = '0' + rune(min(max((10*c.Heard+c.Listened/2)/c.Listened, 1), 9))
+			}
+		}
+		fmt.Fprintf(&text, "Source %s\n", escape.Printable(m.Source, 64))
+		for row := rows - 1; row >= 0; row-- {
+			line := fmt.Sprintf("%3d° ", row*CellHeight)
+			for _, digit := range grid[row] {
+				line += " " + string(cmp.Or(digit, ' '))
+			}
+			text.WriteString(strings.TrimRight(line, " ") + "\n")
+		}
+		text.WriteString("      N           E           S           W\n")
+		if suggestion := m.Suggestion(); suggestion != "" {
+			text.WriteString("If it follows, add under follow: " + suggestion + "\n")
+		}
+		text.WriteString("\n")
+	}
+	text.WriteString("A digit is the tenths of the time that gave frames, a dot is none, and a blank was never tried.\n")
+	_, err := io.WriteString(w, text.String())
+	return err
 }

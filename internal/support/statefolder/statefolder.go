@@ -52,6 +52,15 @@ func (f Folder) Decoders(hash string) string { return f.path("decoders", "from-"
 // Heard is the folder of PSK Reporter's last answers.
 func (f Folder) Heard() string { return f.path("heard") }
 
+// Attendance says until when passes were recorded.
+func (f Folder) Attendance() string { return f.path("attendance.json") }
+
+// Experience has what the station has learnt from its passes.
+func (f Folder) Experience() string { return f.path("experience.json") }
+
+// Alerts has what each alert has been told, and has still to be.
+func (f Folder) Alerts() string { return f.path("alerts.json") }
+
 // FailedModems has the satellites that a modem could not start for.
 func (f Folder) FailedModems() string { return f.path("failed-modems.json") }
 
