@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-
-	"github.com/sidsd/sidsd/internal/ax25"
 )
 
 const (
@@ -94,12 +92,12 @@ func looksLikeKISS(head []byte) bool {
 			if ownDelimiter {
 				bits += 8
 			}
-			if _, err := ax25.Parse(part[1:]); err == nil || ownDelimiter || weight == timestampEvidence {
+			if ownDelimiter || weight == timestampEvidence || isPacket(part[1:]) {
 				proven++
 			}
 		}
 	}
-	anchored := len(greeting) == 0 || greets && closed || 2*proven >= good
+	anchored := len(bytes.TrimSpace(greeting)) == 0 || greets && closed || 2*proven >= good
 	return anchored && bits >= 22 && good > 0 && 2*good >= bad
 }
 

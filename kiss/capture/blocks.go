@@ -24,7 +24,7 @@ var (
 	hexdump = &layout{
 		format: Hexdump, base: 16,
 		header: regexp.MustCompile(`(?i)^[\s"]*()pdu[ _]length\s*=\s*(\d+)`),
-		row:    regexp.MustCompile(`(?i)^[\s"]*([0-9a-f]{4,8}):\s(.*)`),
+		row:    regexp.MustCompile(`(?i)^[\s"]*([0-9a-f]{4,8}):[\s\x{A0}](.*)`),
 	}
 	dump = &layout{
 		format: Dump, base: 10, first: 1,
@@ -123,7 +123,7 @@ func (b *blocks) next() (Frame, error) {
 			b.pending = err
 			return b.finish(last)
 		}
-		done := b.take(line)
+		done := b.take(spaces.Replace(line))
 		if b.before = line; done != nil {
 			return b.finish(done)
 		}

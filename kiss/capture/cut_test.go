@@ -44,7 +44,7 @@ const packetHeader = "\x86\xA2\x40\x40\x40\x40\x60\x88\xA0\x60\xAA\xAE\x8E\xE1\x
 func spacePackets(n int) (frames []kiss.Frame) {
 	for i := range n {
 		data := append([]byte(packetHeader+"\x08\x71\xC0\x00\x00\x1F"), bytes.Repeat([]byte{byte(i)}, 32)...)
-		frames = append(frames, kiss.Frame{Data: data, Time: time.Unix(1.6e9+int64(i), 0)})
+		frames = append(frames, kiss.Frame{Data: data, Time: time.Unix(1.6e9+int64(i), 0).UTC()})
 	}
 	return frames
 }
@@ -68,6 +68,7 @@ func TestOtherFramingsAreNotCutAtC0(t *testing.T) {
 		"nothing between":         func(f kiss.Frame) string { return string(f.Data) },
 		"bare CCSDS packets":      func(f kiss.Frame) string { return string(f.Data[len(packetHeader):]) },
 		"a length of two bytes":   func(f kiss.Frame) string { return "\x36\x00" + string(f.Data) },
+		"packets of text":         func(kiss.Frame) string { return "\x08\x71\xC0\x00\x00\x1F" + strings.Repeat("DD", 16) },
 		"a sync word alone":       func(f kiss.Frame) string { return "\x1A\xCF\xFC\x1D" + string(f.Data) },
 		"a later r2cloud":         r2cloudRecord(4),
 		"a log with raw payloads": func(f kiss.Frame) string { return "received: q" + string(f.Data[18:]) + "\n" },
@@ -131,6 +132,35 @@ func TestARowOfHexIsNeverAFrame(t *testing.T) {
 	}
 }
 
+func TestHexThatWasFoldedAtAnyColumnGivesNoPiece(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 9))
+	for column := 60; column <= 132; column++ {
+		for _, layout := range []string{"%X", "% X"} {
+			var frames []kiss.Frame
+			for range 2 + rng.IntN(4) {
+				frames = append(frames, kiss.Frame{Data: append([]byte(packetHeader), noise(rng, 60+rng.IntN(200))...)})
+			}
+			text := written(frames, func(f kiss.Frame) string { return inRows(fmt.Appendf(nil, layout, f.Data), column, "%s") })
+			if got := read([]byte(text), ""); len(got.frames) > 0 {
+				t.Errorf("%s\ngave %v", text, got)
+			}
+		}
+	}
+}
+
+func TestCellsThatAreNoWholeFramesAreRefused(t *testing.T) {
+	const timed = "2020-01-01 10:00:00,% X"
+	for want, write := range map[string]func(kiss.Frame) string{
+		"pieces of a KISS": func(f kiss.Frame) string { return inRows(kiss.Append(nil, f), 25, timed) },
+		"pieces of frames": func(f kiss.Frame) string { return inRows(f.Data, 16, timed) },
+		"type byte":        func(f kiss.Frame) string { return fmt.Sprintf("00%X\n", f.Data) },
+	} {
+		if got := read([]byte(written(spacePackets(3), write)), ""); len(got.frames) > 0 || !strings.Contains(got.String(), want) {
+			t.Errorf("%s: %v", want, got)
+		}
+	}
+}
+
 func TestWholeFramesAreNotTakenForRows(t *testing.T) {
 	rng := rand.New(rand.NewPCG(8, 8))
 	lines := func(header string, sizes ...int) (text string) {
@@ -164,7 +194,8 @@ func TestKISSInHexIsUnwrapped(t *testing.T) {
 		written(frames, func(f kiss.Frame) string {
 			return fmt.Sprintf(`{"time": %d, "frame": "%X"}`+"\n", f.Time.Unix(), cell(f))
 		}),
-		written(frames, func(f kiss.Frame) string { f.Time = f.Time.UTC(); return getKISSBlock(f) + "0040: \n\n" }),
+		strings.ReplaceAll(written(frames, getKISSBlock), ": ", ":\u00A0"),
+		written(frames, func(f kiss.Frame) string { return getKISSBlock(f) + "0040: \n\n" }),
 	} {
 		if got := read([]byte(text), ""); !same(got.frames, frames) || got.damage != nil || got.err != nil {
 			t.Errorf("%s\ngave %v", text, got)

@@ -1,7 +1,6 @@
 package capture
 
 import (
-	"bytes"
 	"encoding/binary"
 	"errors"
 
@@ -19,26 +18,6 @@ func cutFCS(data []byte) ([]byte, bool) {
 		return data, false
 	}
 	return data[:end], true
-}
-
-// inspect finds what the first rows' hex has around its frames: KISS, or an FCS.
-func (r *Reader) inspect(sample []string, parse parser) {
-	const enough = 200
-	var frames, unwrapped [][]byte
-	for _, line := range sample[:min(len(sample), enough)] {
-		if frame, err := parse(line); err == nil {
-			frames = append(frames, bytes.Clone(frame.Data))
-		}
-	}
-	for _, data := range frames {
-		if inner, err := unwrap(data); err == nil {
-			unwrapped = append(unwrapped, inner.Data)
-		}
-	}
-	if r.delimited = len(unwrapped) > 0 && 2*len(unwrapped) >= len(frames); r.delimited {
-		frames = unwrapped
-	}
-	r.lookForFCS(frames)
 }
 
 // lookForFCS goes by half of the frames and not all, so that a damaged row does

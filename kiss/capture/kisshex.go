@@ -45,6 +45,14 @@ type kissHex struct {
 	fault       error // of the last line that was no hex
 }
 
+// isStream reports whether rows that were joined are KISS from their first byte on. Some satellites
+// carry KISS inside their frames, but behind a header or padding. Frames that merely start with C0 00,
+// as some CSP packets do, have no delimiter at their end.
+func isStream(joined []byte) bool {
+	return len(joined) > 1 && joined[0] == fend && joined[1] != fend &&
+		(joined[len(joined)-1] == fend || bytes.Contains(joined, []byte{fend, fend, 0})) && looksLikeKISS(joined)
+}
+
 // findKISSHex returns nil unless the rows are KISS.
 func findKISSHex(rows []hexRow, in *lines) *Reader {
 	var stream []byte
@@ -53,11 +61,7 @@ func findKISSHex(rows []hexRow, in *lines) *Reader {
 	}
 	delimited := count(rows, func(row hexRow) bool { return isDelimited(row.data) })
 	k := &kissHex{in: in, perLine: 2*delimited >= len(rows) && delimited > 0}
-	// Frames that merely start with C0 00, as some CSP packets do, have no delimiter after them.
-	closed := bytes.HasSuffix(stream, []byte{fend}) && stream[0] == fend || bytes.Contains(stream, []byte{fend, fend})
-	// Some satellites carry KISS inside their frames, behind a header.
-	opened := len(stream) > 1 && (stream[0] == fend && stream[1] != fend || isWrapped(rows))
-	if !k.perLine && (!closed || !opened || !looksLikeKISS(stream)) {
+	if !k.perLine && !isStream(stream) {
 		return nil
 	}
 	decoder := kiss.NewDecoder(k)

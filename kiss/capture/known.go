@@ -15,7 +15,7 @@ import (
 var (
 	// The columns of "sidsd export", and of a receiver's, as key returns them.
 	stationHeader = strings.Fields("time frame tncport norad satellite station latitude longitude " +
-		"source frequency azimuth elevation approximate state held evidence")
+		"source frequency azimuth elevation approximate state held evidence frequencysource")
 	receiverHeader = strings.Fields("time frame tncport norad station latitude longitude " +
 		"frequency azimuth elevation received version")
 	exportStates = []string{"waiting", "delivered", "rejected", "held", "stored"}
@@ -34,7 +34,7 @@ func lostHeader(cells []string) []string {
 	case len(cells) <= received || timeParts(cells[0]) == nil || strings.Trim(cells[2]+cells[3], "0123456789,.") != "":
 		return nil
 	case len(cells) > state && slices.Contains(exportStates, strings.ToLower(cells[state])):
-		return stationHeader[:min(len(cells), len(stationHeader))] // Release 0.1.0 wrote no evidence.
+		return stationHeader[:min(len(cells), len(stationHeader))] // Earlier releases wrote fewer columns.
 	case timeParts(cells[received]) != nil:
 		return receiverHeader
 	}

@@ -100,13 +100,13 @@ func newText(r io.Reader, head []byte, whole bool) (*Reader, error) {
 	t := findTable(sample)
 	if t != nil && t.format == SDRangel { // It comes first, since its text from the air may look like any form.
 		in.comments = true
-		return t.reader(sample, in), nil
+		return t.reader(sample, in)
 	}
 	if j := findJSON(sample); j != nil {
 		reader, trial := rows(j.format, in, j.parse), *j
 		reader.vaguePosition = j.vaguePosition
 		if j.format == JSONLines && !j.own {
-			reader.inspect(sample, trial.parse)
+			return reader.inspected(sample, trial.parse)
 		}
 		return reader, nil
 	}
@@ -121,7 +121,7 @@ func newText(r io.Reader, head []byte, whole bool) (*Reader, error) {
 	case t != nil && t.isWrapped(sample):
 		return nil, errWrappedTable
 	case t != nil:
-		return t.reader(sample, in), nil
+		return t.reader(sample, in)
 	case looksLikeHexLines(sample):
 		return newHex(text, sample, in)
 	}
@@ -134,12 +134,10 @@ func newHex(text []byte, sample []string, in *lines) (*Reader, error) {
 	if reader := findKISSHex(found, in); reader != nil {
 		return reader, nil
 	}
-	if declared := key(sample[0]) == "frame"; !declared && isWrapped(found) {
+	if declared := key(sample[0]) == "frame"; !declared && (isWrapped(found) || isFolded(sample)) {
 		return nil, errWrapped
 	}
-	reader := rows(HexLines, in, newHexLines())
-	reader.inspect(sample, newHexLines())
-	return reader, nil
+	return rows(HexLines, in, newHexLines()).inspected(sample, newHexLines())
 }
 
 // sampleOf returns the first lines that say anything.
@@ -152,13 +150,13 @@ func sampleOf(text []byte) (sample []string) {
 	return sample
 }
 
-func (t *table) reader(sample []string, in *lines) *Reader {
+func (t *table) reader(sample []string, in *lines) (*Reader, error) {
 	reader, trial := rows(t.format, in, t.parse), *t
 	reader.local, reader.vaguePosition = t.local, namesVaguePosition(t.header)
 	if t.format == Table && !t.own {
-		reader.inspect(sample, trial.parse)
+		return reader.inspected(sample, trial.parse)
 	}
-	return reader
+	return reader, nil
 }
 
 func whyNoFrames(text []byte, sample []string) error {

@@ -29,6 +29,7 @@ const (
 	narrowestRow = 4
 	narrowRow    = 32 // Up to this, a row is likelier than a frame.
 	widestRow    = 128
+	spacedByte   = 3 // A line that is broken at a space may be this much shorter than the rest.
 )
 
 // A hexRow is a line that holds nothing but hex.
@@ -52,7 +53,8 @@ func hexRowsOf(text []byte) (rows []hexRow) {
 // isPacket is stricter than ax25.Parse, which would take a row of plain text for callsigns.
 func isPacket(data []byte) bool {
 	_, err := ax25.Parse(data)
-	return err == nil && !slices.ContainsFunc(data[:13], func(b byte) bool { return b&1 != 0 })
+	unshifted := func(b byte) bool { return b&1 != 0 || b < ' '<<1 }
+	return err == nil && !slices.ContainsFunc(data[:6], unshifted) && !slices.ContainsFunc(data[7:13], unshifted)
 }
 
 // isWrapped reports whether frames run over several rows. A frame starts with an
@@ -99,15 +101,30 @@ func isWrapped(rows []hexRow) bool {
 	return regular && startsGoOn && (width <= narrowRow || ends > strays || paragraphs > 1)
 }
 
-// isWrapped reports whether a row of the greatest length goes on in a line of bare hex.
-func (t *table) isWrapped(sample []string) bool {
-	longest := 0
+// isFolded reports whether lines were broken at a column, even inside a byte. Few
+// of them are then whole bytes, and those would pass for frames.
+func isFolded(sample []string) bool {
+	longest, broken, brokenAtEdge := longestOf(sample), 0, false
 	for _, line := range sample {
+		if _, err := appendHex(nil, line); err != nil && bareHex.MatchString(line) {
+			broken, brokenAtEdge = broken+1, brokenAtEdge || len(line) >= longest-spacedByte
+		}
+	}
+	return brokenAtEdge && broken > 1 && 4*broken >= len(sample)
+}
+
+func longestOf(lines []string) (longest int) {
+	for _, line := range lines {
 		longest = max(longest, len(line))
 	}
-	const word = 3 // A line may have been broken at the space before a byte.
+	return longest
+}
+
+// isWrapped reports whether a row of the greatest length goes on in a line of bare hex.
+func (t *table) isWrapped(sample []string) bool {
+	longest := longestOf(sample)
 	for i, line := range sample[1:] {
-		if !bareHex.MatchString(line) || len(sample[i]) < longest-word {
+		if !bareHex.MatchString(line) || len(sample[i]) < longest-spacedByte {
 			continue
 		}
 		if cells, _ := t.cells(sample[i]); len(cells) > 1 && len(cells) == t.columns[fieldFrame]+1 {
