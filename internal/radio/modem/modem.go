@@ -56,6 +56,7 @@ type Modem struct {
 	queue   chan Chunk
 	stopped chan struct{}
 	dropped atomic.Int64
+	pid     atomic.Int64
 	wrote   atomic.Pointer[time.Time] // when it last took a chunk
 
 	mu  sync.Mutex
@@ -100,7 +101,7 @@ func (c *Choice) sampleSize() int {
 type State struct {
 	Err     error // why it last stopped; nil if it has worked since
 	Dropped int64 // samples
-	// Behind is set while it reads, but too slowly to keep up.
+	// Behind is set while it reads and computes, but too slowly to keep up.
 	Behind bool
 }
 
@@ -110,7 +111,8 @@ func (m *Modem) State() State {
 	defer m.mu.Unlock()
 	wrote := m.wrote.Load()
 	reading := m.err == nil && wrote != nil && time.Since(*wrote) < 2*time.Second
-	return State{Err: m.err, Dropped: m.dropped.Load(), Behind: reading && len(m.queue) > queueLength/2}
+	behind := reading && len(m.queue) > queueLength/2 && computing(int(m.pid.Load()))
+	return State{Err: m.err, Dropped: m.dropped.Load(), Behind: behind}
 }
 
 func (m *Modem) setErr(err error) {

@@ -6,4 +6,5 @@ import "os"
 
 func unreadBytes(*os.File) (n int, known bool) { return 0, false }
 
-func computing(int) bool { return false }
+// computing cannot be seen here.
+func computing(int) bool { return true }

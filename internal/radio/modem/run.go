@@ -30,7 +30,6 @@ const (
 type run struct {
 	*Modem
 	input  *os.File
-	pid    atomic.Int64
 	steady atomic.Bool
 	exited bool // by itself
 	ended  bool // its input has
