@@ -50,8 +50,8 @@ Try "sidsd demo" first: it needs no config, radio or network.`,
 	root.AddCommand(
 		a.demoCommand(), a.initCommand(), a.checkCommand(), a.runCommand(), a.statusCommand(), a.queueCommand(),
 		a.satellitesCommand(), a.passesCommand(), a.scheduleCommand(), a.followCommand(),
-		a.replayCommand(), a.exportCommand(), a.decodeCommand(), a.heardCommand(), a.serveCommand(),
-		a.versionCommand(), a.manualCommand(),
+		a.replayCommand(), a.exportCommand(), a.decodeCommand(), a.heardCommand(), a.identifyCommand(),
+		a.serveCommand(), a.versionCommand(), a.manualCommand(),
 	)
 	root.SetVersionTemplate(versionLine() + "\n")
 	tightenBuiltIns(root)

@@ -171,7 +171,7 @@ func TestAnExportThatASpreadsheetSavedIsNoNewReception(t *testing.T) {
 	}{
 		{rounded, true},
 		{headless, true},
-		{regexp.MustCompile(`(?m),[^,]*$`).ReplaceAllString(rounded, ""), false}, // with no evidence, as 0.1.0 wrote it
+		{regexp.MustCompile(`(?m)(,[^,\n]*){2}$`).ReplaceAllString(rounded, ""), false}, // with no evidence, as 0.1.0 wrote it
 	} {
 		file := site.path(site.write("saved.csv", c.text))
 		if s := site.replay(0, "--zone", "Europe/Berlin", file); s.AlreadySent != 1 {

@@ -6,7 +6,7 @@
 // look much like such a shift. The work is therefore less in finding the nearest
 // curve than in knowing when it means something:
 //
-//	Read, Point     the measurements, and none of sidsd's own predictions
+//	point.go        the measurements, and none of sidsd's own predictions
 //	pass.go         one station's points of one pass, which have an offset of their own
 //	drift.go        how likely a pass's residuals are, over all the ways in which a transmitter may drift
 //	fit.go, lag.go  one candidate against all the passes
@@ -46,8 +46,9 @@ type Result struct {
 	// Notes say what was left out, and what the verdict rests on.
 	Notes []string
 
-	passes []*pass
-	drawn  []*fit // the likeliest few
+	candidates int
+	passes     []*pass
+	drawn      []*fit // the likeliest few
 }
 
 // examined is how many of the likeliest candidates get a lag, and are weighed as rivals.
@@ -83,6 +84,7 @@ func Identify(ctx context.Context, points []Point, candidates []Candidate, all b
 		r.note("Left out: %s far from the curve of the rest.", display.Count(stray, "point"))
 	}
 	r.noteRigs()
+	r.candidates = len(fits)
 
 	if !all {
 		fits = fits[:min(len(fits), examined)]
@@ -143,6 +145,3 @@ func (r *Result) count(kind Kind) (points int) {
 	}
 	return points
 }
-
-// Calibrated reports whether the fitted downlink is free of a receiver's own error.
-func (r *Result) Calibrated() bool { return r.count(FromSDR) == countPoints(r.passes) }

@@ -1,6 +1,7 @@
 package identify
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -41,9 +42,9 @@ type Points struct {
 	Satellites   []string
 	Since, Until time.Time // zero for no limit
 
-	list                     []Point
-	ids                      []int // that the frames in list were sent under
-	others, guessed, untimed int   // frames that gave no point
+	list             []Point
+	ids              []int // that the frames in list were sent under
+	guessed, untimed int   // frames that gave no point
 }
 
 // A frame is what a record and a row of an export both say.
@@ -71,7 +72,6 @@ func (ps *Points) addFrame(f frame) error {
 	}
 	switch {
 	case len(ps.Satellites) > 0 && !slices.ContainsFunc(ps.Satellites, names), !ps.inPeriod(f.Time):
-		ps.others++
 	case f.Kind != FromSDR && f.Kind != FromRig:
 		// A prediction would only ever confirm the elements that it was made from.
 		ps.guessed++
@@ -118,8 +118,8 @@ func (ps *Points) List() (points []Point, notes []string, err error) {
 		return nil, nil, fmt.Errorf("no frequency was measured in %s, and a prediction proves nothing; %s",
 			display.Count(ps.guessed, "frame"), how)
 	default:
-		return nil, nil, fmt.Errorf("there are no frames of that satellite at those times, and %d others; "+
-			"check --satellite, --since and --until", ps.others)
+		return nil, nil, errors.New("there are no frames of that satellite at those times; " +
+			`check --satellite, --since and --until, and whether "sidsd queue list" shows them as held`)
 	}
 	if ps.guessed > 0 {
 		notes = append(notes, "Left out: "+display.Count(ps.guessed, "frame")+" with no measured frequency.")

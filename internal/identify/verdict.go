@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/support/display"
+	"github.com/sidsd/sidsd/internal/support/escape"
 	"github.com/sidsd/sidsd/track"
 )
 
@@ -19,6 +20,8 @@ const (
 	// vaguestLag is the most that the best one's lag may be in doubt, in seconds. Beyond that, an
 	// object that is missing from the candidates could be far from it and fit as well.
 	vaguestLag = 3
+	// squareLag is the seconds that a low satellite takes from the centre of a locator's square to its corner.
+	squareLag = 15
 	// goodPeak is the elevation from which a pass's curve is steep enough to time well.
 	goodPeak track.Degrees = 30
 )
@@ -34,7 +37,19 @@ func (f *fit) age() (oldest time.Duration) {
 
 // slack is the lag, in seconds, that even the right elements may show. A second is lost
 // between their own error, the station's clock and the length of a frame, and drag adds to it daily.
-func (f *fit) slack() float64 { return max(1, f.age().Hours()/48) }
+func (f *fit) slack() float64 {
+	slack := max(1, f.age().Hours()/48)
+	if slices.ContainsFunc(f.passes, (*pass).roughlyPlaced) {
+		return slack + squareLag
+	}
+	return slack
+}
+
+// roughlyPlaced reports whether the station is at the very centre of a locator's square, as when it gave four characters.
+func (p *pass) roughlyPlaced() bool {
+	at := p.station()
+	return math.Mod(float64(at.Latitude)+90, 1) == 0.5 && math.Mod(float64(at.Longitude)+180, 2) == 1
+}
 
 // closeTo reports whether a rival's lag is one that its elements' own error could explain as well as f's.
 func (f *fit) closeTo(rival *fit) bool {
@@ -105,8 +120,13 @@ func (f *fit) misfit() string {
 }
 
 func (f *fit) tooClose(rival *fit) string {
-	text := fmt.Sprintf("%v and %v are only %.1f s apart, and elements and clocks can be out by that much.",
-		f, rival, math.Abs(rival.lag-f.lag))
+	text := fmt.Sprintf("%v and %v are only %.1f s apart", f, rival, math.Abs(rival.lag-f.lag))
+	if i := slices.IndexFunc(f.passes, (*pass).roughlyPlaced); i >= 0 {
+		return text + fmt.Sprintf(", and the position of %s is only the centre of a locator's square, which can "+
+			"be %d s of flight away. Correct the latitude and longitude in its export, and its config for new passes.",
+			escape.Printable(f.passes[i].points[0].Station, 30), squareLag)
+	}
+	text += ", and elements and clocks can be out by that much."
 	if rival.slack() > 1 {
 		return text + fmt.Sprintf(" The elements are %s from a pass: get some of that day, "+
 			"or choose the passes with --since.", display.Span(rival.age()))

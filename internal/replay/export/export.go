@@ -59,8 +59,9 @@ type Writer struct {
 	Implausible int
 }
 
+// A new column goes last, since scripts may count them.
 var columns = []string{"time", "frame", "tnc_port", "norad", "satellite", "station", "latitude", "longitude",
-	"source", "frequency", "azimuth", "elevation", "approximate", "state", "held", "evidence"}
+	"source", "frequency", "azimuth", "elevation", "approximate", "state", "held", "evidence", "frequency_source"}
 
 // NewWriter returns a writer of one format.
 func NewWriter(out io.Writer, format Format) *Writer { return newWriter(out, format, columns) }
@@ -126,7 +127,7 @@ func row(f frameview.Frame) []string {
 		escape.Cell(f.Satellite), escape.Cell(f.Station),
 		number(&f.Latitude), number(&f.Longitude), escape.Cell(f.Source),
 		whole(f.Frequency), number(f.Azimuth), number(f.Elevation),
-		strconv.FormatBool(f.Approximate), string(f.State), string(f.Held), f.Evidence,
+		strconv.FormatBool(f.Approximate), string(f.State), string(f.Held), f.Evidence, f.FrequencySource,
 	}
 }
 

@@ -20,14 +20,19 @@ func load(cfg *config.Config, lists *directory.Store) *Catalog {
 	c := &Catalog{Config: cfg, lists: lists}
 	c.Directory, c.MissingLists = lists.Directory()
 	c.complete()
-	var configured, listed []int
+	return c.loadElements(nil)
+}
+
+// loadElements reads those of the catalog's satellites, and of some other ids.
+func (c *Catalog) loadElements(others []int) *Catalog {
+	configured, listed := slices.Clone(others), []int(nil)
 	for s := range c.All() {
 		if !s.Discovered {
 			configured = append(configured, s.ElementIDs.First)
 		}
 		listed = append(listed, s.ElementIDs.First, s.ElementIDs.Other)
 	}
-	c.elements, c.ElementProblems = elements.Load(cfg, configured, listed)
+	c.elements, c.ElementProblems = elements.Load(c.Config, configured, listed)
 	return c.withNewElements()
 }
 
