@@ -5,13 +5,16 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sidsd/sidsd/internal/control"
 	"github.com/sidsd/sidsd/internal/identify"
 	"github.com/sidsd/sidsd/internal/replay/inputs"
+	"github.com/sidsd/sidsd/internal/telemetry/plot"
 )
 
 type identifyFlags struct {
@@ -31,7 +34,7 @@ func (a *app) identifyCommand() *cobra.Command {
 They come from this station's frames of --satellite, or else from the files: stations' exports
 as CSV or JSON Lines, or strf's .dat. Only frequencies that an SDR measured, or that were read
 from a rig which something else tuned, are used. An object is named only if they rule out the rest.`,
-		Example: `  sidsd identify --candidates launch.tle --satellite 99001
+		Example: `  sidsd identify --candidates launch.tle --satellite 99001 --plot fit.svg
   sidsd identify --candidates launch.tle dl0tst.csv g4abc.csv`,
 		RunE: func(command *cobra.Command, files []string) error { return a.identify(command.Context(), &f, files) },
 	}
@@ -43,6 +46,8 @@ from a rig which something else tuned, are used. An object is named only if they
 	flags.Var(&f.until, "until", "only what was heard before then")
 	flags.StringArrayVar(&f.sites, "site", nil,
 		"where a site of strf's is, as `NUMBER=LATITUDE,LONGITUDE`; may be repeated (default: at the config's station)")
+	flags.StringVar(&f.plot, "plot", "", "draw the points over the best curves in `FILE`, as SVG")
+	flags.BoolVar(&f.force, "force", false, "let --plot replace a file that is not a plot")
 	return a.jsonFlag(command)
 }
 
@@ -54,6 +59,8 @@ func (a *app) identify(ctx context.Context, f *identifyFlags, files []string) er
 		return usagef("give --satellite to use this station's frames of it, or name files of measurements")
 	case !f.until.IsZero() && !f.until.After(f.since.Time):
 		return usagef("--until must be after --since; a date alone is the start of that day")
+	case f.plot != "" && !strings.EqualFold(filepath.Ext(f.plot), ".svg"):
+		return usagef("--plot draws SVG; give a name that ends in .svg")
 	}
 	candidates, err := identify.ReadCandidates(f.candidates)
 	if err != nil {
@@ -79,7 +86,10 @@ func (a *app) identify(ctx context.Context, f *identifyFlags, files []string) er
 	for _, note := range slices.Concat([]string{result.Summary()}, notes, result.Notes) {
 		advise("%s", note)
 	}
-	return a.printFits(result, gathered.IDs())
+	if err := a.printFits(result, gathered.IDs()); err != nil || f.plot == "" {
+		return err
+	}
+	return writeFile(f.plot, f.force || plot.IsPlot(f.plot), result.WriteSVG)
 }
 
 func (a *app) printFits(result *identify.Result, sentAs []int) error {

@@ -73,17 +73,19 @@ func (a *app) listPasses(ctx context.Context, query *passQuery) error {
 	if err := query.check(); err != nil {
 		return err
 	}
-	cfg, _, err := a.load(config.NeedStation | config.NeedSatellites)
+	needs := config.NeedStation
+	if len(query.satellites) == 0 {
+		needs |= config.NeedSatellites
+	}
+	cfg, _, err := a.load(needs)
 	if err != nil {
 		return err
 	}
-	c := updateLists(ctx, cfg)
-	satellites, err := namedSatellites(c, query.satellites)
-	if err != nil {
-		return err
-	}
-	c = updateElements(ctx, c)
 	start, length := query.window()
+	c, satellites, err := satellitesAndObjects(ctx, updateLists(ctx, cfg), query.satellites, start)
+	if err != nil {
+		return err
+	}
 
 	var all []passes.View
 	search := passes.Search{

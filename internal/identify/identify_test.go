@@ -154,7 +154,7 @@ func TestOldElementsNameNoNearNeighbour(t *testing.T) {
 
 // JN49 is 150 km wide, which is seconds of a satellite's way.
 func TestAStationThatGaveOnlyItsSquareNamesNoNearNeighbour(t *testing.T) {
-	c := highPass(t)
+	c := curves(t, 30, 91)[0]
 	points := c.hear(seeded(), 50, steady)
 	for i := range points {
 		at := &points[i].Position

@@ -28,6 +28,7 @@ type Point struct {
 type Series struct {
 	Label, Unit string
 	Points      []Point
+	Dots        bool // The points are not joined.
 }
 
 // A Plot has a panel for each unit, over one axis of time.
@@ -89,7 +90,25 @@ func xmlText(text string) string { return html.EscapeString(escape.Printable(tex
 
 // WriteSVG draws the plot. It sorts the points in place, and drops those that
 // are no numbers or too large to scale.
-func (p *Plot) WriteSVG(out io.Writer) error {
+func (p *Plot) WriteSVG(out io.Writer) error { return WriteStack(out, []*Plot{p}) }
+
+// WriteStack is WriteSVG for one or more plots, each below the one before and with an axis of time of its own.
+func WriteStack(out io.Writer, plots []*Plot) error {
+	body := &page{}
+	for _, p := range plots {
+		if err := p.draw(body); err != nil {
+			return err
+		}
+	}
+	_, err := fmt.Fprintf(out, `%swidth="%d" height="%.0f" viewBox="0 0 %[2]d %.0[3]f" role="img">
+<title>%[4]s</title>
+%s<rect width="100%%" height="100%%" fill="#fff"/>
+%s</svg>
+`, signature, width, body.y, xmlText(plots[0].Title), style, body.Bytes())
+	return err
+}
+
+func (p *Plot) draw(body *page) error {
 	var panels [][]Series
 	first, last := int64(math.MaxInt64), int64(math.MinInt64)
 	for i := range p.Series {
@@ -119,9 +138,9 @@ func (p *Plot) WriteSVG(out io.Writer) error {
 		date, _, _ := strings.Cut(period, " ")
 		period += " to " + strings.TrimPrefix(stamp(last), date+" ")
 	}
-	body := &page{y: 66}
-	body.text("title", "start", left, 38, p.Title)
-	body.text("note", "start", left, 59, period+" UTC")
+	body.text("title", "start", left, body.y+38, p.Title)
+	body.text("note", "start", left, body.y+59, period+" UTC")
+	body.y += 66
 	for _, panel := range panels {
 		body.panel(panel, &x, max(170, 380/float64(len(panels))))
 	}
@@ -132,12 +151,8 @@ func (p *Plot) WriteSVG(out io.Writer) error {
 		}
 	}
 	body.text("note", "middle", (left+right)/2, body.y+56, "UTC, by "+p.Clock)
-	_, err := fmt.Fprintf(out, `%swidth="%d" height="%.0f" viewBox="0 0 %[2]d %.0[3]f" role="img">
-<title>%[4]s</title>
-%s<rect width="100%%" height="100%%" fill="#fff"/>
-%s</svg>
-`, signature, width, body.y+76, xmlText(p.Title), style, body.Bytes())
-	return err
+	body.y += 76
+	return nil
 }
 
 func pen(i int) string {
@@ -185,10 +200,22 @@ func (p *page) panel(panel []Series, x *axis, height float64) {
 		unitX(y.ticks), top+height/2, xmlText(panel[0].Unit))
 	for i, series := range panel {
 		lines, dots := trace(series.Points, x, &y)
+		if series.Dots {
+			lines, dots = "", scatter(series.Points, x, &y)
+		}
 		fmt.Fprintf(p, `<g><title>%s</title><path class="line" %s `+
 			`d="%s"/><path class="dots" stroke="%s" d="%s"/></g>`+"\n",
 			xmlText(series.Label), pen(i), lines, colours[i%len(colours)], dots)
 	}
+}
+
+// scatter returns the SVG path of a dot at every point.
+func scatter(points []Point, x, y *axis) string {
+	var dots strings.Builder
+	for _, point := range points {
+		fmt.Fprintf(&dots, "M%.1f %.1fh0", x.pixel(float64(point.UnixMilli)), y.pixel(point.Value))
+	}
+	return dots.String()
 }
 
 // unitX keeps the unit clear of the widest number.

@@ -40,7 +40,7 @@ func TestGapsAreNotBridgedInAnyOrder(t *testing.T) {
 
 func TestEachUnitHasAPanel(t *testing.T) {
 	one := []Point{{0, 5}}
-	svg := draw(t, Series{"</text><script>", "mV", one}, Series{"b", `"&`, one}, Series{"c", "mV", one})
+	svg := draw(t, Series{"</text><script>", "mV", one, false}, Series{"b", `"&`, one, false}, Series{"c", "mV", one, true})
 	if strings.Count(svg, `class="unit"`) != 2 || strings.Count(svg, `h0"`) != 3 {
 		t.Errorf("want two panels and three dots:\n%s", svg)
 	}
