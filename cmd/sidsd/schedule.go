@@ -17,7 +17,7 @@ func (a *app) scheduleCommand() *cobra.Command {
 	var query passQuery
 	command := &cobra.Command{
 		Use:     "schedule",
-		Short:   "Show which satellite each source will follow, and when",
+		Short:   "Show which satellite each source will follow, when, and why",
 		Example: "  sidsd schedule --hours 3",
 		Args:    cobra.NoArgs,
 		RunE:    func(command *cobra.Command, _ []string) error { return a.schedule(command.Context(), &query) },
@@ -39,7 +39,11 @@ func (a *app) schedule(ctx context.Context, query *passQuery) error {
 	}
 	c := updateElements(ctx, updateLists(ctx, cfg))
 	start, length := query.window()
-	entries := passes.Entries(ctx, c, start, start.Add(length))
+	learnt, err := folderOf(cfg).Experience(c)
+	if err != nil {
+		advise("This schedule goes without what the station has learnt: %v", err)
+	}
+	entries := passes.Regards(learnt.Regard).Entries(ctx, c, start, start.Add(length))
 	if err := ctx.Err(); err != nil {
 		return err
 	}

@@ -25,6 +25,7 @@ type Config struct {
 	Modems       []Modem
 	Destinations []Destination // The SiDS servers.
 	Reporters    []Reporter    // The destinations that are PSK Reporter.
+	Alerts       []Alert
 	Heard        Heard
 	Directory    Directory
 	Discover     bool
@@ -96,6 +97,7 @@ func parse(path string, data []byte, needs Section, variables bool) (*Config, er
 	c.KISSServer = readKISSServer(root.table("kiss_server"), c)
 	c.Destinations, c.Reporters = readDestinations(root.tables("destinations", maxEntries))
 	c.Satellites = readSatellites(root.tables("satellites", maxSatellites), c)
+	c.Alerts = readAlerts(root.tables("alerts", maxAlerts))
 	c.Heard.URL = optional(root.table("heard"), "url", "", ParseURL)
 	log := root.table("log")
 	c.Log.Level = optional(log, "level", "info", oneOf("debug", "info", "warn", "error"))

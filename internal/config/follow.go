@@ -18,6 +18,7 @@ type Follow struct {
 	MinElevation track.Degrees // Of a pass's peak.
 	Modes        []Signal      // What its modem decodes; empty for anything.
 	Blocked      []Obstacle    // What hides the sky from its antenna.
+	Learn        bool          // Among equal priorities, it prefers the satellites that it hears.
 
 	Tune     bool
 	Step     track.Hertz
@@ -70,6 +71,7 @@ func readFollow(source *table, s *Source) *Follow {
 		MinElevation: optional(t, "min_elevation", 0, angle(0, 90)),
 		Modes:        list(t, "modes", parseSignal),
 		Blocked:      readBlocked(t),
+		Learn:        optional(t, "learn", true, parseBool),
 		Tune:         optional(t, "tune", false, parseBool),
 		Step:         optional(t, "step", 10, width(1, 25_000)),
 		RigMode:      optional(t, "rig_mode", "", parseRigMode),

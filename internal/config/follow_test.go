@@ -25,7 +25,7 @@ func TestFollowIsRead(t *testing.T) {
 	type pair = [2]track.Degrees
 	want := &Follow{
 		MinElevation: 10, Modes: []Signal{{"GMSK", 9600}, {"FSK AX.100 Mode 5", 0}, {"", 1200}},
-		Tune: true, Step: 2500, RigMode: "PKTFM", Passband: 15000, Steer: true,
+		Tune: true, Step: 2500, RigMode: "PKTFM", Passband: 15000, Steer: true, Learn: true,
 		Rotator: Rotator{Azimuth: pair{-180, 450}, Elevation: pair{0, 180}, Speed: pair{6, 2.7}, Tolerance: 5, Park: &pair{180, 0}},
 		Command: []string{"sh", "-c", `x ${A} {baud} "$1"`, "sh", "{name}"},
 	}

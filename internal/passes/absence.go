@@ -107,6 +107,7 @@ func (w *Witness) fillIn(ctx context.Context, a absence, sources []string) (done
 // wouldHave returns, in order, the passes that would have been begun in a span.
 func (w *Witness) wouldHave(ctx context.Context, c *catalog.Catalog, s span) (all []Pass) {
 	for _, g := range Groups(c.Config) {
+		g.Regards = w.Regards
 		schedule := g.Schedule(ctx, g.Targets(c, s.to), s.from, s.to)
 		for _, source := range g.Sources {
 			for _, slot := range schedule.of(source.Name) {

@@ -26,6 +26,8 @@ const (
 
 	planLength = 30 * time.Hour
 	planLife   = 6 * time.Hour
+	// learningLife is how long a plan holds that goes by what has been learnt.
+	learningLife = time.Hour
 	// targetsLife is how long targets hold if the catalog stays the same. Time alone can expire elements.
 	targetsLife = time.Minute
 	// clockSlack is how far the clock may go back before the plan no longer holds.
@@ -109,8 +111,11 @@ func (f *Follower) keepPlanning(ctx context.Context, planned chan<- struct{}) {
 }
 
 func (f *Follower) replan(ctx context.Context, targets []Target, now time.Time) (changed bool) {
-	old := f.plan.Load()
-	if old.covers(now) && now.Sub(old.made) < planLife && slices.EqualFunc(old.targets, targets, Target.equal) {
+	old, life := f.plan.Load(), planLife
+	if f.Group.learns() {
+		life = learningLife
+	}
+	if old.covers(now) && now.Sub(old.made) < life && slices.EqualFunc(old.targets, targets, Target.equal) {
 		return false
 	}
 	// It starts a little back, so that the slot which has just ended is known.

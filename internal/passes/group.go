@@ -16,6 +16,7 @@ type Group struct {
 	Station track.Station
 	Sources []Source
 	Rotator *rotator.Mechanics // nil if nothing is steered
+	Regards Regards            // nil if nothing has been learnt
 }
 
 // A Source is one that follows.
@@ -23,6 +24,7 @@ type Source struct {
 	Name         string
 	MinElevation track.Degrees // of a pass's peak
 	View         config.View
+	Learns       bool
 	Tunes        bool
 	RigOffset    track.Hertz // the sky's frequency less the dial's
 	// Passive is set if nothing is tuned, steered or started for it. The schedule then says nothing of what it hears.
@@ -47,7 +49,7 @@ func Groups(cfg *config.Config) (groups []Group) {
 		f, into := source.Follow, &groups[bySteerer[steerer]]
 		into.Sources = append(into.Sources, Source{
 			Name: source.Name, MinElevation: f.MinElevation, Tunes: f.Tune, RigOffset: source.RigOffset,
-			View:    cfg.View(&source),
+			View: cfg.View(&source), Learns: f.Learn,
 			Passive: !f.Tune && len(f.Command) == 0 && group.Rotator == nil && source.SDR == nil, SDR: source.SDR,
 		})
 	}
@@ -60,6 +62,7 @@ type Slot struct {
 	Start, End   time.Time
 	MaxElevation track.Degrees // of the whole pass
 	EndsAtLOS    bool
+	Why          string           // it was chosen
 	Steering     rotator.Steering // zero with no rotator
 }
 

@@ -26,7 +26,9 @@ const (
 // can see without a long break.
 type candidate struct {
 	Slot
-	rank int // twice the priority, less one if it never sets
+	rank   int // twice the priority, less one if it never sets
+	regard Regard
+	trial  span // zero if it has none
 }
 
 // A Schedule is what a group follows.
@@ -52,7 +54,9 @@ func (g *Group) Schedule(ctx context.Context, targets []Target, from, to time.Ti
 		if ctx.Err() != nil {
 			return Schedule{}
 		}
-		for _, p := range g.candidates(target, day.start, day.time(len(day.taken))) {
+		passes := g.candidates(target, day.start, day.time(len(day.taken)))
+		g.weigh(&target, passes, from)
+		for _, p := range passes {
 			ranks[p.rank] = append(ranks[p.rank], p)
 		}
 	}
@@ -74,10 +78,12 @@ func (g *Group) Schedule(ctx context.Context, targets []Target, from, to time.Ti
 			schedule.Slots = append(schedule.Slots, p.Slot)
 		}
 	}
+	explain(schedule.Slots, all, 1)
 	for i := range g.Sources {
 		if source := &g.Sources[i]; source.SDR != nil {
 			plan := day.planSDR(source, all, booked)
 			plan.Slots = slices.DeleteFunc(plan.Slots, outside)
+			explain(plan.Slots, all, source.SDR.Channels)
 			schedule.SDRs[source.Name] = plan
 		}
 	}
@@ -119,7 +125,7 @@ func (g *Group) steer(booked []candidate) (kept []candidate) {
 			}
 			last := &kept[len(kept)-1]
 			travel := mechanics.Travel(last.Steering.At(last.End), first)
-			if last.rank < p.rank { // Its loss only settles a tie.
+			if p.outranks(last) { // Its loss only settles a tie.
 				return travel.Seconds() / 1000
 			}
 			return max(travel-p.Start.Sub(last.End), 0).Seconds() + travel.Seconds()/1000
@@ -132,6 +138,11 @@ func (g *Group) steer(booked []candidate) (kept []candidate) {
 	return kept
 }
 
+// outranks reports whether another slot is to give way to this one.
+func (p *candidate) outranks(other *candidate) bool {
+	return p.rank > other.rank || p.rank == other.rank && p.weight(p.Start) > 1.5*other.weight(other.End.Add(-tick))
+}
+
 // makeRoom shortens next, or the end of kept, until the rotator can get from one
 // to the other. It drops what becomes too short.
 func (g *Group) makeRoom(kept []candidate, next *candidate) (_ []candidate, fits bool) {
@@ -140,7 +151,7 @@ func (g *Group) makeRoom(kept []candidate, next *candidate) (_ []candidate, fits
 		if g.Rotator.Travel(last.Steering.At(last.End), next.Steering.At(next.Start)) <= next.Start.Sub(last.End) {
 			break
 		}
-		if last.rank >= next.rank {
+		if !next.outranks(last) {
 			if next.Start = next.Start.Add(time.Second); next.End.Sub(next.Start) < shortestPiece {
 				return kept, false
 			}

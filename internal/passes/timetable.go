@@ -8,7 +8,7 @@ import (
 	"github.com/sidsd/sidsd/internal/radio/rotator"
 )
 
-// cutCost is charged for joining a pass late or leaving it early, in seconds of
+// cutCost is charged for joining a pass late or leaving it early, in seconds of that pass's
 // useful time. It keeps the station from hopping between satellites for little gain.
 const cutCost = 8.0
 
@@ -98,7 +98,7 @@ func (t *timetable) bestChain(openings []*opening) *piece {
 			t.extend(&running[i], now, recent)
 			stopped := running[i]
 			if now < stopped.opening.last {
-				stopped.total -= cutCost
+				stopped.total -= cutCost * stopped.opening.regard.Weight
 			}
 			if ended.chains = append(ended.chains, &stopped); stopped.total > ended.best.total {
 				ended.best = &stopped
@@ -116,7 +116,7 @@ func (t *timetable) extend(p *piece, now int, recent []ending) {
 	o := p.opening
 	look, _ := t.Station.Look(o.Orbit, t.time(now).Add(tick/2)) // A failure counts as the horizon.
 	p.last, p.direction = now, rotator.Toward(look)
-	cost := cutCost
+	cost := cutCost * o.regard.Weight
 	if now == o.first {
 		cost, p.total = 0, -1
 	}
@@ -134,6 +134,6 @@ func (t *timetable) extend(p *piece, now int, recent []ending) {
 		}
 	}
 	for range t.seeing(&o.Target, look) {
-		p.total += tick.Seconds() * worth(look.Elevation)
+		p.total += tick.Seconds() * worth(look.Elevation) * o.weight(t.time(now))
 	}
 }

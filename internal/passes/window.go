@@ -92,7 +92,7 @@ func (w *windowPlanner) bids(passes []*candidate, steered []candidate) (bids []*
 		for now := b.first; now < len(w.up) && w.time(now).Before(p.End); now++ {
 			middle := w.time(now).Add(tick / 2)
 			look, _ := w.Station.Look(p.Orbit, middle) // A failure counts as the horizon.
-			worth := tick.Seconds() * w.worthOf(&p.Target, look) * weights[p.rank]
+			worth := tick.Seconds() * w.worthOf(look) * weightInRank(p.weight(w.time(now)), weights[p.rank])
 			next := sort.Search(len(steered), func(i int) bool { return steered[i].End.After(middle) })
 			if next < len(steered) && steered[next].NORAD == p.NORAD && !steered[next].Start.After(middle) {
 				worth = tick.Seconds() * math.Pow(rankFactor, mostRanks)
@@ -110,11 +110,20 @@ func (w *windowPlanner) bids(passes []*candidate, steered []candidate) (bids []*
 }
 
 // worthOf is what a second of a satellite counts for, in some direction.
-func (w *windowPlanner) worthOf(_ *Target, look track.Look) float64 {
+func (w *windowPlanner) worthOf(look track.Look) float64 {
 	if !w.source.sees(look) {
 		return 0
 	}
 	return worth(look.Elevation)
+}
+
+// weightInRank joins what has been learnt of a satellite with the weight of its rank. Above the
+// lowest rank the learning counts for less, or a silent satellite would lose to a lower priority.
+func weightInRank(learnt, rank float64) float64 {
+	if rank > 1 {
+		learnt = 0.3 + 0.7*learnt
+	}
+	return learnt * rank
 }
 
 // mostRanks bounds the weights, so that the least of them still shows in a sum.

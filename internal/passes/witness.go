@@ -33,6 +33,7 @@ type Witness struct {
 	Equipment func(source string) *Equipment
 	// Background returns what is known of a pass's satellite and source from earlier passes.
 	Background func(*Pass) Background
+	Regards    Regards
 	// Judged is given each pass that has its outcome, with the times of its frames. A late
 	// frame brings a pass a second time, as heard. Passes that are filled in come from another goroutine.
 	Judged func(p *Pass, frames []time.Time)

@@ -23,6 +23,7 @@ func (s *Station) startFollowers(ctx context.Context, cfg *config.Config) {
 	bySource := map[string]*passes.Follower{}
 	var followers []*passes.Follower
 	for _, group := range passes.Groups(cfg) {
+		group.Regards = s.outcomes.Regard
 		f := &passes.Follower{
 			Group: group, Daemon: s, Radios: map[string]radio.Radio{}, Recorder: s.watcher.Recorder, Log: s.log,
 		}

@@ -57,7 +57,8 @@ func (s *Station) witnessPasses(ctx context.Context) {
 	(&passes.Witness{
 		Daemon: s, Recorder: s.watcher.Recorder, Queue: s.queue,
 		Attendance: statefolder.Folder(s.folder.path).Attendance(),
-		Equipment:  s.equipment, Background: s.outcomes.Background, Judged: s.noteOutcome, Warn: s.warnOfPasses,
+		Equipment:  s.equipment, Background: s.outcomes.Background, Regards: s.outcomes.Regard,
+		Judged: s.noteOutcome, Warn: s.warnOfPasses,
 	}).Run(ctx)
 }
 
