@@ -1,7 +1,6 @@
 package hamlib
 
 import (
-	"errors"
 	"strings"
 	"time"
 )
@@ -14,12 +13,14 @@ const (
 )
 
 // A greeting finds out a server's manners. Silence may mean that the server is slow, is busy with another
-// client, or does not know the command. So each form of the reading is sent once, a timeout after the one
-// before, and all that comes back decides.
+// client, or does not know the command. So each form of the reading is sent once, when the one before
+// is overdue, and all that comes back decides.
 type greeting struct {
 	*session
+	reading  string    // its letter
 	open     int       // questions that have had no timely answer
 	since    time.Time // when the first of them was sent
+	latest   time.Time // and the last
 	vfoOpen  bool      // one of them is \chk_vfo
 	ordered  bool      // the last of them is a setting
 	vfoReply string
@@ -28,15 +29,15 @@ type greeting struct {
 // greet takes the letter of the device's reading. If no reading is answered, it asks order for a setting
 // to try, which is "" while none is wanted.
 func (s *session) greet(reading string, order func() string) error {
-	g := greeting{session: s}
+	g := greeting{session: s, reading: reading}
 	s.answered = map[string]bool{}
 	if reading == "f" { // Under --vfo, a command gets no answer until a VFO's name follows.
 		var err error
 		if g.vfoReply, err = g.try(`\chk_vfo`); err != nil {
 			return err
 		}
-		if g.vfoOpen = g.vfoReply == ""; wantsVFO(g.vfoReply) {
-			s.vfo = " currVFO"
+		if g.vfoOpen = g.vfoReply == ""; !g.vfoOpen {
+			s.vfo = vfoFor(g.vfoReply)
 		}
 	}
 	line, err := g.try(s.spell(extended, reading))
@@ -63,7 +64,13 @@ func (s *session) greet(reading string, order func() string) error {
 	return err
 }
 
-func wantsVFO(reply string) bool { return reply == "1" || reply == "CHKVFO 1" || reply == "ChkVFO: 1" }
+// vfoFor takes the answer to \chk_vfo.
+func vfoFor(reply string) string {
+	if reply == "1" || reply == "CHKVFO 1" || reply == "ChkVFO: 1" {
+		return " currVFO"
+	}
+	return ""
+}
 
 // isPlain tells a line from one that starts an extended answer, which repeats the command even if that fails.
 func isPlain(line string) bool {
@@ -76,15 +83,15 @@ func (g *greeting) try(command string) (string, error) {
 	if err := g.send(command); err != nil {
 		return "", err
 	}
-	if g.open == 0 {
-		g.since = time.Now()
+	if g.latest = time.Now(); g.open == 0 {
+		g.since = g.latest
 	}
-	line, err := g.within(timeout)
+	line, err := g.within(g.patience())
 	if line == "" || g.open > 0 {
 		g.open++
 	}
 	if line == "" && err == nil && g.open == 1 {
-		g.overdue(timeout)
+		g.overdue(g.patience())
 	}
 	return line, err
 }
@@ -105,16 +112,19 @@ func (g *greeting) keepWaiting(order func() string) (string, error) {
 
 // sortOut takes the first line that came late, and reads on until the dialect is clear.
 func (g *greeting) sortOut(line string) (err error) {
-	if g.vfoOpen && wantsVFO(line) {
-		return errors.New("it was slow to say that it needs a VFO's name; check that the device is switched on")
-	}
 	first, took := time.Now(), min(time.Since(g.since), slowest)
+	if g.vfoOpen && vfoFor(line) != g.vfo { // The readings had the wrong form, and the server has lost its place.
+		g.vfo, g.delay = vfoFor(line), took
+		return lateness(timeout)
+	}
+	g.delay = max(g.delay, min(time.Since(g.latest), slowest))
 	quiet := took*5/4 + settleTime // The next answer may take as long as this one did.
 	if g.ordered && line == "RPRT 0" {
 		quiet = settleTime
 	}
-	for count := 1; line != ""; count++ {
-		switch {
+	count := 0
+	for line != "" {
+		switch count++; {
 		case !isPlain(line):
 			g.dialect, g.held, g.stray, g.delay = extended, line, true, took
 			return nil
@@ -130,7 +140,14 @@ func (g *greeting) sortOut(line string) (err error) {
 			g.delay = max(g.delay, time.Since(began))
 		}
 	}
-	g.dialect, g.terse, g.exclusive = plain, true, true
+	if !g.ordered || count > 1 {
+		g.answered[g.reading] = true
+	}
+	// Gqrx has a line for each question, and a rotator one more. SDR++ has more still, and a flowgraph fewer.
+	if g.reading == "p" {
+		count--
+	}
+	g.dialect, g.terse, g.exclusive = plain, count < g.open, count != g.open
 	return nil
 }
 

@@ -94,14 +94,14 @@ type progress [2]struct {
 
 var axes = [2]string{"azimuth", "elevation"}
 
-// note takes a reading, and the position that is wanted, if any. It says whether the rotator has moved.
+// note takes a reading, and the position that is wanted, if any.
 // A fault is kept between passes, until the rotator is seen to move or to be in its place.
-func (p *progress) note(at position, wanted *position, m Mast) (moved bool) {
+func (p *progress) note(at position, wanted *position, m Mast) {
 	for i := range p {
 		axis := &p[i]
 		moving := apart(i, at, axis.anchor) > stillness
 		if moving {
-			axis.anchor, axis.stuck, moved = at, false, true
+			axis.anchor, axis.stuck = at, false
 		}
 		low, high := m.ends(i)
 		if wanted == nil || !m.known() || low == high {
@@ -115,5 +115,4 @@ func (p *progress) note(at position, wanted *position, m Mast) (moved bool) {
 		axis.stuck = away && (axis.stuck || standing > settling+m.travel(i, stillness))
 		axis.stray = away && (axis.stray || missing > settling+2*m.travel(i, high-low))
 	}
-	return moved
 }

@@ -199,7 +199,9 @@ func (r *rig) set(s *session) error {
 		if err := CheckMode(want.Mode); err != nil {
 			return fmt.Errorf("%w: %w", ErrNotSet, err)
 		}
-		if _, err := s.ask(fmt.Sprintf("M %s %d", want.Mode, want.Passband)); err != nil {
+		if _, err := s.ask(fmt.Sprintf("M %s %d", want.Mode, want.Passband)); errors.Is(err, ignored) {
+			return fmt.Errorf("%w: it says nothing when it is given a mode; leave the mode alone", ErrNotSet)
+		} else if err != nil {
 			return notSet(err, "the mode "+want.Mode, "choose a mode and a passband that it has")
 		}
 	}

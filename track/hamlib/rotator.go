@@ -65,11 +65,12 @@ type rotator struct {
 	winding  winding
 	progress progress
 
-	mast   Mast      // that of the last aim
-	wanted *position // the last aim, while there is one
-	sent   *position // what it has taken, and is not known to have lost
-	repeat repeater
-	moving bool // it was given a position in some session, and has not been stopped since
+	mast    Mast      // that of the last aim
+	wanted  *position // the last aim, while there is one
+	sent    *position // what it has taken, and is not known to have lost
+	nearest float64   // that it has come to that
+	repeat  repeater
+	moving  bool // it was given a position in some session, and has not been stopped since
 }
 
 func (r *rotator) fail(err error) { r.report(0, 0, err) }
@@ -111,12 +112,17 @@ func (r *rotator) read(s *session) error {
 	default:
 		r.at, r.readable = position(values), true
 		r.winding.note(r.at[0], r.mast)
-		if r.progress.note(r.at, r.wanted, r.mast) {
+		r.progress.note(r.at, r.wanted, r.mast)
+		if r.sent != nil && r.left() < r.nearest-stillness { // An order would only make it falter.
+			r.nearest = r.left()
 			r.repeat.restart()
 		}
 	}
 	return err
 }
+
+// left returns how far the last reading is from the last order.
+func (r *rotator) left() float64 { return apart(0, r.at, *r.sent) + apart(1, r.at, *r.sent) }
 
 func (r *rotator) tell(notSet error) {
 	code, mute := errors.AsType[refusal](r.readErr)
@@ -216,6 +222,7 @@ func (r *rotator) order(s *session, to position) error {
 			"check that the mast's limits are within rotctld's, which its --set-conf can widen")
 	}
 	r.sent = &to
+	r.nearest = r.left()
 	return nil
 }
 
@@ -226,7 +233,9 @@ func (r *rotator) stop(s *session) error {
 	}
 	_, err := s.ask("S")
 	if lacking(err) {
-		if !r.mast.known() || !r.readable || r.readErr != nil {
+		if readErr := r.read(s); !harmless(readErr) {
+			return readErr
+		} else if readErr != nil || !r.mast.known() {
 			r.moving = false
 			return notSet(err, "to stop", "it will finish its move")
 		}

@@ -186,8 +186,11 @@ func (s *session) firstLine(command string) (line string, err error) {
 	}
 	letter := command[:1]
 	answers, known := s.answered[letter]
-	if known && !answers && letter != "F" && letter != "P" && letter != "S" { // Those are worth a wait.
-		return "", ignored
+	if known && !answers {
+		if !strings.Contains("FPS", letter) {
+			return "", ignored
+		}
+		s.delay = min(s.delay+s.patience(), slowest) // A setting is sent all the same, and given longer.
 	}
 	for range len(s.lines) { // What nobody asked for would be taken for the answer.
 		<-s.lines

@@ -1,6 +1,7 @@
 package hamlib
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -112,10 +113,13 @@ func watch(ctx context.Context, address string, d device) (last manners) {
 // converse goes on for as long as the server answers, whether or not the device does.
 func (l *link) converse(ctx context.Context) (err error) {
 	d := l.device
+	before := cmp.Or(l.session, &session{})
 	l.session = &session{limit: l.limit, late: func(err error) {
 		l.lapsed = true
 		d.fail(err)
 	}}
+	// A slow server may still be working through the last session's questions, and is not to be hurried.
+	l.session.vfo, l.session.delay = before.vfo, before.delay
 	if err := l.connect(ctx); err != nil {
 		return err
 	}
