@@ -60,7 +60,8 @@ exit status is 3 if frames are still waiting, rejected or held.`,
 	flags := command.Flags()
 	flags.BoolVar(&f.dryRun, "dry-run", false, "show what would be sent where; write and send nothing")
 	flags.Var(nameFlag{&f.satellite}, "satellite", "take every frame to be from this satellite (`NAME_OR_ID`)")
-	listVar(flags, &f.senders, "sender", "confirm whose a callsign is, as `CALLSIGN=SATELLITE`, where no elements show it")
+	listVar(flags, &f.senders, "sender",
+		"confirm whose a callsign is, as `CALLSIGN=SATELLITE`, where no elements show it")
 	flags.StringArrayVar(&f.elements, "elements", nil,
 		"also use the orbital elements in this `FILE`, of any dates; may be repeated")
 	flags.Var(nameFlag{&f.source}, "source",

@@ -48,8 +48,10 @@ func showSenders(r *replay.Replay, table *replay.SenderTable) error {
 	}
 	senders, needsZone := table.Remedy(r.Senders)
 	if senders == nil && !needsZone {
-		advise(`If you know whose these are, add --sender CALLSIGN=SATELLITE, ` +
-			`or replay a file of one satellite alone with --satellite.`)
+		if r.Summary.Held > 0 {
+			advise("If you know whose the held frames are, add --sender CALLSIGN=SATELLITE, " +
+				"or replay a file of one satellite alone with --satellite.")
+		}
 		return nil
 	}
 	var flags []string
@@ -62,7 +64,8 @@ func showSenders(r *replay.Replay, table *replay.SenderTable) error {
 		flags = append(flags, "--sender "+sender)
 	}
 	if senders != nil {
-		advise("Take out any --sender that may be a station on the ground. --elements FILE, of those dates, can show that.")
+		advise("Take out any --sender that may be a station on the ground. " +
+			"--elements FILE, of those dates, can show that.")
 	}
 	advise("To send them:")
 	_, err := fmt.Fprintf(os.Stderr, "  %s\n", sendingCommand(os.Args[1:], flags))

@@ -26,7 +26,8 @@ func BenchmarkArchive(b *testing.B) {
 	for n := range 10_000 {
 		content := ""
 		for i := n * framesEach; i < (n+1)*framesEach; i++ {
-			frame := kiss.Frame{Data: fmt.Appendf(nil, "%s%84d", uwe3Header, i), Time: duringPass.Add(time.Duration(i) * time.Millisecond)}
+			frame := kiss.Frame{Time: duringPass.Add(time.Duration(i) * time.Millisecond)}
+			frame.Data = fmt.Appendf(nil, "%s%84d", uwe3Header, i)
 			if n%2 == 0 {
 				content += encode(frame)
 			} else {

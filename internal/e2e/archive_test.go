@@ -17,8 +17,9 @@ import (
 // newArchiveSite discovers satellites, and has no elements.
 func newArchiveSite(t *testing.T, lists ...string) (*site, *fakeServer) {
 	server := newServer(t)
-	site := newSite(t, "destinations: [{name: operator, url: %q}]\ndiscover: true\nsatellites: []\nelements: {files: []}\n"+
-		"directory: {files: ['%s'], satyaml: []}", server.url, strings.Join(append(lists, "list.csv"), "', '"))
+	site := newSite(t, "destinations: [{name: operator, url: %q}]\ndiscover: true\nsatellites: []\n"+
+		"elements: {files: []}\ndirectory: {files: ['%s'], satyaml: []}",
+		server.url, strings.Join(append(lists, "list.csv"), "', '"))
 	site.write("list.csv", "UWE-3;39446;;437.385;;1k2 AFSK;DP0UWG;active\n")
 	return site, server
 }
@@ -78,7 +79,8 @@ func TestADryRunEndsWithTheCommandThatSends(t *testing.T) {
 	site.run(exitFailed, command...).says("3 sent", "1 held")
 	// One start is not taken for several of an archive's passes, nor instead of a name's.
 	site.run(exitFailed, append(command, "--start", "2020-04-29T15:04Z")...).says("0 sent, 3 already", "alone")
-	site.run(0, "replay", "--sender", "dp0uwg=uwe-3", "--start", "2020-04-29T15:04Z", filepath.Join("old.tgz", "one.kss"))
+	site.run(0, "replay", "--sender", "dp0uwg=uwe-3", "--start", "2020-04-29T15:04Z",
+		filepath.Join("old.tgz", "one.kss"))
 	var times []string
 	for _, form := range server.holds() {
 		times = append(times, form.Get("timestamp")[11:19])
@@ -95,7 +97,8 @@ func TestOldElementsServeEachFrameUnderDiscover(t *testing.T) {
 	t.Parallel()
 	site, server := newArchiveSite(t)
 	// Four years earlier the Earth is turned alike, so the same orbit gives the same pass.
-	site.write("old.tle", uwe3Elements+strings.NewReplacer(" 20103.", " 16103.", " 9990", " 9995").Replace(uwe3Elements))
+	site.write("old.tle",
+		uwe3Elements+strings.NewReplacer(" 20103.", " 16103.", " 9990", " 9995").Replace(uwe3Elements))
 	earlier := kiss.Frame{Data: beacon(1).Data, Time: duringPass.AddDate(-4, 0, 0)}
 	between := kiss.Frame{Data: beacon(2).Data, Time: duringPass.AddDate(-2, 0, 0)}
 	archive := site.write("old.zip", packed.ZIP("a.kss", encode(stamped(0), earlier, between)))

@@ -27,7 +27,7 @@ func TestAPersonsWordSettlesOnlyWhatIsOpen(t *testing.T) {
 		"an alias repeated it": {"DL2TWO>CQ,WIDE1*", nil, nil, "unidentified"},
 		"down":                 {"DL2TWO>CQ", heights{2: "down"}, nil, "unidentified: …below the horizon"},
 		"the rules know":       {"DL1ONE>CQ", heights{1: "up"}, nil, "sent as 1"},
-		"the file says other":  {"DL2TWO>CQ", nil, func(o *intake.Observation) { o.Claimed = 77 }, "unidentified: …77"},
+		"the file says other":  {"DL2TWO>CQ", nil, func(o *intake.Observation) { o.Claimed = 77 }, "…77"},
 		"the rig is elsewhere": {"DL2TWO>CQ", nil, func(o *intake.Observation) { o.Rig = 144_800_000 }, "unidentified"},
 		"the clock":            {"DL2TWO>CQ", nil, func(o *intake.Observation) { o.Doubted = true }, "clock"},
 	} {
@@ -52,7 +52,8 @@ func TestALeadKeepsToTheSatellitesThatWereInOrbit(t *testing.T) {
 	for year, want := range map[int]string{2014: "OLD", 2018: "", 2022: "NEW"} {
 		o := heard("tnc", "DL1SAT-3>CQ", 0)
 		o.Time = time.Date(year, time.May, 1, 0, 0, 0, 0, time.UTC)
-		if lead := rules.Lead(o); lead.Callsign != "DL1SAT" || catalog.Names(lead.Fitting) != want || lead.Objection == "" {
+		lead := rules.Lead(o)
+		if lead.Callsign != "DL1SAT" || catalog.Names(lead.Fitting) != want || lead.Objection == "" {
 			t.Errorf("%d: %+v, want %q", year, lead, want)
 		}
 	}

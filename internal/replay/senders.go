@@ -84,7 +84,8 @@ func addNew(list, more []*catalog.Satellite) []*catalog.Satellite {
 // addHeld files a record that the rules hold.
 func (t *SenderTable) addHeld(rules *intake.Rules, record *queue.Record) {
 	lead, open := rules.Lead(intake.Stored(record)), intake.IsOpen(record.Held)
-	g := group{groupKey: groupKey{lead.Callsign, string(record.Held)}, likely: lead.Fitting, why: record.Detail, open: open}
+	g := group{likely: lead.Fitting, why: record.Detail, open: open}
+	g.callsign, g.cause = lead.Callsign, string(record.Held)
 	switch {
 	case !open:
 	case len(lead.Fitting) > 0 && len(rules.WithOrbits(lead.Fitting, record.Time)) == 0:
@@ -104,26 +105,30 @@ func (r *Replay) AddLackingTimes(ctx context.Context, t *SenderTable) error {
 		if errors.Is(f.err, errNeedsZone) {
 			cause = lacksZone
 		}
-		err := f.EachFrame(ctx, options, func(format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
-			if damage != nil || !r.mine(format, frame) {
-				return nil
+		add := func(format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
+			if damage == nil && r.mine(format, frame) {
+				r.addUntimed(t, &f, *frame, cause)
 			}
-			when := cmp.Or(frame.Time, f.nameStart)
-			frame.Time = time.Time{} // The sky is no evidence at a time that may be hours out.
-			o, _ := r.observe(f.Name, frame)
-			lead := r.Rules.Lead(o.Observation)
-			g := group{groupKey: groupKey{lead.Callsign, cause}, likely: lead.Fitting, open: cause == lacksZone}
-			if known := r.Identify(f.Name, frame).Satellite; known != nil {
-				g.likely, g.open = []*catalog.Satellite{known}, false
-			}
-			t.add(g, when)
 			return nil
-		})
-		if err != nil && ctx.Err() != nil { // Any other fault is reported once the file has its times.
+		}
+		// Any other fault is reported once the file has its times.
+		if err := f.EachFrame(ctx, options, add); err != nil && ctx.Err() != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (r *Replay) addUntimed(t *SenderTable, f *file, frame capture.Frame, cause string) {
+	when := cmp.Or(frame.Time, f.nameStart)
+	frame.Time = time.Time{} // The sky is no evidence at a time that may be hours out.
+	o, _ := r.observe(f.Name, &frame)
+	lead := r.Rules.Lead(o.Observation)
+	g := group{groupKey: groupKey{lead.Callsign, cause}, likely: lead.Fitting, open: cause == lacksZone}
+	if known := r.Identify(f.Name, &frame).Satellite; known != nil {
+		g.likely, g.open = []*catalog.Satellite{known}, false
+	}
+	t.add(g, when)
 }
 
 // Empty reports whether no frame is kept back.
@@ -138,7 +143,8 @@ func (t *SenderTable) sorted() []*group {
 		return 1
 	}
 	return slices.SortedFunc(maps.Values(t.groups), func(a, b *group) int {
-		return cmp.Or(rank(a)-rank(b), b.frames-a.frames, cmp.Compare(a.callsign, b.callsign), cmp.Compare(a.cause, b.cause))
+		return cmp.Or(rank(a)-rank(b), b.frames-a.frames,
+			cmp.Compare(a.callsign, b.callsign), cmp.Compare(a.cause, b.cause))
 	})
 }
 
@@ -158,7 +164,8 @@ func (t *SenderTable) Print(out io.Writer) error {
 		for _, satellite := range g.likely {
 			likely = append(likely, fmt.Sprintf("%s (%d)", satellite.Name, satellite.NORAD))
 		}
-		fmt.Fprintf(table, "%s\t%d\t%s\t%s\t%s\n", cmp.Or(escape.Printable(g.callsign, 10), "(none)"), g.frames, g.dates(),
+		fmt.Fprintf(table, "%s\t%d\t%s\t%s\t%s\n",
+			cmp.Or(escape.Printable(g.callsign, 10), "(none)"), g.frames, g.dates(),
 			cmp.Or(escape.Printable(strings.Join(likely, " or "), 100), "-"), escape.Printable(g.why, 300))
 	}
 	if unlisted > 0 {

@@ -78,7 +78,8 @@ func (r *Replay) setStart(f *file, all *starts) error {
 	case shift != 0:
 		return fmt.Errorf("the clocks were changed at the time in its name; replay it alone, with %w", errNeedsTime)
 	case r.usesName(f) && f.start.After(r.Now):
-		return fmt.Errorf("the time in its name is in the future; check --zone, or replay it alone, with %w", errNeedsTime)
+		return fmt.Errorf("the time in its name is in the future; check --zone, or replay it alone, with %w",
+			errNeedsTime)
 	case float64(f.frames-1)*float64(r.Interval) > float64(r.Now.Sub(f.start)):
 		return fmt.Errorf("%s, %v apart from %v on, would reach into the future; "+
 			"give an earlier --start or a shorter --interval",

@@ -68,7 +68,7 @@ func (r *Replay) Survey(ctx context.Context, all []inputs.Input) (frames int, er
 		}
 		if r.usesName(&f) {
 			r.namedStarts++
-			options.Note(fmt.Sprintf("%s: it has no times, so its frames are taken to be %v apart from %v on, by its name",
+			options.Note(fmt.Sprintf("%s: it has no times, so its frames are put %v apart from %v on, by its name",
 				f.Name, r.Interval, display.Time{Time: f.start}))
 		}
 		r.files, frames = append(r.files, f), frames+f.frames
@@ -81,14 +81,14 @@ func (r *Replay) Survey(ctx context.Context, all []inputs.Input) (frames int, er
 
 func (r *Replay) surveyFile(ctx context.Context, input inputs.Input, options inputs.Options) file {
 	f := file{Input: input}
-	f.err = input.EachFrame(ctx, options, func(format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
+	note := func(format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {
 		if damage == nil && frame.Zoneless && frame.Time.IsZero() {
 			return errLocalTime
 		}
 		r.note(&f, format, frame, damage)
 		return nil
-	})
-	if f.err == nil && f.untimed() {
+	}
+	if f.err = input.EachFrame(ctx, options, note); f.err == nil && f.untimed() {
 		f.nameStart, f.nameInUTC = input.StartInName(f.format)
 	}
 	return f

@@ -32,7 +32,7 @@ var signatures = []struct {
 	{regexp.MustCompile(`^\xD0\xCF\x11\xE0`), "an Office document", "save the sheet as CSV"},
 	{regexp.MustCompile(`(?s)^(7z\xBC\xAF|Rar!\x1A|\xFD7zXZ|BZh\d1AY|\x28\xB5\x2F\xFD|\x1F\x8B\x08|.{257}ustar[\x00 ])`), "an archive", "unpack it first"},
 	{regexp.MustCompile(`(?s)^(\x89PNG|\xFF\xD8\xFF[\xDB\xE0-\xEF]|GIF8[79]a|II\*\x00|MM\x00\*|RIFF....WEBP|BM....\x00{4})`), "an image", chooseFile},
-	{regexp.MustCompile(`^(\xD4\xC3\xB2\xA1|\xA1\xB2\xC3\xD4|\x4D\x3C\xB2\xA1|\n\r\r\n.\x00)`), "a pcap file", chooseFile},
+	{regexp.MustCompile(`^((\xD4\xC3|M<)\xB2\xA1|\xA1\xB2\xC3\xD4|\n\r\r\n.\x00)`), "a pcap file", chooseFile},
 	{regexp.MustCompile(`^%PDF-`), "a PDF document", chooseFile},
 	{regexp.MustCompile(`^(\x7FELF|MZ[\x90\x78\x50]\x00|[\xCE\xCF]\xFA\xED\xFE)`), "a program", chooseFile},
 	{regexp.MustCompile(`^SQLite format 3\x00`), "an SQLite database", "export its frames as KISS or CSV"},

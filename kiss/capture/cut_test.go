@@ -65,21 +65,23 @@ func onlyWhole(got result, frames []kiss.Frame) bool {
 func TestOtherFramingsAreNotCutAtC0(t *testing.T) {
 	frames := spacePackets(8)
 	for name, write := range map[string]func(kiss.Frame) string{
-		"nothing between":         func(f kiss.Frame) string { return string(f.Data) },
-		"bare CCSDS packets":      func(f kiss.Frame) string { return string(f.Data[len(packetHeader):]) },
-		"a length of two bytes":   func(f kiss.Frame) string { return "\x36\x00" + string(f.Data) },
-		"packets of text":         func(kiss.Frame) string { return "\x08\x71\xC0\x00\x00\x1F" + strings.Repeat("DD", 16) },
-		"a sync word alone":       func(f kiss.Frame) string { return "\x1A\xCF\xFC\x1D" + string(f.Data) },
-		"a later r2cloud":         r2cloudRecord(4),
-		"a log with raw payloads": func(f kiss.Frame) string { return "received: q" + string(f.Data[18:]) + "\n" },
-		"pcap":                    func(f kiss.Frame) string { return "\xD4\xC3\xB2\xA1" + string(kiss.Append(nil, f)) },
+		"nothing between":       func(f kiss.Frame) string { return string(f.Data) },
+		"bare CCSDS packets":    func(f kiss.Frame) string { return string(f.Data[len(packetHeader):]) },
+		"two bytes of length":   func(f kiss.Frame) string { return "\x36\x00" + string(f.Data) },
+		"packets of text":       func(kiss.Frame) string { return "\x08\x71\xC0\x00\x00\x0FDDDDDDDDDDDDDDDD" },
+		"a sync word alone":     func(f kiss.Frame) string { return "\x1A\xCF\xFC\x1D" + string(f.Data) },
+		"a later r2cloud":       r2cloudRecord(4),
+		"raw payloads in a log": func(f kiss.Frame) string { return "received: q" + string(f.Data[18:]) + "\n" },
+		"pcap":                  func(f kiss.Frame) string { return "\xD4\xC3\xB2\xA1" + string(kiss.Append(nil, f)) },
 	} {
 		if got := read([]byte(written(frames, write)), ""); !errors.Is(got.err, capture.ErrNotCapture) {
 			t.Errorf("%s: %v", name, got)
 		}
 	}
 	// KISS that starts and ends inside frames, with one delimiter between two, is known by its callsigns.
-	shared := written(frames, func(f kiss.Frame) string { return string(kiss.Append(nil, kiss.Frame{Data: f.Data})[1:]) })
+	shared := written(frames, func(f kiss.Frame) string {
+		return string(kiss.Append(nil, kiss.Frame{Data: f.Data})[1:])
+	})
 	if got := read([]byte(shared[5:len(shared)-5]), ""); len(got.frames) != 6 || !onlyWhole(got, frames) {
 		t.Error(got)
 	}
@@ -92,10 +94,12 @@ func TestAPrefixedFileThatLostBytesGivesNoWrongFrame(t *testing.T) {
 		size := len(whole) / len(frames)
 		for at := range len(whole) {
 			got := read([]byte(whole[:at]), "")
-			if len(got.frames) != at/size || !onlyWhole(got, frames) || at > size && len(got.damage) != min(1, at%size) {
+			if len(got.frames) != at/size || !onlyWhole(got, frames) ||
+				at > size && len(got.damage) != min(1, at%size) {
 				t.Fatalf("cut at %d: %v", at, got)
 			}
-			if got = read([]byte(whole[:at]+whole[at+1:]), ""); !onlyWhole(got, frames) || got.err == nil && got.damage == nil {
+			got = read([]byte(whole[:at]+whole[at+1:]), "")
+			if !onlyWhole(got, frames) || got.err == nil && got.damage == nil {
 				t.Fatalf("without byte %d: %v", at, got)
 			}
 		}
@@ -140,7 +144,9 @@ func TestHexThatWasFoldedAtAnyColumnGivesNoPiece(t *testing.T) {
 			for range 2 + rng.IntN(4) {
 				frames = append(frames, kiss.Frame{Data: append([]byte(packetHeader), noise(rng, 60+rng.IntN(200))...)})
 			}
-			text := written(frames, func(f kiss.Frame) string { return inRows(fmt.Appendf(nil, layout, f.Data), column, "%s") })
+			text := written(frames, func(f kiss.Frame) string {
+				return inRows(fmt.Appendf(nil, layout, f.Data), column, "%s")
+			})
 			if got := read([]byte(text), ""); len(got.frames) > 0 {
 				t.Errorf("%s\ngave %v", text, got)
 			}
@@ -155,7 +161,8 @@ func TestCellsThatAreNoWholeFramesAreRefused(t *testing.T) {
 		"pieces of frames": func(f kiss.Frame) string { return inRows(f.Data, 16, timed) },
 		"type byte":        func(f kiss.Frame) string { return fmt.Sprintf("00%X\n", f.Data) },
 	} {
-		if got := read([]byte(written(spacePackets(3), write)), ""); len(got.frames) > 0 || !strings.Contains(got.String(), want) {
+		got := read([]byte(written(spacePackets(3), write)), "")
+		if len(got.frames) > 0 || !strings.Contains(got.String(), want) {
 			t.Errorf("%s: %v", want, got)
 		}
 	}
@@ -190,7 +197,9 @@ func TestKISSInHexIsUnwrapped(t *testing.T) {
 	for _, text := range []string{
 		inRows(stream, 30, "%x"), inRows(stream, 16, "% X"), inRows(stream, 1000, "%X"),
 		written(frames, func(f kiss.Frame) string { return fmt.Sprintf("%X\n", kiss.Append(nil, f)) }),
-		written(frames, func(f kiss.Frame) string { return fmt.Sprintf("%s,% X\n", f.Time.Format(time.RFC3339), cell(f)) }),
+		written(frames, func(f kiss.Frame) string {
+			return fmt.Sprintf("%s,% X\n", f.Time.Format(time.RFC3339), cell(f))
+		}),
 		written(frames, func(f kiss.Frame) string {
 			return fmt.Sprintf(`{"time": %d, "frame": "%X"}`+"\n", f.Time.Unix(), cell(f))
 		}),

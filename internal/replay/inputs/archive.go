@@ -30,9 +30,10 @@ const (
 )
 
 var (
-	errMembers   = errors.New("the archive has over 100,000 files and folders; split it, as by year")
-	errDepth     = errors.New("it is an archive inside three others; unpack the outer ones first")
-	errUnpacked  = errors.New("the archive unpacks to over 64 MiB and 200 times its size; if that is right, unpack it first")
+	errMembers  = errors.New("the archive has over 100,000 files and folders; split it, as by year")
+	errDepth    = errors.New("it is an archive inside three others; unpack the outer ones first")
+	errUnpacked = errors.New("the archive unpacks to over 64 MiB and 200 times its size; " +
+		"if that is right, unpack it first")
 	errCut       = errors.New("the archive breaks off, and the rest is lost; copy or download it again")
 	errCorrupt   = errors.New("the archive is damaged; copy or download it again")
 	errEncrypted = errors.New("it is encrypted; unpack it with its password first")
@@ -289,7 +290,8 @@ func inArchive(path string, list func(archive string) []Input) []Input {
 	for _, input := range list(archive) {
 		switch {
 		case input.Name == archive && !input.InFolder:
-			return []Input{{Name: path, err: cmp.Or(input.err, fmt.Errorf("%s is no archive; check the name", archive))}}
+			err := cmp.Or(input.err, fmt.Errorf("%s is no archive; check the name", archive))
+			return []Input{{Name: path, err: err}}
 		case input.Name == path:
 			input.InFolder, input.InArchive = false, false
 			found = append(found, input)

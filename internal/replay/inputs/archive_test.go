@@ -27,11 +27,11 @@ func contentOf(input Input) (string, error) {
 	return string(content), err
 }
 
-// expand saves a file, and returns the inputs that a path gives. Both are in a new folder.
-func expand(t *testing.T, name, content, path string) []Input {
+// expand saves a file named a, and returns the inputs that a path gives. Both are in a new folder.
+func expand(t *testing.T, content, path string) []Input {
 	t.Helper()
 	dir := t.TempDir()
-	if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600); err != nil {
+	if err := os.WriteFile(filepath.Join(dir, "a"), []byte(content), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	found, clean := Expand(t.Context(), []string{filepath.Join(dir, path)}, nil)
@@ -66,11 +66,11 @@ func TestAnArchiveGivesItsFiles(t *testing.T) {
 			"a/in/deeper/three": "a/in/deeper/three=3",
 			"a/b/two":           "a/b/two: the archive has no such file; check the name",
 		} {
-			if got := describe(expand(t, "a", archive, path)); got != want {
+			if got := describe(expand(t, archive, path)); got != want {
 				t.Errorf("%s, %s:\n got %q\nwant %q", kind, path, got, want)
 			}
 		}
-		if found := expand(t, "a", archive, "."); len(found) != 6 || !found[0].InArchive {
+		if found := expand(t, archive, "."); len(found) != 6 || !found[0].InArchive {
 			t.Errorf("%s in a folder: %s", kind, describe(found))
 		}
 		piped, clean := Expand(t.Context(), []string{"-"}, strings.NewReader(archive))
@@ -101,14 +101,14 @@ func TestADamagedArchiveGivesNoWrongContent(t *testing.T) {
 			} else {
 				damaged[at] ^= 1 << rng.IntN(8)
 			}
-			for _, input := range expand(t, "a", string(damaged), "a") {
+			for _, input := range expand(t, string(damaged), "a") {
 				if content, err := contentOf(input); err == nil && input.InArchive && !slices.Contains(files, content) {
 					t.Fatalf("%s: %s has %d wrong bytes", kind, input.Name, len(content))
 				}
 			}
 		}
 	}
-	cut := describe(expand(t, "a", packed.Tar(files...)[:2100], "a"))
+	cut := describe(expand(t, packed.Tar(files...)[:2100], "a"))
 	if !strings.HasPrefix(cut, "a/one=") || !strings.HasSuffix(cut, "a: "+errCut.Error()) {
 		t.Errorf("a cut tar gives %q", cut)
 	}
@@ -128,7 +128,7 @@ func TestPackedDataIsNotUnpackedAgainForEachFile(t *testing.T) {
 		"ZIPs in tar.gz":        packed.TarGz(zipped...),
 		"ZIPs in ZIP in tar.gz": packed.TarGz("in", packed.ZIP(zipped...)),
 	} {
-		found := expand(t, "a", archive, "a")
+		found := expand(t, archive, "a")
 		for range 3 {
 			for i := range 2 * len(found) { // decode opens each twice.
 				if content, err := contentOf(found[i/2]); len(found) != len(plain)/2 || content != plain[i/2*2+1] {
@@ -157,7 +157,7 @@ func TestTheLimitsOfAnArchive(t *testing.T) {
 		errMethod:    rawZIP(zip.FileHeader{Name: "one", Method: 14}),
 		errCorrupt:   "PK\x03\x04 and no more",
 	} {
-		found := expand(t, "a", archive, "a")
+		found := expand(t, archive, "a")
 		if _, err := contentOf(found[0]); len(found) != 1 || !errors.Is(err, want) {
 			t.Errorf("got %v, want %v", err, want)
 		}
@@ -171,7 +171,9 @@ func FuzzArchive(f *testing.F) {
 	f.Fuzz(func(t *testing.T, archive string) {
 		open := new(cursors)
 		defer open.close()
-		input := Input{Name: "a", open: func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(archive)), nil }}
+		input := Input{Name: "a", open: func() (io.ReadCloser, error) {
+			return io.NopCloser(strings.NewReader(archive)), nil
+		}}
 		unpacked := 0
 		for _, member := range unpack(t.Context(), input, int64(len(archive)), open) {
 			content, _ := contentOf(member)

@@ -39,7 +39,8 @@ var headings = [columns]string{
 }
 
 // totals are the folded names that spreadsheets give a row of sums.
-var totals = strings.Fields("total totals totale totaal grandtotal subtotal sum summe gesamt ergebnis 合計 集計 итого")
+var totals = strings.Fields("total totals totale totaal grandtotal subtotal sum " +
+	"summe gesamt ergebnis 合計 集計 итого")
 
 var statuses = map[string]string{
 	"active": Alive, "operational": Alive, "inactive": Inactive, "nonoperational": Inactive, "failure": Dead,
