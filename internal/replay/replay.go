@@ -60,6 +60,7 @@ type Replay struct {
 	files        []file
 	lackingTimes []file // refused, but worth showing in a dry run
 	namedStarts  int
+	decoded      []intake.Observation // from recordings
 }
 
 // Read calls each for every frame of the files that Survey accepted.
@@ -117,7 +118,7 @@ func (r *Replay) Read(ctx context.Context, each func(queue.Record) error) error 
 			return fmt.Errorf("%s: %w", f.Name, err)
 		}
 	}
-	return nil
+	return r.readDecoded(each)
 }
 
 func (r *Replay) eachRow(
@@ -146,6 +147,9 @@ func (r *Replay) eachRow(
 func (r *Replay) findNeighbours(ctx context.Context) error {
 	if !r.Rules.Config.Directory.Given() || r.Satellite != nil {
 		return nil
+	}
+	for _, o := range r.decoded {
+		r.Rules.Decide(o)
 	}
 	for _, f := range r.files {
 		err := r.eachRow(ctx, &f, func(o row, format capture.Format, frame *capture.Frame, damage *capture.DamageError) error {

@@ -1,10 +1,17 @@
 package station
 
 import (
+	"fmt"
 	"math"
+	"time"
 
+	"go.uber.org/zap"
+
+	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/control/status"
+	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/radio"
+	"github.com/sidsd/sidsd/internal/support/display"
 )
 
 // Spectrum returns what a source's SDR sees now, as in radio.SDRState, or nil if it has none.
@@ -17,6 +24,24 @@ func (s *Station) Spectrum(source string) []float32 {
 		}
 	}
 	return nil
+}
+
+// revise implements radio.Host's Revise.
+func (s *Station) revise(from *source, since time.Time, revise func(*intake.Observation) bool) {
+	rules, released := s.Rules(), 0
+	held := queue.Filter{Origin: from.settings.Name, Since: since}
+	err := s.queue.Relabel(held, func(record *queue.Record) {
+		if s.Warn(rules.Revise(record, revise)); record.Held == "" {
+			released++
+			s.noteReception(record)
+		}
+	})
+	if err != nil {
+		s.throttles.tasks.Event(zap.WarnLevel, "source %s: frames whose signal is now known stay held: %v", held.Origin, err)
+	} else if released > 0 {
+		s.log.Info(fmt.Sprintf("source %s: released %s, now that the signal is known to be the satellite's",
+			held.Origin, display.Count(released, "held frame")))
+	}
 }
 
 func describeSDR(state *radio.State) *status.SDR {

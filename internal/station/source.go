@@ -3,7 +3,6 @@ package station
 import (
 	"context"
 	"maps"
-	"os"
 	"reflect"
 	"slices"
 	"sync/atomic"
@@ -16,6 +15,8 @@ import (
 	"github.com/sidsd/sidsd/internal/radio/linklog"
 	"github.com/sidsd/sidsd/internal/radio/process"
 	"github.com/sidsd/sidsd/internal/radio/rotator"
+	"github.com/sidsd/sidsd/internal/radio/sdr"
+	"github.com/sidsd/sidsd/internal/support/statefolder"
 	"github.com/sidsd/sidsd/internal/support/wait"
 )
 
@@ -117,11 +118,17 @@ func (s *Station) applyRotators(ctx context.Context, wanted []config.Source) map
 
 func (s *Station) startSource(ctx context.Context, settings config.Source) *source {
 	src := &source{settings: settings, ended: make(chan error, 1)}
-	src.radio = radio.NewTNC(settings, radio.Host{
+	host := radio.Host{
+		Revise:  func(since time.Time, revise func(*intake.Observation) bool) { s.revise(src, since, revise) },
 		Hear:    func(o *intake.Observation, read time.Time) { s.hear(src, o, read) },
 		Now:     func() time.Time { return s.clock.Now().Wall },
 		Command: s.command, Log: s.log,
-	})
+	}
+	if settings.SDR != nil {
+		src.radio = sdr.New(settings, host, statefolder.Folder(s.folder.path))
+	} else {
+		src.radio = radio.NewTNC(settings, host)
+	}
 	src.stop = wait.Background(ctx, func(ctx context.Context) {
 		if err := src.radio.Run(ctx); ctx.Err() == nil {
 			src.ended <- err
@@ -131,14 +138,9 @@ func (s *Station) startSource(ctx context.Context, settings config.Source) *sour
 }
 
 func (s *Station) command(args []string) *process.Command {
-	cfg := s.Config()
-	var secrets []string
-	for _, destination := range cfg.Destinations {
-		secrets = append(secrets, destination.TokenEnv)
-	}
-	return &process.Command{
-		Args: args, Env: process.Environment(os.Environ(), secrets), Dir: cfg.Folder(), Simulate: s.options.Simulate,
-	}
+	command := radio.NewCommand(s.Config(), args)
+	command.Simulate = s.options.Simulate
+	return command
 }
 
 // inputEnded tells how standard input ended, if it is the only source.

@@ -16,6 +16,7 @@ const (
 	Uint8   Format = "cu8"
 	Int8    Format = "ci8"
 	Int16   Format = "ci16_le"
+	Int32   Format = "ci32_le"
 	Float32 Format = "cf32_le"
 )
 
@@ -26,7 +27,7 @@ func (f Format) Size() int {
 		return 2
 	case Int16:
 		return 4
-	case Float32:
+	case Int32, Float32:
 		return 8
 	}
 	return 0
@@ -57,6 +58,11 @@ func (f Format) gather(into Vector, raw []byte, indexes []int32) {
 		for i, at := range indexes {
 			pair := binary.LittleEndian.Uint32(raw[4*int(at):])
 			re[i], im[i] = float32(int16(pair))/32768, float32(int16(pair>>16))/32768
+		}
+	case Int32:
+		for i, at := range indexes {
+			pair := binary.LittleEndian.Uint64(raw[8*int(at):])
+			re[i], im[i] = float32(int32(pair))/(1<<31), float32(int32(pair>>32))/(1<<31)
 		}
 	case Float32:
 		for i, at := range indexes {

@@ -2,7 +2,6 @@ package modem
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"sync"
 	"sync/atomic"
@@ -24,8 +23,8 @@ const (
 	falseStarts = 3
 )
 
-// ErrCannotStart is wrapped by the error of a modem that has given up.
-var ErrCannotStart = errors.New("it cannot start")
+// A StartError is why a modem has given up on a satellite.
+type StartError struct{ error }
 
 // A Chunk is some samples for a modem.
 type Chunk struct {
@@ -55,6 +54,7 @@ type Modem struct {
 	Job
 	queue   chan Chunk
 	stopped chan struct{}
+	ended   chan struct{}
 	dropped atomic.Int64
 	pid     atomic.Int64
 	wrote   atomic.Pointer[time.Time] // when it last took a chunk
@@ -65,7 +65,7 @@ type Modem struct {
 
 // New returns a modem. Nothing is started yet.
 func New(job Job) *Modem {
-	return &Modem{Job: job, queue: make(chan Chunk, queueLength), stopped: make(chan struct{})}
+	return &Modem{Job: job, queue: make(chan Chunk, queueLength), stopped: make(chan struct{}), ended: make(chan struct{})}
 }
 
 // Feed is for one goroutine. Unless the samples are recorded it never waits, and drops the oldest.
@@ -88,7 +88,16 @@ func (m *Modem) Feed(c Chunk) {
 }
 
 // End follows the last Feed. Run returns once the modem has given its last frames.
-func (m *Modem) End() { close(m.queue) }
+func (m *Modem) End() {
+	close(m.queue)
+	close(m.ended)
+}
+
+// Ended is closed by End.
+func (m *Modem) Ended() <-chan struct{} { return m.ended }
+
+// Bytes returns how many the modem reads in some time.
+func (c *Choice) Bytes(d time.Duration) int { return int(d.Seconds()*Rate) * c.sampleSize() }
 
 func (c *Choice) sampleSize() int {
 	if c.IQ {
@@ -137,9 +146,9 @@ func (m *Modem) Run(ctx context.Context) error {
 		// A program that was killed, as for want of memory, says nothing about the satellite.
 		if gaveUp := r.exited && !process.Killed(err); failures >= falseStarts && gaveUp {
 			m.setErr(err)
-			return fmt.Errorf("%w: %w", ErrCannotStart, err)
+			return StartError{err}
 		}
-		if m.setErr(err); m.Recorded && failures >= falseStarts || r.ended {
+		if m.setErr(err); m.Recorded && failures >= falseStarts || r.atEnd {
 			return err
 		}
 		m.Log.Warn(fmt.Sprintf("modem for %s: %v; starting it again in %v", m.Satellite, err, pause))

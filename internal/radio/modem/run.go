@@ -32,7 +32,7 @@ type run struct {
 	input  *os.File
 	steady atomic.Bool
 	exited bool // by itself
-	ended  bool // its input has
+	atEnd  bool // of its input
 
 	marking sync.Mutex
 	written int64 // bytes
@@ -124,7 +124,7 @@ func (r *run) feed(ctx context.Context) error {
 	for {
 		select {
 		case chunk, more := <-r.queue:
-			if r.ended = !more; r.ended {
+			if r.atEnd = !more; r.atEnd {
 				return r.flush(ctx)
 			}
 			if err := r.write(ctx, chunk); err != nil {
