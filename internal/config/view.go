@@ -38,34 +38,46 @@ func (c *Config) View(source *Source) (view View) {
 
 // Sees reports whether nothing hides a direction, and the antenna can be turned to it.
 // The horizon is not its concern: what lies below counts as lying on it.
-func (v View) Sees(azimuth, elevation track.Degrees) bool {
+func (v View) Sees(azimuth, elevation track.Degrees) bool { return v.Clarity(azimuth, elevation) > 0 }
+
+// Clarity is 1 for a direction that the antenna can point at, and 0 for one that it does not see.
+// Between those lies the edge of its beam, while the rotator waits at a stop.
+func (v View) Clarity(azimuth, elevation track.Degrees) float64 {
 	elevation = max(elevation, 0)
 	for _, o := range v.Blocked {
 		if elevation < o.Below && outsideArc(azimuth, o.Azimuth) == 0 {
-			return false
+			return 0
 		}
 	}
 	r := v.Rotator
-	return r == nil || r.reaches(azimuth, elevation) || r.Elevation[1] > 90 && r.reaches(azimuth+180, 180-elevation)
+	if r == nil {
+		return 1
+	}
+	miss := r.miss(azimuth, elevation)
+	if r.Elevation[1] > 90 {
+		miss = min(miss, r.miss(azimuth+180, 180-elevation))
+	}
+	inBeam := max(1-miss/halfBeam, 0)
+	return inBeam * inBeam
 }
 
 // Whole reports whether it is plain that every direction is seen, so that nobody need ask for each.
 func (v View) Whole() bool {
 	r := v.Rotator
 	allRound := r == nil ||
-		r.Azimuth[1]-r.Azimuth[0] >= 360 && r.reaches(r.Azimuth[0], 0) && r.reaches(r.Azimuth[0], 90)
+		r.Azimuth[1]-r.Azimuth[0] >= 360 && max(r.miss(r.Azimuth[0], 0), r.miss(r.Azimuth[0], 90)) < halfBeam
 	return len(v.Blocked) == 0 && allRound
 }
 
-// reaches takes the rotator's own angles. One with a fixed elevation answers for its azimuth alone.
-func (r *Rotator) reaches(azimuth, elevation track.Degrees) bool {
+// miss is how far the rotator's own angles lie beyond its limits. With a fixed elevation, only the azimuth counts.
+func (r *Rotator) miss(azimuth, elevation track.Degrees) float64 {
 	tilt := float64(max(r.Elevation[0]-elevation, elevation-r.Elevation[1], 0))
 	if r.Elevation[0] == r.Elevation[1] {
 		tilt = 0
 	}
 	// The higher the antenna looks, the less a turn moves its beam.
 	turn := float64(outsideArc(azimuth, r.Azimuth)) * math.Cos(float64(elevation)*math.Pi/180)
-	return math.Hypot(turn, tilt) <= halfBeam
+	return math.Hypot(turn, tilt)
 }
 
 // outsideArc returns how far an azimuth is from an arc, which runs clockwise.

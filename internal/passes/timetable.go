@@ -133,7 +133,7 @@ func (t *timetable) extend(p *piece, now int, recent []ending) {
 			}
 		}
 	}
-	for range t.seeing(&o.Target, look) {
-		p.total += tick.Seconds() * worth(look.Elevation) * o.weight(t.time(now))
+	for source := range t.seeing(&o.Target, look) {
+		p.total += tick.Seconds() * worth(look.Elevation) * source.clarity(look) * o.weight(t.time(now))
 	}
 }

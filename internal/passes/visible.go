@@ -11,14 +11,14 @@ import (
 // shortestHiding is the least time behind an obstacle for which a satellite is left.
 const shortestHiding = 2 * time.Minute
 
-func (s *Source) sees(look track.Look) bool { return s.View.Sees(look.Azimuth, look.Elevation) }
+func (s *Source) clarity(look track.Look) float64 { return s.View.Clarity(look.Azimuth, look.Elevation) }
 
 // seeing yields the sources that have a downlink of a target and can see some direction.
 func (g *Group) seeing(target *Target, look track.Look) iter.Seq[*Source] {
 	return func(yield func(*Source) bool) {
 		for i := range g.Sources {
 			source := &g.Sources[i]
-			if _, hears := target.Downlinks[source.Name]; hears && source.sees(look) && !yield(source) {
+			if _, hears := target.Downlinks[source.Name]; hears && source.clarity(look) > 0 && !yield(source) {
 				return
 			}
 		}

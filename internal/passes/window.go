@@ -111,10 +111,7 @@ func (w *windowPlanner) bids(passes []*candidate, steered []candidate) (bids []*
 
 // worthOf is what a second of a satellite counts for, in some direction.
 func (w *windowPlanner) worthOf(look track.Look) float64 {
-	if !w.source.sees(look) {
-		return 0
-	}
-	return worth(look.Elevation)
+	return worth(look.Elevation) * w.source.clarity(look)
 }
 
 // weightInRank joins what has been learnt of a satellite with the weight of its rank. Above the
