@@ -4,8 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"regexp"
 	"strings"
+
+	"github.com/sidsd/sidsd/internal/radio/modem"
 )
 
 // Following is the part of a plan about the rig and the rotator.
@@ -14,6 +17,8 @@ type Following struct {
 	Follow             bool   // Tune and steer those, and not only read them.
 	Azimuth, Elevation string // Each the two ends of the rotator's travel, as in 0-450.
 	KISSServer         string
+
+	modes []string // What the modem decodes; empty for anything.
 }
 
 // Fragments for parseFragment.
@@ -21,6 +26,7 @@ const (
 	rigctldRule    = "sources: {name: x, serial: x, rigctld: %s}"
 	kissServerRule = "kiss_server: {listen: %s}"
 	azimuthRule    = "sources: {name: x, serial: x, follow: {azimuth: [%s, %s]}}"
+	modeRule       = "sources: {name: x, serial: x, follow: {modes: [%s]}}"
 	elevationRule  = "sources: {name: x, serial: x, follow: {elevation: [%s, %s]}}"
 )
 
@@ -95,8 +101,35 @@ func (v *Interview) following(ctx context.Context, p *Plan) (err error) {
 	askIf(p.Rotctld != "", "Its travel in azimuth", "0-360", storeTravel(&p.Azimuth, azimuthRule))
 	askIf(p.Rotctld != "", "In elevation (0-0 for none)", "0-90", storeTravel(&p.Elevation, elevationRule))
 	askIf(p.Band == "", "Band, such as 2m or 70cm", "none", storeUnlessNone(&p.Band, bandRule))
-	p.Follow = p.Rigctld+p.Rotctld != ""
+	if p.Follow = p.Rigctld+p.Rotctld != ""; p.Follow && err == nil {
+		v.say("Passes should go only to satellites that your modem decodes. For Direwolf or a packet\n" +
+			"TNC, give the speed that it is set to. For another modem, give modes, as in BPSK 1200.")
+	}
+	askIf(p.Follow, "What it decodes: 1200, 9600, modes with commas between, or any", "any", p.storeModes)
 	return err
+}
+
+// storeModes takes a bare speed for packet radio at that speed. In the config it would take BPSK too.
+func (f *Following) storeModes(answer string) error {
+	if isNone(answer) || strings.EqualFold(answer, "any") {
+		return nil
+	}
+	var modes []string
+	for mode := range strings.SplitSeq(answer, ",") {
+		mode = strings.TrimSpace(mode)
+		cfg, err := parseFragment(modeRule, mode)
+		if err != nil {
+			return err
+		}
+		if signal := cfg.Sources[0].Follow.Modes[0]; signal.Mode == "" {
+			if mode = "direwolf " + signal.Speed(); !modem.DirewolfDecodes(signal) {
+				return fmt.Errorf("packet radio has no speed of %s; give 1200 or 9600, or a mode too", signal.Speed())
+			}
+		}
+		modes = append(modes, mode)
+	}
+	f.modes = modes
+	return nil
 }
 
 // renderSource writes the keys that belong to the source.
@@ -122,5 +155,9 @@ func (f *Following) renderSource(out *yamlWriter) {
 		out.line("      # park: [180, 0]   # azimuth and elevation between passes")
 	}
 	out.line("      # min_elevation: 10   # leave out lower passes")
-	out.line("      # modes: [AFSK 1200]   # only what the modem decodes")
+	if len(f.modes) > 0 {
+		out.list("      modes", f.modes)
+	} else {
+		out.line("      # modes: [direwolf 9600]   # only what the modem decodes")
+	}
 }
