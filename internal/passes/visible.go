@@ -11,7 +11,9 @@ import (
 // shortestHiding is the least time behind an obstacle for which a satellite is left.
 const shortestHiding = 2 * time.Minute
 
-func (s *Source) clarity(look track.Look) float64 { return s.View.Clarity(look.Azimuth, look.Elevation) }
+func (s *Source) clarity(look track.Look) float64 {
+	return s.View.Clarity(look.Azimuth, look.Elevation)
+}
 
 // seeing yields the sources that have a downlink of a target and can see some direction.
 func (g *Group) seeing(target *Target, look track.Look) iter.Seq[*Source] {
