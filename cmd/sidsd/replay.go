@@ -20,6 +20,7 @@ import (
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/control"
 	"github.com/sidsd/sidsd/internal/intake"
+	"github.com/sidsd/sidsd/internal/radio/iq"
 	"github.com/sidsd/sidsd/internal/replay"
 	"github.com/sidsd/sidsd/internal/replay/inputs"
 	"github.com/sidsd/sidsd/internal/sky/catalog"
@@ -31,6 +32,7 @@ type replayFlags struct {
 	to, senders, elements    []string
 	start                    startFlag
 	options                  inputs.Options
+	recording                iq.Given
 	interval                 durationFlag
 	dryRun, asMine, onlyMine bool
 }
@@ -48,6 +50,9 @@ func (a *app) replayCommand() *cobra.Command {
 The form of each file is found from its content. ZIP and tar files are read in place,
 and old.zip/pass.kss names one file in one. --dry-run ends with what is held,
 by sender, and the command that would send it.
+
+A recording of an SDR (SigMF, or an IQ WAV file of SDR++ or SDR#) is given to the
+installed modems, with a channel for each satellite that was up.
 
 Nothing is ever sent twice, so after Ctrl-C or a failure, repeat the command. The
 exit status is 3 if frames are still waiting, rejected or held.`,
@@ -73,6 +78,11 @@ exit status is 3 if frames are still waiting, rejected or held.`,
 		"send SatNOGS exports and other stations' rows under your callsign: you heard them yourself")
 	flags.BoolVar(&f.onlyMine, "only-mine", false,
 		"send just the rows that name your station, from a SatNOGS export too")
+	flags.Func("frequency", "for a recording of an SDR: the `FREQUENCY` of its centre", func(text string) (err error) {
+		f.recording.Frequency, err = config.ParseFrequency(text)
+		return err
+	})
+	flags.Float64Var(&f.recording.Rate, "rate", 0, "for a recording of an SDR: its `SAMPLES` a second")
 	captureFlags(flags, &f.options)
 	return command
 }
@@ -179,8 +189,12 @@ func (a *app) replay(ctx context.Context, f *replayFlags, paths []string) error 
 	}
 	r.Rules = &intake.Rules{Catalog: c} // The survey needs no elements, and should warn of none.
 	r.Warn = func(note string) { advise("%s", note) }
-	frames, err := r.Survey(ctx, files)
+	files, decoded, err := r.DecodeRecordings(ctx, files, f.recording, log, newProgress)
 	if err != nil {
+		return err
+	}
+	frames, err := r.Survey(ctx, files)
+	if frames += decoded; err != nil {
 		return err
 	}
 	if f.interval.given && r.Start.IsZero() && !r.UsesNames() && !r.LacksTimes() {

@@ -58,8 +58,8 @@ func ParseBand(text string) (Band, error) {
 		_, unit = splitUnit(ends[1])
 		ends[0] += unit
 	}
-	low, lowErr := parseFrequency(ends[0])
-	high, highErr := parseFrequency(ends[1])
+	low, lowErr := ParseFrequency(ends[0])
+	high, highErr := ParseFrequency(ends[1])
 	if lowErr != nil || highErr != nil || low >= high {
 		return Band{}, fmt.Errorf(`%s is not a range of frequencies; `+
 			`write it with the lower end first and a unit, like "430-440 MHz"`, quote(text))

@@ -44,7 +44,8 @@ func splitFrequency(text, fix string) (value float64, unit string, err error) {
 	return value, unit, nil
 }
 
-func parseFrequency(text string) (track.Hertz, error) {
+// ParseFrequency reads hertz, or a number with its unit.
+func ParseFrequency(text string) (track.Hertz, error) {
 	const fix = `write it like 437385000 or "437.385 MHz"`
 	value, unit, err := splitFrequency(text, fix)
 	if err != nil {

@@ -91,12 +91,12 @@ func readSatellites(entries []*table, c *Config) (satellites []Satellite) {
 
 func readDownlinks(t *table) (downlinks []track.Hertz) {
 	if _, isList := t.get("downlink").([]any); !isList {
-		if only := optional(t, "downlink", 0, parseFrequency); only != 0 {
+		if only := optional(t, "downlink", 0, ParseFrequency); only != 0 {
 			return []track.Hertz{only}
 		}
 		return nil
 	}
-	for _, downlink := range list(t, "downlink", parseFrequency) {
+	for _, downlink := range list(t, "downlink", ParseFrequency) {
 		if !slices.Contains(downlinks, downlink) {
 			downlinks = append(downlinks, downlink)
 		}

@@ -33,7 +33,7 @@ func TestFrequenciesAsPeopleWriteThem(t *testing.T) {
 		"437.385M": 437385000, "437385k": 437385000, "10.489 G": 10489e6, "145M": 145e6,
 		"2,401.5 MHz": 2401.5e6, "2.401,5 MHz": 2401.5e6, "437 385,5 kHz": 437385500, "145,825 MHz": 145825000,
 	} {
-		if got, err := parseFrequency(text); got != want || err != nil {
+		if got, err := ParseFrequency(text); got != want || err != nil {
 			t.Errorf("%s gave %d, %v", text, got, err)
 		}
 	}
