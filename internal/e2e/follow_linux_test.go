@@ -107,8 +107,9 @@ func TestACommandRunsDirewolfForThePassAndLeavesNothing(t *testing.T) {
 	pi.setClock("boot", 10*time.Minute, true)
 	daemon.awaitLog("to LOS", 1)
 	daemon.says("source uhf: sh: Dire Wolf")
-	if left := processesIn(site, daemon); len(left) > 0 || server.asked() != 4 {
-		t.Errorf("after LOS: %q, and %d requests", left, server.asked())
+	eventually(t, "the modem's processes to end", func() bool { return len(processesIn(site, daemon)) == 0 })
+	if server.asked() != 4 {
+		t.Errorf("after LOS: %d requests", server.asked())
 	}
 
 	site.write("modem", "echo $$ >>starts; sleep 600 & wait")
