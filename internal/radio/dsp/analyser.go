@@ -9,8 +9,11 @@ type Analyser struct {
 	fft     *fft
 	pending []byte // the next block, so far
 	bins    Vector
+	bytes   byteGatherer
 	blocks  int64
 }
+
+const partStages, partSize = 5, 1 << (2 * 5)
 
 // A Grid is how a stream is cut into blocks and bins.
 type Grid struct {
@@ -49,8 +52,19 @@ func (a *Analyser) Write(raw []byte, block func(number int64)) {
 
 // Transform finds the spectrum of the block that is complete. One that nobody needs thus costs nothing.
 func (a *Analyser) Transform() {
-	a.format.gather(a.bins, a.pending, a.fft.reversed)
-	a.fft.transform(a.bins)
+	// The early stages work on a part at a time, while that is in the fastest cache.
+	size, early := min(a.Size, partSize), min(len(a.fft.stages), partStages)
+	for from := 0; from < a.Size; from += size {
+		part, indexes := a.bins.Slice(from, from+size), a.fft.reversed[from:from+size]
+		if a.format.Size() == 2 {
+			a.bytes.gather(part, a.pending, indexes, a.format == Int8)
+			apply(a.fft.stages[1:early], part)
+		} else {
+			a.format.gather(part, a.pending, indexes)
+			apply(a.fft.stages[:early], part)
+		}
+	}
+	apply(a.fft.stages[early:], a.bins)
 }
 
 // A Strip is some neighbouring bins of one block.

@@ -88,7 +88,7 @@ func TestTheDiscriminatorGivesEachStepOfPhase(t *testing.T) {
 
 func TestEachFormatReadsTheSameSample(t *testing.T) {
 	for format, raw := range map[Format][]byte{
-		Uint8: {191, 96}, Int8: {64, 0xE0}, Int16: {0, 0x40, 0, 0xE0}, Float32: {0, 0, 0, 0x3F, 0, 0, 0x80, 0xBE},
+		Int16: {0, 0x40, 0, 0xE0}, Int32: {0, 0, 0, 0x40, 0, 0, 0, 0xE0}, Float32: {0, 0, 0, 0x3F, 0, 0, 0x80, 0xBE},
 	} {
 		v := NewVector(1)
 		if format.gather(v, raw, []int32{0}); math.Hypot(float64(v.Re[0])-0.5, float64(v.Im[0])+0.25) > 0.01 {
@@ -116,5 +116,43 @@ func BenchmarkEightChannels(b *testing.B) {
 				audio = d.AppendAudio(audio[:0], tuner.Tune(&strip, float64(strip.First+200)*a.BinWidth()))
 			}
 		})
+	}
+}
+
+func BenchmarkTransform(b *testing.B) {
+	a := NewAnalyser(2_400_000, Uint8)
+	a.pending = a.pending[:cap(a.pending)]
+	_, _ = rand.NewChaCha8([32]byte{}).Read(a.pending)
+	for b.Loop() {
+		a.Transform()
+	}
+}
+
+func BenchmarkTune(b *testing.B) {
+	tuner, strip := NewTuner(NewAnalyser(2_400_000, Uint8).Grid, 48_000, 12_000), Strip{Vector: NewVector(560)}
+	for b.Loop() {
+		strip.Block++
+		tuner.Tune(&strip, 30_000)
+	}
+}
+
+func TestBytesGiveTheSameSpectrumAsTheirValues(t *testing.T) {
+	for _, format := range []Format{Uint8, Int8} {
+		for _, rate := range []float64{16_000, 250_000, 1_000_000, 2_400_000} {
+			quick, plain := NewAnalyser(rate, format), NewAnalyser(rate, Float32)
+			raw, floats := make([]byte, 2*quick.Size), []byte{}
+			_, _ = rand.NewChaCha8([32]byte{}).Read(raw)
+			for _, octet := range raw {
+				value := map[Format]float32{Uint8: float32(octet) - 128, Int8: float32(int8(octet))}[format] / 128
+				floats = binary.LittleEndian.AppendUint32(floats, math.Float32bits(value))
+			}
+			quick.Write(raw, func(int64) { quick.Transform() })
+			plain.Write(floats, func(int64) { plain.Transform() })
+			for i, re := range plain.bins.Re {
+				if math.Hypot(float64(re-quick.bins.Re[i]), float64(plain.bins.Im[i]-quick.bins.Im[i])) > 0.01 {
+					t.Fatalf("%s at %v: bin %d differs", format, rate, i)
+				}
+			}
+		}
 	}
 }

@@ -20,7 +20,17 @@ import (
 type Vector struct{ Re, Im []float32 }
 
 // NewVector returns n zeros.
-func NewVector(n int) Vector { return Vector{make([]float32, n), make([]float32, n)} }
+func NewVector(n int) Vector { return newVectors(1, n)[0] }
+
+// newVectors lays their parts out a little apart. At a power of two from each other, as in
+// an FFT, they would all compete for the same few lines of the processor's cache.
+func newVectors(count, n int) (vectors []Vector) {
+	const apart = 48
+	for all := make([]float32, 2*count*(n+apart)); len(all) > 0; all = all[2*(n+apart):] {
+		vectors = append(vectors, Vector{all[:n:n], all[n+apart : 2*n+apart : 2*n+apart]})
+	}
+	return vectors
+}
 
 // Slice shares the numbers from one index up to another.
 func (v Vector) Slice(from, to int) Vector { return Vector{v.Re[from:to], v.Im[from:to]} }
@@ -68,12 +78,11 @@ func fftOf(size int) *fft {
 		if 4*span > size {
 			powers = powers[:1]
 		}
-		for _, power := range powers {
-			twiddles := NewVector(span)
+		s.twiddles = newVectors(len(powers)+1, span)[1:] // The first would line up with the numbers.
+		for i, power := range powers {
 			for j := range span {
-				twiddles.set(j, turn(-float64(power*j)/float64(4*span)))
+				s.twiddles[i].set(j, turn(-float64(power*j)/float64(4*span)))
 			}
-			s.twiddles = append(s.twiddles, twiddles)
 		}
 		f.stages = append(f.stages, s)
 	}
@@ -86,15 +95,17 @@ func (f *fft) shuffle(into, from Vector) {
 	if len(from.Re) < len(into.Re) {
 		into.clear()
 	}
-	re, im := from.Re, from.Im[:len(from.Re)]
+	re, im, intoRe, intoIm := from.Re, from.Im[:len(from.Re)], into.Re, into.Im[:len(into.Re)]
 	for i, at := range f.reversed[:len(re)] {
-		into.Re[at], into.Im[at] = re[i], im[i]
+		intoRe[at], intoIm[at] = re[i], im[i]
 	}
 }
 
 // transform turns shuffled numbers into their spectrum, in order. With the two parts swapped, it is the inverse.
-func (f *fft) transform(v Vector) {
-	for _, s := range f.stages {
+func (f *fft) transform(v Vector) { apply(f.stages, v) }
+
+func apply(stages []stage, v Vector) {
+	for _, s := range stages {
 		if t := s.twiddles; len(t) == 1 {
 			f32.ButterflyComplexStage(v.Re, v.Im, s.span, t[0].Re, t[0].Im)
 		} else {

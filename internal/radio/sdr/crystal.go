@@ -47,7 +47,7 @@ func loadCrystal(path, dongle string, given *float64) (*crystal, error) {
 	c := &crystal{}
 	err := statefile.ReadJSON(path, crystalFormat, c)
 	if err != nil || c.Dongle != dongle {
-		c = &crystal{Format: crystalFormat, Dongle: dongle}
+		c = &crystal{Dongle: dongle}
 	}
 	if given != nil {
 		c.PPM, c.fixed = given, true
@@ -60,7 +60,7 @@ func (c crystal) store(path string) error {
 	if err := statefile.ReadJSON(path, crystalFormat, &crystal{}); errors.Is(err, statefile.ErrNewerFormat) {
 		return err
 	}
-	if c.fixed {
+	if c.Format = crystalFormat; c.fixed {
 		c.PPM = nil
 	}
 	return statefile.WriteJSON(path, c)

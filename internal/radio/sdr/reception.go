@@ -107,11 +107,13 @@ func (r *reception) observe(over bool) intake.Observation {
 // vouches reports whether a signal is the satellite's, as far as this channel can tell. A pass
 // may end with too little of it for a proof; then it is enough that it was in the right place.
 func (ch *channel) vouches(s signal, over bool) bool {
-	const leaning = -1 // odds at which the ground is the likelier by far enough to wait for a person
 	if !ch.inReach(s.offset) || ch.traces.groundNear(s.frequency) {
 		return false
 	}
-	return s.trace.inSky || over && ch.near(s.offset) && s.trace.odds > leaning
+	if over {
+		return s.trace.inSky || ch.near(s.offset) && !s.trace.suspect
+	}
+	return s.trace.inSky && !ch.traces.mayBeTwo(s.blob)
 }
 
 // repeats reports whether two receptions are one: by two of a modem's decoders, or on two channels.

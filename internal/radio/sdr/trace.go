@@ -20,6 +20,7 @@ const (
 type trace struct {
 	offset, variance float64 // from the prediction, smoothed
 	spread, strength float64 // the usual one, and the greatest
+	roughness        float64 // the mean square of how far its blobs fall from that offset
 	seen             time.Time
 	predicted        float64 // then
 
@@ -27,10 +28,9 @@ type trace struct {
 	firstPredicted, firstOffset float64
 	n, x, y, xx, xy, yy         float64
 
-	// odds is the logarithm of how much better the satellite fits than the ground does.
-	odds            float64
-	inSky, onGround bool
-	meanFrequency   float64
+	inSky, onGround bool    // proved
+	suspect         bool    // it is less like the satellite than it should be
+	meanFrequency   float64 // of its latest blobs
 }
 
 // traces are those of one channel's pass.
@@ -78,6 +78,9 @@ func (r *trace) smooth(b *blob, predicted float64, now time.Time, scatter float6
 	if r.variance += wander * wander * now.Sub(r.seen).Abs().Seconds(); !r.inSky {
 		r.variance += (predicted - r.predicted) * (predicted - r.predicted)
 	}
+	if miss := b.frequency - predicted - r.offset; r.n > 0 {
+		r.roughness += (miss*miss - r.roughness) / min(r.n, 100)
+	}
 	gain := r.variance / (r.variance + scatter*scatter)
 	r.offset, r.variance = r.offset+gain*(b.frequency-predicted-r.offset), gain*scatter*scatter
 	r.spread, r.strength = r.spread+(b.spread-r.spread)/min(r.n+1, 20), max(r.strength, b.strength)
@@ -96,11 +99,19 @@ func (r *trace) weigh(predicted, offset, scatter float64) {
 	slope := xy / xx
 	variance := max(scatter*scatter, (yy-slope*xy)/max(r.n-2, 1)) / xx // of the slope
 	// The looks at one burst share some of their error, so the shift must be clear as well.
-	if r.odds = (slope + 0.5) / variance; math.Abs(x) < 2*scatter || math.Abs(r.odds) < proof {
-		return
-	}
-	slack := 0.5 + 3*math.Sqrt(variance)
-	r.inSky, r.onGround = r.odds > 0 && slope < slack, r.odds < 0 && slope > -1-slack
+	odds, doubt, shifted := (slope+0.5)/variance, math.Sqrt(variance), math.Abs(x) > 2*scatter
+	// Old elements tilt the line a little. Two transmitters in one trace tilt it more.
+	r.suspect = odds < -1 || slope < -0.15-1.5*doubt
+	r.inSky = (r.inSky || shifted && odds > proof) && !r.suspect && slope < 0.5+3*doubt
+	r.onGround = (r.onGround || shifted && odds < -proof) && odds < 0 && slope > -1.5-3*doubt
+}
+
+// mayBeTwo reports whether a blob's trace may have taken in another transmitter's, which came so near
+// that it would jump about, or has since moved off as a trace of its own.
+func (t *traces) mayBeTwo(b blob) bool {
+	return b.trace.roughness > 4*t.scatter()*t.scatter() || slices.ContainsFunc(t.all, func(r *trace) bool {
+		return !r.inSky && r.n >= 3 && math.Abs(b.frequency-r.meanFrequency) < 0.08*t.width
+	})
 }
 
 // groundNear reports whether a station on the ground is so near a frequency that a signal there may be its.
