@@ -54,6 +54,9 @@ type Result struct {
 // examined is how many of the likeliest candidates get a lag, and are weighed as rivals.
 const examined = 10
 
+// mostWork bounds the points times the candidates in reach. It is 200 objects in 200 full passes.
+const mostWork = 40_000_000
+
 // Identify fits the candidates to the points. It returns the ten best fits, or all of them.
 func Identify(ctx context.Context, points []Point, candidates []Candidate, all bool) (*Result, error) {
 	r := &Result{}
@@ -63,6 +66,10 @@ func Identify(ctx context.Context, points []Point, candidates []Candidate, all b
 	}
 	if candidates, err = r.inReach(passes, candidates); err != nil {
 		return nil, err
+	}
+	if points := countPoints(passes); int64(points)*int64(len(candidates)) > mostWork {
+		return nil, fmt.Errorf("%d candidates are too many for %d points; give only the launch's objects, or --since",
+			len(candidates), points)
 	}
 	fits, err := rank(ctx, passes, candidates)
 	if err != nil {

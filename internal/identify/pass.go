@@ -122,12 +122,12 @@ func screen(whole, before []*pass, likeliest *fit) (screened []*pass) {
 	const strayDeviations = 5
 	likeliest.fitLag()
 	for i, p := range whole {
-		// Strays would bend the drift towards them, so its few shapes are taken out only for the weight.
 		residuals, err := likeliest.residuals(p, likeliest.lag)
 		if err != nil {
 			screened = append(screened, before[i])
 			continue
 		}
+		// The drift is left in, since strays would bend it towards them.
 		centre, scatter := medianAndScatter(residuals)
 		var kept []Point
 		var keptResiduals []float64

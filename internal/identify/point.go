@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unique"
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/intake"
@@ -94,7 +95,8 @@ func (ps *Points) add(p Point) error {
 	if len(ps.list) == mostRead {
 		return fmt.Errorf("there are over %d points; give --since, or fewer files", mostRead)
 	}
-	p.Time = p.Time.UTC()
+	// A name that is cut from a line would keep all that line in memory.
+	p.Time, p.Station, p.Source = p.Time.UTC(), unique.Make(p.Station).Value(), unique.Make(p.Source).Value()
 	ps.list = append(ps.list, p)
 	return nil
 }

@@ -23,7 +23,8 @@ type trial struct {
 	noise       float64    // hertz; 100 if not given
 	drift       func(*rand.Rand) drift
 	spoil       func(*rand.Rand, []Point) []Point
-	unlisted    bool // Ours is not among the candidates.
+	outBy       float64 // The elements of each object are up to so many seconds out.
+	unlisted    bool    // Ours is not among the candidates.
 
 	// The least share of the trials in which ours is named, and in which the lag is right to 1 s.
 	right, lagRight float64
@@ -95,6 +96,8 @@ var kinds = []trial{
 	{name: "a low pass, and any drift", peaks: [2]float64{12, 30}, drift: anyDrift},
 	{name: "half a pass", spoil: oneHalf},
 	{name: "half a pass, and any drift", spoil: oneHalf, drift: anyDrift},
+	{name: "elements up to 1 s out", outBy: 1},
+	{name: "elements up to 3 s out", outBy: 3, wrong: 0.1},
 	{name: "ours is not listed", unlisted: true, wrong: 0.15},
 }
 
@@ -135,6 +138,11 @@ func TestTrials(t *testing.T) {
 func (kind trial) run(t *testing.T, random *rand.Rand, c curve) (_ *Result, lagMiss float64) {
 	gaps, wander := cmp.Or(kind.gaps, [2]float64{2, 20}), drift(steady)
 	sets, ahead := c.launch(random, gaps[0], gaps[1])
+	for i := 0; kind.outBy > 0 && i < len(sets); i++ {
+		seconds := between(random, -kind.outBy, kind.outBy)
+		sets[i].MeanAnomaly += seconds * sets[i].MeanMotion * 360 / 86400
+		ahead[sets[i].NORAD] += seconds
+	}
 	if kind.unlisted {
 		sets = slices.DeleteFunc(sets, func(set formats.Set) bool { return set.NORAD == ours })
 	}

@@ -53,8 +53,10 @@ func (p *pass) roughlyPlaced() bool {
 
 // closeTo reports whether a rival's lag is one that its elements' own error could explain as well as f's.
 func (f *fit) closeTo(rival *fit) bool {
-	// In a whole catalogue, objects in quite other orbits happen to cross at the same moment.
-	sameShape := rival.rms < 2*f.rms+rival.swing/50*math.Abs(rival.lag)
+	// In a whole catalogue, objects in quite other orbits happen to pass at the same moment. Their
+	// miss is more than their lag explains, which even overhead is under this share of the swing a second.
+	const missPerSecond = 0.02
+	sameShape := rival.rms < 2*f.rms+missPerSecond*rival.swing*math.Abs(rival.lag)
 	return rival.hasLag && sameShape && math.Abs(rival.lag) < max(rival.slack(), 2*math.Abs(f.lag))
 }
 
