@@ -52,7 +52,7 @@ func (p launchPass) object(norad int, ahead float64) string {
 
 // catalogue has five objects of the launch.
 func (p launchPass) catalogue() (text string) {
-	for i, ahead := range []float64{-19, -6, 0, 4, 15} {
+	for i, ahead := range []float64{-19, -10, 0, 8, 15} {
 		text += fmt.Sprintf("OBJECT %c\n", 'A'+i) + p.object(61232+i, ahead)
 	}
 	return text
@@ -104,7 +104,7 @@ func TestIdentifyFitsOwnFramesExportsAndStrfsFiles(t *testing.T) {
 	for i, want := range []struct {
 		norad int
 		lag   float64
-	}{{61234, 0}, {61235, 4}, {61233, -6}, {61236, 15}, {61232, -19}} {
+	}{{61234, 0}, {61235, 8}, {61233, -10}, {61236, 15}, {61232, -19}} {
 		if f := fits[i]; f.NORAD != want.norad || f.Best != (i == 0) || math.Abs(*f.Lag-want.lag) > 0.2 {
 			t.Errorf("%+v with a lag of %v, want %+v", f, *f.Lag, want)
 		}
