@@ -61,6 +61,9 @@ type Result struct {
 	Reason string
 	// RetryAfter is how long the server asked to be left alone.
 	RetryAfter time.Duration
+	// Answer is what a server that took the frame said, if that was more than "OK".
+	// Like Reason, it is one printable line with no secret.
+	Answer string
 }
 
 // A Sender submits frames to one destination.

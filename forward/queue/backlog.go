@@ -35,6 +35,7 @@ func (c *conn) backlogs(s *Summary, tallies map[tallyKey]int) error {
 			c.row(`SELECT coalesce(
 				(SELECT last_error`+owedTo+` AND due >= 2 ORDER BY due DESC LIMIT 1),
 				(SELECT last_error`+owedTo+` AND due IS NULL ORDER BY time DESC LIMIT 1), '')`, args, &b.LastError))
+		_, b.LastError = readAnswer(b.LastError)
 		if err != nil {
 			return err
 		}

@@ -55,7 +55,7 @@ type progress struct {
 	state                State
 	due                  int64 // negative if left for a person
 	attempts, rejections int
-	lastError            string
+	lastError            string // see noteAnswer
 }
 
 func (p progress) pending() bool { return p.state != Delivered && p.due >= 0 }
@@ -220,11 +220,16 @@ func (j *job) History() (attempts, rejections int) { return j.attempts, j.reject
 
 func (j *job) Settle(result forward.Result, wait time.Duration) {
 	o, q := j.outbox, j.outbox.q
+	now := time.Now
+	if q.options.Now != nil {
+		now = q.options.Now
+	}
+	answer := noteAnswer(now(), result)
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	j.inFlight = false
 	j.attempts++
-	j.state, j.lastError, j.due = Waiting, result.Reason, -1
+	j.state, j.lastError, j.due = Waiting, answer, -1
 	switch result.Verdict {
 	case forward.Delivered:
 		j.state = Delivered

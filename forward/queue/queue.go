@@ -32,6 +32,8 @@ type Options struct {
 	// succeeds on a full or read-only one, and while the disk fails, up to so
 	// many bytes of added frames are kept in memory and delivered from there.
 	MemoryLimit int
+	// Now, if set, dates the attempts to deliver in place of the system's clock. Any goroutine calls it.
+	Now func() time.Time
 
 	// OnAdded hears of each record given to Add, once it is committed. If the
 	// disk is failing it hears at once, and the record has no ID.

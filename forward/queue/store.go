@@ -121,6 +121,10 @@ func (c *conn) deliveries(id int64) (found []Delivery, err error) {
 	err = c.rows(query, []any{id}, func(rows *sql.Rows) error {
 		var d Delivery
 		err := rows.Scan(&d.Destination, &d.State, &d.Attempts, &d.LastError)
+		tried, words := readAnswer(d.LastError)
+		if d.LastError = words; d.State == Delivered && !tried.IsZero() {
+			d.LastError = "" // The words are no error.
+		}
 		found = append(found, d)
 		return err
 	})

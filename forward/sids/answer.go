@@ -34,7 +34,7 @@ func (c *Client) judge(response *http.Response, body []byte) forward.Result {
 	case code/100 == 2 && tooLong && !hasMarkup(body):
 		verdict, fix = forward.Failed, "an answer of over 64 KiB is no acknowledgement"
 	case code/100 == 2:
-		return forward.Result{Verdict: forward.Delivered}
+		return forward.Result{Verdict: forward.Delivered, Answer: c.quote(code, body)}
 	case code/100 == 3:
 		verdict, fix = forward.Misconfigured, "redirects are not followed: "+redirectFix(response)
 	case code == http.StatusUnauthorized, code == http.StatusForbidden:
@@ -49,11 +49,7 @@ func (c *Client) judge(response *http.Response, body []byte) forward.Result {
 		verdict = forward.Failed
 	}
 
-	result := forward.Result{Verdict: verdict, Reason: strings.TrimSpace(fmt.Sprintf("HTTP %d %s", code, http.StatusText(code)))}
-	if len(body) > 0 && !isPage(body) {
-		// Secrets go first, or the cut could leave half of one unrecognised.
-		result.Reason += `: "` + escape.Printable(c.secrets.Replace(string(body)), maxQuote) + `"`
-	}
+	result := forward.Result{Verdict: verdict, Reason: c.quote(code, body)}
 	if fix != "" {
 		result.Reason += "; " + fix
 	}
@@ -61,6 +57,16 @@ func (c *Client) judge(response *http.Response, body []byte) forward.Result {
 		result.RetryAfter = retryAfter(response.Header)
 	}
 	return result
+}
+
+// quote gives an answer in one line.
+func (c *Client) quote(code int, body []byte) string {
+	line := strings.TrimSpace(fmt.Sprintf("HTTP %d %s", code, http.StatusText(code)))
+	if len(body) > 0 && !isPage(body) {
+		// Secrets go first, or the cut could leave half of one unrecognised.
+		line += `: "` + escape.Printable(c.secrets.Replace(string(body)), maxQuote) + `"`
+	}
+	return line
 }
 
 func (c *Client) unreachable(err error) forward.Result {
