@@ -48,7 +48,15 @@ func testAliases(t *testing.T, database string) {
 		must(t, err)
 		coverage, err := s.Coverage(t.Context(), nil)
 		must(t, err)
-		return append(all, stats, buckets, coverage)
+		stations, found, err := s.Stations(t.Context(), norad, "s", Ranking{Limit: 5})
+		must(t, err)
+		satellites, _, err := s.Satellites(t.Context(), SatelliteSearch{Station: "S3"}, Ranking{Limit: 5})
+		must(t, err)
+		locations, err := s.Locations(t.Context(), norad, 100)
+		must(t, err)
+		first, err := s.Frame(t.Context(), 1)
+		must(t, err)
+		return append(all, stats, buckets, coverage, stations, found, satellites, locations, *first)
 	}
 	before, aliased := read(plain, 99001), open(t, database, WithAliases(aliases))
 	for _, norad := range []int{0, 99001, 61234, 61300} {

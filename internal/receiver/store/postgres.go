@@ -125,6 +125,8 @@ func (*postgresEngine) bind(statement string) string {
 	return bound.String()
 }
 
+func (*postgresEngine) holds(column string) string { return "position(? IN " + column + ") > 0" }
+
 func (*postgresEngine) text(s string) any   { return []byte(s) }
 func (*postgresEngine) using(string) string { return "" }
 func (e *postgresEngine) readers() *sql.DB  { return e.reader }

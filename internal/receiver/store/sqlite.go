@@ -126,6 +126,7 @@ func (*sqliteEngine) blamesRow(err error) bool {
 
 func (*sqliteEngine) bind(statement string) string { return statement }
 func (*sqliteEngine) text(s string) any            { return s }
+func (*sqliteEngine) holds(column string) string   { return "instr(" + column + ", ?) > 0" }
 func (*sqliteEngine) using(index string) string    { return " INDEXED BY " + index }
 func (e *sqliteEngine) readers() *sql.DB           { return e.reader }
 

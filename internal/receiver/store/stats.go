@@ -51,7 +51,7 @@ func (s *Store) Stats(ctx context.Context, norad int) (Stats, error) {
 	if norad < 0 {
 		return stats, nil
 	}
-	stations := "(" + s.stationRows(norad) + ")"
+	stations := "(" + s.stationRows(norad, "TRUE") + ")"
 	// One statement sees one moment, so the totals agree with the ranking.
 	err := s.query(ctx, `SELECT top.spelling, top.frames, top.latest, top.arrived, total.stations, total.frames
 		FROM (SELECT count(*) AS stations, CAST(sum(frames) AS BIGINT) AS frames FROM `+stations+` AS s) AS total
@@ -75,15 +75,17 @@ func (s *Store) Stats(ctx context.Context, norad int) (Stats, error) {
 	return stats, nil
 }
 
-// stationRows is a query with one row for each station that sent frames of a satellite, or of any if norad is 0.
-func (s *Store) stationRows(norad int) string {
+// stationRows is a query with one row for each station that meets a condition and
+// sent frames of a satellite, or of any if norad is 0.
+func (s *Store) stationRows(norad int, condition string) string {
+	where := s.scope(norad) + " AND " + condition
 	if len(s.aliases.IDs(norad)) == 1 {
-		return `SELECT spelling, frames, latest, arrived FROM stations WHERE ` + s.scope(norad)
+		return `SELECT spelling, frames, latest, arrived FROM stations WHERE ` + where
 	}
 	// PostgreSQL has no min of bytes, hence the window.
 	return `SELECT spelling, ` + sumTally + ` FROM (
 		SELECT first_value(spelling) OVER (PARTITION BY station ORDER BY spelling) AS spelling, frames, latest, arrived
-		FROM stations WHERE ` + s.scope(norad) + `) AS each_id GROUP BY spelling`
+		FROM stations WHERE ` + where + `) AS each_id GROUP BY spelling`
 }
 
 // ranked is how many satellites a ranking has.
@@ -94,13 +96,19 @@ func (s *Store) satellites(ctx context.Context, condition string, limit int) (co
 	statement := fmt.Sprintf(`SELECT %s, %s FROM satellites WHERE %s GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT %d`,
 		s.aliases.finalSQL(), sumTally, condition, limit)
 	err = s.query(ctx, statement, nil, func(rows *sql.Rows) error {
-		var norad int
-		var t tally
-		err := rows.Scan(&norad, &t.frames, &t.latest, &t.arrived)
-		counts = append(counts, SatelliteCount{NORAD: norad, Frames: t.frames, Last: t.last()})
+		count, err := scanSatelliteCount(rows)
+		counts = append(counts, count)
 		return err
 	})
 	return counts, err
+}
+
+// scanSatelliteCount reads an id, and then sumTally.
+func scanSatelliteCount(rows *sql.Rows) (SatelliteCount, error) {
+	var norad int
+	var t tally
+	err := rows.Scan(&norad, &t.frames, &t.latest, &t.arrived)
+	return SatelliteCount{NORAD: norad, Frames: t.frames, Last: t.last()}, err
 }
 
 // Coverage is a satellite's count, and how many stations have sent its frames.

@@ -32,6 +32,8 @@ type engine interface {
 	bind(statement string) string
 	// text makes an argument for a column of senders' text.
 	text(s string) any
+	// holds is the condition that such a column has the text of an argument in it.
+	holds(column string) string
 	// using makes a query of frames use an index, if the planner needs telling.
 	using(index string) string
 	readers() *sql.DB

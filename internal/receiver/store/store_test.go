@@ -110,7 +110,7 @@ var suite = map[string]func(t *testing.T, database string){
 	"paging": testPaging, "page bytes": testPageBytes, "payloads": testPayloads, "timeline": testTimeline, "ranking": testRanking,
 	"newer": testNewer, "foreign": testForeign, "reads during a write": testReadsDuringWrite,
 	"schema 1": testSample("1"), "schema 2": testSample("2"), "recount": testRecount,
-	"aliases": testAliases, "aliases and repeats": testAliasesAndRepeats, "coverage": testCoverage,
+	"aliases": testAliases, "aliases and repeats": testAliasesAndRepeats, "coverage": testCoverage, "search": testSearch,
 	"case": testCase, "future is no latest": testFutureIsNoLatest, "future is listed last": testFutureIsListedLast,
 }
 
