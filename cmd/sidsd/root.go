@@ -48,7 +48,8 @@ Try "sidsd demo" first: it needs no config, radio or network.`,
 			`.\config.yaml or %AppData%\sidsd\config.yaml`,
 			"./config.yaml, ~/Library/Application Support/sidsd/config.yaml or /etc/sidsd/config.yaml")+")")
 	root.AddCommand(
-		a.demoCommand(), a.initCommand(), a.checkCommand(), a.runCommand(), a.statusCommand(), a.queueCommand(),
+		a.demoCommand(), a.initCommand(), a.checkCommand(), a.runCommand(), a.statusCommand(), a.pageCommand(),
+		a.queueCommand(),
 		a.satellitesCommand(), a.passesCommand(), a.scheduleCommand(), a.followCommand(),
 		a.replayCommand(), a.exportCommand(), a.decodeCommand(), a.heardCommand(), a.identifyCommand(),
 		a.serveCommand(), a.versionCommand(), a.manualCommand(),

@@ -8,12 +8,12 @@ import (
 
 	"github.com/sidsd/sidsd/internal/receiver/store"
 	"github.com/sidsd/sidsd/internal/telemetry/definitions"
-	"github.com/sidsd/sidsd/internal/web/site"
+	"github.com/sidsd/sidsd/internal/web"
 )
 
 // openDecoders reads the definitions of serve's --decoder.
-func openDecoders(flags []string, aliases store.Aliases, log *zap.Logger) (site.Decoders, error) {
-	files := site.Decoders{}
+func openDecoders(flags []string, aliases store.Aliases, log *zap.Logger) (web.Decoders, error) {
+	files := web.Decoders{}
 	for _, flag := range flags {
 		id, path, _ := strings.Cut(flag, "=")
 		norad, err := strconv.Atoi(strings.TrimSpace(id))

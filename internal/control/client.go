@@ -62,6 +62,13 @@ func (c Client) Reload(ctx context.Context) error {
 	return err
 }
 
+// PageLink implements Control.
+func (c Client) PageLink(ctx context.Context, request LinkRequest) (Link, error) {
+	ctx, cancel := context.WithTimeout(ctx, askTimeout)
+	defer cancel()
+	return call[Link](ctx, c, http.MethodPost, linkRoute, request)
+}
+
 // Retry implements Control.
 func (c Client) Retry(ctx context.Context, request RetryRequest) (int, error) {
 	return call[int](ctx, c, http.MethodPost, retryRoute, request)

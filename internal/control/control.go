@@ -21,6 +21,8 @@ type Control interface {
 	SetPaused(ctx context.Context, paused bool) (PauseResult, error)
 	// Reload has the daemon read its config again.
 	Reload(ctx context.Context) error
+	// PageLink returns a link that logs a browser in to the daemon's page.
+	PageLink(ctx context.Context, request LinkRequest) (Link, error)
 
 	// These return the number of frames concerned, even with an error.
 	Retry(ctx context.Context, request RetryRequest) (int, error)

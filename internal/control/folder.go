@@ -34,6 +34,8 @@ func (f *Folder) Status() *status.Report {
 	report := status.New(c, keeper.Now(), keeper.Synchronised(), IsPaused(f.Config.StateDir))
 	var summary queue.Summary
 	err := f.WithQueue(func(q *queue.Queue) (err error) {
+		report.AddExperience(experienceIn(q, c), c)
+		report.AddLastDay(q)
 		if summary, err = q.Summary(); err == nil {
 			report.Likely, err = (&intake.Rules{Catalog: c}).Likely(q, &summary)
 		}
@@ -50,6 +52,9 @@ func (f *Folder) SetPaused(paused bool) (PauseResult, error) {
 
 // Reload implements Station.
 func (f *Folder) Reload(context.Context) error { return ErrNotRunning }
+
+// Logins implements Station.
+func (f *Folder) Logins() *Logins { return nil }
 
 // WithQueue implements Station. To look at the queue is no reason to make a state folder.
 func (f *Folder) WithQueue(work func(*queue.Queue) error) error {

@@ -19,6 +19,7 @@ const (
 	pauseRoute  = "/api/follow/pause"
 	resumeRoute = "/api/follow/resume"
 	reloadRoute = "/api/reload"
+	linkRoute   = "/api/link"
 	retryRoute  = "/api/queue/retry"
 	resendRoute = "/api/queue/resend"
 	dropRoute   = "/api/queue/drop"
@@ -48,6 +49,7 @@ func Handler(c Control) http.Handler {
 		err := c.Reload(ctx)
 		return err == nil, err
 	}))
+	mux.Handle("POST "+linkRoute, action(c.PageLink))
 	mux.Handle("POST "+retryRoute, action(c.Retry))
 	mux.Handle("POST "+resendRoute, action(c.Resend))
 	mux.Handle("POST "+dropRoute, action(c.Drop))

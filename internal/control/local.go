@@ -14,6 +14,8 @@ type Station interface {
 	Status() *status.Report
 	SetPaused(paused bool) (PauseResult, error)
 	Reload(ctx context.Context) error
+	// Logins returns those of the page, or nil if no daemon runs.
+	Logins() *Logins
 	// WithQueue runs work on the queue, unless there is none yet.
 	WithQueue(work func(*queue.Queue) error) error
 	// Rules returns those that frames are judged by now.
@@ -37,6 +39,14 @@ func (l Local) SetPaused(_ context.Context, paused bool) (PauseResult, error) {
 
 // Reload implements Control.
 func (l Local) Reload(ctx context.Context) error { return l.Station.Reload(ctx) }
+
+// PageLink implements Control.
+func (l Local) PageLink(_ context.Context, request LinkRequest) (Link, error) {
+	if logins := l.Station.Logins(); logins != nil {
+		return logins.Link(request)
+	}
+	return Link{}, ErrNotRunning
+}
 
 // Retry implements Control.
 func (l Local) Retry(_ context.Context, request RetryRequest) (int, error) {

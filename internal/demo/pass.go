@@ -1,7 +1,9 @@
 package demo
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -10,26 +12,21 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/intake/frameview"
+	"github.com/sidsd/sidsd/internal/passes"
 	"github.com/sidsd/sidsd/internal/station"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/wait"
+	"github.com/sidsd/sidsd/kiss"
 )
 
 const (
-	// A beacon of UWE-3's that JA0CAW received on 29 April 2020.
-	beacon = "\x88\x88\x60\xaa\xae\x8a\x60\x88\xa0\x60\xaa\xae\x8e\xe1\x03\xf0" +
-		"\x09\x41\x20\x64\x64\xc3\x0b\x21\x02\xff\x27\x64\x2d\x02\x00" +
-		"\xa4\x61\x54\xe2\xcb\x64\x64\x78\x10\x07\x00\x2a\x08\x11\x00\x00\x2a\x33\x01\x2f\x32\x2d\x46\x25\x33\x00"
-	// N0CALL-9>APRS, as a passing car would send it.
-	localAPRS = "\x82\xa0\xa4\xa6\x40\x40\xe0\x9c\x60\x86\x82\x98\x98\x73\x03\xf0>not a satellite"
-
 	beacons      = 12 // one a minute
 	outageStarts = 4  // the first beacon that finds the server down
 	outageEnds   = 8
 	carPasses    = 2
 
 	pace     = 200 * time.Millisecond
-	deadline = 13 * time.Second
+	deadline = time.Minute
 )
 
 var firstBeacon = time.Date(2020, time.April, 29, 14, 56, 10, 250e6, time.UTC)
@@ -43,7 +40,21 @@ type pass struct {
 }
 
 func (p *pass) play(ctx context.Context) error {
-	fmt.Fprintln(p.out, frameview.Heading("FATE"))
+	ctx, cancel := context.WithTimeoutCause(ctx, deadline,
+		errors.New("the demo did not finish in time; is this computer very busy?"))
+	defer cancel()
+	lastDay, err := passes.LastDay(p.daemon.Queue(), firstBeacon)
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(p.out, "The last 24 hours had %v.\n\n%s\n", lastDay, frameview.Heading("FATE"))
+	if err := p.playPass(ctx); err != nil {
+		return cmp.Or(context.Cause(ctx), err)
+	}
+	return nil
+}
+
+func (p *pass) playPass(ctx context.Context) error {
 	for i := range beacons {
 		heard := firstBeacon.Add(time.Duration(i) * time.Minute)
 		switch i {
@@ -99,6 +110,11 @@ func (p *pass) transmit(ctx context.Context, data string, heard time.Time, state
 			return err
 		}
 	}
+}
+
+func (p *pass) send(data string, heard time.Time) error {
+	_, err := p.tnc.Write(kiss.Append(nil, kiss.Frame{Data: []byte(data), Time: heard}))
+	return err
 }
 
 func (p *pass) find(filter queue.Filter) (record queue.Record, found bool, err error) {

@@ -8,29 +8,22 @@ import (
 	"net"
 	"time"
 
-	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/control"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
+	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/neterror"
 	"github.com/sidsd/sidsd/internal/support/wait"
 	"github.com/sidsd/sidsd/internal/web"
-	"github.com/sidsd/sidsd/kiss"
-	"github.com/sidsd/sidsd/track"
 )
 
 const (
 	livePace = 6 * time.Second
-	pastPace = 25 * time.Second // of the beacons from before a pass is joined
-	season   = 10 * 24 * time.Hour
-	goodPeak = track.Degrees(25)
-
-	// The live beacons follow a script of this length.
-	scriptLength   = 16
-	scriptCar      = 1
-	scriptDown     = 4
-	scriptRecovers = 7
+	// season is how long UWE-3's elements last after its pass.
+	season = 10 * 24 * time.Hour
 )
 
-// Serve keeps a simulated station up, with its status page, until ctx ends. If
-// address is taken it uses a free port.
+// Serve plays the same story as Run with the station's page up, and then lets the station
+// go on in real time, until ctx ends. If address is taken it uses a free port.
 func Serve(ctx context.Context, out io.Writer, address string) error {
 	listener, taken := net.Listen("tcp", address)
 	if taken = neterror.Plain(taken); taken != nil {
@@ -47,10 +40,8 @@ func Serve(ctx context.Context, out io.Writer, address string) error {
 	if taken != nil {
 		fmt.Fprintf(out, "That is a free port, because of this: %v\n", taken)
 	}
-	fmt.Fprint(out, "\nThe station is simulated: UWE-3's passes over Würzburg in 2020, one after another,\n"+
-		"found through a directory, with a server that fails now and then. Ctrl-C ends it.\n")
-
-	err := stage(ctx, func(ctx context.Context, p *pass) error {
+	fmt.Fprintln(out)
+	err := stage(ctx, out, func(ctx context.Context, p *pass) error {
 		ctx, cancel := context.WithCancel(ctx)
 		defer cancel()
 		served := make(chan error)
@@ -59,9 +50,9 @@ func Serve(ctx context.Context, out io.Writer, address string) error {
 			cancel()
 			served <- err
 		}()
-		var err error
-		for err == nil {
-			err = p.playSeason(ctx)
+		err := p.play(ctx)
+		if err == nil {
+			err = p.goOn(ctx, web.URL(listener))
 		}
 		cancel()
 		return errors.Join(err, <-served)
@@ -72,48 +63,30 @@ func Serve(ctx context.Context, out io.Writer, address string) error {
 	return err
 }
 
-// playSeason plays the good passes that the elements last for, and then forgets
-// them, so that they can be played again.
-func (p *pass) playSeason(ctx context.Context) error {
-	c := p.daemon.Catalog()
-	orbit, err := c.Orbit(c.WithID(uwe3), firstBeacon)
+// goOn has each satellite that is in view send a beacon every few seconds.
+func (p *pass) goOn(ctx context.Context, page string) error {
+	link, err := p.daemon.Logins().Link(control.LinkRequest{})
 	if err != nil {
 		return err
 	}
-	passes, err := c.Config.Station.Position.Passes(orbit, firstBeacon.Add(-time.Hour), firstBeacon.Add(season))
-	if err != nil {
-		return err
-	}
-	for _, next := range passes {
-		if next.MaxElevation >= goodPeak && !next.LOS.IsZero() {
-			if err := p.playLive(ctx, next); err != nil {
+	fmt.Fprintf(p.out, "\nThe station goes on in real time, until Ctrl-C. To try the page's actions, log in once with\n%s\n",
+		web.LoginURL(page, link.Token))
+	p.operator.onlyCount()
+	sent := 0
+	defer func() {
+		fmt.Fprintf(p.out, "\nSince then the satellites sent %s, and the server took %d.\n",
+			display.Count(sent, "beacon"), p.operator.counted())
+	}()
+	for now := p.clock.Now().Wall; now.Sub(firstBeacon) < season; now = p.clock.Now().Wall {
+		c := p.daemon.Catalog()
+		for _, satellite := range c.Discoverable() {
+			if !inView(c, satellite, now) {
+				continue
+			}
+			if err := p.send(string(beaconOf(satellite.NORAD, now)), now); err != nil {
 				return err
 			}
-		}
-	}
-	_, err = p.daemon.Queue().Drop(queue.Filter{})
-	return err
-}
-
-// playLive joins a pass just before its peak, so that there is something to see
-// at once, and plays the rest at its real speed.
-func (p *pass) playLive(ctx context.Context, pass track.Pass) error {
-	joined := pass.Culmination.Add(-20 * time.Second)
-	p.clock.set(joined)
-	p.operator.reset()
-	for heard := pass.AOS.Add(time.Minute); heard.Before(joined); heard = heard.Add(pastPace) {
-		if err := p.send(beacon, heard); err != nil {
-			return err
-		}
-	}
-	for i := 0; p.clock.Now().Wall.Before(pass.LOS); i++ {
-		step, data := i%scriptLength, beacon
-		if step == scriptCar {
-			data = localAPRS
-		}
-		p.operator.setDown(step >= scriptDown && step < scriptRecovers)
-		if err := p.send(data, p.clock.Now().Wall); err != nil {
-			return err
+			sent++
 		}
 		if err := wait.For(ctx, livePace); err != nil {
 			return err
@@ -122,7 +95,11 @@ func (p *pass) playLive(ctx context.Context, pass track.Pass) error {
 	return nil
 }
 
-func (p *pass) send(data string, heard time.Time) error {
-	_, err := p.tnc.Write(kiss.Append(nil, kiss.Frame{Data: []byte(data), Time: heard}))
-	return err
+func inView(c *catalog.Catalog, satellite *catalog.Satellite, now time.Time) bool {
+	orbit, err := c.Orbit(satellite, now)
+	if err != nil {
+		return false
+	}
+	look, err := c.Config.Station.Position.Look(orbit, now)
+	return err == nil && audible(look)
 }

@@ -18,6 +18,8 @@ type server struct {
 	mu       sync.Mutex
 	down     bool
 	received []url.Values
+	counting bool // it keeps no more submissions
+	count    int
 }
 
 func startServer() (*server, error) {
@@ -45,7 +47,9 @@ func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case r.FormValue("frame") == "":
 		http.Error(w, "Error: the field frame is missing", http.StatusBadRequest)
 	default:
-		s.received = append(s.received, r.Form)
+		if s.count++; !s.counting {
+			s.received = append(s.received, r.Form)
+		}
 		_, _ = io.WriteString(w, "OK")
 	}
 }
@@ -56,11 +60,17 @@ func (s *server) setDown(down bool) {
 	s.down = down
 }
 
-// reset keeps a demo that runs for days from growing.
-func (s *server) reset() {
+// onlyCount starts the count again, and keeps a demo that runs for days from growing.
+func (s *server) onlyCount() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.down, s.received = false, nil
+	s.counting, s.count = true, 0
+}
+
+func (s *server) counted() int {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.count
 }
 
 func (s *server) submissions() []url.Values {

@@ -210,8 +210,8 @@ func TestADayOfEverySatelliteWithLocalTrafficAndANeighbour(t *testing.T) {
 	t.Run("page", func(t *testing.T) {
 		s.start("run").awaitLog("status page is at", 1)
 		page := browsertest.Open(t, "http://"+address+"/")
-		page.AwaitText("#heard", unlisted+" is likely")
-		page.Await(`document.querySelectorAll("#heard .cell").length > 100`)
+		page.AwaitText("main", unlisted+" is likely")
+		page.Await(`document.querySelectorAll("#hearing .cell").length > 100`)
 		page.CheckLayouts("directory")
 	})
 }
@@ -251,11 +251,7 @@ func TestAFirstStartDownloadsEverythingOnceAndNamesStayText(t *testing.T) {
 	if requests.Load() != 2 || strings.Contains(daemon.log.String(), "AOS UWE-4") {
 		t.Errorf("%d requests, or a satellite that was never heard is followed", requests.Load())
 	}
-	t.Run("page", func(t *testing.T) {
-		page := browsertest.Open(t, "http://"+address+"/")
-		page.AwaitText("#heard", "<img src=x>")
-		page.Await(`!document.querySelector("main img")`)
-	})
+	awaitTextAt(t, "http://"+address+"/satellites", "&lt;img src=x&gt;")
 }
 
 func TestTheListsLookAfterAWrittenConfig(t *testing.T) {
@@ -276,18 +272,4 @@ func TestTheListsLookAfterAWrittenConfig(t *testing.T) {
 	if after, _ := os.ReadFile(s.path("config.yaml")); string(after) != string(before) {
 		t.Error("the config was changed")
 	}
-}
-
-func TestTheReceiversPageShowsNames(t *testing.T) {
-	t.Parallel()
-	s, address := newSite(t, ""), freeAddress(t)
-	s.run(2, "serve", "--directory", s.write("list.csv", "<html>")).says("--directory", "web page")
-	s.write("list.csv", "<b>UWE-3</b> with a name that is longer than any badge;39446;;437.385;;9k6 FSK;DP0UWG;active\n")
-	s.start("serve", "--listen", address, "--database", "received.db", "--directory", "list.csv").awaitLog("listening on", 1)
-	s.configure("destinations: [{name: operator, url: http://%s/sids}]", address)
-	s.run(0, "replay", s.write("pass.kss", encode(stamped(1))))
-	page := browsertest.Open(t, "http://"+address+"/")
-	page.AwaitText("#totals", "<b>UWE-3</b>")
-	page.AwaitText("#frames", "<b>UWE-3</b>")
-	page.CheckLayouts("receiver-names")
 }

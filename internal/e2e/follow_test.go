@@ -14,7 +14,6 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/control/status"
-	"github.com/sidsd/sidsd/internal/dev/browsertest"
 	"github.com/sidsd/sidsd/internal/dev/packet"
 	"github.com/sidsd/sidsd/internal/passes"
 	"github.com/sidsd/sidsd/internal/sky/direction"
@@ -326,23 +325,4 @@ func TestInitAsksAboutFollowingLast(t *testing.T) {
 	init.expectExit(0)
 	init.says("write the two ends", "from 0° to 450° in azimuth and 0° to 0° in elevation")
 	site.run(0, "schedule", "--start", "2020-04-29 05:20", "--hours", "1").says("tnc     UWE-3", "overlapped")
-}
-
-func TestThePageShowsWhatIsFollowed(t *testing.T) {
-	t.Parallel()
-	rig, _, _ := startHamlib(t, "rigctld")
-	rotator, _, _ := startHamlib(t, "rotctld")
-	site := newSite(t, "sources: [{name: uhf, tcp: %q, rigctld: %q, rotctld: %q, follow: {tune: true, steer: true}}]\nhttp: {listen: '127.0.0.1:0'}\n"+
-		"satellites: [{name: '<b>UWE</b>', norad: 39446, downlink: 437385000, mode: '<i>FSK 9600'}]", newTNC(t).address, rig, rotator)
-	pi{site, time.Now()}.setClock("boot", 0, true)
-	page := browsertest.Open(t, site.start("run").awaitPage())
-	for _, text := range []string{"<b>UWE</b> for", "<i>FSK 9600", "Hz off", "should be 437.38", "° off", "the satellite is at"} {
-		page.AwaitText(".follow", text)
-	}
-	page.CheckLayouts("following")
-	site.run(0, "follow", "pause")
-	page.AwaitText(".follow", "sidsd follow resume")
-	if complaints := page.Complaints(); len(complaints) > 0 {
-		t.Errorf("the console says %q", complaints)
-	}
 }

@@ -163,7 +163,7 @@ func BenchmarkAGrownStation(b *testing.B) {
 	}{
 		{"StatusAlone", false, status},
 		{"Status", true, status},
-		{"Page", true, route("api/page", `"track":[{`)},
+		{"Page", true, route("", `class="flown"`)},
 		{"Ambiguous", false, command(0, "ambiguous", "queue", "list", "--held", "ambiguous")},
 		{"Unidentified", false, command(50, "unidentified", "queue", "list", "--held", "unidentified")},
 		{"RareLatest", true, route(fmt.Sprint("api/telemetry/latest?norad=", rareNORAD), "batt_a_mv")},

@@ -49,7 +49,7 @@ func TestAHeldFrameSaysWhyAndHowToReleaseItEverywhere(t *testing.T) {
 	daemon.says(why, how)
 	site.run(exitFailed, "status").says("1 implausible", why, how)
 	site.run(0, "queue", "list", "--held", "implausible").says(why, how)
-	response, err := http.Get(daemon.awaitPage() + "api/page")
+	response, err := http.Get(daemon.awaitPage() + "frames/1")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -31,7 +31,7 @@ func TestServeRestartsBehindPgBouncer(t *testing.T) {
 			server.submit(200, "OK", conventionForm("frame", fmt.Sprintf("%02d%02d", start, i)))
 			server.ask(200, "OK", "GET", "/healthz", "")
 		}
-		server.ask(200, fmt.Sprintf(`"frames":%d,`, 4*start), "GET", "/api/page", "")
+		server.ask(200, fmt.Sprintf(`"frames":%d,`, 4*start), "GET", "/api/stats", "")
 		if start%2 == 0 {
 			server.kill()
 		} else {

@@ -66,7 +66,7 @@ func TestServeOutlastsASlowReader(t *testing.T) {
 	server := startServe(t, "--rate=200")
 	server.submitLargeFrames(70)
 	before, statuses := server.residentMiB(), map[string]int{}
-	for route, count := range map[string]int{"frames": 15, "page": 15, "export": 4} {
+	for route, count := range map[string]int{"frames": 30, "export": 4} {
 		for range count {
 			statuses[fmt.Sprint(route == "export", server.statusFor("127.0.0.1", "/api/"+route))]++
 		}
@@ -77,7 +77,7 @@ func TestServeOutlastsASlowReader(t *testing.T) {
 	if grown := server.residentMiB() - before; grown > 100 {
 		t.Errorf("the unread answers cost %d MiB", grown)
 	}
-	for _, target := range []string{"/api/export", "/api/frames", "/api/page"} {
+	for _, target := range []string{"/api/export", "/api/frames", "/"} {
 		if status := server.statusFor("127.0.0.2", target); status != 200 {
 			t.Errorf("another client got %d for %s", status, target)
 		}

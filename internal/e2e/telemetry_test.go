@@ -88,11 +88,10 @@ func TestTheManualLeadsFromADefinitionToAChart(t *testing.T) {
 	if out, err := curl.Output(); err != nil || !strings.HasSuffix(string(out), "2024-05-01T10:22:00.000Z,8,23\n2024-05-01T10:23:00.000Z,8.07,22\n") {
 		t.Errorf("the submissions give %q, %v", out, err)
 	}
-	page := browsertest.Open(t, "http://"+server.address+"/")
-	page.AwaitText(".graph .readout", "8.07")
+	page := browsertest.Open(t, "http://"+server.address+"/satellites/12345")
+	page.AwaitText(".series output", "8.07")
 	site.write("mysat.ksy", strings.Replace(definition, "1000.0", "500.0", 1))
-	page.AwaitText(".graph .readout", "16.14")
-	page.CheckLayouts("telemetry-manual")
+	page.AwaitText(".series output", "16.14")
 
 	site.write("mysat.ksy", strings.Replace(definition, "u4", "u5", 1))
 	page.AwaitText("#telemetry .notice", "the server's log says why")
@@ -107,57 +106,6 @@ func beaconsWithMarkup() (frames []kiss.Frame) {
 		frames = append(frames, kiss.Frame{Time: heard, Data: realBeacon(int(90 * math.Sin(float64(n)/9)))})
 	}
 	return append(frames, kiss.Frame{Time: duringPass, Data: append(realBeacon(0), "<b onclick=x>hi</b>"...)})
-}
-
-func TestBothPagesChartTelemetryAndShowMarkupAsText(t *testing.T) {
-	t.Parallel()
-	receiving := &site{t: t, dir: t.TempDir()}
-	server := awaitServe(receiving.start("serve", "--listen", "0", "--decoder", "39446="+receiving.write("own.ksy", ownDefinition)), "")
-	tnc := newTNC(t)
-	site := newSite(t, `sources: [{name: tnc, tcp: %q}]
-destinations: [{name: operator, url: "http://%s/sids"}]
-http: {listen: "127.0.0.1:0"}
-decoders: {folders: [%q]}
-satellites: [{name: UWE-3, norad: 39446, horizon: ignore, decoder: own, match: {callsign: DP0UWG}}]`, tnc.address, server.address, receiving.dir)
-	daemon := site.start("run")
-	tnc.send(beaconsWithMarkup()...)
-	awaitTextAt(t, "http://"+server.address+"/api/stats", `"frames":91`)
-
-	const name, value = "<img src=x onerror=ran=1>", "<b onclick=x>hi</b>"
-	for which, url := range map[string]string{"station": daemon.awaitPage(), "receiver": "http://" + server.address + "/"} {
-		page := browsertest.Open(t, url)
-		page.AwaitText(".graph .title", name)
-		page.AwaitText(".fields", value)
-		page.AwaitText(".graph .readout", "4.216")
-		page.Await(`document.querySelector(".trace").getAttribute("d").match(/M/g).length == 3`) // a line for each pass
-		page.Eval(`document.querySelector(".frame summary").click()`)
-		page.AwaitText("details[open] .values", name)
-		page.AwaitText("details[open] .values", value)
-		page.Await(`!window.ran && !document.querySelector("main img, main b")`)
-
-		page.Eval(`document.querySelector(".graphs").dispatchEvent(new KeyboardEvent("keydown", {key: "ArrowLeft"}))`)
-		page.AwaitText(".graph .readout", "15:00:50")
-		page.CheckLayouts("telemetry-" + which)
-		page.Await(`document.querySelector(".graphs").clientWidth > 600`)
-		page.Eval(`{ const graphs = document.querySelector(".graphs"), {left, width} = graphs.getBoundingClientRect();
-			for (const [type, share] of [["pointerdown", 0], ["pointermove", 0.75], ["pointerup", 0.75]])
-				graphs.dispatchEvent(new PointerEvent(type, {pointerId: 1, pointerType: "mouse", clientX: left + share * width})) }`)
-		page.AwaitText("#telemetry .foot", "60\u00a0frames")
-		page.Eval(`{ const from = document.querySelector(".times input"); from.value = "2020-04-29 13:00"; from.dispatchEvent(new Event("change")) }`)
-		page.AwaitText("#telemetry .foot", "30\u00a0frames")
-		page.Eval(`document.querySelector(".ranges [value=hour]").click()`)
-		page.AwaitText("#telemetry .foot", "31\u00a0frames")
-		page.Eval(`{ const box = document.querySelector("[type=search]"); box.value = "NOT"; box.dispatchEvent(new Event("input")) }`)
-		page.Await(`document.querySelectorAll(".fields button").length == 1`)
-		page.Eval(`document.querySelector(".fields button").click()`)
-		page.AwaitText(".graphs", "only in the CSV")
-		table := textAt(t, page.Eval(`document.querySelector("#telemetry .foot a").href`))
-		if !strings.HasPrefix(table, "time,"+name+",note\n") || !strings.HasSuffix(table, ",4.216,"+value+"\n") || strings.Count(table, "\n") != 32 {
-			t.Errorf("the %s's CSV is\n%s", which, table)
-		}
-		bookmark := page.Eval(`location.href`)
-		browsertest.Open(t, bookmark).AwaitText("#telemetry .foot", "31\u00a0frames")
-	}
 }
 
 // A definitionServer gives any name a definition that reads the last byte of an AX.25 header.
@@ -253,7 +201,7 @@ func TestAStationDownloadsOnlyWhatItHearsAndForwardsMeanwhile(t *testing.T) {
 	awaitTextAt(t, page+"api/telemetry/latest?norad=40001", "none has been downloaded yet")
 	close(release)
 	awaitTextAt(t, page+"api/telemetry/latest?norad=40001", `"frames":2,"decoded":2`)
-	awaitTextAt(t, page+"api/page", `["pid","240"]`)
+	awaitTextAt(t, page+"satellites/40001", "<span>pid</span><bdi>240</bdi>")
 	publisher.expect(t, "/alpha.ksy")
 }
 

@@ -8,11 +8,9 @@ import (
 	"strconv"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/sidsd/sidsd/internal/dev/browsertest"
 	"github.com/sidsd/sidsd/internal/dev/testenv"
-	"github.com/sidsd/sidsd/kiss"
 )
 
 var pageURL = regexp.MustCompile(`status page is at (http://[0-9.:]+/)`)
@@ -27,72 +25,14 @@ func (p *process) awaitPage() string {
 	return found[1]
 }
 
-func TestThePageFollowsTheStationAndShowsMarkupAsText(t *testing.T) {
-	t.Parallel()
-	site, tnc, server := newRelay(t, `http: {listen: "127.0.0.1:0"}`)
-	pi{site, time.Now()}.setClock("boot", 0, true)
-	daemon := site.start("run")
-	page := browsertest.Open(t, daemon.awaitPage())
-	page.AwaitText("#frames", "No frames yet")
-	page.AwaitText("#pass", "Now passing: UWE-3") // by the daemon's clock, which is years behind the browser's
-	page.CheckLayouts("empty")
-	page.Eval(`window.sameLoad = true`)
-
-	const onAir, reply = `<img src=x onerror="window.ran=1">`, `<b onclick=x>bad</b><script>window.ran=1</script>`
-	server.setFault(answer(http.StatusBadRequest, "Error: "+reply, "Content-Type", "text/plain"))
-	tnc.send(kiss.Frame{Data: []byte(uwe3Header + onAir)})
-	page.AwaitText(".frame", onAir)
-	page.Eval(`(window.first = document.querySelector(".frame")).querySelector("summary").click(); true`)
-	page.AwaitText(".frame .facts", reply)
-	page.AwaitText(".frame .bytes", "03 F0 3C 69 6D 67")
-	page.Await(`/Last frame\s+(\dm )?\d+s ago/.test(document.body.innerText) && document.querySelectorAll(".mark").length == 2`)
-	page.Await(`!window.ran && !document.querySelector("main img, main b, main script")`)
-	page.CheckLayouts("rejected")
-
-	tnc.send(routed("DP0UWG>CQ,DB0XYZ*"))
-	page.AwaitText(".frame", "In doubt")
-	page.Eval(`document.querySelector(".frame summary").click(); true`)
-	page.AwaitText(".frame .facts", "DB0XYZ repeated it last")
-	page.AwaitText(".frame .facts", "sidsd queue assign 2 --satellite NAME")
-	page.CheckLayouts("held")
-
-	// More frames than the page lists must not take away the one being read.
-	selected := page.Eval(`getSelection().selectAllChildren(first.querySelector(".bytes")); getSelection().toString()`)
-	server.setFault(nil)
-	tnc.send(series(0, 30, beacon)...)
-	page.AwaitText(".frame", "beacon 29")
-	page.Await(`window.sameLoad && first.isConnected && first.open`)
-	if now := page.Eval(`getSelection().toString()`); now != selected || !strings.HasPrefix(now, "88 88") {
-		t.Errorf("the selection was %q, and is %q", selected, now)
-	}
-	if complaints := page.Complaints(); len(complaints) > 0 {
-		t.Errorf("the console says %q", complaints)
-	}
-
-	daemon.stop()
-	page.AwaitText("#unreachable", "does not answer")
-	page.CheckLayouts("unreachable")
-	page.Eval(`Object.defineProperty(document, "hidden", {value: true}); window.asked = 0; window.fetch = async () => { asked++ }; true`)
-	time.Sleep(2500 * time.Millisecond) // longer than the page waits between requests
-	if asked := page.Eval(`asked`); asked != "0" {
-		t.Errorf("a hidden tab made %s requests", asked)
-	}
-	for _, complaint := range page.Complaints() {
-		if !strings.Contains(complaint, "net::ERR_") {
-			t.Errorf("the console says %q", complaint)
-		}
-	}
-}
-
 func TestThePageOfAStationWithNothingSaysWhatToDo(t *testing.T) {
 	t.Parallel()
 	site, tnc, _ := newRelay(t, `http: {listen: "127.0.0.1:0"}`)
 	tnc.listener.Close()
-	page := browsertest.Open(t, site.start("run").awaitPage())
-	page.AwaitText("#frames", "No TNC is connected")
-	page.AwaitText("#next", "No usable orbital elements")
-	page.AwaitText("#problems", "source tnc")
-	page.CheckLayouts("bare")
+	base := site.start("run").awaitPage()
+	for _, text := range []string{"No source is connected", "No usable orbital elements", "Source tnc: "} {
+		awaitTextAt(t, base, text)
+	}
 }
 
 func TestABusyPortCostsOnlyThePageAndOnlyForAWhile(t *testing.T) {
@@ -115,7 +55,7 @@ func TestABusyPortCostsOnlyThePageAndOnlyForAWhile(t *testing.T) {
 	daemon.stop()
 }
 
-func TestTheDemoServesALivePageEvenIfItsPortIsTaken(t *testing.T) {
+func TestTheDemoServesItsNightEvenIfItsPortIsTaken(t *testing.T) {
 	t.Parallel()
 	demo := newSite(t, "").start("demo", "--serve", "--listen", listen(t, "127.0.0.1:0").Addr().String())
 	url := demo.awaitPage()
@@ -124,17 +64,33 @@ func TestTheDemoServesALivePageEvenIfItsPortIsTaken(t *testing.T) {
 	}
 	page := browsertest.Open(t, url)
 	page.AwaitText("#simulated", "simulated")
-	page.AwaitText(".tiles", "Delivering")
-	page.Await(`document.querySelectorAll(".sky .mark.good").length > 10 && document.querySelectorAll(".passes li").length > 3`)
-	page.Eval(`document.querySelector(".frame:has(.badge.good) summary").click(); true`)
-	page.AwaitText(".frame[open] .values", "4216 mV")
+	eventually(t, "the story's end", func() bool { return strings.Contains(demo.out.String(), "login?token=") })
+	demo.says("The last 24 hours had", "All 12 beacons arrived")
+	page.AwaitText("#tiles", "Delivering")
+	page.Await(`document.querySelectorAll(".pass.good").length > 20 && document.querySelectorAll("#hearing .cell").length > 100`)
 	page.CheckLayouts("demo")
-	if complaints := page.Complaints(); len(complaints) > 0 {
-		t.Errorf("the console says %q", complaints)
-	}
-	page.Eval(`window.fetch = () => new Promise(() => {}); true`)
+	page.Follow(".legend a", "missed")
+	page.Follow(".row", "modem")
+	page.AwaitText("#outcome", "start the modem")
+	page.Back()
+	page.Type("[name=outcome]", "Heard")
+	page.Type("[name=norad]", "UWE")
+	page.Follow(".filters button", "Show")
+	page.CheckLayouts("passes")
+	page.Follow(".row", "20 frames")
+	page.Await(`document.querySelector(".sky .marks.good").getAttribute("d").match(/M/g).length == 20`)
+	page.CheckLayouts("pass")
+	page.Follow("#frames .row", "beacon")
+	page.AwaitText("#values", "Battery A voltage")
+	page.AwaitText("#fate", "OK")
+	page.CheckLayouts("frame")
+	page.Follow("nav a", "Satellites")
+	page.CheckLayouts("satellites")
+	page.Follow(".row", "UWE-3")
+	page.AwaitText(".series output", "4216 mV")
+	page.CheckLayouts("satellite")
 	demo.stop()
-	page.Complaints() // of a request that the stop cut short
+	demo.says("and the server took")
 }
 
 func TestHealthzFailsWithTheDisk(t *testing.T) {

@@ -19,11 +19,9 @@ import (
 	"go.uber.org/zap/zapcore"
 
 	"github.com/sidsd/sidsd/internal/receiver/store"
-	"github.com/sidsd/sidsd/internal/support/api"
 	"github.com/sidsd/sidsd/internal/support/logging"
 	"github.com/sidsd/sidsd/internal/telemetry/history"
-	"github.com/sidsd/sidsd/internal/web/page"
-	"github.com/sidsd/sidsd/internal/web/site"
+	"github.com/sidsd/sidsd/internal/web"
 )
 
 // Path is where submissions are always taken.
@@ -35,7 +33,7 @@ const (
 	// answerTime is added to Options.Timeout, and outlasts the store's time limit.
 	answerTime = 30 * time.Second
 	stopGrace  = 5 * time.Second
-	// An open page asks every five seconds, and loads a dozen files at first.
+	// An open page asks every two seconds, and loads five files at first.
 	pageRate, pageBurst = 10, 100
 )
 
@@ -46,7 +44,7 @@ type Options struct {
 	Satellites []int    // empty for any; one id of a satellite stands for all its aliases
 	Tokens     Tokens   // empty if none is needed
 	Proxies    []netip.Prefix
-	Decoders   site.Decoders
+	Decoders   web.Decoders
 	Names      map[int]string // of satellites, for the page
 
 	Rate          float64 // submissions a second from each client; 0 lifts the page's limit too
@@ -93,7 +91,9 @@ func New(db *store.Store, options Options, log *zap.Logger) *Server {
 	sampled := log.WithOptions(zap.WrapCore(func(core zapcore.Core) zapcore.Core {
 		return zapcore.NewSamplerWithOptions(core, 5*time.Minute, 1, 0)
 	}))
-	s.pages = site.New(db, options.Names, options.Decoders, sampled)
+	s.pages = web.Receiver{
+		Names: options.Names, Decoders: options.Decoders, NeedsToken: len(options.Tokens) > 0,
+	}.Handler(db, sampled)
 	return s
 }
 
@@ -168,20 +168,19 @@ func (s *Server) route(w http.ResponseWriter, r *http.Request) {
 		s.health(w, r)
 	case path == "/api/export", path == history.CSVPath:
 		s.answerWithin(s.exports, "exports", w, r, from)
-	case strings.HasPrefix(path, history.Prefix):
+	case strings.HasPrefix(path, history.Prefix), strings.HasPrefix(path, "/satellites/"):
 		s.answerWithin(s.charts, "requests for telemetry", w, r, from)
-	case strings.HasPrefix(path, "/api/"):
-		s.answerWithin(s.answers, "requests", w, r, from)
-	default:
+	case strings.HasPrefix(path, "/assets/"):
 		s.pages.ServeHTTP(w, r)
+	default:
+		s.answerWithin(s.answers, "requests", w, r, from)
 	}
 }
 
 func (s *Server) answerWithin(q *quota, what string, w http.ResponseWriter, r *http.Request, from client) {
 	if !q.take(from) {
 		s.counts.pagesLimited.Inc()
-		page.Confine(w.Header())
-		api.Busy(w, what)
+		web.Busy(w, r, what)
 		return
 	}
 	defer q.release(from)

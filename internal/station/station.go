@@ -16,6 +16,7 @@ import (
 
 	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/control"
 	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/delivery"
 	"github.com/sidsd/sidsd/internal/intake"
@@ -54,6 +55,7 @@ type Station struct {
 	folder    folder
 	queue     *queue.Queue
 	clock     *clock.Keeper
+	logins    *control.Logins
 	reloads   chan chan error
 
 	// What frames and requests go by. Each is replaced whole, so that they wait for no reload.
@@ -99,6 +101,7 @@ func Open(cfg *config.Config, options Options) (_ *Station, err error) {
 		throttles: throttles{throttle(), throttle(), throttle(), throttle(), throttle()},
 		clock:     clock.NewKeeper(options.Clock, cfg.StateDir), reloads: make(chan chan error), stopFollowers: func() {},
 	}
+	s.logins = control.LoadLogins(cfg.StateDir)
 	s.clockHeld.Store(true)
 	s.reporters.Store(&reporters{})
 	s.neighbours, err = intake.LoadNeighbours(cfg.StateDir)
@@ -113,8 +116,8 @@ func Open(cfg *config.Config, options Options) (_ *Station, err error) {
 		return nil, err
 	}
 	s.queue, err = queue.Open(cfg.StateDir, queue.Options{
-		MemoryLimit: memoryLimit,
-		OnAdded:     s.logHeard, OnHealth: s.logHealth, OnRepair: s.logRepair, OnRetry: s.retryNow,
+		MemoryLimit: memoryLimit, Now: func() time.Time { return options.Clock.Now().Wall },
+		OnAdded: s.logHeard, OnHealth: s.logHealth, OnRepair: s.logRepair, OnRetry: s.retryNow,
 	})
 	if err != nil {
 		s.release()
@@ -144,6 +147,9 @@ func (s *Station) Queue() *queue.Queue { return s.queue }
 
 // WithQueue implements control.Station.
 func (s *Station) WithQueue(work func(*queue.Queue) error) error { return work(s.queue) }
+
+// Logins implements control.Station.
+func (s *Station) Logins() *control.Logins { return s.logins }
 
 // Rules returns those in use.
 func (s *Station) Rules() *intake.Rules { return s.rules.Load() }

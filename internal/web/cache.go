@@ -5,29 +5,29 @@ import (
 	"time"
 )
 
-const (
-	// A cache rests for this many times as long as it worked, so a site's three
-	// take at most a tenth of a core between them, however many people look.
-	restFactor = 30
-	leastRest  = time.Second
-)
+// cacheLife is short enough for a change to reach an open page within five seconds.
+const cacheLife = time.Second
 
-// A cache holds a value that is costly to make. The zero cache is empty.
+// A cache holds a value that is costly to make, so that its cost does not grow with
+// the number of people who look. The zero cache is empty.
 type cache[T any] struct {
-	mu           sync.Mutex
-	value        T
-	made, rested time.Time
+	mu    sync.Mutex
+	value T
+	made  time.Time
 }
 
-// get returns the value and its age. Once the cache has rested, it is made anew.
-func (c *cache[T]) get(build func() T) (T, time.Duration) {
+func (c *cache[T]) get(build func() T) T {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	start := time.Now()
-	if c.made.IsZero() || !start.Before(c.rested) {
+	if c.made.IsZero() || time.Since(c.made) >= cacheLife {
 		c.value = build()
 		c.made = time.Now()
-		c.rested = c.made.Add(max(leastRest, restFactor*c.made.Sub(start)))
 	}
-	return c.value, time.Since(c.made)
+	return c.value
+}
+
+func (c *cache[T]) forget() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.made = time.Time{}
 }

@@ -150,7 +150,7 @@ func (r *Report) destinationProblems(p *problems, d *Destination) {
 	}
 	if answering := d.State == forward.StateDelivering || d.State == forward.StateRejecting; answering && d.Failing > 0 {
 		add("frames_failing", "it takes other frames, but keeps failing on "+frames(d.Failing),
-			`"sidsd queue list --state waiting" shows why. Tell its operator, or drop them by ID with "sidsd queue drop"`)
+			`"sidsd queue list --state waiting" shows why. Tell its operator, or drop each with "sidsd queue drop ID"`)
 	}
 	if d.LockedOut && d.Waiting > 0 {
 		add("destination_locked", LockedOut, "")
@@ -195,7 +195,8 @@ func (r *Report) heldProblems(p *problems) {
 	} {
 		if n := r.Held[held.reason]; n > 0 {
 			p.add("held_"+string(held.reason), "", frames(n)+" "+held.text, fmt.Sprintf(
-				`see "sidsd queue list --held %s", then "sidsd queue assign" or "sidsd queue drop --held %[1]s"`, held.reason))
+				`see "sidsd queue list --held %s", then mend the config, reload sidsd and run `+
+					`"sidsd queue assign --held %[1]s", or else "sidsd queue drop --held %[1]s"`, held.reason))
 		}
 	}
 }

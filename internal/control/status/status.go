@@ -228,6 +228,12 @@ func (r *Report) Finish(summary queue.Summary, err error) {
 			d.LastError = backlog.LastError
 		}
 	}
+	for i := range r.Destinations {
+		// Only a frame can show that a server is mended. With none to send, the last failure is no longer news.
+		if d := &r.Destinations[i]; d.State == forward.StateMisconfigured && d.Waiting == 0 && r.Storage.Error == "" {
+			d.State = forward.StateIdle
+		}
+	}
 	r.ProblemDetails, r.Problems = r.findProblems(), []string{}
 	for _, problem := range r.ProblemDetails {
 		r.Problems = append(r.Problems, problem.String())

@@ -154,7 +154,7 @@ func (d *simulatedDay) live(r *rig, passes []passes.Entry, callsigns map[int][]s
 		}
 		if now.Sub(looked) >= time.Hour {
 			looked = looked.Add(time.Hour)
-			err = cmp.Or(err, d.look("/api/page", ""), d.look(fmt.Sprint("/api/telemetry/latest?norad=", pass.NORAD), ""))
+			err = cmp.Or(err, d.look("/", ""), d.look(fmt.Sprint("/satellites/", pass.NORAD), ""))
 		}
 		if err != nil {
 			return err

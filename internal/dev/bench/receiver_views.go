@@ -14,7 +14,7 @@ import (
 // match nothing or begin in mid-archive.
 func apiCalls() []string {
 	calls := []string{
-		"page?norad=39446", "stats", "stats?norad=39446", "frames?limit=1000", "telemetry/latest?norad=39446",
+		"stats", "stats?norad=39446", "frames?limit=1000", "telemetry/latest?norad=39446",
 	}
 	for _, filter := range []string{
 		"", "&norad=39446", "&norad=1", "&station=DL5TST", "&station=nobody",
@@ -30,11 +30,11 @@ func apiCalls() []string {
 	return calls
 }
 
-// timeViews describes how long the page's data takes, the slowest other call, and a
+// timeViews describes how long the totals take, the slowest other call, and a
 // chart that decodes every frame of one satellite.
 func timeViews(addresses []string) (string, error) {
-	var page struct{ Stats struct{ Frames int } }
-	pageTime, err := timeCall(addresses, "page", &page)
+	var page struct{ Frames int }
+	pageTime, err := timeCall(addresses, "stats", &page)
 	if err != nil {
 		return "", err
 	}
@@ -48,8 +48,8 @@ func timeViews(addresses []string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if page.Stats.Frames < archiveFrames || len(chart.Series) == 0 || len(chart.Series[0].Points) == 0 {
-		return "", fmt.Errorf("the page lacks frames, or the chart is empty: %+v, %+v", page, chart)
+	if page.Frames < archiveFrames || len(chart.Series) == 0 || len(chart.Series[0].Points) == 0 {
+		return "", fmt.Errorf("the totals lack frames, or the chart is empty: %+v, %+v", page, chart)
 	}
 	slowestTime, slowest := 0.0, ""
 	for _, call := range apiCalls() {
@@ -61,7 +61,7 @@ func timeViews(addresses []string) (string, error) {
 			slowestTime, slowest = took, call
 		}
 	}
-	return fmt.Sprintf("the page in %.0f ms; a chart of %d frames in %.1f s; the slowest other call, `%s`, in %.0f ms",
+	return fmt.Sprintf("the totals in %.0f ms; a chart of %d frames in %.1f s; the slowest other call, `%s`, in %.0f ms",
 		pageTime, chart.Frames, chartTime/1000, slowest, slowestTime), nil
 }
 

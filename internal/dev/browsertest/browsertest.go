@@ -3,10 +3,12 @@ package browsertest
 
 import (
 	"context"
+	_ "embed"
 	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -24,8 +26,11 @@ const patience = time.Minute
 
 // A Page is a tab in a browser that ends with the test.
 type Page struct {
-	t   testing.TB
-	ctx context.Context
+	Keyboard bool // the person has no mouse
+
+	t     testing.TB
+	ctx   context.Context
+	width int64
 
 	mu         sync.Mutex
 	complaints []string
@@ -39,7 +44,9 @@ func Open(t testing.TB, url string) *Page {
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(testenv.Program(t, "chromium")), chromedp.DisableGPU, chromedp.WSURLReadTimeout(patience),
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("hide-scrollbars", true),
-		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"))
+		chromedp.IgnoreCertErrors, // of a test's own TLS proxy
+		// A name that ends in .test is this computer too, but to the browser it is as any other on a network.
+		chromedp.Flag("host-resolver-rules", "MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"))
 	p := &Page{t: t}
 	ctx, cancel := context.WithTimeout(context.Background(), 5*patience)
 	t.Cleanup(cancel)
@@ -52,7 +59,8 @@ func Open(t testing.TB, url string) *Page {
 		}
 		cancel()
 	})
-	p.check(chromedp.Do(p.ctx, chromedp.EmulateViewport(1200, 800), chromedp.Navigate(url)))
+	p.Resize(Desktop)
+	p.check(chromedp.Do(p.ctx, chromedp.Navigate(url)))
 	return p
 }
 
@@ -61,7 +69,10 @@ func (p *Page) note(event any) {
 	defer p.mu.Unlock()
 	switch event := event.(type) {
 	case *log.EventEntryAdded:
-		p.complaints = append(p.complaints, event.Entry.Text+" "+event.Entry.URL)
+		// A page that refuses says so itself. Only its files must never be missing.
+		if event.Entry.Source != "network" || strings.Contains(event.Entry.URL, "/assets/") {
+			p.complaints = append(p.complaints, event.Entry.Text+" "+event.Entry.URL)
+		}
 	case *runtime.EventExceptionThrown:
 		text := event.ExceptionDetails.Text
 		if exception := event.ExceptionDetails.Exception; exception != nil {
@@ -100,9 +111,14 @@ func (p *Page) Eval(script string) string {
 // Await waits until a JavaScript expression is true.
 func (p *Page) Await(condition string) {
 	p.t.Helper()
-	for deadline := time.Now().Add(patience); p.Eval("Boolean("+condition+")") != "true"; time.Sleep(50 * time.Millisecond) {
+	for deadline := time.Now().Add(patience); ; time.Sleep(25 * time.Millisecond) {
+		// A script fails if the tab loads another page meanwhile.
+		holds, err := chromedp.Run(p.ctx, chromedp.Evaluate[bool]("Boolean("+condition+")"))
+		if holds {
+			return
+		}
 		if time.Now().After(deadline) {
-			p.t.Fatalf("gave up waiting for %s; the page says:\n%s", condition, p.Eval("document.body.innerText"))
+			p.t.Fatalf("gave up waiting for %s (%v); the page says:\n%s", condition, err, p.Eval("document.body.innerText"))
 		}
 	}
 }
@@ -113,30 +129,42 @@ func (p *Page) AwaitText(selector, text string) {
 	p.Await(fmt.Sprintf("document.querySelector(%q)?.innerText.includes(%q)", selector, text))
 }
 
-// CheckLayouts fails if the page scrolls sideways on a desktop or a phone. If
-// SIDSD_TEST_SHOTS names a folder, it leaves screenshots there, light and dark.
-func (p *Page) CheckLayouts(name string) {
+// The widths of a window.
+const (
+	Desktop = 1200
+	Phone   = 360
+)
+
+// Resize sets the window's width.
+func (p *Page) Resize(width int64) {
 	p.t.Helper()
-	for device, width := range map[string]int64{"desktop": 1200, "phone": 375} {
-		p.check(chromedp.Do(p.ctx, chromedp.EmulateViewport(width, 800)))
-		if p.Eval("document.documentElement.scrollWidth > innerWidth") != "false" {
-			p.t.Errorf("%s is too wide for a %s", name, device)
-		}
-		if dir := os.Getenv("SIDSD_TEST_SHOTS"); dir != "" {
-			p.shoot(filepath.Join(dir, name+"-"+device), "dark")
-			p.shoot(filepath.Join(dir, name+"-"+device), "light")
-		}
-	}
-	p.check(chromedp.Do(p.ctx, chromedp.EmulateViewport(1200, 800)))
+	p.width = width
+	p.check(chromedp.Do(p.ctx, chromedp.EmulateViewport(width, 800)))
 }
 
-func (p *Page) shoot(stem, scheme string) {
+//go:embed audit.js
+var audit string
+
+// CheckLayouts fails if the page, on a desktop or a phone, light or dark, scrolls sideways, cuts a name, splits
+// a value or has too little contrast. If SIDSD_TEST_SHOTS names a folder, it leaves screenshots there.
+func (p *Page) CheckLayouts(name string) {
 	p.t.Helper()
-	_, err := chromedp.Call(p.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{
-		Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}},
-	})
-	p.check(err)
-	image, err := chromedp.Run(p.ctx, chromedp.FullScreenshot(100))
-	p.check(err)
-	p.check(os.WriteFile(stem+"-"+scheme+".png", image, 0o644))
+	defer p.Resize(p.width)
+	for device, width := range map[string]int64{"desktop": Desktop, "phone": Phone} {
+		p.Resize(width)
+		for _, scheme := range []string{"dark", "light"} {
+			_, err := chromedp.Call(p.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{
+				Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}},
+			})
+			p.check(err)
+			if faults := p.Eval(audit); faults != "" {
+				p.t.Errorf("%s, %s on a %s:\n%s", name, scheme, device, faults)
+			}
+			if dir := os.Getenv("SIDSD_TEST_SHOTS"); dir != "" {
+				image, err := chromedp.Run(p.ctx, chromedp.FullScreenshot(100))
+				p.check(err)
+				p.check(os.WriteFile(filepath.Join(dir, name+"-"+device+"-"+scheme+".png"), image, 0o644))
+			}
+		}
+	}
 }

@@ -30,6 +30,7 @@ type Frame struct {
 	Port            int          `json:"tnc_port"`
 	Frequency       int64        `json:"frequency,omitzero"`
 	FrequencySource string       `json:"frequency_source,omitzero"`
+	SNR             float64      `json:"snr,omitzero"` // in dB-Hz, from an SDR
 	Azimuth         *float64     `json:"azimuth,omitzero"`
 	Elevation       *float64     `json:"elevation,omitzero"`
 	Hex             string       `json:"frame"`
@@ -60,6 +61,7 @@ func New(r *queue.Record) Frame {
 		Hex: fmt.Sprintf("%X", r.Data), State: r.State(), Held: r.Held,
 		Boot: r.Stamp.Boot, Evidence: intake.Evidence(r), Pass: r.Pass, FrequencySource: intake.FrequencySource(r),
 	}
+	frame.SNR = display.Hundredths(intake.Stored(r).SNR)
 	if r.Held == "" {
 		frame.Warning = r.Detail
 	} else {

@@ -31,7 +31,7 @@ func Release(r *queue.Record) string {
 	case r.Held == queue.HoldImplausible && timedBy != intake.ByStation && timedBy != intake.ByUTCFile:
 		return assign(offset) + " if its time is wrong, or else " + assign(satellite)
 	}
-	advice := "mend the config and run " + assign("") + ", or " + assign(satellite)
+	advice := "mend the config, reload sidsd and run " + assign("") + ", or " + assign(satellite)
 	if r.Held == queue.HoldUnidentified {
 		return "be sure that it is not local traffic, which needs nothing; then " + advice
 	}

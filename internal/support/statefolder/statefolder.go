@@ -25,6 +25,9 @@ func (f Folder) Socket() string { return f.path("status.sock") }
 // Pause is an empty file that is there while following is paused.
 func (f Folder) Pause() string { return f.path("following-paused") }
 
+// Logins says which browsers may act on the page.
+func (f Folder) Logins() string { return f.path("logins.json") }
+
 // SynchronisedBoot names the last boot in which the clock was synchronised.
 func (f Folder) SynchronisedBoot() string { return f.path("synchronised-boot") }
 

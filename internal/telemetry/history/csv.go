@@ -15,7 +15,7 @@ import (
 )
 
 // csv sends a row for each frame that has any of the fields, oldest first.
-func (h *handler) csv(w http.ResponseWriter, r *http.Request, q query) error {
+func (h *Reader) csv(w http.ResponseWriter, r *http.Request, q query) error {
 	picker, err := newPicker(h.source.Decoder(q.NORAD), q.fields)
 	if err != nil {
 		return err

@@ -81,7 +81,8 @@ func Pages[T ~struct {
 	}
 }
 
-type handler struct {
+// A Reader answers the routes and the pages, within the same limits.
+type Reader struct {
 	source    Source
 	log       *zap.Logger
 	timeLimit time.Duration
@@ -89,17 +90,16 @@ type handler struct {
 	cores     cores
 }
 
-// Handle adds the routes to mux.
-func Handle(mux *http.ServeMux, source Source, log *zap.Logger) { newHandler(source, log).addTo(mux) }
-
-func newHandler(source Source, log *zap.Logger) *handler {
-	return &handler{
+// NewReader returns the reader of a source.
+func NewReader(source Source, log *zap.Logger) *Reader {
+	return &Reader{
 		source: source, log: log, timeLimit: timeLimit,
 		requests: make(chan struct{}, maxRequests), cores: make(cores, min(runtime.GOMAXPROCS(0), maxCores)),
 	}
 }
 
-func (h *handler) addTo(mux *http.ServeMux) {
+// Handle adds the routes to mux.
+func (h *Reader) Handle(mux *http.ServeMux) {
 	mux.Handle("GET "+Prefix+"satellites", h.route(h.satellites))
 	mux.Handle("GET "+Prefix+"latest", h.route(h.latest, "norad", "since", "until"))
 	mux.Handle("GET "+Prefix+"series", h.route(h.series, "norad", "fields", "since", "until", "points"))
@@ -107,17 +107,16 @@ func (h *handler) addTo(mux *http.ServeMux) {
 }
 
 // route takes a function that returns an error only if it has not begun to answer.
-func (h *handler) route(
+func (h *Reader) route(
 	answer func(http.ResponseWriter, *http.Request, query) error, parameters ...string,
 ) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		select {
-		case h.requests <- struct{}{}:
-			defer func() { <-h.requests }()
-		default:
+		leave, err := h.admit()
+		if err != nil {
 			api.Busy(w, "requests for telemetry")
 			return
 		}
+		defer leave()
 		q, err := parseQuery(r.URL.RawQuery, parameters)
 		if err == nil {
 			err = answer(w, r, q)
@@ -132,7 +131,7 @@ type satelliteList struct {
 	Satellites []Satellite `json:"satellites"`
 }
 
-func (h *handler) satellites(w http.ResponseWriter, r *http.Request, _ query) error {
+func (h *Reader) satellites(w http.ResponseWriter, r *http.Request, _ query) error {
 	satellites, err := h.source.Satellites(r.Context())
 	if err == nil {
 		api.Reply(w, http.StatusOK, satelliteList{append([]Satellite{}, satellites...)})
@@ -144,6 +143,7 @@ type query struct {
 	Span
 	fields []string
 	points int
+	frames int // the most to read; 0 for no limit
 }
 
 func parseQuery(raw string, known []string) (query, error) {

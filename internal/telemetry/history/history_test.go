@@ -82,7 +82,7 @@ func (m *memory) Frames(_ context.Context, span Span) iter.Seq2[[]Frame, error] 
 
 func (m *memory) handler() http.Handler {
 	mux := http.NewServeMux()
-	Handle(mux, m, zap.NewNop())
+	NewReader(m, zap.NewNop()).Handle(mux)
 	return mux
 }
 
@@ -102,7 +102,7 @@ func (m *memory) expect(t *testing.T, target string, status int, texts ...string
 	}
 }
 
-func (m *memory) chart(t *testing.T, target string) (c chart) {
+func (m *memory) chart(t *testing.T, target string) (c Chart) {
 	t.Helper()
 	if w := m.get(target); json.Unmarshal(w.Body.Bytes(), &c) != nil || w.Code != http.StatusOK {
 		t.Fatalf("%s: %d %s", target, w.Code, w.Body)
@@ -191,7 +191,7 @@ func TestASlowSearchEndsWithTheNewestFrames(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		m := counting(t, 1000)
 		if c := m.chart(t, "series?norad=7&fields=v&points=1000"); !c.Complete || len(c.Series[0].Points) != 1000 ||
-			!slices.IsSortedFunc(c.Series[0].Points, func(a, b point) int { return int(a.Value - b.Value) }) {
+			!slices.IsSortedFunc(c.Series[0].Points, func(a, b Point) int { return int(a.Value - b.Value) }) {
 			t.Errorf("got %+v, want all 1000 in order", c)
 		}
 		m.eachPage = func(int) error { time.Sleep(2 * time.Second); return nil }

@@ -21,7 +21,8 @@ const (
 	maxText      = 200
 )
 
-type latest struct {
+// Latest has the newest value of each of a satellite's fields.
+type Latest struct {
 	Satellite
 	Decoder string        `json:"decoder,omitzero"`
 	Problem string        `json:"problem,omitzero"`
@@ -29,7 +30,7 @@ type latest struct {
 	Decoded int           `json:"decoded"`
 	Error   string        `json:"frame_error,omitzero"` // of the newest frame that did not fit
 	Last    *display.Time `json:"last_frame,omitzero"`
-	Fields  []latestValue `json:"fields"`
+	Fields  []Value       `json:"fields"`
 
 	seen map[string]bool
 }
@@ -41,7 +42,8 @@ type heading struct {
 	Unit  string `json:"unit,omitzero"`
 }
 
-type latestValue struct {
+// A Value is the newest of one field.
+type Value struct {
 	heading
 	Time    display.Time    `json:"time"`
 	Value   json.RawMessage `json:"value"`
@@ -54,30 +56,40 @@ type decoded struct {
 	err    error
 }
 
-func (h *handler) latest(w http.ResponseWriter, r *http.Request, q query) error {
-	choice := h.source.Decoder(q.NORAD)
-	l := &latest{Fields: []latestValue{}, seen: map[string]bool{}}
-	l.NORAD, l.Name, l.Decoder = q.NORAD, choice.Satellite, choice.Decoder
-	q.NewestFirst = true
-	_, err := h.withTimeLimit(r, func(ctx context.Context) error {
-		return eachFrame(ctx, h, q.Span, func(data []byte) decoded {
+func (h *Reader) latest(w http.ResponseWriter, r *http.Request, q query) error {
+	l, err := h.findLatest(r.Context(), q.Span, latestFrames)
+	if err == nil {
+		api.Reply(w, http.StatusOK, l)
+	}
+	return err
+}
+
+func (h *Reader) findLatest(ctx context.Context, span Span, frames int) (*Latest, error) {
+	choice := h.source.Decoder(span.NORAD)
+	l := &Latest{Fields: []Value{}, seen: map[string]bool{}}
+	l.NORAD, l.Name, l.Decoder = span.NORAD, choice.Satellite, choice.Decoder
+	span.NewestFirst = true
+	_, err := h.withTimeLimit(ctx, func(ctx context.Context) error {
+		return eachFrame(ctx, h, span, func(data []byte) decoded {
 			reports, err := choice.Decode(decoders.New(), data)
 			return decoded{lastReport(reports, err), err}
-		}, l.add)
+		}, func(frame Frame, d decoded) bool {
+			l.add(frame, d)
+			return l.Frames < frames
+		})
 	})
 	if err != nil {
-		return err
+		return nil, err
 	}
 	// Nobody misses the directory's definition of a satellite that has a built-in decoder.
 	if choice.Problem != nil && (choice.ByUser || choice.Definition != nil || l.Decoded == 0) {
 		l.Problem = escape.Printable(choice.Problem.Error(), 1000)
 	}
-	api.Reply(w, http.StatusOK, l)
-	return nil
+	return l, nil
 }
 
-// add takes the fields that no newer frame had, and reports whether to go on.
-func (l *latest) add(frame Frame, d decoded) bool {
+// add takes the fields that no newer frame had.
+func (l *Latest) add(frame Frame, d decoded) {
 	heard := display.Time{Time: frame.Time}
 	l.Frames, l.Last = l.Frames+1, cmp.Or(l.Last, &heard)
 	if len(d.report.Fields) > 0 {
@@ -92,7 +104,7 @@ func (l *latest) add(frame Frame, d decoded) bool {
 			continue
 		}
 		l.seen[name] = true
-		v := latestValue{
+		v := Value{
 			heading: heading{name, field.Label, field.Unit}, Time: heard, Text: escape.Printable(field.Text(), maxText),
 		}
 		if v.Value = field.JSON(); len(v.Value) > 10*maxText {
@@ -101,5 +113,4 @@ func (l *latest) add(frame Frame, d decoded) bool {
 		_, v.Numeric = number(field)
 		l.Fields = append(l.Fields, v)
 	}
-	return l.Frames < latestFrames
 }

@@ -52,7 +52,8 @@ func (l *line) put(p period) {
 	into.mean = min(max(into.mean*(1-share)+p.mean*share, into.min), into.max)
 }
 
-type point struct {
+// A Point stands for the values of one period, and has the time of the last.
+type Point struct {
 	Time  display.Time `json:"time"`
 	Value float64      `json:"value"`
 	Min   float64      `json:"min"`
@@ -61,10 +62,10 @@ type point struct {
 }
 
 // oldestFirst returns the points as they are sent.
-func (l *line) oldestFirst() []point {
-	points := make([]point, 0, len(l.points))
+func (l *line) oldestFirst() []Point {
+	points := make([]Point, 0, len(l.points))
 	for _, p := range slices.Backward(l.points) {
-		points = append(points, point{display.Time{Time: time.UnixMilli(p.last).UTC()}, p.mean, p.min, p.max, p.count})
+		points = append(points, Point{display.Time{Time: time.UnixMilli(p.last).UTC()}, p.mean, p.min, p.max, p.count})
 	}
 	return points
 }

@@ -17,47 +17,59 @@ import (
 // framesATurn take well under a millisecond with a real definition.
 const framesATurn = 32
 
-type chart struct {
+// A Chart has some fields over time.
+type Chart struct {
 	NORAD    int           `json:"norad"`
 	Frames   int           `json:"frames"`
 	First    *display.Time `json:"first_frame,omitzero"`
 	Last     *display.Time `json:"last_frame,omitzero"`
 	Complete bool          `json:"complete"`
-	Series   []series      `json:"series"`
+	Series   []Series      `json:"series"`
 }
 
-type series struct {
+// A Series is one field over time.
+type Series struct {
 	heading
 	Step   int64   `json:"step_ms"`
-	Points []point `json:"points"`
+	Points []Point `json:"points"`
 
 	line line
 }
 
-func (h *handler) series(w http.ResponseWriter, r *http.Request, q query) error {
+func (h *Reader) series(w http.ResponseWriter, r *http.Request, q query) error {
+	c, err := h.chart(r.Context(), q)
+	if err == nil {
+		api.Reply(w, http.StatusOK, c)
+	}
+	return err
+}
+
+// errEnough ends a chart that has all the frames that it may read.
+var errEnough = errors.New("enough frames")
+
+func (h *Reader) chart(ctx context.Context, q query) (*Chart, error) {
 	picker, err := newPicker(h.source.Decoder(q.NORAD), q.fields)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	c := &chart{NORAD: q.NORAD}
+	c := &Chart{NORAD: q.NORAD}
 	for _, name := range q.fields {
-		c.Series = append(c.Series, series{heading: heading{Name: name}, line: line{limit: q.points}})
+		c.Series = append(c.Series, Series{heading: heading{Name: name}, line: line{limit: q.points}})
 	}
 	q.NewestFirst = true // If time runs out, it is the oldest that are missing.
-	draw := func(ctx context.Context) error { return h.draw(ctx, c, picker, q.Span) }
-	if c.Complete, err = h.withTimeLimit(r, draw); err != nil {
-		return err
+	draw := func(ctx context.Context) error { return h.draw(ctx, c, picker, q) }
+	if c.Complete, err = h.withTimeLimit(ctx, draw); err != nil && !errors.Is(err, errEnough) {
+		return nil, err
 	}
 	for i := range c.Series {
 		s := &c.Series[i]
 		s.Step, s.Points = 1<<s.line.shift, s.line.oldestFirst()
 	}
-	api.Reply(w, http.StatusOK, c)
-	return nil
+	return c, nil
 }
 
 // draw decodes a few pages while it reads the next, and adds them in their order.
-func (h *handler) draw(ctx context.Context, c *chart, picker *picker, span Span) error {
+func (h *Reader) draw(ctx context.Context, c *Chart, picker *picker, q query) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	var pending []*batch
@@ -71,10 +83,15 @@ func (h *handler) draw(ctx context.Context, c *chart, picker *picker, span Span)
 		}
 		return nil
 	}
-	for page, err := range h.pages(ctx, span) {
+	read := 0
+	for page, err := range h.pages(ctx, q.Span) {
 		if err != nil {
 			return errors.Join(err, drain(0))
 		}
+		if q.frames > 0 && read >= q.frames && len(page) > 0 {
+			return cmp.Or(drain(0), errEnough)
+		}
+		read += len(page)
 		b := &batch{frames: page, done: make(chan struct{})}
 		go b.decode(ctx, h.cores, picker)
 		pending = append(pending, b)
@@ -129,7 +146,7 @@ func (b *batch) addRow(fields []telemetry.Field) {
 	}
 }
 
-func (c *chart) add(b *batch) {
+func (c *Chart) add(b *batch) {
 	columns := len(c.Series)
 	frames := b.frames[:len(b.numbers)/columns]
 	if len(frames) == 0 {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"iter"
-	"net/http"
 	"runtime"
 )
 
@@ -38,7 +37,7 @@ func (c cores) run(ctx context.Context, work func()) error {
 }
 
 // pages reads each page of a span in a turn of its own.
-func (h *handler) pages(ctx context.Context, span Span) iter.Seq2[[]Frame, error] {
+func (h *Reader) pages(ctx context.Context, span Span) iter.Seq2[[]Frame, error] {
 	return func(yield func([]Frame, error) bool) {
 		h.cores.keepSpareThread()
 		next, stop := iter.Pull2(h.source.Frames(ctx, span))
@@ -62,7 +61,7 @@ func (h *handler) pages(ctx context.Context, span Span) iter.Seq2[[]Frame, error
 // eachFrame decodes a span's frames one by one, and calls use outside the turn,
 // so that it may wait for a client. It ends early if use returns false.
 func eachFrame[T any](
-	ctx context.Context, h *handler, span Span, decode func([]byte) T, use func(Frame, T) bool,
+	ctx context.Context, h *Reader, span Span, decode func([]byte) T, use func(Frame, T) bool,
 ) error {
 	for page, err := range h.pages(ctx, span) {
 		if err != nil {
@@ -79,8 +78,8 @@ func eachFrame[T any](
 }
 
 // withTimeLimit runs a search, and reports whether it ended by itself. To run out of time is no error.
-func (h *handler) withTimeLimit(r *http.Request, search func(context.Context) error) (complete bool, err error) {
-	ctx, cancel := context.WithTimeout(r.Context(), h.timeLimit)
+func (h *Reader) withTimeLimit(ctx context.Context, search func(context.Context) error) (complete bool, err error) {
+	ctx, cancel := context.WithTimeout(ctx, h.timeLimit)
 	defer cancel()
 	if err = search(ctx); err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded) {
 		return false, nil

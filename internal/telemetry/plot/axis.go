@@ -23,12 +23,14 @@ func (a *axis) pixel(value float64) float64 {
 }
 
 // valueAxis widens a range to round numbers.
-func valueAxis(low, high float64) axis {
+func valueAxis(low, high float64) axis { return valueAxisOf(low, high, 6) }
+
+func valueAxisOf(low, high, steps float64) axis {
 	if size := max(math.Abs(low), math.Abs(high)); high-low <= max(size*1e-9, 1e-300) {
 		margin := max(1, size/100)
 		low, high = low-margin, high+margin
 	}
-	rough := (high - low) / 6
+	rough := (high - low) / steps
 	exponent := int(math.Floor(math.Log10(rough)))
 	step := math.Pow10(exponent)
 	switch ratio := rough / step; {
@@ -63,7 +65,9 @@ var tickSeconds = []int64{
 }
 
 // timeAxis is in Unix milliseconds, with ticks at round times of UTC.
-func timeAxis(first, last int64) axis {
+func timeAxis(first, last int64) axis { return timeAxisOf(first, last, mostTicks) }
+
+func timeAxisOf(first, last int64, mostTicks float64) axis {
 	margin := max(float64(last-first)/60, float64(4000-(last-first))/2)
 	a := axis{low: float64(first) - margin, high: float64(last) + margin}
 	span := (a.high - a.low) / 1000
