@@ -23,9 +23,9 @@ import (
 const serviceConfig = "/etc/sidsd/config.yaml"
 
 type initOptions struct {
-	plan       setup.Plan
-	satellites []string
-	force, yes bool
+	plan                setup.Plan
+	satellites          []string
+	force, yes, noStart bool
 }
 
 func (a *app) initCommand() *cobra.Command {
@@ -33,8 +33,9 @@ func (a *app) initCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "init",
 		Short: "Answer a few questions to write a config",
-		Long: `Ask for your callsign, position, TNC, satellites and destinations, and write a
-commented config. Given the first four as flags, it asks nothing. It contacts nobody.
+		Long: `Write a commented config. With an RTL-SDR plugged in, it asks only for your callsign,
+position and band, and under sudo it then starts the service. Otherwise it also asks
+for your TNC, satellites and destinations. Given the answers as flags, it asks nothing.
 "--satellite all" forwards every satellite that you can hear, by the public lists,
 which the station then downloads daily.
 
@@ -58,6 +59,7 @@ sudo, else config.yaml in your own config folder.`,
 	flags.StringVar(&o.plan.Latitude, "latitude", "", "`DEGREES`, such as 49.731 or 33.87S, in place of --grid")
 	flags.StringVar(&o.plan.Longitude, "longitude", "", "`DEGREES`, such as 8.956 or 3.7W")
 	flags.StringVar(&o.plan.Altitude, "altitude", "", "`METRES` above sea level (default 0)")
+	flags.StringVar(&o.plan.SDR, "sdr", "", "an RTL-SDR's index or serial, or rtl_tcp's HOST:PORT, as `DEVICE`")
 	flags.StringVar(&o.plan.TCP, "tcp", "", "a modem's KISS port, as `HOST:PORT`")
 	flags.StringVar(&o.plan.Serial, "serial", "", "a TNC's serial `DEVICE`")
 	flags.StringVar(&o.plan.Baud, "baud", "", "the serial port's `SPEED` (default 9600)")
@@ -77,6 +79,7 @@ sudo, else config.yaml in your own config folder.`,
 		"take elements from this `FILE` or URL in place of CelesTrak; may be repeated")
 	flags.StringVar(&o.plan.StateDir, "state-dir", "", "store frames in this `FOLDER`")
 	flags.BoolVar(&o.force, "force", false, "replace an existing config, keeping a .bak")
+	flags.BoolVar(&o.noStart, "no-start", false, "with a dongle, do not start the service")
 	flags.BoolVarP(&o.yes, "yes", "y", false, "ask nothing, and take the defaults")
 	return command
 }
@@ -96,7 +99,7 @@ func (a *app) initialise(command *cobra.Command, o *initOptions) error {
 	}
 	interview := setup.Interview{
 		In: command.InOrStdin(), Out: os.Stderr, Echo: !isTerminal(os.Stdin), Yes: o.yes,
-		TNCs:    setup.FindTNCs,
+		TNCs: setup.FindTNCs, Dongles: setup.FindDongles,
 		SatYAML: directory.SatYAMLFolders(os.DirFS("/")),
 	}
 	if err := interview.Complete(command.Context(), &o.plan, o.satellites, replaces); err != nil {
@@ -125,9 +128,24 @@ func (a *app) initialise(command *cobra.Command, o *initOptions) error {
 	if err != nil {
 		return err
 	}
-	_, err = fmt.Fprint(a.out, initSummary(cfg, backup, o.plan.Cautions()), nextSteps(path, backup != ""))
+	fmt.Fprint(a.out, initSummary(cfg, backup, o.plan.Cautions()))
+	next := nextSteps(path, backup != "")
+	if o.plan.SDR != "" && path == serviceConfig && !o.noStart {
+		if err := setup.StartService(command.Context()); err == nil {
+			next = serviceStarted
+		} else if !errors.Is(err, setup.ErrNoService) {
+			advise("The service did not start: %v", err)
+		}
+	}
+	_, err = fmt.Fprint(a.out, next)
 	return err
 }
+
+const serviceStarted = `
+sidsd is running, and starts at every boot. Its page is at http://127.0.0.1:8437.
+  sudo sidsd status           # what it is doing, and what needs your attention
+  sudo sidsd passes --past    # what came of each pass, and why
+`
 
 func initPath(given string, uid int) (string, error) {
 	switch {
@@ -169,7 +187,11 @@ func initSummary(cfg *config.Config, backup string, cautions []string) string {
 	at := cfg.Station.Position
 	row("Station", "%s at %s %s, %.0f m", cfg.Station.Callsign, degrees(float64(at.Latitude), "N", "S"),
 		degrees(float64(at.Longitude), "E", "W"), float64(at.Altitude))
-	row("TNC", "%s", cfg.Sources[0].Address())
+	if source := cfg.Sources[0]; source.SDR != nil {
+		row("Dongle", "%s, on %s", source.Address(), source.Band.Name)
+	} else {
+		row("TNC", "%s", source.Address())
+	}
 	if strings.HasSuffix(cfg.Sources[0].TCP, ":8100") {
 		row("", "If that is gr-satellites, it submits frames itself, so each would go twice. "+
 			"Start it with GR_SATELLITES_SUBMIT_TLM=0.")
@@ -184,7 +206,12 @@ func initSummary(cfg *config.Config, backup string, cautions []string) string {
 		}
 	}
 	if cfg.Discover {
+		var names []string
+		for _, d := range cfg.Destinations {
+			names = append(names, d.Name)
+		}
 		row("Satellites", "every one in the directory that you hear while it is up")
+		row("Sent to", "%s", strings.Join(names, " and "))
 	}
 	for _, s := range cfg.Satellites {
 		frequency, joint := "", " on "
@@ -196,7 +223,7 @@ func initSummary(cfg *config.Config, backup string, cautions []string) string {
 		if len(s.Downlinks) > 1 {
 			row("", "For Doppler, set the TNC's band in the config, or keep only the downlink that you hear.")
 		}
-		if s.Match.Empty() {
+		if s.Match.Empty() && cfg.Sources[0].SDR == nil {
 			row("", "No callsign: every frame heard while it is up will be taken as its.")
 		}
 	}

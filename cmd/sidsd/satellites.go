@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/radio/modem"
 	"github.com/sidsd/sidsd/internal/sky/directory"
 )
 
@@ -16,7 +17,7 @@ func (a *app) satellitesCommand() *cobra.Command {
 	var band string
 	command := &cobra.Command{
 		Use:     "satellites [WORD]",
-		Short:   "Search the directory of satellites by name, id or callsign",
+		Short:   "Search the directory of satellites by name, id or callsign, and show which have a modem here",
 		Example: "  sidsd satellites uwe\n  sidsd satellites --band 2m",
 		RunE: func(command *cobra.Command, words []string) error {
 			return a.listSatellites(command.Context(), strings.TrimSpace(strings.Join(words, " ")), band)
@@ -42,13 +43,15 @@ func (a *app) listSatellites(ctx context.Context, word, bandName string) (err er
 		return usagef(`%s names no list of satellites; `+
 			`add one under directory.urls or directory.files, as "sidsd init" does`, cfg.Path)
 	}
-	listed := updateLists(ctx, withOwnStateIfNeeded(cfg, true)).Directory
+	c := updateLists(ctx, withOwnStateIfNeeded(cfg, true))
+	listed, modems := c.Directory, modem.Installed(c.Config)
 	if len(listed.Satellites) == 0 {
 		return errors.New("the directory is empty, because no list could be read")
 	}
 	var views []directory.View
 	for _, satellite := range listed.Search(word) {
 		if view := satellite.View(); bandName == "" || slices.ContainsFunc(view.Downlinks, band.Holds) {
+			view.Modem = modems.NameFor(c.WithID(satellite.NORAD), band)
 			views = append(views, view)
 		}
 	}

@@ -168,6 +168,9 @@ func readModems(entries []*table) (modems []Modem) {
 			IQ:      required(t, "input", "write fm if it reads audio, or iq", oneOf("fm", "iq")) == "iq",
 			Command: readCommand(t, "port", "norad", "name", "frequency", "mode", "baud"),
 		}
+		if strings.EqualFold(m.Name, "direwolf") || strings.EqualFold(m.Name, "gr-satellites") {
+			t.fail("name", "is that of a built-in modem; choose another, such as my-%s", m.Name)
+		}
 		if len(m.Modes) == 0 && len(t.faulty) == 0 {
 			t.missing("modes", "say what it decodes, like [BPSK 1200]")
 		}

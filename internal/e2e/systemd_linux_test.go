@@ -75,7 +75,8 @@ func superviseSite(t *testing.T, site *site, unit string) *buffer {
 	if err := os.Chmod(name, 0o666); err != nil {
 		t.Fatal(err)
 	}
-	site.env = append(unitValues(t, unit, "Environment"), "SQLITE_TMPDIR="+site.path("state"), "NOTIFY_SOCKET="+name, "WATCHDOG_USEC=400000")
+	site.env = append(unitValues(t, unit, "Environment"), "SQLITE_TMPDIR="+site.path("state"), "TMPDIR="+site.dir,
+		"NOTIFY_SOCKET="+name, "WATCHDOG_USEC=400000")
 	heard, done := new(buffer), make(chan struct{})
 	go func() {
 		defer close(done)

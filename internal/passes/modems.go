@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/radio/modem"
@@ -38,3 +39,25 @@ func SDRDownlink(source *config.Source, s *catalog.Satellite, modems *modem.Mode
 }
 
 var errOutOfBand = errors.New("it has no known downlink in the source's band; write its downlink")
+
+// AnySDRDownlink is SDRDownlink for the first of a config's SDRs that can hear a satellite.
+func AnySDRDownlink(cfg *config.Config, s *catalog.Satellite, modems *modem.Modems) (Downlink, error) {
+	refusal := errOutOfBand
+	for i := range cfg.Sources {
+		if source := &cfg.Sources[i]; source.SDR != nil {
+			downlink, err := SDRDownlink(source, s, modems)
+			if err == nil {
+				return downlink, nil
+			} else if errors.Is(refusal, errOutOfBand) {
+				refusal = err
+			}
+		}
+	}
+	return Downlink{}, refusal
+}
+
+// OnlyBySDR reports whether a station has an SDR, and no other source that may hear a satellite.
+func OnlyBySDR(cfg *config.Config, s *catalog.Satellite) bool {
+	return slices.ContainsFunc(cfg.Sources, func(source config.Source) bool { return source.SDR != nil }) &&
+		!slices.ContainsFunc(cfg.Sources, func(source config.Source) bool { return source.SDR == nil && s.AudibleOn(&source) })
+}

@@ -29,6 +29,7 @@ func (v *Interview) Complete(ctx context.Context, p *Plan, satellites []string, 
 	}
 	placed := p.Grid != "" || p.Latitude != "" && p.Longitude != ""
 	v.Yes = v.Yes || p.Callsign != "" && placed && p.TCP+p.Serial != "" && (len(p.Satellites) > 0 || p.Discover)
+	v.Yes = v.Yes || p.Callsign != "" && placed && p.SDR != "" && p.Band != ""
 	if replaces != "" {
 		v.say("There is already a config at %s.", escape.Printable(replaces, 300))
 		if yes, err := v.confirm(ctx, "Replace it, keeping a copy as .bak?", "no"); err != nil {
@@ -38,6 +39,11 @@ func (v *Interview) Complete(ctx context.Context, p *Plan, satellites []string, 
 		}
 	}
 	v.say("A few questions set up your station. Enter takes the answer in [brackets].")
+	if offered := v.offerDongle(p); p.SDR != "" {
+		if err := v.withDongle(ctx, p, offered); err != nil || p.SDR != "" {
+			return err
+		}
+	}
 	for _, step := range []func(context.Context, *Plan) error{
 		v.station, v.source,
 		func(ctx context.Context, p *Plan) error { return v.satellites(ctx, p, known) },
@@ -77,8 +83,15 @@ func (v *Interview) station(ctx context.Context, p *Plan) error {
 	err := v.ask(ctx, question{
 		text: "Grid or position", flag: "--grid (or --latitude and --longitude)", accept: p.setPosition,
 	})
-	if err != nil || p.Altitude != "" {
+	if err != nil || p.SDR != "" {
 		return err
+	}
+	return v.altitude(ctx, p)
+}
+
+func (v *Interview) altitude(ctx context.Context, p *Plan) error {
+	if p.Altitude != "" {
+		return nil
 	}
 	return v.ask(ctx, question{
 		text: "Metres above sea level", fallback: "0", accept: storeIfValid(&p.Altitude, altitudeRule),
@@ -109,11 +122,13 @@ func (v *Interview) source(ctx context.Context, p *Plan) error {
 		return nil
 	}
 	found := v.TNCs()
-	q := question{text: "TNC", flag: "--tcp or --serial"}
+	q := question{text: "TNC", flag: "--sdr, --tcp or --serial"}
 	v.say("\nWhere do frames come from? Give a modem's KISS port (127.0.0.1:8001 for\n"+
 		"Direwolf) or a serial device (%s).", platform.SerialExample())
 	if runtime.GOOS == "windows" {
 		v.say("For UZ7HO's soundmodem, switch on its KISS server and give 127.0.0.1:8100.")
+	} else {
+		v.say(`For an RTL-SDR, press Ctrl-C, plug it in, and run "sidsd init --sdr 0".`)
 	}
 	if len(found) > 0 {
 		v.say("Or choose by number from what is on this computer:")

@@ -21,6 +21,7 @@ import (
 type Plan struct {
 	Callsign                            string
 	Grid, Latitude, Longitude, Altitude string
+	SDR                                 string // A dongle's index or serial, or an rtl_tcp's address.
 	TCP, Serial, Baud, Band             string
 	Satellites                          []Satellite
 	Discover                            bool
@@ -130,7 +131,7 @@ func (p *Plan) checkFlags() error {
 		{"callsign", callsignRule, p.Callsign}, {"grid", gridRule, p.Grid},
 		{"latitude", latitudeRule, p.Latitude}, {"longitude", longitudeRule, p.Longitude},
 		{"altitude", altitudeRule, p.Altitude},
-		{"tcp", tcpRule, p.TCP}, {"serial", serialRule, p.Serial},
+		{"sdr", sdrRule(p.SDR), p.SDR}, {"tcp", tcpRule, p.TCP}, {"serial", serialRule, p.Serial},
 		{"baud", baudRule, p.Baud}, {"band", bandRule, p.Band},
 	}
 	for _, url := range p.URLs {
@@ -159,6 +160,7 @@ func (p *Plan) checkFlags() error {
 	refuse(p.Grid != "" && p.Latitude+p.Longitude != "", "give either --grid, or --latitude and --longitude")
 	refuse(p.TCP != "" && p.Serial != "",
 		"give either --tcp or --serial; a second TNC can be added to the file afterwards")
+	refuse(p.SDR != "" && p.TCP+p.Serial+p.Baud+p.Rigctld != "", "--sdr takes the place of a TNC and a rig; leave those out")
 	refuse(p.TCP != "" && p.Baud != "", "--baud has no effect with --tcp; leave it out")
 	if len(problems) > 0 {
 		return InputError{errors.Join(problems...)}

@@ -58,6 +58,8 @@ func findSerial(root fs.FS) (found []TNC) {
 	return found
 }
 
+const idleDirewolf = "Direwolf, set up here but not listening now"
+
 func findDirewolf(root fs.FS, home string) (found []TNC) {
 	configs := []string{
 		path.Join(strings.TrimPrefix(home, "/"), "direwolf.conf"), "etc/direwolf.conf", "etc/direwolf/direwolf.conf",
@@ -90,7 +92,7 @@ func findDirewolf(root fs.FS, home string) (found []TNC) {
 		ports = []int{8001}
 	}
 	for _, port := range ports {
-		description := "Direwolf, set up here but not listening now"
+		description := idleDirewolf
 		if up := listening(root, port); up && running {
 			description = "Direwolf, running now"
 		} else if up {

@@ -53,3 +53,6 @@ func listeningPorts() (ports []int) {
 	}
 	return ports
 }
+
+// FindDongles finds none, since the built-in modems do not run here.
+func FindDongles() []TNC { return nil }

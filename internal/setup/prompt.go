@@ -22,9 +22,12 @@ type Interview struct {
 	Yes  bool // Ask nothing, and take the defaults.
 
 	TNCs    func() []TNC // What to offer.
-	SatYAML []string     // Folders of SatYAML files.
+	Dongles func() []TNC
+	SatYAML []string // Folders of SatYAML files.
 
 	lines *bufio.Scanner
+	last  string // The last answer, as it was given.
+	again bool   // It is to serve for the next question too.
 }
 
 type question struct {
@@ -61,7 +64,7 @@ func (v *Interview) ask(ctx context.Context, q question) error {
 		} else if v.Echo || err != nil {
 			v.say("%s", escape.Printable(answer, 200))
 		}
-		switch {
+		switch v.last = answer; {
 		case errors.Is(err, io.EOF) && q.flag != "":
 			return inputf("the input ended, and nothing was written; answer every question, or give %s", q.flag)
 		case errors.Is(err, io.EOF) && refused: // The fallback is not what was meant.
@@ -82,6 +85,10 @@ func (v *Interview) ask(ctx context.Context, q question) error {
 }
 
 func (v *Interview) read(ctx context.Context) (string, error) {
+	if v.again {
+		v.again = false
+		return v.last, nil
+	}
 	if v.lines == nil {
 		v.lines = bufio.NewScanner(v.In)
 	}

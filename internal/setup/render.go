@@ -60,13 +60,15 @@ func (p *Plan) Render(path string) ([]byte, *config.Config, error) {
 	out.given("  longitude: %s", p.Longitude)
 	out.line("  altitude: %s   # metres", cmp.Or(p.Altitude, "0"))
 
-	out.line("\nsources:\n  - name: tnc")
-	if p.Serial != "" {
-		out.line("    serial: %s\n    baud: %s   # of the serial port, not of the radio link",
+	switch {
+	case p.SDR != "":
+		p.renderDongle(&out)
+	case p.Serial != "":
+		out.line("\nsources:\n  - name: tnc\n    serial: %s\n    baud: %s   # of the serial port, not of the radio link",
 			p.Serial, cmp.Or(p.Baud, "9600"))
 		out.line(`    # init: ["KISS ON", "RESTART"]   # only if the TNC does not start in KISS mode`)
-	} else {
-		out.line("    tcp: %s   # the modem's KISS port", p.TCP)
+	default:
+		out.line("\nsources:\n  - name: tnc\n    tcp: %s   # the modem's KISS port", p.TCP)
 	}
 	const bands = "   # what this receiver hears: 2m, 70cm, or a range like 430-440 MHz"
 	if out.given("    band: %s"+bands, p.Band); p.Band == "" {

@@ -59,6 +59,7 @@ func describeSDR(state *radio.State) *status.SDR {
 	for _, c := range state.Channels {
 		channel := status.SDRChannel{
 			NORAD: c.NORAD, Name: c.Name, Modem: c.Modem.Name, Frequency: c.Frequency, Error: errorText(c.Err),
+			Overloaded: c.Unconfirmed == intake.Overload,
 		}
 		if c.Seen != nil {
 			channel.SNR = tenths(c.Seen.SNR)

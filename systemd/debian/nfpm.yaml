@@ -9,10 +9,11 @@ license: MIT
 homepage: https://github.com/sidsd/sidsd
 description: |
   forwards the satellite frames that a ground station hears
-  sidsd reads KISS frames from a TNC, works out which satellite sent them, and
-  forwards them to the operator by SiDS, through a queue on disk.
+  sidsd hears satellites through an RTL-SDR or a TNC, works out which one sent
+  each frame, and forwards it to the operator by SiDS, through a queue on disk.
 depends: [ca-certificates, passwd]
-suggests: [direwolf]
+# gr-satellites does not depend on gnuradio, yet cannot start without it.
+recommends: [rtl-sdr, direwolf, gr-satellites, gnuradio]
 umask: 0o022
 
 # There is no conffile, so an upgrade has nothing to ask about.

@@ -2,7 +2,11 @@ package status
 
 import (
 	"fmt"
+	"slices"
 
+	"github.com/sidsd/sidsd/internal/passes"
+	"github.com/sidsd/sidsd/internal/radio/modem"
+	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/track"
 )
@@ -19,12 +23,41 @@ type SDR struct {
 
 // An SDRChannel is one satellite that an SDR listens to.
 type SDRChannel struct {
-	NORAD     int         `json:"norad"`
-	Name      string      `json:"name"`
-	Modem     string      `json:"modem"`
-	Frequency track.Hertz `json:"frequency"`    // where it listens now
-	SNR       *float64    `json:"snr,omitzero"` // in dB-Hz: the strongest of this pass
-	Error     string      `json:"error,omitzero"`
+	NORAD      int         `json:"norad"`
+	Name       string      `json:"name"`
+	Modem      string      `json:"modem"`
+	Frequency  track.Hertz `json:"frequency"`    // where it listens now
+	SNR        *float64    `json:"snr,omitzero"` // in dB-Hz: the strongest of this pass
+	Error      string      `json:"error,omitzero"`
+	Overloaded bool        `json:"overloaded,omitzero"` // that error is for want of CPU
+}
+
+// sdrProblems are the channels that are lost now, and the satellites that can get none.
+func (r *Report) sdrProblems(p *problems, c *catalog.Catalog) {
+	var modems *modem.Modems
+	for _, s := range r.Sources {
+		if source := c.Config.Source(s.Name); source == nil || source.SDR == nil {
+			continue
+		} else if modems == nil {
+			modems = modem.Installed(c.Config)
+		}
+		if !slices.ContainsFunc(modems.Names(), modems.Has) {
+			p.add("no_modem", s.Name, "source "+s.Name+": nothing can be decoded, since "+modems.WhyAbsent(modem.Direwolf).Error(), "")
+		}
+		for i := 0; s.SDR != nil && i < len(s.SDR.Channels); i++ {
+			if channel := s.SDR.Channels[i]; channel.Error != "" {
+				p.add(choose(channel.Overloaded, "sdr_overloaded", "modem_failed"), s.Name,
+					fmt.Sprintf("source %s: the channel of %s: %s", s.Name, channel.Name, channel.Error), `see "sidsd check"`)
+			}
+		}
+	}
+	for _, s := range c.Configured {
+		if modems != nil && passes.OnlyBySDR(c.Config, s) {
+			if _, err := passes.AnySDRDownlink(c.Config, s, modems); err != nil {
+				p.add("no_channel", s.Name, "satellite "+s.Name+" gets no channel: "+err.Error(), `see "sidsd check"`)
+			}
+		}
+	}
 }
 
 // describe returns a line for the window, and one for each channel.

@@ -74,15 +74,35 @@ func find(cfg *config.Config, program string) string {
 	return path
 }
 
-// BuiltIn returns the names of the built-in modems that are installed.
-func (m *Modems) BuiltIn() (names []string) {
-	if m.direwolf != "" {
-		names = append(names, Direwolf)
+// Names returns those of all modems, whether or not they are installed, in the order that they are tried.
+func (m *Modems) Names() (names []string) {
+	for _, own := range m.config.Modems {
+		names = append(names, own.Name)
 	}
-	if m.gr != "" {
-		names = append(names, GRSatellites)
+	return append(names, Direwolf, GRSatellites)
+}
+
+// Has reports whether a modem's program is there.
+func (m *Modems) Has(name string) bool { return m.WhyAbsent(name) == nil }
+
+// WhyAbsent says how to get a modem's program, or is nil if that is there.
+func (m *Modems) WhyAbsent(name string) error {
+	for _, own := range m.config.Modems {
+		if own.Name == name && find(m.config, own.Command[0]) == "" {
+			return fmt.Errorf("the program %q of modem %s is not there; install it, or give its full path", own.Command[0], name)
+		} else if own.Name == name {
+			return nil
+		}
 	}
-	return names
+	switch {
+	case name == Direwolf && m.direwolf != "", name == GRSatellites && m.gr != "":
+		return nil
+	case runtime.GOOS == "windows":
+		return fmt.Errorf("sidsd cannot run %s on Windows; add a modem under modems", name)
+	case name == GRSatellites:
+		return errors.New(`gr-satellites is not installed; run "sudo apt install gr-satellites gnuradio"`)
+	}
+	return errors.New(`direwolf is not installed; run "sudo apt install direwolf"`)
 }
 
 // Choose returns the modem for a satellite's downlink, or says why there is none.
@@ -94,7 +114,7 @@ func (m *Modems) Choose(s *catalog.Satellite, d catalog.Downlink, wanted func(co
 		case wanted != nil && !wanted(c.Signal):
 			refusal = errors.New("follow.modes leaves out " + c.Signal.Cell())
 		case c.program == "":
-			refusal = notInstalled(c)
+			refusal = m.WhyAbsent(c.Name)
 		case failed != nil:
 			refusal = fmt.Errorf(`%s cannot start for it: %s; upgrade %[1]s, or try again with "sidsd check"`,
 				c.Name, strings.ReplaceAll(failed.Reason, "; ", ", "))
@@ -112,14 +132,14 @@ func (m *Modems) Choose(s *catalog.Satellite, d catalog.Downlink, wanted func(co
 	}
 }
 
-func notInstalled(c Choice) error {
-	if program, _, own := strings.Cut(c.own, "\x00"); own {
-		return fmt.Errorf("the program %q of modem %s is not there; install it, or give its full path", program, c.Name)
+// NameFor returns the modem of a satellite's first downlink in a band that has one, or "". The satellite may be nil.
+func (m *Modems) NameFor(s *catalog.Satellite, band config.Band) string {
+	for i := 0; s != nil && i < len(s.Downlinks); i++ {
+		if c, err := m.Choose(s, s.Downlinks[i], nil); err == nil && band.Holds(s.Downlinks[i].Frequency) {
+			return c.Name
+		}
 	}
-	if runtime.GOOS == "windows" {
-		return fmt.Errorf("sidsd cannot run %s on Windows; add a modem under modems", c.Name)
-	}
-	return fmt.Errorf(`it needs %s; install that, as with "sudo apt install %[1]s"`, c.Name)
+	return ""
 }
 
 // Candidates returns the modems that could decode a downlink, the best first, whether or not they work here.

@@ -55,6 +55,31 @@ func (m *Modems) failure(c Choice, norad int) *failure {
 	return nil
 }
 
+// HasFailed reports whether a modem is known not to start for a satellite.
+func (m *Modems) HasFailed(c Choice, norad int) bool { return m.failure(c, norad) != nil }
+
+// Afresh returns the modems as if none had ever failed.
+func (m *Modems) Afresh() *Modems {
+	afresh := *m
+	afresh.failed = nil
+	return &afresh
+}
+
+// Remember is Note for these modems alone.
+func (m *Modems) Remember(c Choice, norad int, cause error) {
+	m.failed = noted(m.failed, c, norad, cause)
+}
+
+func noted(failures []failure, c Choice, norad int, cause error) []failure {
+	failures = slices.DeleteFunc(slices.Clone(failures), func(f failure) bool {
+		return f.NORAD == norad && f.Modem == c.Name && (cause == nil || f.Version == c.version())
+	})
+	if cause != nil {
+		failures = append(failures, failure{c.Name, norad, c.version(), cause.Error()})
+	}
+	return failures
+}
+
 var noting sync.Mutex
 
 // Note stores that a modem cannot start for a satellite, so that it is not chosen for that
@@ -66,16 +91,12 @@ func Note(stateDir string, c Choice, norad int, cause error) error {
 	if err := statefile.ReadJSON(path, failuresFormat, &file); err != nil && !errors.Is(err, statefile.ErrDamaged) {
 		return err
 	}
-	others := slices.DeleteFunc(slices.Clone(file.Failures), func(f failure) bool {
-		return f.NORAD == norad && f.Modem == c.Name && (cause == nil || f.Version == c.version())
-	})
-	if cause != nil {
-		others = append(others, failure{c.Name, norad, c.version(), cause.Error()})
-	} else if len(others) == len(file.Failures) {
+	failures := noted(file.Failures, c, norad, cause)
+	if slices.Equal(failures, file.Failures) {
 		return nil
 	}
 	if err := statefile.MkdirAll(stateDir); err != nil {
 		return err
 	}
-	return statefile.WriteJSON(path, failuresFile{failuresFormat, others})
+	return statefile.WriteJSON(path, failuresFile{failuresFormat, failures})
 }

@@ -79,7 +79,12 @@ func (c *Checker) Run(ctx context.Context) []Result {
 	state := sync.OnceValue(func() Result { return c.state(daemon()) })
 	checks := []func() []Result{one(c.config), one(state)}
 	for _, source := range c.Config.Sources {
-		checks = append(checks, one(func() Result { return c.source(ctx, source, daemon()) }))
+		checks = append(checks, one(func() Result {
+			if d := daemon(); source.SDR != nil && d.report == nil && d.err == nil {
+				return c.sdr(ctx, source)
+			}
+			return c.source(ctx, source, daemon())
+		}))
 		if source.Rigctld != "" {
 			checks = append(checks, one(func() Result { return c.rig(ctx, source, daemon()) }))
 		}

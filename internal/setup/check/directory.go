@@ -15,7 +15,8 @@ const directoryFix = "check the network, directory.urls and directory.files; a U
 func (c *Checker) sky(ctx context.Context, canRecord bool) []Result {
 	sky, lists := c.directory(ctx, canRecord)
 	sky, elements := c.elements(ctx, sky, canRecord)
-	return slices.Concat(lists, elements, c.schedule(ctx, sky), c.decoders(ctx, sky.Configured, canRecord))
+	modems := c.modems(ctx, sky, canRecord) // first, since the schedule leaves out what they cannot decode
+	return slices.Concat(lists, elements, modems, c.schedule(ctx, sky), c.decoders(ctx, sky.Configured, canRecord))
 }
 
 func (c *Checker) directory(ctx context.Context, canRecord bool) (sky *catalog.Catalog, results []Result) {

@@ -19,6 +19,7 @@ type View struct {
 	Downlinks []track.Hertz `json:"downlinks"`
 	Status    string        `json:"status"`
 	Decoder   string        `json:"decoder"`
+	Modem     string        `json:"modem,omitzero"` // the installed one that an SDR would use for it
 }
 
 // View returns what is shown of the satellite.
@@ -42,14 +43,14 @@ func WriteTable(w io.Writer, views []View) error {
 		return cmp.Or(strings.Join(texts, " "), "-")
 	}
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "NORAD\tNAME\tSTATUS\tCALLSIGNS\tMHz\tDECODER")
+	fmt.Fprintln(table, "NORAD\tNAME\tSTATUS\tCALLSIGNS\tMHz\tDECODER\tMODEM")
 	for _, v := range views {
 		var frequencies []string
 		for _, frequency := range v.Downlinks {
 			frequencies = append(frequencies, fmt.Sprintf("%.3f", float64(frequency)/1e6))
 		}
-		fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\t%s\n", v.NORAD, escape.Printable(v.Name, 28),
-			v.Status, few(v.Callsigns, 3), few(frequencies, 3), cmp.Or(v.Decoder, "-"))
+		fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\t%s\t%s\n", v.NORAD, escape.Printable(v.Name, 28),
+			v.Status, few(v.Callsigns, 3), few(frequencies, 3), cmp.Or(v.Decoder, "-"), cmp.Or(v.Modem, "-"))
 	}
 	return table.Flush()
 }
