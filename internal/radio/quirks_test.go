@@ -37,13 +37,14 @@ const (
 // A bench is a stand-in with the link that owns it.
 type bench struct {
 	*standIn
-	wanted func() [2]float64
-	paused atomic.Bool
-	far    atomic.Bool  // The rotator is wanted at the far end.
-	fault  func() error // what the status shows as rig_failing or rotator_failing
-	known  func() bool  // whether the rig would confirm a channel
-	stop   func()
-	logs   *observer.ObservedLogs
+	wanted  func() [2]float64
+	paused  atomic.Bool
+	far     atomic.Bool  // The rotator is wanted at the far end.
+	fault   func() error // what the status shows as rig_failing or rotator_failing
+	known   func() bool  // whether the rig would confirm a channel
+	release func()       // as a reload does
+	stop    func()
+	logs    *observer.ObservedLogs
 }
 
 // newBench follows a signal that drifts for five minutes. The antenna has a long way to go, and then is wanted past a stop.
@@ -81,6 +82,7 @@ func newBench(t *testing.T, isRig bool, quirks ...quirk) *bench {
 			to := b.wanted()
 			return rotator.Position{Azimuth: track.Degrees(to[0]), Elevation: track.Degrees(to[1])}, !b.paused.Load()
 		})
+		b.release = r.Release
 		b.fault = func() error { return r.State().Err }
 		b.stop = wait.Background(ctx, func(ctx context.Context) { r.Run(ctx, log) })
 	}
@@ -167,6 +169,7 @@ func TestRigAndRotatorAgainstEachQuirk(t *testing.T) {
 		{quirks: []quirk{coarse}},
 		{quirks: []quirk{shortest}, rig: onlyOther},
 		{quirks: []quirk{shortest, slow}, rig: onlyOther},
+		{quirks: []quirk{inTurn}, rig: onlyOther},
 		{quirks: []quirk{southZero}, rig: onlyOther},
 		{quirks: []quirk{off}, rig: "switched off", rotator: "switched on"},
 		{quirks: []quirk{late}},
@@ -193,6 +196,9 @@ func TestRigAndRotatorAgainstEachQuirk(t *testing.T) {
 					}
 					if b.inPlace() != (says == inOrder || c.arrives) {
 						t.Errorf("it is at %v, and wanted at %v", b.at, b.wanted())
+					}
+					if blamed := b.logs.FilterMessageSnippet("says yes").Len(); blamed > 0 && says == inOrder && !b.has(startsUp, knocked) {
+						t.Errorf("it was blamed: %v", b.logs.All())
 					}
 					if b.isRig && says == inOrder {
 						b.expectConfirmed()
@@ -256,6 +262,7 @@ func TestMixedQuirksEndInPlaceOrSayWhy(t *testing.T) {
 func TestARotatorIsStoppedOnEveryWayOut(t *testing.T) {
 	for way, leave := range map[string]func(*bench){
 		"a pause":    func(b *bench) { b.paused.Store(true) },
+		"a reload":   func(b *bench) { b.release() },
 		"a shutdown": func(b *bench) { b.stop() },
 		"a pause while the link is down": func(b *bench) {
 			b.cut(true)

@@ -44,6 +44,7 @@ const (
 	startsUp  quirk = "misses its first 20 s"
 	coarse    quirk = "coarse"
 	shortest  quirk = "takes the shortest way"
+	inTurn    quirk = "turns one axis after the other"
 	southZero quirk = "south_zero"
 	noStop    quirk = "has no stop"
 	off       quirk = "switched off"
@@ -125,6 +126,9 @@ func (d *standIn) locked(do func()) {
 	reach := turnSpeed * time.Since(d.moved).Seconds()
 	for axis := range d.at {
 		d.at[axis] = min(max(d.to[axis], d.at[axis]-reach), d.at[axis]+reach)
+		if d.has(inTurn) && d.at[axis] != d.to[axis] {
+			break
+		}
 	}
 	d.moved = time.Now()
 	do()

@@ -97,6 +97,10 @@ var axes = [2]string{"azimuth", "elevation"}
 // note takes a reading, and the position that is wanted, if any.
 // A fault is kept between passes, until the rotator is seen to move or to be in its place.
 func (p *progress) note(at position, wanted *position, m Mast) {
+	underWay := false // Some controllers turn one axis after the other.
+	for i := range p {
+		underWay = underWay || wanted != nil && apart(i, at, p[i].anchor) > stillness && apart(i, at, *wanted) > farAim
+	}
 	for i := range p {
 		axis := &p[i]
 		moving := apart(i, at, axis.anchor) > stillness
@@ -111,7 +115,7 @@ func (p *progress) note(at position, wanted *position, m Mast) {
 			continue
 		}
 		away := apart(i, at, *wanted) > farAim
-		standing, missing := axis.still.note(away && !moving), axis.away.note(away)
+		standing, missing := axis.still.note(away && !underWay), axis.away.note(away)
 		axis.stuck = away && (axis.stuck || standing > settling+m.travel(i, stillness))
 		axis.stray = away && (axis.stray || missing > settling+2*m.travel(i, high-low))
 	}
