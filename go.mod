@@ -36,6 +36,7 @@ require (
 	golang.org/x/time v0.16.0
 	maragu.dev/gomponents v1.4.0
 	modernc.org/sqlite v1.63.0
+	mvdan.cc/sh/v3 v3.14.1
 )
 
 require (

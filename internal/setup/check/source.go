@@ -6,7 +6,6 @@ import (
 	"net"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/sidsd/sidsd/internal/config"
@@ -17,8 +16,6 @@ import (
 	"github.com/sidsd/sidsd/internal/support/neterror"
 	"github.com/sidsd/sidsd/internal/support/platform"
 	"github.com/sidsd/sidsd/internal/support/statefile"
-	"github.com/sidsd/sidsd/track"
-	"github.com/sidsd/sidsd/track/hamlib"
 )
 
 // A daemon has a report if it runs, an error if it may, and neither if it does not.
@@ -111,60 +108,4 @@ func (c *Checker) source(ctx context.Context, s config.Source, d daemon) Result 
 	}
 	defer link.Close()
 	return r.is(OK, "%s can be opened", s.Address())
-}
-
-func (c *Checker) rig(ctx context.Context, s config.Source, d daemon) Result {
-	r := Result{Check: "rigctld", Name: s.Name}
-	displaced := func(live status.Source) bool {
-		return live.Name == s.Name && strings.HasPrefix(live.RigError, hamlib.ErrDisplaced.Error())
-	}
-	if d.report != nil && slices.ContainsFunc(d.report.Sources, displaced) {
-		return r.is(Warning,
-			"not tried, as that could cut off another program: the running daemon was dropped by %s", s.Rigctld).
-			fix("let only one program use this port")
-	}
-	if d.report != nil && s.Follow != nil && s.Follow.Tune { // Gqrx would drop the daemon for this.
-		for _, live := range d.report.Sources {
-			if live.Name == s.Name && live.RigError != "" {
-				return r.because(Failed, "the running daemon says: "+live.RigError, "start rigctld at "+s.Rigctld)
-			} else if live.Name == s.Name && live.Follow != nil && live.Follow.Rig != nil {
-				return r.is(OK, "the running daemon has the rig on %s",
-					display.Megahertz(int64(live.Follow.Rig.Frequency)))
-			}
-		}
-	}
-	return c.instrument(ctx, r, s.Rigctld, func(ctx context.Context, tell func(error, string, ...any)) {
-		hamlib.WatchRig(ctx, s.Rigctld, func(hertz track.Hertz, err error) {
-			tell(err, "the rig is on %s", display.Megahertz(int64(hertz)))
-		})
-	})
-}
-
-func (c *Checker) rotator(ctx context.Context, s config.Source) Result {
-	r := Result{Check: "rotctld", Name: s.Name}
-	return c.instrument(ctx, r, s.Rotctld, func(ctx context.Context, tell func(error, string, ...any)) {
-		hamlib.WatchRotator(ctx, s.Rotctld, func(azimuth, elevation track.Degrees, err error) {
-			tell(err, "the antenna is at azimuth %.0f, elevation %.0f", float64(azimuth), float64(elevation))
-		})
-	})
-}
-
-// instrument watches until the first reading or failure.
-func (c *Checker) instrument(
-	ctx context.Context, r Result, address string, watch func(context.Context, func(error, string, ...any)),
-) Result {
-	ctx, cancel := context.WithTimeout(ctx, c.Timeout)
-	defer cancel()
-	fix := "start " + r.Check + " at " + address + ", or take that line out of the config"
-	result := r.is(Failed, "no answer from %s", address).fix("%s", fix)
-	watch(ctx, func(err error, format string, args ...any) {
-		if ctx.Err() != nil {
-			return
-		}
-		cancel()
-		if result = r.is(OK, format, args...); err != nil {
-			result = r.because(Failed, err.Error(), fix)
-		}
-	})
-	return result
 }
