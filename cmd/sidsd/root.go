@@ -50,7 +50,7 @@ Try "sidsd demo" first: it needs no config, radio or network.`,
 	root.AddCommand(
 		a.demoCommand(), a.initCommand(), a.checkCommand(), a.runCommand(), a.statusCommand(), a.pageCommand(),
 		a.queueCommand(),
-		a.satellitesCommand(), a.passesCommand(), a.scheduleCommand(), a.followCommand(),
+		a.satellitesCommand(), a.passesCommand(), a.scheduleCommand(), a.followCommand(), a.alertsCommand(),
 		a.replayCommand(), a.exportCommand(), a.decodeCommand(), a.heardCommand(), a.identifyCommand(),
 		a.serveCommand(), a.versionCommand(), a.manualCommand(),
 	)

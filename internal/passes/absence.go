@@ -97,7 +97,7 @@ func (w *Witness) fillIn(ctx context.Context, a absence, sources []string) (done
 			frames = FrameTimes(w.Queue, filter)
 		}
 		p.Frames, p.Account.Frames = len(frames), len(frames)
-		if p.Outcome = p.judge(); w.Recorder.addPast(&p, now) {
+		if p.Outcome = p.Judge(); w.Recorder.addPast(&p, now) {
 			w.Judged(&p, frames)
 		}
 	}

@@ -120,14 +120,13 @@ func (e *Equipment) rig(p *Pass, channel *radio.ChannelState) hindrance {
 
 func (e *Equipment) antenna(p *Pass, now time.Time) hindrance {
 	steered := e.Mechanics != nil
+	if steered && e.Rotator.Err != nil {
+		return failure(CauseRotator, e.Rotator.Err, true)
+	}
 	antenna, read := e.Rotator.Near(time.Now())
 	if !read {
-		if steered && e.Rotator.Err != nil {
-			return failure(CauseRotator, e.Rotator.Err, true)
-		}
 		return hindrance{}
 	}
-	// A rotator that has jammed costs nothing while the satellite crosses its beam.
 	mechanics := e.Mechanics
 	if !steered { // One with no elevation reads 0 there.
 		mechanics = &rotator.Mechanics{Max: rotator.Position{Elevation: antenna.Elevation}}
@@ -135,9 +134,6 @@ func (e *Equipment) antenna(p *Pass, now time.Time) hindrance {
 	look, err := p.Look(now)
 	if err != nil || mechanics.Miss(antenna, rotator.Toward(look)) <= outOfBeam {
 		return hindrance{}
-	}
-	if steered && e.Rotator.Err != nil {
-		return failure(CauseRotator, e.Rotator.Err, true)
 	}
 	why := fmt.Sprintf("it pointed %s, over %.0f° from the satellite", display.Compass(antenna.Azimuth), outOfBeam)
 	if !steered {

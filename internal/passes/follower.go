@@ -27,7 +27,7 @@ const (
 	planLength = 30 * time.Hour
 	planLife   = 6 * time.Hour
 	// learningLife is how long a plan holds that goes by what has been learnt.
-	learningLife = time.Hour
+	learningLife = 3 * time.Hour
 	// targetsLife is how long targets hold if the catalog stays the same. Time alone can expire elements.
 	targetsLife = time.Minute
 	// clockSlack is how far the clock may go back before the plan no longer holds.

@@ -95,9 +95,9 @@ func (p *Pass) Cause() Cause {
 	return cause
 }
 
-// judge returns the outcome of a pass that is over. A signal that was seen while the modem
+// Judge returns the outcome of a pass that is over. A signal that was seen while the modem
 // was not running says nothing of the modem, so that pass is missed too.
-func (p *Pass) judge() Outcome {
+func (p *Pass) Judge() Outcome {
 	switch _, lost := p.mainLoss(); {
 	case p.Frames > 0:
 		return Heard

@@ -77,10 +77,3 @@ func Count(n int) string {
 	}
 	return fmt.Sprint(n, " passes")
 }
-
-// A Tally is one satellite's passes of one outcome.
-type Tally struct {
-	NORAD   int
-	Name    string
-	Outcome Outcome
-}

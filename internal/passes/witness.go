@@ -159,7 +159,7 @@ func (w *Witness) settle(seen *Pass, now time.Time) {
 		}
 		p.Frames = max(p.Frames, len(frames))
 		a.Frames, a.Held, a.Unidentified, a.Background = p.Frames, held, unidentified, background
-		p.Outcome = p.judge()
+		p.Outcome = p.Judge()
 		judged = *p
 		return true
 	})

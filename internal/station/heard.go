@@ -8,7 +8,6 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/sidsd/sidsd/forward/queue"
-	"github.com/sidsd/sidsd/internal/passes/experience"
 )
 
 // heardIDs are the satellites that this station has ever had a frame of.
@@ -27,10 +26,7 @@ func (s *Station) noteReception(r *queue.Record) {
 	s.heard.mu.Lock()
 	defer s.heard.mu.Unlock()
 	first := r.NORAD != 0 && !slices.Contains(s.heard.ids, r.NORAD)
-	s.outcomes.Received(experience.Reception{
-		Source: r.Origin, Time: r.Time, NORAD: r.NORAD, Name: r.Satellite, First: first,
-	})
-	if first {
+	if s.noteFrame(r, first); first {
 		s.heard.ids = append(s.heard.ids, r.NORAD)
 		s.log.Info(fmt.Sprintf("first reception of %s (%d) at this station", r.Satellite, r.NORAD),
 			zap.String("event", "first"), zap.Int("norad", r.NORAD))

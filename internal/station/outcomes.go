@@ -4,11 +4,13 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"slices"
 	"sync"
 	"time"
 
 	"go.uber.org/zap"
 
+	"github.com/sidsd/sidsd/forward/queue"
 	"github.com/sidsd/sidsd/internal/passes"
 	"github.com/sidsd/sidsd/internal/passes/experience"
 	"github.com/sidsd/sidsd/internal/support/display"
@@ -20,14 +22,14 @@ import (
 type outcomes struct {
 	*experience.Experience
 
-	mu     sync.Mutex
-	counts map[passes.Tally]int64 // since the start
+	mu      sync.Mutex
+	tallies map[int]*experience.Tally // by NORAD id, since the start
 }
 
 func (s *Station) loadExperience(stateDir string) {
 	var err error
 	s.outcomes.Experience, err = experience.Load(stateDir)
-	s.outcomes.counts = map[passes.Tally]int64{}
+	s.outcomes.tallies = map[int]*experience.Tally{}
 	s.warnOfPasses(err)
 }
 
@@ -80,9 +82,7 @@ func (s *Station) equipment(name string) *passes.Equipment {
 
 func (s *Station) noteOutcome(p *passes.Pass, frames []time.Time) {
 	s.outcomes.Learn(experience.NewLesson(s.Catalog(), p, frames))
-	s.outcomes.mu.Lock()
-	s.outcomes.counts[passes.Tally{NORAD: p.NORAD, Name: p.Name, Outcome: p.Outcome}]++
-	s.outcomes.mu.Unlock()
+	s.outcomes.tally(p.NORAD, p.Name, func(t *experience.Tally) { t.Passes[p.Outcome]++ })
 
 	level, what := zap.InfoLevel, string(p.Outcome)
 	switch {
@@ -98,11 +98,37 @@ func (s *Station) noteOutcome(p *passes.Pass, frames []time.Time) {
 		zap.Int64("pass", p.ID), zap.String("outcome", string(p.Outcome)), zap.String("cause", string(p.Cause())))
 }
 
-// Outcomes counts the passes that have been judged since the start.
-func (s *Station) Outcomes() map[passes.Tally]int64 {
+// noteFrame takes one that has been stored, or has just got its satellite.
+func (s *Station) noteFrame(r *queue.Record, first bool) {
+	s.outcomes.Received(experience.Reception{
+		Source: r.Origin, Time: r.Time, NORAD: r.NORAD, Name: r.Satellite, First: first,
+	})
+	if r.NORAD != 0 {
+		s.outcomes.tally(r.NORAD, r.Satellite, func(t *experience.Tally) { t.Frames++ })
+	}
+}
+
+func (o *outcomes) tally(norad int, name string, count func(*experience.Tally)) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if o.tallies[norad] == nil {
+		o.tallies[norad] = &experience.Tally{NORAD: norad, Passes: map[passes.Outcome]int64{}}
+	}
+	o.tallies[norad].Name = name
+	count(o.tallies[norad])
+}
+
+// Tallies returns one for each satellite that has been heard, or has had a pass since the start.
+func (s *Station) Tallies() []experience.Tally {
+	all := s.outcomes.LastHeard()
 	s.outcomes.mu.Lock()
 	defer s.outcomes.mu.Unlock()
-	return maps.Clone(s.outcomes.counts)
+	for norad, t := range s.outcomes.tallies {
+		all[norad] = experience.Tally{
+			NORAD: norad, Name: t.Name, LastHeard: all[norad].LastHeard, Frames: t.Frames, Passes: maps.Clone(t.Passes),
+		}
+	}
+	return slices.Collect(maps.Values(all))
 }
 
 // SkyMaps returns where each source hears, for those that have listened to a living satellite.

@@ -111,5 +111,6 @@ func (s *Station) apply(ctx context.Context, p *parts) {
 	s.sharing.apply(ctx, cfg.KISSServer.Listen, s.log)
 	s.applySources(ctx, cfg.Sources)
 	s.startFollowers(ctx, cfg)
+	s.applyAlerts(ctx, cfg)
 	s.tasks.Go(s.logStranded)
 }

@@ -84,6 +84,7 @@ type Station struct {
 	watcher    *passes.Watcher
 	sharing    sharing
 	outcomes   outcomes
+	alerting   alerting
 	neighbours *intake.Neighbours
 	heard      heardIDs
 	guesses    guesses
@@ -181,6 +182,7 @@ func (s *Station) Run(ctx context.Context) error {
 	err := s.serve(ctx)
 
 	cancel()
+	s.alerting.stop()
 	stopWitness()
 	s.stopFollowers()
 	s.sharing.stop()

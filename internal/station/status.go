@@ -54,6 +54,9 @@ func (s *Station) briefStatus() (*status.Report, *queue.Summary) {
 			reporter.describe(&report.Destinations[i], at)
 		}
 	}
+	if s.alerting.Alerts != nil {
+		report.Alerts = s.alerting.Describe(report.Time.Time)
+	}
 	report.ReloadError = errorText(s.reloadErr)
 	s.mu.Unlock()
 	report.KISSServer = s.sharing.describe()

@@ -11,6 +11,7 @@ import (
 	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/passes"
+	"github.com/sidsd/sidsd/internal/passes/experience"
 	"github.com/sidsd/sidsd/internal/support/display"
 )
 
@@ -18,22 +19,25 @@ var destinationStates = []forward.State{
 	forward.StateIdle, forward.StateDelivering, forward.StateRejecting, forward.StateUnavailable, forward.StateMisconfigured, status.Removed, status.Unconfirmed,
 }
 
-func metrics(report func() *status.Report) http.Handler {
+func metrics(report func() *status.Report, tallies func() []experience.Tally) http.Handler {
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(collector(report))
+	registry.MustRegister(collector{report, tallies})
 	// Compressing so little would cost a small computer more than it saves.
 	return promhttp.HandlerFor(registry, promhttp.HandlerOpts{DisableCompression: true, ErrorHandling: promhttp.ContinueOnError})
 }
 
-// A collector turns a report into metrics.
-type collector func() *status.Report
+// A collector turns a report and the satellites' tallies into metrics.
+type collector struct {
+	report  func() *status.Report
+	tallies func() []experience.Tally
+}
 
 // Describe names nothing, so that registering reads no database.
 func (collector) Describe(chan<- *prometheus.Desc) {}
 
 // Collect implements prometheus.Collector.
 func (c collector) Collect(out chan<- prometheus.Metric) {
-	r, m := c(), series{out: out}
+	r, m := c.report(), series{out: out}
 	m.with("version", r.Version).with("station", r.Station).gauge("info", "Always 1.", 1)
 	m.moment("start_time_seconds", "When the daemon started.", r.Started)
 	m.gauge("problems", "Problems that need a person.", float64(len(r.Problems)))
@@ -68,6 +72,17 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	}
 	for _, s := range r.Satellites {
 		m.with("satellite", s.Name).with("norad", strconv.Itoa(s.NORAD)).moment("elements_epoch_timestamp_seconds", "Epoch of the elements in use.", s.Epoch)
+	}
+	for _, t := range c.tallies() {
+		m.with("satellite", t.Name).with("norad", strconv.Itoa(t.NORAD)).tally(&t)
+	}
+}
+
+func (s series) tally(t *experience.Tally) {
+	s.counter("satellite_frames_total", "Frames heard.", t.Frames)
+	s.moment("satellite_last_heard_timestamp_seconds", "When its last frame was heard.", display.Time{Time: t.LastHeard})
+	for _, outcome := range passes.Outcomes {
+		s.with("outcome", string(outcome)).counter("satellite_passes_total", "Passes that have ended.", t.Passes[outcome])
 	}
 }
 

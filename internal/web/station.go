@@ -33,6 +33,7 @@ type Station interface {
 	Forecast() *passes.Forecast
 	Decoder(norad int) decoders.Choice
 	SkyMaps() []experience.SkyMap
+	Tallies() []experience.Tally
 	Spectrum(source string) []float32
 }
 

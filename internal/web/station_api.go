@@ -27,7 +27,7 @@ func (s *stationSite) routes(log *zap.Logger) []route {
 			path: "/api/passes", summary: "The passes that are over, the latest first", answer: passList{}, handler: s.passes(log),
 			parameters: passParameters,
 		},
-		route{path: "/metrics", summary: "The report for Prometheus", media: plainText, handler: metrics(s.report)},
+		route{path: "/metrics", summary: "The report for Prometheus", media: plainText, handler: metrics(s.report, s.station.Tallies)},
 		route{path: "/healthz", summary: "OK, or 503 with the reason", media: plainText, handler: http.HandlerFunc(s.health)},
 		actionRoute[struct{}, control.PauseResult]("/api/follow/pause", "Pause the following", s.act(s.setPaused(true), "")),
 		actionRoute[struct{}, control.PauseResult]("/api/follow/resume", "Resume the following", s.act(s.setPaused(false), "")),

@@ -58,6 +58,7 @@ func (s *stillStation) Stalled() error                                { return s
 func (s *stillStation) Queue() *queue.Queue                           { return s.queue }
 func (s *stillStation) WithQueue(work func(*queue.Queue) error) error { return work(s.queue) }
 func (s *stillStation) Catalog() *catalog.Catalog                     { return s.catalog }
+func (s *stillStation) Tallies() []experience.Tally                   { return nil }
 func (s *stillStation) Forecast() *passes.Forecast                    { return &s.forecast }
 func (s *stillStation) Logins() *control.Logins                       { return s.logins }
 func (s *stillStation) Now() (time.Time, bool)                        { return s.now, true }

@@ -57,6 +57,7 @@ func (r *Report) findProblems() []Problem {
 	if r.Directory != nil {
 		p = append(p, r.Directory.problems...)
 	}
+	r.alertProblems(&p)
 	r.heldProblems(&p)
 	return append(p, r.Stranded()...)
 }

@@ -46,6 +46,8 @@ type Report struct {
 	LastDay *passes.Summary   `json:"last_day,omitzero"` // the passes of the last 24 hours
 	News    []experience.News `json:"news,omitempty"`    // of the last week, the oldest first
 
+	Alerts []Alert `json:"alerts,omitempty"` // while the daemon runs
+
 	// ProblemDetails need a person, and Problems has each as one sentence.
 	ProblemDetails []Problem `json:"problem_details"`
 	Problems       []string  `json:"problems"`

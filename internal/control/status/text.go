@@ -133,6 +133,9 @@ func (r *Report) notes() (notes []string) {
 			note(d.Name, fmt.Sprintf(`%s sent, %d dropped; PSK Reporter confirms none, but "sidsd heard CALLSIGN" shows what it has`, display.Count(int(d.Reports.Sent), "report"), d.Reports.Dropped))
 		}
 	}
+	for _, a := range r.Alerts {
+		note(a.Name, a.LastError)
+	}
 	for _, d := range r.Downloads {
 		note(d.URL, d.LastError)
 	}

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"testing/synctest"
 	"time"
 
@@ -27,7 +28,7 @@ func (w *World) Start() {
 	cfg, err := w.load()
 	w.must(err)
 	s, err := station.Open(cfg, station.Options{
-		Log: cmp.Or(w.Log, zap.NewNop()), Clock: goodClock{}, Load: w.load, Simulate: w.runCommand,
+		Log: cmp.Or(w.Log, zap.NewNop()), Clock: w.clock, Load: w.load, Simulate: w.runCommand,
 	})
 	w.must(err)
 	w.locked(func() { w.Station, w.links = s, &links{world: w} })
@@ -108,12 +109,34 @@ func (w *World) load() (*config.Config, error) {
 	return config.Parse(filepath.Join(w.folder, "config.yaml"), []byte(text.String()), 0)
 }
 
-// goodClock is that of a computer which booted at the Epoch, and has a time service.
-type goodClock struct{}
+// Reboot stops the daemon, and starts it on a computer whose clock is behind until SetClock.
+func (w *World) Reboot() {
+	w.Stop()
+	w.clock = newClock(false)
+	w.Start()
+}
 
-func (goodClock) Synchronised() bool { return true }
+// SetClock is the time service's first answer since the boot.
+func (w *World) SetClock() { w.clock.set.Store(true) }
 
-func (goodClock) Now() clock.Stamp {
-	now := time.Now()
-	return clock.Stamp{Boot: "simulated", Uptime: now.Sub(Epoch) + time.Minute, Wall: now}
+// A piClock is that of one boot of a computer with no battery.
+type piClock struct {
+	booted time.Time
+	set    atomic.Bool
+}
+
+func newClock(set bool) *piClock {
+	c := &piClock{booted: time.Now().Add(-time.Minute)}
+	c.set.Store(set)
+	return c
+}
+
+func (c *piClock) Synchronised() bool { return c.set.Load() }
+
+func (c *piClock) Now() clock.Stamp {
+	stamp := clock.Stamp{Boot: fmt.Sprint(c.booted.UnixNano()), Uptime: time.Since(c.booted), Wall: time.Now()}
+	if !c.set.Load() {
+		stamp.Wall = stamp.Wall.Add(-3 * time.Hour)
+	}
+	return stamp
 }

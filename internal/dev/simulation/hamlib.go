@@ -58,7 +58,10 @@ var mechanics = rotator.Mechanics{Speed: rotator.Position{Azimuth: 6, Elevation:
 
 func (w *World) answerAsRotator(words []string) string {
 	a := &w.antenna
-	a.at, a.when = mechanics.Toward(a.at, a.to, time.Since(a.when).Seconds()), time.Now()
+	if !w.faults.RotatorJammed {
+		a.at = mechanics.Toward(a.at, a.to, time.Since(a.when).Seconds())
+	}
+	a.when = time.Now()
 	switch words[0] {
 	case "p":
 		return fmt.Sprintf("Azimuth: %.2f\nElevation: %.2f\n%s", a.at.Azimuth, a.at.Elevation, done)

@@ -28,7 +28,7 @@ func (w *World) services() map[string]service {
 		return s
 	}
 	return map[string]service{
-		modemAddress:    unless(w.modem == nil, w.serveModem),
+		modemAddress:    unless(w.modem == nil || w.faults.ModemGone, w.serveModem),
 		rigAddress:      unless(w.faults.RigGone, w.hamlib(w.answerAsRig)),
 		rotatorAddress:  unless(w.faults.RotatorGone, w.hamlib(w.answerAsRotator)),
 		serverAddress:   unless(w.faults.ServerGone, serveHTTP(w.receive)),

@@ -26,6 +26,14 @@ type Satellite struct {
 
 func (s *Satellite) name() string { return fmt.Sprint("SIM-", s.NORAD) }
 
+func (s *Satellite) orbit() (track.Orbit, error) {
+	sets, skipped := elements.Parse([]byte(elementsOf(*s)))
+	if len(sets) != 1 {
+		return nil, fmt.Errorf("it has no orbit: %v", skipped)
+	}
+	return sgp4.New(sets[0].Elements)
+}
+
 // MadeUp returns up to 26 satellites in random low orbits, each on its own frequency. Every other has a callsign.
 func MadeUp(seed uint64, n int) []Satellite {
 	random, satellites := rand.New(rand.NewPCG(seed, 0)), make([]Satellite, n)
@@ -50,12 +58,7 @@ type transmission struct {
 
 // fly sends a satellite's frames until the story ends.
 func (w *World) fly(s Satellite, random *rand.Rand) {
-	sets, skipped := elements.Parse([]byte(elementsOf(s)))
-	if len(sets) != 1 {
-		w.t.Errorf("%s has no orbit: %v", s.name(), skipped)
-		return
-	}
-	orbit, err := sgp4.New(sets[0].Elements)
+	orbit, err := s.orbit()
 	for day := Epoch; err == nil && s.Interval > 0; day = day.Add(24 * time.Hour) {
 		var passes []track.Pass
 		end := day.Add(24 * time.Hour)

@@ -48,7 +48,10 @@ type Faults struct {
 	RigStuckOn track.Hertz // the rig is left there, though it says yes to each setting
 	RigUnread  bool        // it can be set, but not read
 
-	RotatorGone bool
+	RotatorGone   bool
+	RotatorJammed bool // it says yes to each order, and stays where it is
+
+	ModemGone bool // its port refuses connections
 
 	CommandFails bool          // it ends soon after each start
 	SlowToStop   bool          // it takes all the time that it is given
@@ -70,6 +73,7 @@ type World struct {
 	tasks  sync.WaitGroup
 	links  *links // the running daemon's
 	stop   func()
+	clock  *piClock
 
 	mu       sync.Mutex
 	faults   Faults
@@ -90,7 +94,7 @@ func Run(t *testing.T, setup Setup, story func(*testing.T, *World)) {
 		time.Sleep(time.Until(Epoch))
 		ctx, cancel := context.WithCancel(t.Context())
 		w := &World{
-			Setup: setup, t: t, folder: t.TempDir(), ctx: ctx, dial: 430_000_000,
+			Setup: setup, t: t, folder: t.TempDir(), ctx: ctx, dial: 430_000_000, clock: newClock(true),
 			heard: map[string]transmission{}, received: map[string][]int{},
 		}
 		defer w.tasks.Wait()

@@ -33,11 +33,15 @@ func Load(stateDir string) (*Experience, error) {
 	return e, err
 }
 
-// repair makes the maps that the file lacks, and drops what it has as null.
+// repair makes the maps that the file lacks, and mends what the planner could not go by.
 func (m *memory) repair() {
 	m.Format, m.Sources, m.Heard, m.Gone = format, withoutNil(m.Sources), made(m.Heard), made(m.Gone)
 	for _, s := range m.Sources {
 		s.Satellites, s.Quiet.Satellites = withoutNil(s.Satellites), withoutNil(s.Quiet.Satellites)
+		for _, sat := range s.Satellites {
+			sat.Weight, sat.Tries = min(max(sat.Weight, leastWeight), 1), max(sat.Tries, 0)
+			sat.Hits = min(max(sat.Hits, 0), sat.Tries)
+		}
 	}
 }
 

@@ -17,7 +17,7 @@ const (
 	// A quiet is no chance once its surprise is such that a working source has it once in a million.
 	deafSurprise = 14
 	deafPasses   = 8
-	// deafTime is longer than the satellites that sleep in the Earth's shadow leave a busy sky empty.
+	// deafTime is longer than a busy sky stays empty, by bad luck or while satellites sleep in the Earth's shadow.
 	deafTime = 3 * time.Hour
 )
 
@@ -79,8 +79,8 @@ func (q *quiet) deaf() bool { return q.unlikely() && q.Until.Sub(q.Since) >= dea
 // hopeless reports whether a source has had more good passes than it should need, though it has no
 // past to go by. Most of the satellites in a list are dead, so their passes count for half.
 func (s *source) hopeless() bool {
-	good := s.Quiet.Good - (s.Quiet.Discovered+1)/2
-	return good >= firstPasses && !s.Proven || good >= manyPasses && s.Quiet.Until.Sub(s.Quiet.Since) >= day
+	good, length := s.Quiet.Good-(s.Quiet.Discovered+1)/2, s.Quiet.Until.Sub(s.Quiet.Since)
+	return !s.Proven && good >= firstPasses && length >= deafTime || good >= manyPasses && length >= day
 }
 
 // endQuiet is for when the source has heard a satellite.
@@ -98,7 +98,7 @@ func (e *Experience) endQuiet(s *source, at time.Time) {
 			continue
 		}
 		sat.Weight = sat.weightAfter(own.Exposure)
-		for range own.Good {
+		for range min(own.Good, manyPasses) {
 			sat.Unheard, sat.Surprise = sat.Unheard+1, sat.Surprise+sat.surprise()
 			sat.count(false)
 		}

@@ -28,7 +28,7 @@ const (
 // weightAfter returns the weight after so much silence. One that has been heard gets more patience.
 func (s *satellite) weightAfter(silence time.Duration) float64 {
 	kept := 0.2 + 0.55*s.chance()
-	return max(s.Weight*math.Pow(kept, float64(silence)/float64(fullTry)), leastWeight)
+	return max(s.Weight*math.Pow(kept, float64(max(silence, 0))/float64(fullTry)), leastWeight)
 }
 
 // Regard is a passes.Regards.
