@@ -25,6 +25,7 @@ sources:
     #   tune: true
     #   steer: true
     #   min_elevation: 10       # leave out lower passes
+    #   learn: true             # among equals, prefer the satellites that it hears
     #   azimuth: [0, 450]       # the rotator's travel
     #   elevation: [0, 180]     # [0, 0] if it has none
     #   park: [180, 0]
@@ -81,6 +82,13 @@ destinations:
   # - name: psk
   #   pskreporter: report.pskreporter.info:4739
   #   relayed: false   # true also reports stations heard through a digipeater
+
+# Messages when the station needs you. Try them with "sidsd alerts test"; see docs/alerts.md.
+# alerts:
+#   - url: https://ntfy.example/station   # keep it secret
+#     after: 10m                          # how long a problem must last
+#     summary: true                       # also each morning
+#   - heartbeat: https://ping.example/id  # pinged while all is well
 
 # Where "sidsd heard" asks who has heard a callsign.
 # heard:

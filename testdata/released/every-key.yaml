@@ -21,7 +21,7 @@ sources:
     rig_offset: 288 MHz
     follow: {tune: true, steer: true, min_elevation: 10, modes: [AFSK 1200, "BPSK*"], step: 100 Hz, rig_mode: fm, passband: 15 kHz,
       azimuth: [0, 450], elevation: [0, 180], speed: [3, 2], tolerance: 2, park: [180, 0], command: [modem, "{norad}"]}
-  - {name: g, tcp: "127.0.0.1:12", follow: {tune: false}}
+  - {name: g, tcp: "127.0.0.1:12", follow: {tune: false, learn: false}}
 kiss_server: {listen: "127.0.0.1:13"}
 discover: true
 directory: {files: [/list.csv], urls: ["http://127.0.0.1:14/list"], satyaml: [/satyaml], exclude: [ISS]}
@@ -39,5 +39,9 @@ satellites:
     forward_to: [two, psk]
   - {name: bare, norad: 1}
   - {name: listed, downlink: [145.825 MHz, 437.825 MHz], mode: GMSK 9600, priority: 3, horizon: ignore, decoder: mine}
+alerts:
+  - {url: "http://127.0.0.1:21/topic", format: json, token_file: /token, after: 1h, news: true, summary: true}
+  - {command: [tell, me]}
+  - {heartbeat: "http://127.0.0.1:22/id"}
 heard: {url: "http://127.0.0.1:9/query"}
 log: {level: debug, format: json}
