@@ -34,7 +34,7 @@ var grownUntil = time.Date(2026, time.August, 8, 12, 0, 0, 0, time.UTC)
 
 // grownFrame is the nth of a year, in the given pass. A third are unidentified, half of those
 // with no path, so that they might be a satellite's. Of the rest, 20 are ambiguous, and the
-// first few are a rare satellite's.
+// first few are a rare satellite's. Half of the others have telemetry.
 func grownFrame(n int, at time.Time, pass queue.Pass) queue.Record {
 	r := queue.Record{Origin: "tnc", Frame: forward.Frame{
 		Callsign: "DL0TST", Latitude: 49.7813, Longitude: 9.9738, Time: at,
@@ -50,6 +50,9 @@ func grownFrame(n int, at time.Time, pass queue.Pass) queue.Record {
 		r.NORAD, r.Satellite, r.Data = rareNORAD, "UWE-3", realBeacon(n)
 	default:
 		r.NORAD, r.Satellite, r.Pass = pass.NORAD, pass.Satellite, pass.ID
+		if n%3 == 2 {
+			r.Data = realBeacon(n % 100)
+		}
 		r.Pointing = &forward.Pointing{Azimuth: float64(n % 360), Elevation: float64(n % 89)}
 	}
 	if r.Held == "" {
@@ -76,7 +79,7 @@ func grow(dir string, sets []elements.Set) error {
 			details, _ := json.Marshal(passes.Details{Station: baseStation, Elements: []sgp4.Elements{set.Elements}})
 			pass = queue.Pass{
 				ID: id, Origin: "tnc", NORAD: set.NORAD, Satellite: set.Name,
-				Start: at, End: at.Add(grownSpan / grownPasses), Detail: string(details),
+				Start: at, End: at.Add(grownSpan / grownPasses), Detail: string(details), Outcome: queue.PassHeard,
 			}
 			q.AddPass(pass)
 		}

@@ -37,8 +37,9 @@ func gist(data []byte, choice decoders.Choice) g.Node {
 // contentCards show all that is in a frame: its values, its text and its bytes.
 func contentCards(data []byte, choice decoders.Choice) g.Node {
 	c := contents.Read(data, choice)
+	decoded := c.Telemetry != nil && (len(c.Telemetry.Values) > 0 || c.Telemetry.Error != "")
 	return g.Group{
-		g.Iff(c.Telemetry != nil, func() g.Node { return valuesCard(c.Telemetry) }),
+		g.Iff(decoded, func() g.Node { return valuesCard(c.Telemetry) }),
 		card("bytes", "Bytes", span("muted", count(len(data), "byte")), facts(
 			fact("Text", h.Code(h.Class("block"), g.If(c.Route != "", span("muted", c.Route+":")),
 				text(asText(data[c.InfoOffset:])))),

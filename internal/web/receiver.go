@@ -45,6 +45,7 @@ type receiverSite struct {
 	db        archive
 	log       *zap.Logger
 	telemetry *history.Reader
+	whole     cache[madeSummary] // for the overview, which most visitors have open
 }
 
 // Handler returns a receiver's pages, their files, and /api/.

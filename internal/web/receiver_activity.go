@@ -82,7 +82,7 @@ func (a *activity) draw() g.Node {
 		bars = append(bars, g.If(frames > 0, shape("rect", "bar", "x", percent(left), "width", percent(.8*(right-left)),
 			"y", top, "height", chart.height-top, "rx", 1.5, tooltip(dotted(start.UTC().Format("2006-01-02 15:04"), count(frames, "frame"))))))
 	}
-	caption := "Frames per " + a.unit + " · " + a.from.UTC().Format(time.DateOnly) + " to " + end.Add(-1).UTC().Format(time.DateOnly)
+	caption, dates := "Frames per "+a.unit, a.from.UTC().Format(time.DateOnly)+" to "+end.Add(-1).UTC().Format(time.DateOnly)
 	return h.Figure(h.Class("wide"), h.ID("timeline"), div(chart.class(), chart.draw(caption, bars)),
-		h.FigCaption(h.Class("legend"), text(caption)))
+		h.FigCaption(h.Class("legend"), details(caption, dates)))
 }

@@ -26,6 +26,12 @@ type summary struct {
 	frames    []store.Frame
 }
 
+// A madeSummary is one, or why there is none.
+type madeSummary struct {
+	summary
+	err error
+}
+
 func (s *receiverSite) summarise(ctx context.Context, norad int, now time.Time) (sum summary, err error) {
 	if sum.stats, err = s.db.Stats(ctx, norad); err != nil {
 		return sum, err
@@ -70,16 +76,19 @@ func (s *receiverSite) overview(r *http.Request) (view, error) {
 	if norad := f.norad(); norad != 0 { // Until 0.2.0, this was a satellite's address.
 		return view{}, moved(satelliteAddress(norad))
 	}
-	sum, err := s.summarise(r.Context(), 0, now)
-	if err != nil {
-		return view{}, err
+	sum := s.whole.get(func() madeSummary {
+		sum, err := s.summarise(context.WithoutCancel(r.Context()), 0, now) // Other visitors wait for it too.
+		return madeSummary{sum, err}
+	})
+	if sum.err != nil {
+		return view{}, sum.err
 	}
 	title := h.H1(h.Class("unseen"), text("Overview"))
 	if sum.stats.Frames == 0 {
 		return view{title: "Overview", body: g.Group{title, card("welcome", "No frames yet", nil, div("pad",
 			para("", "They appear here as they arrive. Stations submit to this address:"), h.Pre(submitAddress(r))))}}, nil
 	}
-	top, satellites, err := s.db.Satellites(r.Context(), store.SatelliteSearch{}, store.Ranking{Limit: topRows})
+	top, satellites, err := s.db.Satellites(r.Context(), store.SatelliteSearch{}, store.Ranking{Limit: topRows - 1})
 	return view{title: "Overview", body: g.Group{
 		title, sum.totals(now, figure(digits(satellites), "satellites")), sum.stations(0, now),
 		div("columns",

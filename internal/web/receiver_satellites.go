@@ -1,7 +1,6 @@
 package web
 
 import (
-	"encoding/json"
 	"fmt"
 	"net/http"
 	"regexp"
@@ -101,8 +100,7 @@ func (s *receiverSite) forwardCard(r *http.Request, norad int, recent []store.Fr
 	if s.NeedsToken {
 		lines = append(lines, g.Text("\n    token_file: "+destination+".token"))
 	}
-	quoted, _ := json.Marshal(visible(name)) // A string always encodes, and JSON is YAML.
-	lines = append(lines, g.Textf("\nsatellites:\n  - name: %s\n    norad: %d\n", quoted, norad))
+	lines = append(lines, g.Textf("\nsatellites:\n  - name: %q\n    norad: %d\n", visible(name), norad))
 	callsign := commonSender(recent)
 	if callsign != "" {
 		lines = append(lines, g.Textf("    match: {callsign: %q}\n", callsign))

@@ -65,6 +65,8 @@ func (s *stationSite) confirm(r *http.Request) (view, error) {
 		return view{}, err
 	}
 	switch {
+	case len(q.frames) == 0 && q.more:
+		return questionView("None found yet", para("", "None of the oldest frames fits. Set From, to look further on.")), nil
 	case len(q.frames) == 0:
 		return nothingToDo(), nil
 	case action == "assign":
@@ -83,16 +85,15 @@ func (s *stationSite) confirm(r *http.Request) (view, error) {
 
 // browseUpTo returns the first frames of a filter, at a bounded cost, and whether there may be more.
 func (s *stationSite) browseUpTo(filter queue.Filter, most int) (frames []queue.Record, more bool, err error) {
-	const mostCalls = 4
+	const fullPage = 200 // Fewer mean a filter that finds little, or frames that are very large.
 	var place queue.Bookmark
-	for range mostCalls {
+	for {
 		var page []queue.Record
 		page, place, err = s.station.Queue().Browse(filter, place, most-len(frames))
-		if frames = append(frames, page...); err != nil || place.ID == 0 || len(frames) == most {
-			break
+		if frames = append(frames, page...); err != nil || place.ID == 0 || len(frames) == most || len(page) < fullPage {
+			return frames, place.ID != 0, err
 		}
 	}
-	return frames, place.ID != 0, err
 }
 
 func nothingToDo() view {

@@ -26,7 +26,7 @@ func (s *stationSite) problems(r *http.Request, report *status.Report, now time.
 				return h.Li(
 					h.Div(h.P(h.Strong(text(capital(p.Text))), text(" "),
 						g.If(now.Sub(p.Since.Time) > time.Minute && !p.Since.IsZero(), details("for "+display.Span(now.Sub(p.Since.Time))))),
-						h.P(advice(capital(p.Action)))),
+						h.P(advice(cmp.Or(pageActions[p.Code], capital(p.Action))))),
 					s.remedy(r, p))
 			})))),
 		g.Map(report.Likely, func(guess intake.Guess) g.Node {
@@ -34,6 +34,16 @@ func (s *stationSite) problems(r *http.Request, report *status.Report, now time.
 		}),
 	}
 }
+
+// pageActions replace the advice to type commands, where the page's buttons do the same.
+var pageActions = map[string]string{
+	"frames_rejected":  "Each frame has the server's words. Once the cause is mended, retry them.",
+	"frames_failing":   "Each frame has the server's words. Tell its operator, or drop those frames.",
+	"held_implausible": heldAction, "held_ambiguous": heldAction, "held_directory": heldAction,
+}
+
+const heldAction = "Each frame says why. Give them a satellite, or drop them. " +
+	"If the config is the cause, mend and reload it too, or the next frame is held again."
 
 func (s *stationSite) remedy(r *http.Request, p status.Problem) g.Node {
 	see := func(state string) g.Node {
@@ -107,6 +117,12 @@ func lastFrameTile(report *status.Report, totals queue.Totals, now time.Time) g.
 		details(last.Name, moment(last.Last, now)), heldLink)
 }
 
+var destinationFixes = map[forward.State]string{
+	forward.StateUnavailable:   "no frame is lost, and sidsd keeps trying. If it lasts, check the network and the url",
+	forward.StateMisconfigured: "check its url and its token",
+	forward.StateRejecting:     "mend what it names, or ask its operator",
+}
+
 func destinationTile(d *status.Destination, now time.Time) g.Node {
 	name := "Destination · " + d.Name
 	if d.Reports != nil { // PSK Reporter acknowledges nothing, so it is never green.
@@ -117,16 +133,12 @@ func destinationTile(d *status.Destination, now time.Time) g.Node {
 			g.If(headline == "", trouble("", d.LastError, "check the network and the address")))
 	}
 	t := cmp.Or(map[forward.State]tone{forward.StateIdle: quiet, forward.StateDelivering: good, forward.StateUnavailable: warn}[d.State], bad)
-	fix := "check its url and its token"
-	if d.State == forward.StateUnavailable {
-		fix = "no frame is lost, and sidsd keeps trying. If it lasts, check the network and the url"
-	}
 	owed := d.Waiting+d.Rejected > 0
 	return tile(name, t, choose(d.State == forward.StateIdle && !owed, "Nothing to send", capital(string(d.State))),
 		details(digits(d.Waiting)+" waiting", choose(d.Rejected > 0, digits(d.Rejected)+" rejected", ""),
 			choose(d.Delivered > 0, digits(d.Delivered)+" sent since the start", ""),
 			choose(d.NextTry.After(now), "next try in "+display.Span(d.NextTry.Sub(now)), "")),
-		g.If(t == warn || t == bad, trouble("Its last answer: ", d.LastError, fix)),
+		g.If(t == warn || t == bad, trouble("Its last answer: ", d.LastError, cmp.Or(destinationFixes[d.State], "the frames are kept"))),
 		g.If(t != good && owed && d.State != status.Removed, div("actions", button(at("confirm/retry", "destination", d.Name), "Retry…"))))
 }
 
