@@ -45,7 +45,8 @@ lasts until you log out, also over a restart.`,
 			return a.printLink(link, base)
 		},
 	}
-	command.Flags().StringVar(&base, "url", "", "the page's `ADDRESS` as the browser has it, if it is behind a proxy or a tunnel")
+	command.Flags().StringVar(&base, "url", "",
+		"the page's `ADDRESS` as the browser has it, if it is behind a proxy or a tunnel")
 	command.Flags().BoolVar(&request.LogOut, "log-out", false, "end every login and unused link")
 	command.MarkFlagsMutuallyExclusive("url", "log-out")
 	return command
@@ -76,7 +77,8 @@ func (a *app) printLink(link control.Link, base string) error {
 	advise("Open it within %.0f minutes. It works once, and whoever opens it can act on this station.",
 		control.LinkLife.Minutes())
 	if onlyHere {
-		advise(`It opens only on this computer. For a phone, put  http: {listen: ":8437"}  in the config and restart sidsd.`)
+		advise(`It opens only on this computer. ` +
+			`For a phone, set http.listen to ":8437" in the config and restart sidsd.`)
 	} else if code, err := qrcode.New(address, qrcode.Low); err == nil && isTerminal(os.Stderr) {
 		fmt.Fprint(os.Stderr, code.ToSmallString(false))
 	}

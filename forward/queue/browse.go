@@ -17,7 +17,8 @@ type Bookmark struct {
 // little, it may return fewer frames than n, or none, and yet a bookmark.
 func (q *Queue) Browse(filter Filter, after Bookmark, n int) (records []Record, next Bookmark, err error) {
 	k := newCursor(filter, false)
-	if from := (place{after.Time.UnixMilli(), after.ID}); after.ID != 0 && (from.compare(k.after) < 0) == filter.NewestFirst {
+	if from := (place{after.Time.UnixMilli(), after.ID}); after.ID != 0 &&
+		(from.compare(k.after) < 0) == filter.NewestFirst {
 		k.after = from
 	}
 	where, args := filter.where()

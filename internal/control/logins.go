@@ -77,7 +77,10 @@ func (l *Logins) ServedOn(listen string) {
 func (l *Logins) Link(request LinkRequest) (Link, error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	maps.DeleteFunc(l.links, func(_ string, made time.Time) bool { return request.LogOut || time.Since(made) > LinkLife })
+	maps.DeleteFunc(l.links, func(_ string, made time.Time) bool {
+		return request.LogOut ||
+			time.Since(made) > LinkLife
+	})
 	switch {
 	case request.LogOut:
 		l.stored.Digests = nil

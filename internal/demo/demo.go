@@ -66,7 +66,8 @@ func stage(ctx context.Context, out io.Writer, play func(context.Context, *pass)
 		}
 	}
 	load := func() (*config.Config, error) {
-		return config.ParseAlone(filepath.Join(dir, "config.yaml"), fmt.Appendf(nil, settings, tnc.Addr(), operator.url))
+		return config.ParseAlone(filepath.Join(dir, "config.yaml"),
+			fmt.Appendf(nil, settings, tnc.Addr(), operator.url))
 	}
 	cfg, err := load()
 	if err == nil {

@@ -67,7 +67,8 @@ func (n *night) storePass(ctx context.Context, recorder *passes.Recorder, predic
 			continue
 		}
 		times, records = append(times, t), append(records, queue.Record{
-			Satellite: satellite.Name, Origin: pass.Source, Deliveries: []queue.Delivery{{Destination: cfg.Destinations[0].Name}},
+			Satellite: satellite.Name, Origin: pass.Source,
+			Deliveries: []queue.Delivery{{Destination: cfg.Destinations[0].Name}},
 			Frame: forward.Frame{
 				Time: t, Data: beaconOf(satellite.NORAD, t), NORAD: satellite.NORAD, Callsign: cfg.Station.Callsign,
 				Latitude: float64(predicted.Station.Latitude), Longitude: float64(predicted.Station.Longitude),
@@ -76,10 +77,12 @@ func (n *night) storePass(ctx context.Context, recorder *passes.Recorder, predic
 			},
 		})
 	}
-	pass.Outcome, pass.Frames, pass.Account = passes.Silent, len(records), passes.Account{Listened: length, Frames: len(records)}
+	pass.Outcome, pass.Frames, pass.Account = passes.Silent, len(records),
+		passes.Account{Listened: length, Frames: len(records)}
 	if away {
 		loss := passes.Loss{Time: length, Why: "connection refused; start the modem"}
-		pass.Outcome, pass.Account = passes.Missed, passes.Account{Lost: map[passes.Cause]passes.Loss{passes.CauseModem: loss}}
+		pass.Outcome, pass.Account = passes.Missed,
+			passes.Account{Lost: map[passes.Cause]passes.Loss{passes.CauseModem: loss}}
 	} else if len(records) > 0 {
 		pass.Outcome = passes.Heard
 	}

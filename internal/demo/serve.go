@@ -69,7 +69,8 @@ func (p *pass) goOn(ctx context.Context, page string) error {
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(p.out, "\nThe station goes on in real time, until Ctrl-C. To try the page's actions, log in once with\n%s\n",
+	fmt.Fprintf(p.out, "\nThe station goes on in real time, until Ctrl-C. "+
+		"To try the page's actions, log in once with\n%s\n",
 		web.LoginURL(page, link.Token))
 	p.operator.onlyCount()
 	sent := 0

@@ -48,7 +48,8 @@ func skyFiles() map[string]string {
 
 func callsignOf(norad int) string { return fmt.Sprintf("DP0DM%c", 'A'+norad-firstMadeUp) }
 
-// beaconOf makes up what a satellite sends at a time. UWE-3's is the real beacon, with a battery that follows the orbit.
+// beaconOf makes up what a satellite sends at a time. UWE-3's is the real beacon, with a battery that
+// follows the orbit.
 func beaconOf(norad int, t time.Time) []byte {
 	const voltageAt, temperatureAt, panelAt = 38, 42, 51
 	phase := 2 * math.Pi * float64(t.Unix()%5844) / 5844

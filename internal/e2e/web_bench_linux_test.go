@@ -89,9 +89,11 @@ func growReceiver(b *testing.B, driver, database, textType string) *sql.DB {
 	must(err)
 	b.Cleanup(func() { db.Close() })
 	const tally = `count(*), max(time), max(received)`
-	_, err = db.Exec(`INSERT INTO frames (received, address, norad, station, time, digest, latitude, longitude, version, extra, data)
+	_, err = db.Exec(`INSERT INTO frames
+		(received, address, norad, station, time, digest, latitude, longitude, version, extra, data)
 		WITH RECURSIVE n (i) AS (SELECT CAST(1 AS BIGINT) UNION ALL SELECT i + 1 FROM n WHERE i < 999999)
-		SELECT time + i * 60000, address, norad + i % 2 * (i % 199 + 1), CAST('DL' || i / 10 % 5000 || 'TST' AS ` + textType + `),
+		SELECT time + i * 60000, address, norad + i % 2 * (i % 199 + 1),
+			CAST('DL' || i / 10 % 5000 || 'TST' AS ` + textType + `),
 			time + i * 60000, digest, i / 10 % 5000 % 113 - 45, i / 10 % 5000 * 7 % 359 - 179, version, extra, data
 		FROM n CROSS JOIN (SELECT * FROM frames WHERE id = 1) AS seed;
 		DELETE FROM satellites; DELETE FROM stations; DELETE FROM hours;
@@ -134,10 +136,12 @@ func BenchmarkPagesOfAReceiver(b *testing.B) {
 		server := startServe(b, "--database", database)
 		benchmarkPages(b, http.DefaultClient, "http://"+server.address+"/",
 			func() time.Duration { return server.cpuTime() + others() },
-			"", "A map of 5,000 stations", "stations", "Page 1 of 100", "stations?page=100&sort=latest", "Page 100 of 100",
+			"", "A map of 5,000 stations", "stations", "Page 1 of 100", "stations?page=100&sort=latest",
+			"Page 100 of 100",
 			"stations?q=49", "DL49", "stations/DL4999TST", "What it heard", "satellites", "Page 1 of 4",
 			"satellites?q=395", "NORAD 395", "satellites/39446", "The newest", "satellites/39500", "Battery A voltage",
-			"frames", "Older", "frames?station=DL7TST&norad=7", "No frame fits", "frames?to=2021-01-01&norad=39446", "Older",
+			"frames", "Older", "frames?station=DL7TST&norad=7", "No frame fits", "frames?to=2021-01-01&norad=39446",
+			"Older",
 			"frames/500000", "Hex")
 	}
 	b.Run("SQLite", func(b *testing.B) {

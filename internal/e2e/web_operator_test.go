@@ -24,7 +24,8 @@ func crowdedReceiver(t *testing.T, path string) {
 		adding.Go(func() {
 			station := i % 130 * (i % 7) / 6
 			_, err := db.Add(t.Context(), store.Frame{
-				NORAD: 41000 + i%120, Station: fmt.Sprintf("DL%dTST", station), Data: packet.New("DP0SAT>CQ", fmt.Sprint("hello ", i)),
+				NORAD: 41000 + i%120, Station: fmt.Sprintf("DL%dTST", station),
+				Data:     packet.New("DP0SAT>CQ", fmt.Sprint("hello ", i)),
 				Time:     duringPass.Add(-time.Duration(i*i%311) * time.Hour),
 				Latitude: float64(35 + station*7%25), Longitude: float64(station*13%45 - 8),
 			})
@@ -40,9 +41,11 @@ func TestAnOperatorsWorkBehindAProxy(t *testing.T) {
 	t.Parallel()
 	receiving := &site{t: t, dir: t.TempDir()}
 	crowdedReceiver(t, receiving.path("received.db"))
-	receiving.write("list.csv", "<b>UWE-3</b> with a name that is longer than any badge;39446;;437.385;;9k6 FSK;DP0UWG;active\n")
+	receiving.write("list.csv",
+		"<b>UWE-3</b> with a name that is longer than any badge;39446;;437.385;;9k6 FSK;DP0UWG;active\n")
 	receiving.run(2, "serve", "--directory", receiving.write("bad.csv", "<html>")).says("--directory", "web page")
-	server := awaitServe(receiving.start("serve", "--listen", "0", "--database", "received.db", "--directory", "list.csv",
+	server := awaitServe(receiving.start("serve", "--listen", "0", "--database", "received.db", "--directory",
+		"list.csv",
 		"--alias", "99001=39446", "--decoder", "39446="+receiving.write("own.ksy", ownDefinition)), "")
 	base := behindProxy(t, "http://"+server.address, "/telemetry")
 	page := browsertest.Open(t, base)
@@ -54,7 +57,8 @@ func TestAnOperatorsWorkBehindAProxy(t *testing.T) {
 	// Names that would pass for DL0TST.
 	const markup = `<img src=x onerror=ran=1>/P`
 	for _, name := range []string{"DL0\u200bTST", "\u202eTST0LD", "DL0\u0422ST", markup} {
-		server.submit(200, "OK", conventionForm("source", name, "noradID", "99001", "frame", fmt.Sprintf("%X", realBeacon(0)),
+		server.submit(200, "OK", conventionForm("source", name, "noradID", "99001", "frame",
+			fmt.Sprintf("%X", realBeacon(0)),
 			"timestamp", "2014-05-01T10:21:33.560Z", "version", markup))
 	}
 	page.Shows("#frames", "DL0‹U+200B›TST")
@@ -68,10 +72,12 @@ func TestAnOperatorsWorkBehindAProxy(t *testing.T) {
 	page.Type("[name=q]", "onerror")
 	page.Follow(".filters button", "Search")
 	page.Follow(".row", markup)
-	page.Await(fmt.Sprintf(`document.title.startsWith(%q) && !window.ran && !document.querySelector("main img, main b")`, markup))
+	page.Await(fmt.Sprintf(`document.title.startsWith(%q)`, markup))
+	page.Await(`!window.ran && !document.querySelector("main img, main b")`)
 	page.CheckLayouts("receiver-station")
-	if table := textAt(t, "http://"+server.address+strings.TrimPrefix(page.Eval(`document.querySelector("#export a").href`),
-		strings.TrimSuffix(base, "/"))); strings.Count(table, "\n") != 2 {
+	if table := textAt(t, "http://"+server.address+
+		strings.TrimPrefix(page.Eval(`document.querySelector("#export a").href`),
+			strings.TrimSuffix(base, "/"))); strings.Count(table, "\n") != 2 {
 		t.Errorf("the station's export is\n%s", table)
 	}
 
@@ -84,7 +90,8 @@ func TestAnOperatorsWorkBehindAProxy(t *testing.T) {
 	page.Follow(".row", "<b>UWE-3</b>")
 	page.AwaitText(".series output", "4.216")
 	page.AwaitText("#forward pre", "url: "+base+"sids\n")
-	lines := strings.Replace(page.Eval(`document.querySelector("#forward pre").innerText`), base, "http://"+server.address+"/", 1)
+	lines := strings.Replace(page.Eval(`document.querySelector("#forward pre").innerText`), base,
+		"http://"+server.address+"/", 1)
 	forwarding := newSite(t, "%s", lines+"    horizon: ignore\n")
 	forwarding.run(0, "replay", "--satellite", "39446", forwarding.write("passes.kss", encode(beaconsWithMarkup()...)))
 	page.Shows("#telemetry .foot", "95 frames")
@@ -100,7 +107,8 @@ func TestAnOperatorsWorkBehindAProxy(t *testing.T) {
 	page.AwaitText("#values", "4.216")
 	page.CheckLayouts("receiver-frame")
 	for address, title := range map[string]string{
-		"?norad=99001": "<b>UWE-3</b>", "stations/dl0tst": "DL0TST", "stations/NOBODY": "Not found", "no/such/page": "Not found",
+		"?norad=99001": "<b>UWE-3</b>", "stations/dl0tst": "DL0TST", "stations/NOBODY": "Not found",
+		"no/such/page":           "Not found",
 		"api/export?since=never": "This address has a mistake",
 	} {
 		page.Go(base + address)
@@ -141,7 +149,8 @@ func useTheCharts(t *testing.T, page *browsertest.Page, download func(link strin
 	page.Reload()
 	page.AwaitText("#telemetry", "None of these frames has a number for it")
 	table := download(page.Eval(`document.querySelector("#telemetry a[href*=csv]").href`))
-	if !strings.HasPrefix(table, "time,"+name+",note\n") || !strings.HasSuffix(table, ",4.216,"+value+"\n") || strings.Count(table, "\n") != 32 {
+	if !strings.HasPrefix(table, "time,"+name+",note\n") || !strings.HasSuffix(table, ",4.216,"+value+"\n") ||
+		strings.Count(table, "\n") != 32 {
 		t.Errorf("the CSV is\n%s", table)
 	}
 	page.Await(`!window.ran && !document.querySelector("main img, main b")`)

@@ -17,12 +17,16 @@ import (
 	"github.com/sidsd/sidsd/kiss"
 )
 
-// behindProxy serves a site under a path by TLS, as nginx would: with its own Host, and no word of the path or the scheme.
+// behindProxy serves a site under a path by TLS, as nginx would: with its own Host, and no word of the
+// path or the scheme.
 func behindProxy(t *testing.T, site, prefix string) string {
 	target := orFatal(url.Parse(site))(t)
 	proxy := httptest.NewTLSServer(http.StripPrefix(prefix, &httputil.ReverseProxy{
-		Rewrite:      func(r *httputil.ProxyRequest) { r.SetURL(target) },
-		ErrorHandler: func(w http.ResponseWriter, _ *http.Request, _ error) { http.Error(w, "<h1>Bad Gateway</h1>", 502) },
+		Rewrite: func(r *httputil.ProxyRequest) { r.SetURL(target) },
+		ErrorHandler: func(w http.ResponseWriter, _ *http.Request,
+			_ error) {
+			http.Error(w, "<h1>Bad Gateway</h1>", 502)
+		},
 	}))
 	t.Cleanup(proxy.Close)
 	return proxy.URL + prefix + "/"
@@ -55,7 +59,8 @@ func TestAnOwnersMorningByKeyboardOnTheNetwork(t *testing.T) {
 	ownersMorning(t, func(address string) (*browsertest.Page, string) {
 		target := orFatal(url.Parse(address))(t)
 		network := httptest.NewServer(&httputil.ReverseProxy{Rewrite: func(r *httputil.ProxyRequest) {
-			r.SetURL(target) // A station on loopback takes no name, so this stands in for one that listens on the network.
+			// A station on loopback takes no name, so this stands in for one that listens on the network.
+			r.SetURL(target)
 			if r.In.Header.Get("Origin") == "http://"+r.In.Host {
 				r.Out.Header.Set("Origin", "http://"+target.Host)
 			}
@@ -82,7 +87,8 @@ func ownersMorning(t *testing.T, open func(address string) (*browsertest.Page, s
 		}
 	}
 	page.AwaitText("#frames", "No frames yet")
-	for _, text := range []string{"Now passing: <b>UWE-3</b>", "<b>UWE-3</b> for", "Hz off", "should be 437.38", "° off"} {
+	for _, text := range []string{"Now passing: <b>UWE-3</b>", "<b>UWE-3</b> for", "Hz off", "should be 437.38",
+		"° off"} {
 		page.AwaitText("#now", text) // by the daemon's clock, which is years behind the browser's
 	}
 
@@ -195,7 +201,8 @@ func ownersMorning(t *testing.T, open func(address string) (*browsertest.Page, s
 	page.AwaitText("#unreachable:not([hidden])", "does not answer")
 	check("unreachable")
 	if !page.Keyboard {
-		page.Eval(`Object.defineProperty(document, "hidden", {value: true}); window.asked = 0; XMLHttpRequest.prototype.send = () => { asked++ }; 0`)
+		page.Eval(`Object.defineProperty(document, "hidden", {value: true});
+			window.asked = 0; XMLHttpRequest.prototype.send = () => { asked++ }; 0`)
 		time.Sleep(3600 * time.Millisecond) // longer than the page waits between requests
 		page.Await(`asked == 0`)
 	}

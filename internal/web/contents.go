@@ -43,7 +43,8 @@ func contentCards(data []byte, choice decoders.Choice) g.Node {
 		card("bytes", "Bytes", span("muted", count(len(data), "byte")), facts(
 			fact("Text", h.Code(h.Class("block"), g.If(c.Route != "", span("muted", c.Route+":")),
 				text(asText(data[c.InfoOffset:])))),
-			fact("Hex", h.Code(h.Class("block hex"), g.If(c.InfoOffset > 0, span("muted", fmt.Sprintf("% X ", data[:c.InfoOffset]))),
+			fact("Hex", h.Code(h.Class("block hex"),
+				g.If(c.InfoOffset > 0, span("muted", fmt.Sprintf("% X ", data[:c.InfoOffset]))),
 				text(fmt.Sprintf("% X", data[c.InfoOffset:])))))),
 	}
 }

@@ -53,7 +53,8 @@ func newCourse(pass *passes.Pass, frames []queue.Record, now time.Time) *course 
 			return list
 		}
 		return append(list, sighting{
-			time: t, azimuth: float64(look.Azimuth), elevation: float64(look.Elevation), frequency: look.Doppler(pass.Downlink),
+			time: t, azimuth: float64(look.Azimuth), elevation: float64(look.Elevation),
+			frequency: look.Doppler(pass.Downlink),
 		})
 	}
 	c := &course{name: pass.Name, downlink: pass.Downlink}
@@ -120,7 +121,8 @@ func (c *course) drawDoppler() g.Node {
 	for _, s := range c.track { // A frame of another downlink goes to the edge, and does not flatten the curve.
 		widest = max(widest, 1.1*math.Abs(kilohertz(s)))
 	}
-	chart := grid{plot.TimeScale(c.track[0].time, c.track[len(c.track)-1].time, 8), plot.ValueScale(-widest, widest, 6), 220}
+	chart := grid{plot.TimeScale(c.track[0].time, c.track[len(c.track)-1].time, 8), plot.ValueScale(-widest, widest, 6),
+		220}
 	return chart.draw("The Doppler shift of "+c.name+", in kilohertz", stretched(chart.height,
 		c.layers(tuned, func(s sighting) (x, y float64) { return chart.across(s.time), chart.down(kilohertz(s)) })))
 }
@@ -146,4 +148,16 @@ func (c *course) draw() g.Node {
 			return g.If(drawn, legendDot(stateTones[state], "frame "+string(state)))
 		})),
 	}
+}
+
+// drawWaterfall has the browser colour a grey picture, from dark blue through green to yellow.
+func drawWaterfall(address string) g.Node {
+	ramp := func(colour, steps string) g.Node {
+		return shape("feFunc"+colour, "", "type", "table", "tableValues", steps)
+	}
+	return picture("waterfall", "The waterfall of this pass",
+		shape("filter", "", "id", "colours", "color-interpolation-filters", "sRGB", shape("feComponentTransfer", "",
+			ramp("R", "0 .08 .1 .4 1"), ramp("G", "0 .16 .5 .8 .95"), ramp("B", ".1 .42 .6 .4 .3"))),
+		shape("image", "", "href", address, "width", "100%", "height", "100%",
+			"preserveAspectRatio", "none", "filter", "url(#colours)"))
 }

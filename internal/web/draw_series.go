@@ -101,7 +101,8 @@ func drawSeries(title string, s *history.Series, times plot.Scale, zooms bool) g
 				spread.to(x, chart.down(p.Min), true)
 				spread.to(x, chart.down(p.Max), false)
 			}
-			readings = append(readings, [2]any{math.Round(x*10) / (10 * stretchedWidth), visible(pointWords(p, s.Unit))})
+			readings = append(readings, [2]any{math.Round(x*10) / (10 * stretchedWidth),
+				visible(pointWords(p, s.Unit))})
 		}
 	}
 	encoded, _ := json.Marshal(readings) // Its numbers are finite.

@@ -61,12 +61,14 @@ func drawHearing(m *experience.SkyMap) g.Node {
 		best = max(best, share(c))
 	}
 	return drawSky("Where in the sky "+m.Source+" hears", g.Map(m.Cells, func(c experience.Cell) g.Node {
-		title := tooltip(cellName(c.Azimuth, c.Elevation, m.CellWidth, m.CellHeight) + fmt.Sprintf("frames in %.0f%% of %s",
+		title := tooltip(cellName(c.Azimuth, c.Elevation, m.CellWidth,
+			m.CellHeight) + fmt.Sprintf("frames in %.0f%% of %s",
 			100*share(c), display.Span(time.Duration(c.Listened)*time.Second)))
 		if c.Heard == 0 {
 			return skyCell("cell deaf", c.Azimuth, c.Elevation, m.CellWidth, m.CellHeight, title)
 		}
-		return skyCell("cell", c.Azimuth, c.Elevation, m.CellWidth, m.CellHeight, "fill-opacity", .3+.7*share(c)/best, title)
+		return skyCell("cell", c.Azimuth, c.Elevation, m.CellWidth, m.CellHeight, "fill-opacity", .3+.7*share(c)/best,
+			title)
 	}), nil)
 }
 

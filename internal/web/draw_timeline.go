@@ -16,7 +16,8 @@ const (
 )
 
 var outcomeTones = map[passes.Outcome]tone{
-	passes.Heard: good, passes.Undecoded: warn, passes.Silent: quiet, passes.Missed: bad, underWay: accent, planned: quiet,
+	passes.Heard: good, passes.Undecoded: warn, passes.Silent: quiet, passes.Missed: bad, underWay: accent,
+	planned: quiet,
 }
 
 // outcomeSign is drawn around the origin. Each has its own form, for those who cannot tell the colours apart.
@@ -48,7 +49,8 @@ const timelineAhead = 3 * time.Hour
 // drawTimeline stands each pass on its time, as tall as its highest elevation.
 func drawTimeline(description string, all []passes.Past, now time.Time) g.Node {
 	chart := grid{x: plot.TimeScale(now.Add(-day), now.Add(timelineAhead), 10), height: 132}
-	chart.y = plot.Scale{High: 98, Ticks: []plot.Tick{{Label: "0°"}, {Value: 45, Label: "45°"}, {Value: 90, Label: "90°"}}}
+	chart.y = plot.Scale{High: 98, Ticks: []plot.Tick{{Label: "0°"}, {Value: 45, Label: "45°"},
+		{Value: 90, Label: "90°"}}}
 	share := func(t time.Time) float64 { return max(0, min(chart.x.Share(millis(t)), 1)) }
 	present := percent(share(now))
 	return div("plot timeline", chart.draw(description,
@@ -60,7 +62,8 @@ func drawTimeline(description string, all []passes.Past, now time.Time) g.Node {
 				"href", choose(p.ID == 0, satelliteAddress(p.NORAD), passAddress(p.ID)),
 				tooltip(dotted(p.Name, stretch(p.Start.Time, p.End.Time, now), outcomeWords(p))),
 				shape("line", "reach", "x1", x, "x2", x, "y1", top-8, "y2", chart.height),
-				shape("line", choose(p.Outcome == planned, "stem planned", "stem"), "x1", x, "x2", x, "y1", top, "y2", chart.height),
+				shape("line", choose(p.Outcome == planned, "stem planned", "stem"), "x1", x, "x2", x, "y1", top, "y2",
+					chart.height),
 				shape("svg", "", "x", x, "y", top, outcomeSign(p.Outcome)))
 		})))
 }

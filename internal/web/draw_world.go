@@ -42,7 +42,8 @@ func drawWorld(locations []store.Location) g.Node {
 			var dot outline
 			dot.dot(place(first))
 			return shape("a", "", "href", stationAddress(first.Station), "tabindex", -1,
-				shape("path", "place", "d", dot.String(), "stroke-width", min(14, choose(len(cells) > 300, 4., 7.)+math.Log2(float64(others+1))),
+				shape("path", "place", "d", dot.String(), "stroke-width",
+					min(14, choose(len(cells) > 300, 4., 7.)+math.Log2(float64(others+1))),
 					tooltip(distinct(first.Station)+choose(others > 0, " and "+count(others, "other"), ""))))
 		}))
 }

@@ -51,9 +51,11 @@ func telemetryRoutes(reader *history.Reader) []route {
 		Satellites []history.Satellite `json:"satellites"`
 	}{}
 	return []route{
-		{path: history.Prefix + "satellites", summary: "The satellites that have frames", answer: satellites, handler: mux},
+		{path: history.Prefix + "satellites", summary: "The satellites that have frames", answer: satellites,
+			handler: mux},
 		{
-			path: history.Prefix + "latest", summary: "The newest value of each field", answer: history.Latest{}, handler: mux,
+			path: history.Prefix + "latest", summary: "The newest value of each field", answer: history.Latest{},
+			handler:    mux,
 			parameters: []string{"norad!", "since", "until"},
 		},
 		{
@@ -118,7 +120,8 @@ func describeRoutes(title string, routes []route) (object, error) {
 	}
 	return object{
 		"openapi": "3.1.0", "servers": []object{{"url": ".."}}, "paths": paths,
-		"info": object{"title": title, "version": version.Number, "description": "A later release may add fields to any answer."},
+		"info": object{"title": title, "version": version.Number,
+			"description": "A later release may add fields to any answer."},
 	}, nil
 }
 
@@ -138,7 +141,8 @@ func (r *route) describe() (object, error) {
 	parameters := []object{}
 	for _, name := range r.parameters {
 		name, required := strings.CutSuffix(name, "!")
-		parameters = append(parameters, object{"name": name, "in": "query", "required": required, "schema": parameterSchemas[name]})
+		parameters = append(parameters, object{"name": name, "in": "query", "required": required,
+			"schema": parameterSchemas[name]})
 	}
 	operation := object{"summary": r.summary, "deprecated": r.deprecated, "parameters": parameters, "responses": object{
 		"200":     object{"description": "Done", "content": content},
@@ -155,11 +159,12 @@ func (r *route) describe() (object, error) {
 // jsonContent describes a value's type, as encoding/json writes it.
 func jsonContent(value any) (object, error) {
 	moment := &jsonschema.Schema{Type: "string", Format: "date-time"}
-	schema, err := jsonschema.ForType(reflect.TypeOf(value), &jsonschema.ForOptions{TypeSchemas: map[reflect.Type]*jsonschema.Schema{
-		reflect.TypeFor[display.Time](): moment, reflect.TypeFor[time.Time](): moment,
-		reflect.TypeFor[export.Hex]():      {Type: "string", Pattern: "^([0-9A-F]{2})*$"},
-		reflect.TypeFor[json.RawMessage](): {Description: "Any JSON"},
-	}})
+	schema, err := jsonschema.ForType(reflect.TypeOf(value),
+		&jsonschema.ForOptions{TypeSchemas: map[reflect.Type]*jsonschema.Schema{
+			reflect.TypeFor[display.Time](): moment, reflect.TypeFor[time.Time](): moment,
+			reflect.TypeFor[export.Hex]():      {Type: "string", Pattern: "^([0-9A-F]{2})*$"},
+			reflect.TypeFor[json.RawMessage](): {Description: "Any JSON"},
+		}})
 	allowMore(schema)
 	return object{"application/json": object{"schema": schema}}, err
 }

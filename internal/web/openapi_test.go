@@ -24,7 +24,9 @@ import (
 
 // checkDescription validates a site's description, asks for every route in it, and holds each answer to it.
 // The routes of docs are those that it must have.
-func checkDescription(t *testing.T, ask func(method, target, body string) *httptest.ResponseRecorder, docs string, elsewhere ...string) {
+func checkDescription(
+	t *testing.T, ask func(method, target, body string) *httptest.ResponseRecorder, docs string, elsewhere ...string,
+) {
 	description, err := openapi3.NewLoader().LoadFromData(ask("GET", "/api/openapi.json", "").Body.Bytes())
 	must(t, err)
 	must(t, description.Validate(t.Context()))
@@ -40,7 +42,8 @@ func checkDescription(t *testing.T, ask func(method, target, body string) *httpt
 		"outcome": "missed", "order": "oldest", "format": "csv", "limit": "1", "fields": "batt_a_mv", "points": "9",
 	}
 	for path, item := range description.Paths.Map() {
-		if !strings.Contains(string(manual), "`"+path+"`") && !strings.HasPrefix(path, history.Prefix) && !slices.Contains(elsewhere, path) {
+		if !strings.Contains(string(manual), "`"+path+"`") && !strings.HasPrefix(path, history.Prefix) &&
+			!slices.Contains(elsewhere, path) {
 			t.Errorf("%s lacks %s", docs, path)
 		}
 		for method, operation := range item.Operations() {
@@ -56,7 +59,8 @@ func checkDescription(t *testing.T, ask func(method, target, body string) *httpt
 			body := choose(strings.Contains(path, "/queue/"), `{"ids": [999]}`, "")
 			checkAnswer(t, path, operation.Responses.Status(200).Value, 200, ask(method, path+"?"+query.Encode(), body))
 			if len(operation.Parameters) > 0 || method == "POST" {
-				checkAnswer(t, path, operation.Responses.Default().Value, 400, ask(method, path+"?nonsense=1", "nonsense"))
+				checkAnswer(t, path, operation.Responses.Default().Value, 400,
+					ask(method, path+"?nonsense=1", "nonsense"))
 			}
 		}
 	}
@@ -111,7 +115,8 @@ func TestAStationKeepsToItsDescription(t *testing.T) {
 	})
 	s.amend = func(r *status.Report) {
 		r.Sources[0].SDR = &status.SDR{Channels: []status.SDRChannel{{SNR: new(1.5)}}}
-		r.Sources[0].Follow = &status.Follow{Plan: []passes.Entry{{}}, Rig: &status.RigState{}, Antenna: &status.AntennaState{}}
+		r.Sources[0].Follow = &status.Follow{Plan: []passes.Entry{{}}, Rig: &status.RigState{},
+			Antenna: &status.AntennaState{}}
 	}
 	cookie := s.logIn()
 	checkDescription(t, func(method, target, body string) *httptest.ResponseRecorder {

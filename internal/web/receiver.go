@@ -25,7 +25,9 @@ type archive interface {
 	Payloads(ctx context.Context, filter store.Filter, order store.Order) iter.Seq2[[]store.Payload, error]
 	Stats(ctx context.Context, norad int) (store.Stats, error)
 	Stations(ctx context.Context, norad int, text string, ranking store.Ranking) ([]store.StationCount, int, error)
-	Satellites(ctx context.Context, search store.SatelliteSearch, ranking store.Ranking) ([]store.SatelliteCount, int, error)
+	Satellites(
+		ctx context.Context, search store.SatelliteSearch, ranking store.Ranking,
+	) ([]store.SatelliteCount, int, error)
 	Locations(ctx context.Context, norad, limit int) ([]store.Location, error)
 	Timeline(ctx context.Context, norad int, from, to time.Time, step time.Duration) ([]store.Bucket, error)
 	Aliases() store.Aliases
@@ -85,14 +87,16 @@ func receiverShell(*http.Request) shell {
 	}
 }
 
-// Busy refuses a request to a receiver because too many like it are in progress: a person with a page, a program with JSON.
+// Busy refuses a request to a receiver because too many like it are in progress: a person with a page, a
+// program with JSON.
 func Busy(w http.ResponseWriter, r *http.Request, what string) {
 	if Confine(w.Header()); !wantsPage(r) {
 		api.Busy(w, what)
 		return
 	}
 	w.Header().Set("Retry-After", "30")
-	v := errorView(http.StatusTooManyRequests, "Too busy", "Too many "+what+" are running. Try again in a little while.")
+	v := errorView(http.StatusTooManyRequests, "Too busy",
+		"Too many "+what+" are running. Try again in a little while.")
 	v.still = strings.HasPrefix(r.URL.Path, "/api/") // A download is not a page to fetch again and again.
 	frontEnd{shell: receiverShell}.send(w, r, v)
 }
@@ -112,7 +116,8 @@ func (s *receiverSite) routes() []route {
 			answer: statistics{}, parameters: []string{"norad"},
 		}, s.stats),
 		get(route{
-			path: "/api/page", summary: "The same as /api/stats", answer: statistics{}, parameters: []string{"norad"}, deprecated: true,
+			path: "/api/page", summary: "The same as /api/stats", answer: statistics{}, parameters: []string{"norad"},
+			deprecated: true,
 		}, s.stats),
 		get(route{
 			path: "/api/export", summary: "A file of frames, the oldest first",
@@ -125,7 +130,9 @@ func (s *receiverSite) routes() []route {
 }
 
 // answering takes a function that returns an error only if it has not begun to answer.
-func (s *receiverSite) answering(answer func(http.ResponseWriter, *http.Request, query) error, parameters []string) http.HandlerFunc {
+func (s *receiverSite) answering(
+	answer func(http.ResponseWriter, *http.Request, query) error, parameters []string,
+) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		q, err := parseQuery(r.URL.RawQuery, parameters...)
 		if err == nil {

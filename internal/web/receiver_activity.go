@@ -38,7 +38,8 @@ func (s *receiverSite) activity(ctx context.Context, norad int, now time.Time) (
 		return nil, err
 	}
 	last, widest := newest[0].Time, activityScales[len(activityScales)-1]
-	hours, err := s.db.Timeline(ctx, norad, last.Add(-time.Duration(widest.bars-1)*widest.step), last.Add(time.Millisecond), time.Hour)
+	hours, err := s.db.Timeline(ctx, norad, last.Add(-time.Duration(widest.bars-1)*widest.step),
+		last.Add(time.Millisecond), time.Hour)
 	var all int64
 	for _, hour := range hours {
 		all += hour.Frames
@@ -80,9 +81,11 @@ func (a *activity) draw() g.Node {
 		left, right := chart.x.Share(millis(start)), chart.x.Share(millis(start.Add(a.step)))
 		top := min(chart.down(float64(frames)), chart.height-1.5)
 		bars = append(bars, g.If(frames > 0, shape("rect", "bar", "x", percent(left), "width", percent(.8*(right-left)),
-			"y", top, "height", chart.height-top, "rx", 1.5, tooltip(dotted(start.UTC().Format("2006-01-02 15:04"), count(frames, "frame"))))))
+			"y", top, "height", chart.height-top, "rx", 1.5,
+			tooltip(dotted(start.UTC().Format("2006-01-02 15:04"), count(frames, "frame"))))))
 	}
-	caption, dates := "Frames per "+a.unit, a.from.UTC().Format(time.DateOnly)+" to "+end.Add(-1).UTC().Format(time.DateOnly)
+	caption, dates := "Frames per "+a.unit, a.from.UTC().Format(time.DateOnly)+" to "+
+		end.Add(-1).UTC().Format(time.DateOnly)
 	return h.Figure(h.Class("wide"), h.ID("timeline"), div(chart.class(), chart.draw(caption, bars)),
 		h.FigCaption(h.Class("legend"), details(caption, dates)))
 }

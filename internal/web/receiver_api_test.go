@@ -114,9 +114,11 @@ func fill(t *testing.T, db *store.Store, count int64, frame func(i int) store.Fr
 }
 
 func TestFiltersAndPaging(t *testing.T) {
-	base := serveReceiver(t, storeOf(t, heard(1, "A", time.Hour), heard(2, "A", day), heard(1, "B", 0), heard(1, "A", 2*day)))
+	base := serveReceiver(t, storeOf(t, heard(1, "A", time.Hour), heard(2, "A", day), heard(1, "B", 0),
+		heard(1, "A", 2*day)))
 	for filter, want := range map[string][]int{
-		"": {4, 2, 1, 3}, "order=oldest": {3, 1, 2, 4}, "order=arrival": {4, 3, 2, 1}, "norad=1": {4, 1, 3}, "norad=9": nil,
+		"": {4, 2, 1, 3}, "order=oldest": {3, 1, 2, 4}, "order=arrival": {4, 3, 2, 1}, "norad=1": {4, 1, 3},
+		"norad=9":           nil,
 		"station=A&norad=1": {4, 1}, "since=2020-04-30": {4, 2}, "until=2020-04-29T18:01:54.383+02:00": {3},
 	} {
 		var ids []int
@@ -125,7 +127,8 @@ func TestFiltersAndPaging(t *testing.T) {
 				Frames []struct{ ID int }
 				Next   *string
 			}
-			if err := json.Unmarshal([]byte(get(t, base+"api/frames?limit=2&"+filter+cursor, 200)), &list); err != nil || list.Frames == nil || len(list.Frames) > 2 {
+			if err := json.Unmarshal([]byte(get(t, base+"api/frames?limit=2&"+filter+cursor, 200)),
+				&list); err != nil || list.Frames == nil || len(list.Frames) > 2 {
 				t.Fatal(filter, list, err)
 			}
 			for _, frame := range list.Frames {
@@ -144,13 +147,15 @@ func TestFiltersAndPaging(t *testing.T) {
 
 func TestFields(t *testing.T) {
 	frame := heard(39446, "DL0TST", 0)
-	frame.Port, frame.Frequency, frame.Azimuth, frame.Elevation, frame.Version = new(0), new(int64(10489750000)), new(62.5), new(0.0), "1.2"
+	frame.Port, frame.Frequency, frame.Azimuth, frame.Elevation, frame.Version = new(0), new(int64(10489750000)),
+		new(62.5), new(0.0), "1.2"
 	base := serveReceiver(t, storeOf(t, frame))
 	const when = `"2020-04-29T15:01:54.383Z"`
 	for route, want := range map[string]string{
 		"frames": fmt.Sprintf(`{"frames":[{"id":1,"time":%s,"norad":39446,"station":"DL0TST","latitude":49.78,"longitude":-9.97,"tnc_port":0,`+
 			`"frequency":10489750000,"azimuth":62.5,"elevation":0,"frame":"%X","received":"2020-04-29T15:01:55.383Z","version":"1.2"}],"next":null}`, when, beacon),
-		"stats": `{"frames":1,"station_count":1,"stations":[{"station":"DL0TST","frames":1,"last_frame":` + when + `}],"satellites":[{"norad":39446,"frames":1,"last_frame":` + when + `}]}`,
+		"stats": `{"frames":1,"station_count":1,"stations":[{"station":"DL0TST","frames":1,"last_frame":` + when +
+			`}],"satellites":[{"norad":39446,"frames":1,"last_frame":` + when + `}]}`,
 	} {
 		if got := get(t, base+"api/"+route, 200); got != want+"\n" {
 			t.Errorf("got  %swant %s", got, want)
@@ -161,14 +166,18 @@ func TestFields(t *testing.T) {
 func TestBadParametersAreNamed(t *testing.T) {
 	base := serveReceiver(t, storeOf(t))
 	for _, target := range []string{
-		"frames?nord=1", "frames?norad=x", "frames?norad=0", "frames?norad=2147483648", "frames?norad=1&norad=2", "frames?station=",
-		"frames?station=%00", "frames?station=%ff", "frames?station=%zz", "frames?since=today", "frames?until=0001-01-01",
-		"frames?until=2020-01-01&since=2021-01-01", "frames?limit=1001", "frames?order=up", "frames?order=arrival&since=2020-01-01", "frames?cursor=junk",
+		"frames?nord=1", "frames?norad=x", "frames?norad=0", "frames?norad=2147483648", "frames?norad=1&norad=2",
+		"frames?station=",
+		"frames?station=%00", "frames?station=%ff", "frames?station=%zz", "frames?since=today",
+		"frames?until=0001-01-01",
+		"frames?until=2020-01-01&since=2021-01-01", "frames?limit=1001", "frames?order=up",
+		"frames?order=arrival&since=2020-01-01", "frames?cursor=junk",
 		"stats?station=A", "export?format=xls", "export?limit=1", "page?norad=-1",
 	} {
 		name := target[strings.Index(target, "?")+1 : strings.Index(target, "=")]
 		var got api.Refusal
-		if err := json.Unmarshal([]byte(get(t, base+"api/"+target, 400)), &got); err != nil || got.Parameter != name || !strings.HasPrefix(got.Message, name+": ") {
+		if err := json.Unmarshal([]byte(get(t, base+"api/"+target, 400)), &got); err != nil || got.Parameter != name ||
+			!strings.HasPrefix(got.Message, name+": ") {
 			t.Errorf("%s: %+v, %v", target, got, err)
 		}
 	}
@@ -180,7 +189,9 @@ type hooked struct {
 	before func(store.Cursor) error
 }
 
-func (h hooked) List(ctx context.Context, f store.Filter, o store.Order, after store.Cursor, limit int) ([]store.Frame, store.Cursor, error) {
+func (h hooked) List(
+	ctx context.Context, f store.Filter, o store.Order, after store.Cursor, limit int,
+) ([]store.Frame, store.Cursor, error) {
 	if err := h.before(after); err != nil {
 		return nil, "", err
 	}

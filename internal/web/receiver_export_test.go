@@ -53,7 +53,8 @@ func TestExportsReadBack(t *testing.T) {
 				want.Station, want.NORAD = "", 0
 			}
 			got, err := reader.Next()
-			if err != nil || !bytes.Equal(got.Data, want.Data) || !got.Time.Equal(want.Time) || got.Port != port || got.Callsign != want.Station || got.NORAD != want.NORAD {
+			if err != nil || !bytes.Equal(got.Data, want.Data) || !got.Time.Equal(want.Time) || got.Port != port ||
+				got.Callsign != want.Station || got.NORAD != want.NORAD {
 				t.Fatalf("%s, frame %d: %+v, %v", format, i, got, err)
 			}
 		}
@@ -66,7 +67,8 @@ func TestExportsReadBack(t *testing.T) {
 func TestCSVHoldsNoFormula(t *testing.T) {
 	frame := heard(1, "=1+1", 0)
 	frame.Version = "@A1"
-	if body := get(t, serveReceiver(t, storeOf(t, frame))+"api/export", 200); !strings.Contains(body, ",'=1+1,") || !strings.Contains(body, ",'@A1") {
+	if body := get(t, serveReceiver(t, storeOf(t, frame))+"api/export", 200); !strings.Contains(body, ",'=1+1,") ||
+		!strings.Contains(body, ",'@A1") {
 		t.Error(body)
 	}
 }

@@ -20,8 +20,9 @@ func (s *receiverSite) frameRows(frames []store.Frame, now time.Time, none g.Nod
 	return rows(frames, func(frame store.Frame) row {
 		return row{
 			id: "frame-" + idText(frame.ID), address: frameAddress(frame.ID), name: s.satelliteName(frame.NORAD),
-			aside: span("muted", ago(frame.Time, now)), below: details("by "+distinct(frame.Station), moment(frame.Time, now)),
-			note: gist(frame.Data, s.Decoder(frame.NORAD)),
+			aside: span("muted", ago(frame.Time, now)),
+			below: details("by "+distinct(frame.Station), moment(frame.Time, now)),
+			note:  gist(frame.Data, s.Decoder(frame.NORAD)),
 		}
 	}, none)
 }
@@ -39,7 +40,8 @@ func (s *receiverSite) frameList(r *http.Request) (view, error) {
 		if err != nil {
 			return view{}, err
 		}
-		list = g.Group{s.frameRows(frames, time.Now(), empty("No frame fits", "Widen the filters.")), olderPager(r, string(next))}
+		list = g.Group{s.frameRows(frames, time.Now(), empty("No frame fits", "Widen the filters.")),
+			olderPager(r, string(next))}
 		exports = exportCard("norad", idText(filter.NORAD), "station", filter.Station,
 			"since", timeParameter(filter.Since), "until", timeParameter(filter.Until))
 	}
@@ -80,7 +82,10 @@ func (s *receiverSite) framePage(r *http.Request) (view, error) {
 			fact("Station", link(stationAddress(frame.Station), distinct(frame.Station))),
 			fact("Position", text(position(frame.Latitude, frame.Longitude))),
 			g.If(angles != nil, fact("Direction", text(capital(strings.Join(angles, ", "))))),
-			g.Iff(frame.Frequency != nil, func() g.Node { return fact("Frequency", text(megahertz(*frame.Frequency, 6))) }),
+			g.Iff(frame.Frequency != nil, func() g.Node {
+				return fact("Frequency",
+					text(megahertz(*frame.Frequency, 6)))
+			}),
 			g.Iff(frame.Port != nil, func() g.Node { return fact("TNC port", text(strconv.Itoa(*frame.Port))) }),
 			g.If(frame.Version != "", fact("Software", text(frame.Version))))),
 		contentCards(frame.Data, s.Decoder(frame.NORAD)),

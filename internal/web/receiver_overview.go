@@ -86,7 +86,9 @@ func (s *receiverSite) overview(r *http.Request) (view, error) {
 	title := h.H1(h.Class("unseen"), text("Overview"))
 	if sum.stats.Frames == 0 {
 		return view{title: "Overview", body: g.Group{title, card("welcome", "No frames yet", nil, div("pad",
-			para("", "They appear here as they arrive. Stations submit to this address:"), h.Pre(submitAddress(r))))}}, nil
+				para("", "They appear here as they arrive. Stations submit to this address:"),
+				h.Pre(submitAddress(r))))}},
+			nil
 	}
 	top, satellites, err := s.db.Satellites(r.Context(), store.SatelliteSearch{}, store.Ranking{Limit: topRows - 1})
 	return view{title: "Overview", body: g.Group{

@@ -23,7 +23,8 @@ func (s *receiverSite) satelliteRows(satellites []store.SatelliteCount, now time
 	return rows(satellites, func(c store.SatelliteCount) row {
 		return row{
 			address: satelliteAddress(c.NORAD), name: s.satelliteName(c.NORAD), aside: text(count(c.Frames, "frame")),
-			below: details(choose(s.Names[c.NORAD] == "", "", idText(c.NORAD)), "heard "+ago(c.Last, now)), note: meter(c.Frames, most),
+			below: details(choose(s.Names[c.NORAD] == "", "", idText(c.NORAD)), "heard "+ago(c.Last, now)),
+			note:  meter(c.Frames, most),
 		}
 	}, none)
 }
@@ -48,8 +49,10 @@ func (s *receiverSite) satelliteList(r *http.Request) (view, error) {
 	found, total, err := s.db.Satellites(r.Context(), s.search(f.text("q")), ranking)
 	return view{title: "Satellites", code: f.code(), body: g.Group{
 		heading("Satellites", span("muted", count(total, "satellite"))),
-		h.Section(h.Class("card"), h.ID("satellites"), f.filters("satellites", "Search", f.input("Name or NORAD id", "q", ""), f.sortMenu()),
-			s.satelliteRows(found, time.Now(), empty("No satellite found", "A satellite is listed once a frame of it has come.")),
+		h.Section(h.Class("card"), h.ID("satellites"),
+			f.filters("satellites", "Search", f.input("Name or NORAD id", "q", ""), f.sortMenu()),
+			s.satelliteRows(found, time.Now(),
+				empty("No satellite found", "A satellite is listed once a frame of it has come.")),
 			numberedPager(r, page, total)),
 	}}, err
 }
@@ -85,7 +88,8 @@ func (s *receiverSite) satellitePage(r *http.Request) (view, error) {
 	return telemetry.in(view{title: name, body: g.Group{
 		top, sum.totals(now, nil), telemetry, sum.stations(norad, now),
 		div("columns even",
-			card("frames", "Last arrivals", link(at("frames", "norad", idText(norad)), "All frames"), s.frameRows(sum.frames, now, nil)),
+			card("frames", "Last arrivals", link(at("frames", "norad", idText(norad)), "All frames"),
+				s.frameRows(sum.frames, now, nil)),
 			div("stack", forward, exportCard("norad", idText(norad)))),
 	}}), nil
 }
@@ -108,7 +112,7 @@ func (s *receiverSite) forwardCard(r *http.Request, norad int, recent []store.Fr
 	return card("forward", "Forward it here", nil, div("pad",
 		para("", "At a station that runs sidsd, add these entries to the config, and reload."),
 		h.Pre(lines),
-		g.If(s.NeedsToken, para("muted", "Ask this server's operator for a token, and put it in that file beside the config.")),
+		g.If(s.NeedsToken, para("muted", "Ask the operator for a token, and put it in that file beside the config.")),
 		para("muted", choose(callsign != "", "The callsign is that of the last frames here. ",
 			"Unless the station's directory knows its callsign, the entry also needs a match or a downlink. ")+
 			"A destination gets every satellite whose forward_to does not leave it out.")))

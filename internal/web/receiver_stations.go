@@ -52,7 +52,8 @@ func (s *receiverSite) stationList(r *http.Request) (view, error) {
 		heading(title, span("muted", count(total, "station"))),
 		h.Section(h.Class("card"), h.ID("stations"),
 			f.filters("stations", "Search", f.input("Callsign", "q", ""), f.sortMenu(), f.keep("norad")),
-			stationRows(found, time.Now(), empty("No station found", "A station is listed once a frame has come from it.")),
+			stationRows(found, time.Now(), empty("No station found",
+				"A station is listed once a frame has come from it.")),
 			numberedPager(r, page, total)),
 	}}, err
 }
@@ -68,7 +69,8 @@ func (s *receiverSite) stationPage(r *http.Request) (view, error) {
 		return view{}, cmp.Or[error](err, missing("No frame has come from a station named "+distinct(name)+"."))
 	}
 	const mostSatellites = 10_000 // more than have ever sent packets
-	satellites, heard, err := s.db.Satellites(r.Context(), store.SatelliteSearch{Station: name}, store.Ranking{Limit: mostSatellites})
+	satellites, heard, err := s.db.Satellites(r.Context(), store.SatelliteSearch{Station: name},
+		store.Ranking{Limit: mostSatellites})
 	var total int64
 	for _, count := range satellites {
 		total += count.Frames
@@ -79,11 +81,15 @@ func (s *receiverSite) stationPage(r *http.Request) (view, error) {
 	return view{title: title, body: g.Group{
 		heading(title, details(position(last.Latitude, last.Longitude), last.Version)),
 		h.Section(h.Class("card"), h.ID("totals"), div("figures",
-			figure(digits(total), "frames"), figure(digits(heard), "satellites"), figure(ago(last.Received, now), "last arrival"))),
+			figure(digits(total), "frames"), figure(digits(heard), "satellites"),
+			figure(ago(last.Received, now), "last arrival"))),
 		div("columns",
-			div("stack", card("map", "Where it is", nil, drawWorld([]store.Location{{Station: name, Latitude: last.Latitude, Longitude: last.Longitude}})),
-				card("frames", "Last arrivals", link(at("frames", "station", name), "All frames"), s.frameRows(frames, now, nil))),
-			card("satellites", "What it heard", nil, s.satelliteRows(satellites, now, nil), numberedPager(r, page, heard))),
+			div("stack", card("map", "Where it is", nil,
+				drawWorld([]store.Location{{Station: name, Latitude: last.Latitude, Longitude: last.Longitude}})),
+				card("frames", "Last arrivals", link(at("frames", "station", name), "All frames"),
+					s.frameRows(frames, now, nil))),
+			card("satellites", "What it heard", nil, s.satelliteRows(satellites, now, nil),
+				numberedPager(r, page, heard))),
 		exportCard("station", name),
 	}}, err
 }

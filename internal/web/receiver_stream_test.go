@@ -31,7 +31,9 @@ type watched struct {
 	read func(frames int)
 }
 
-func (w watched) List(ctx context.Context, f store.Filter, o store.Order, after store.Cursor, limit int) ([]store.Frame, store.Cursor, error) {
+func (w watched) List(
+	ctx context.Context, f store.Filter, o store.Order, after store.Cursor, limit int,
+) ([]store.Frame, store.Cursor, error) {
 	frames, next, err := w.Store.List(ctx, f, o, after, limit)
 	w.read(len(frames))
 	return frames, next, err

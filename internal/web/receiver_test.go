@@ -55,7 +55,8 @@ func TestFramesFromTheFutureAreNotSaidToBeGone(t *testing.T) {
 }
 
 func TestAPageSaysInWordsThatStorageFails(t *testing.T) {
-	shows := visitor(t, hooked{storeOf(t, heard(1, "A", 0)), func(store.Cursor) error { return errors.New("private host is down") }}, Receiver{})
+	shows := visitor(t, hooked{storeOf(t, heard(1, "A", 0)),
+		func(store.Cursor) error { return errors.New("private host is down") }}, Receiver{})
 	for _, address := range []string{"", "frames", "satellites/1", "stations/A"} {
 		shows(address, "Storage is unavailable", "data-live", `!{"error"`)
 	}

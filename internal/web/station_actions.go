@@ -56,7 +56,8 @@ func (s *stationSite) actionButton(r *http.Request, route, words string) g.Node 
 func (s *stationSite) setPaused(paused bool) action {
 	return func(ctx context.Context, _ *form) (string, error) {
 		_, err := s.control().SetPaused(ctx, paused)
-		return choose(paused, "Following is paused: nothing is tuned, steered or started.", "Following is resumed."), err
+		return choose(paused, "Following is paused: nothing is tuned, steered or started.", "Following is resumed."),
+			err
 	}
 }
 

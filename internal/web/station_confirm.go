@@ -46,7 +46,8 @@ func (s *stationSite) confirm(r *http.Request) (view, error) {
 	q.filter = q.form.frameFilter()
 	action := r.PathValue("action")
 	allowed := map[string][]queue.State{
-		"retry": {queue.Waiting, queue.Rejected}, "drop": {queue.Waiting, queue.Rejected, queue.Held}, "assign": {queue.Held},
+		"retry": {queue.Waiting, queue.Rejected}, "drop": {queue.Waiting, queue.Rejected, queue.Held},
+		"assign": {queue.Held},
 	}[action]
 	switch {
 	case allowed == nil:
@@ -54,7 +55,8 @@ func (s *stationSite) confirm(r *http.Request) (view, error) {
 	case q.form.mistake != nil:
 		return view{}, q.form.mistake
 	case !s.loggedIn(r):
-		return loginView(http.StatusOK, "Log in first", "Anyone may look at this station. To act on it, you log in."), nil
+		return loginView(http.StatusOK, "Log in first", "Anyone may look at this station. To act on it, you log in."),
+			nil
 	case action == "retry" && len(q.form.values) == 1 && q.filter.Destination != "":
 		return s.askRetryAll(q.filter.Destination), nil
 	case len(q.filter.States) != 1 || !slices.Contains(allowed, q.filter.States[0]):
@@ -66,7 +68,8 @@ func (s *stationSite) confirm(r *http.Request) (view, error) {
 	}
 	switch {
 	case len(q.frames) == 0 && q.more:
-		return questionView("None found yet", para("", "None of the oldest frames fits. Set From, to look further on.")), nil
+		return questionView("None found yet", para("",
+			"None of the oldest frames fits. Set From, to look further on.")), nil
 	case len(q.frames) == 0:
 		return nothingToDo(), nil
 	case action == "assign":
@@ -90,14 +93,16 @@ func (s *stationSite) browseUpTo(filter queue.Filter, most int) (frames []queue.
 	for {
 		var page []queue.Record
 		page, place, err = s.station.Queue().Browse(filter, place, most-len(frames))
-		if frames = append(frames, page...); err != nil || place.ID == 0 || len(frames) == most || len(page) < fullPage {
+		if frames = append(frames, page...); err != nil || place.ID == 0 || len(frames) == most ||
+			len(page) < fullPage {
 			return frames, place.ID != 0, err
 		}
 	}
 }
 
 func nothingToDo() view {
-	return questionView("Nothing to do", para("", "No frame is in that state any more."), h.P(link("frames", "See the frames")))
+	return questionView("Nothing to do", para("", "No frame is in that state any more."),
+		h.P(link("frames", "See the frames")))
 }
 
 func questionView(title string, body ...g.Node) view {
@@ -165,7 +170,8 @@ func (s *stationSite) askRetryAll(name string) view {
 func (s *stationSite) askAssign(r *http.Request, q *question) view {
 	if q.form.text("rules") != "" {
 		return q.ask("Judge "+q.what()+" again?", "api/queue/assign", accent, "Judge "+q.number(),
-			para("", "Each that the config in use now gives a satellite is sent. If you have mended the config, reload it first."))
+			para("", "Each that the config in use now gives a satellite is sent. "+
+				"If you have mended the config, reload it first."))
 	}
 	if name := q.form.text("satellite"); name != "" {
 		satellite, err := s.station.Rules().Find(name)
@@ -182,10 +188,12 @@ func (s *stationSite) askAssign(r *http.Request, q *question) view {
 		q.form.filters(ownPath(r), "Next", q.form.keep(frameParameters...),
 			h.Label(span("muted", "Name or NORAD id"), h.Input(h.Name("satellite"), h.Value(q.form.text("satellite")),
 				h.List("known"), h.Required(), h.AutoComplete("off"))),
-			h.DataList(h.ID("known"), g.Map(s.station.Catalog().ConfiguredOrHeard(heard), func(known *catalog.Satellite) g.Node {
-				return h.Option(h.Value(known.Name))
-			}))),
-		h.P(text("Or, after a change of the config, "), link(changed(r, "rules", "1", "satellite", ""), "let its rules decide"), text(".")))
+			h.DataList(h.ID("known"), g.Map(s.station.Catalog().ConfiguredOrHeard(heard),
+				func(known *catalog.Satellite) g.Node {
+					return h.Option(h.Value(known.Name))
+				}))),
+		h.P(text("Or, after a change of the config, "),
+			link(changed(r, "rules", "1", "satellite", ""), "let its rules decide"), text(".")))
 	v.code = q.form.code()
 	return v
 }

@@ -23,7 +23,7 @@ func (s *stationSite) framePage(r *http.Request) (view, error) {
 		return view{}, err
 	}
 	if len(found) == 0 {
-		return view{}, missing(fmt.Sprintf("Frame %d is not stored. It may have been dropped, or be older than the history.", id))
+		return view{}, missing(fmt.Sprintf("Frame %d is not stored. It was dropped, or is too old.", id))
 	}
 	attempts, err := s.station.Queue().LastAttempts(id)
 	frame := &found[0]
@@ -45,8 +45,12 @@ func receptionFacts(record *queue.Record, now time.Time) g.Node {
 			choose(frame.Approximate, "approximate", ""), ago(record.Time, now))),
 		g.If(frame.Satellite != "", fact("Satellite", link(satelliteAddress(frame.NORAD), frame.Satellite))),
 		g.If(frame.Pass != 0, fact("Pass", link(passAddress(frame.Pass), "The pass that it was heard in"))),
-		fact(choose(frame.Replayed, "Replayed from", "Source"), text(fmt.Sprintf("%s, port %d", frame.Source, frame.Port))),
-		g.Iff(frame.Azimuth != nil, func() g.Node { return fact("Direction", text(capital(direction(*frame.Azimuth, *frame.Elevation)))) }),
+		fact(choose(frame.Replayed, "Replayed from", "Source"),
+			text(fmt.Sprintf("%s, port %d", frame.Source, frame.Port))),
+		g.Iff(frame.Azimuth != nil, func() g.Node {
+			return fact("Direction",
+				text(capital(direction(*frame.Azimuth, *frame.Elevation))))
+		}),
 		g.If(frame.Frequency != 0, fact("Frequency", details(megahertz(frame.Frequency, 6), frame.FrequencySource))),
 		g.If(frame.SNR != 0, fact("Signal", text(strength(frame.SNR)))),
 		g.If(frame.Warning != "", fact("Warning", text(frame.Warning))))
@@ -70,7 +74,8 @@ func fate(frame *queue.Record, attempts map[string]queue.Attempt) g.Node {
 		}
 		return fact(d.Destination,
 			h.P(stateBadge(d.State), text(" "),
-				details(choose(last.Time.IsZero(), "", when), choose(tried, count(d.Attempts, "attempt"), "not tried yet"))),
+				details(choose(last.Time.IsZero(), "", when),
+					choose(tried, count(d.Attempts, "attempt"), "not tried yet"))),
 			g.If(last.Words != "", h.Code(h.Class("block"), text(last.Words))))
 	}))
 }

@@ -37,7 +37,8 @@ func stateOptions() []option {
 
 func (f *form) frameFilter() queue.Filter {
 	filter := queue.Filter{
-		NORAD: f.norad(), Pass: f.number("pass", math.MaxInt64), Origin: f.text("source"), Destination: f.text("destination"),
+		NORAD: f.norad(), Pass: f.number("pass", math.MaxInt64), Origin: f.text("source"),
+		Destination: f.text("destination"),
 	}
 	filter.Since, filter.Until = f.span()
 	if id := f.number("id", math.MaxInt64); id != 0 {
@@ -99,7 +100,8 @@ func (s *stationSite) frameList(r *http.Request) (view, error) {
 		}
 		none := choose(len(f.values) == 0, s.noFramesYet(), empty("No frame fits", "Widen the filters."))
 		list = g.Group{
-			g.Iff(len(filter.States) == 1 && len(frames) > 0, func() g.Node { return frameActions(filter.States[0], parameters...) }),
+			g.Iff(len(filter.States) == 1 && len(frames) > 0,
+				func() g.Node { return frameActions(filter.States[0], parameters...) }),
 			s.frameRows(frames, now, choose(next.ID == 0, none, nil)),
 			g.If(next.ID != 0 && len(frames) < perPage,
 				para("muted pad", "Searched back to "+dateAndTime(next.Time)+". “Older” goes on from there.")),
@@ -140,9 +142,10 @@ func (s *stationSite) satelliteOptions() (options []option, err error) {
 
 func (s *stationSite) noFramesYet() g.Node {
 	if slices.ContainsFunc(s.report().Sources, func(source status.Source) bool { return source.Connected }) {
-		return empty("No frames yet", "The source is connected. Frames appear here as it decodes them, so wait for a pass.")
+		return empty("No frames yet", "A source is connected. Frames appear as it decodes them, so wait for a pass.")
 	}
-	return empty("No frames yet", `No source is connected. Start the modem or plug it in; "sidsd check" says what is wrong.`)
+	return empty("No frames yet",
+		`No source is connected. Start the modem or plug it in; "sidsd check" says what is wrong.`)
 }
 
 // senderOf names whose a frame is.

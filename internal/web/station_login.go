@@ -21,7 +21,8 @@ const cookieLife = 400 * day
 // LoginURL returns the link that uses a token, on the page at an address.
 func LoginURL(base, token string) string {
 	// A proxy need not say that the browser speaks TLS, but the link knows.
-	return at(strings.TrimSuffix(base, "/")+"/login", "token", token, "tls", choose(strings.HasPrefix(base, "https:"), "1", ""))
+	return at(strings.TrimSuffix(base, "/")+"/login", "token", token, "tls",
+		choose(strings.HasPrefix(base, "https:"), "1", ""))
 }
 
 // cookieName differs between stations, since a browser shares cookies among the ports of one host, as of SSH tunnels.
@@ -34,8 +35,9 @@ func (s *stationSite) cookieName() string {
 // setCookie names no path, so the browser takes the site's root, whatever a proxy has put before it.
 func (s *stationSite) setCookie(w http.ResponseWriter, r *http.Request, secret string, life time.Duration) {
 	http.SetCookie(w, &http.Cookie{
-		Name: s.cookieName(), Value: secret, MaxAge: int(life / time.Second), HttpOnly: true, SameSite: http.SameSiteLaxMode,
-		Secure: r.URL.Query().Has("tls") || r.Header.Get("X-Forwarded-Proto") == "https",
+		Name: s.cookieName(), Value: secret, MaxAge: int(life / time.Second), HttpOnly: true,
+		SameSite: http.SameSiteLaxMode,
+		Secure:   r.URL.Query().Has("tls") || r.Header.Get("X-Forwarded-Proto") == "https",
 	})
 }
 
@@ -75,12 +77,13 @@ func (s *stationSite) logIn(w http.ResponseWriter, r *http.Request) {
 }
 
 func loginView(code int, title, why string) view {
-	return view{title: title, code: code, still: true, body: g.Group{heading(title), h.Section(h.Class("card"), div("pad",
-		para("", why+" There is no password. On the station's computer, run:"),
-		h.Pre(text("sudo sidsd page")),
-		para("", "It prints a link. Open that in this browser, which then stays logged in."),
-		h.P(h.Class("muted"), advice(`Behind a proxy or a tunnel, give it this page's address: "sidsd page --url ADDRESS".`)),
-	))}}
+	return view{title: title, code: code, still: true,
+		body: g.Group{heading(title), h.Section(h.Class("card"), div("pad",
+			para("", why+" There is no password. On the station's computer, run:"),
+			h.Pre(text("sudo sidsd page")),
+			para("", "It prints a link. Open that in this browser, which then stays logged in."),
+			h.P(h.Class("muted"), advice(`Behind a proxy, give it this page's address: "sidsd page --url ADDRESS".`)),
+		))}}
 }
 
 func (s *stationSite) logOut(w http.ResponseWriter, r *http.Request) {
@@ -101,7 +104,8 @@ func (s *stationSite) onlyLoggedIn(next http.Handler) http.Handler {
 	}
 	sameSite := http.NewCrossOriginProtection()
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		const foreign = "the request came from another site, or through a proxy that has no TLS and changes the Host header"
+		const foreign = "the request came from another site, " +
+			"or through a proxy that has no TLS and changes the Host header"
 		switch {
 		case sameSite.Check(r) != nil:
 			refuse(w, r, errorView(http.StatusForbidden, "Nothing was done", capital(foreign)+"."), foreign)

@@ -41,7 +41,8 @@ func TestNoActionHappensWithoutALoginOrFromAnotherSite(t *testing.T) {
 			"another site, over plain HTTP": {"Cookie", cookie, "Origin", "http://other.example"},
 			"a site that hides its name":    {"Cookie", cookie, "Origin", "null"},
 		} {
-			program, page := s.ask("POST", target, action.json, header...), s.ask("POST", target, action.form, append(header, asPage...)...)
+			program, page := s.ask("POST", target, action.json, header...),
+				s.ask("POST", target, action.form, append(header, asPage...)...)
 			if program.Code != 403 || page.Code != 403 || !strings.Contains(page.Body.String(), "Nothing was done") {
 				t.Errorf("%s with %s: %d and %d", action.route, why, program.Code, page.Code)
 			}
@@ -62,10 +63,12 @@ func TestALinkWorksOnceAndNotForLong(t *testing.T) {
 		return s.ask(method, link, "", header...).Header().Get("Set-Cookie") != ""
 	}
 	link := s.link()
-	if works("HEAD", link) || works("GET", link, "Sec-Fetch-Dest", "image") || !works("GET", link) || works("GET", link) {
+	if works("HEAD", link) || works("GET", link, "Sec-Fetch-Dest", "image") || !works("GET", link) ||
+		works("GET", link) {
 		t.Error("a link must work for the first browser that opens it, and no other")
 	}
-	w := s.ask("GET", strings.TrimPrefix(LoginURL("https://localhost", strings.Split(s.link(), "=")[1]), "https://"), "")
+	w := s.ask("GET", strings.TrimPrefix(LoginURL("https://localhost", strings.Split(s.link(), "=")[1]), "https://"),
+		"")
 	checkTexts(t, "login", w.Header().Get("Set-Cookie"), []string{"HttpOnly", "SameSite=Lax", "Secure", "!Path"})
 
 	synctest.Test(t, func(t *testing.T) {
@@ -108,9 +111,11 @@ func TestAQuestionNamesExactlyTheFramesThatGo(t *testing.T) {
 	checkTexts(t, "confirm", page, []string{"Drop 2,000 held frames?", "there may be more", "!data-live"})
 	post("state=held") // It names no frame.
 	// One is released while the person thinks, and is then not what was asked about.
-	_, err := s.site.control().Assign(t.Context(), control.AssignRequest{Selection: control.Selection{IDs: []int64{1}}, Satellite: "39446"})
+	_, err := s.site.control().Assign(t.Context(),
+		control.AssignRequest{Selection: control.Selection{IDs: []int64{1}}, Satellite: "39446"})
 	must(t, err)
-	post(url.Values{"state": {"held"}, "ids": {regexp.MustCompile(`name="ids" value="([^"]*)"`).FindStringSubmatch(page)[1]}}.Encode())
+	ids := regexp.MustCompile(`name="ids" value="([^"]*)"`).FindStringSubmatch(page)[1]
+	post(url.Values{"state": {"held"}, "ids": {ids}}.Encode())
 	if report := s.Status(); report.Held[queue.HoldUnidentified] != 5 || report.Destinations[0].Waiting != 4 {
 		t.Errorf("%v are held and %d wait", report.Held, report.Destinations[0].Waiting)
 	}

@@ -41,9 +41,11 @@ func (s *stationSite) nextPasses(report *status.Report, totals queue.Totals, now
 	if len(plan) > 0 {
 		slices.SortStableFunc(plan, func(a, b passes.Entry) int { return a.Start.Compare(b.Start.Time) })
 		for _, e := range plan {
-			note(passes.Past{Source: e.Source, NORAD: e.NORAD, Name: e.Name, Start: e.Start, End: e.End, MaxElevation: e.MaxElevation})
+			note(passes.Past{Source: e.Source, NORAD: e.NORAD, Name: e.Name, Start: e.Start, End: e.End,
+				MaxElevation: e.MaxElevation})
 		}
-		next.list = rows(plan[:min(len(plan), overviewRows)], func(e passes.Entry) row { return s.planRow(e, now) }, nil)
+		plan = plan[:min(len(plan), overviewRows)]
+		next.list = rows(plan, func(e passes.Entry) row { return s.planRow(e, now) }, nil)
 		return next
 	}
 	var ids []int
@@ -58,10 +60,12 @@ func (s *stationSite) nextPasses(report *status.Report, totals queue.Totals, now
 	predicted := s.station.Forecast().Next(c, satellites, now, overviewRows)
 	for _, p := range predicted {
 		for i := range c.Config.Sources {
-			if source := &c.Config.Sources[i]; source.Follow == nil && !p.LOS.IsZero() && p.Satellite.AudibleOn(source) {
+			source := &c.Config.Sources[i]
+			if source.Follow == nil && !p.LOS.IsZero() && p.Satellite.AudibleOn(source) {
 				note(passes.Past{
 					Source: source.Name, NORAD: p.Satellite.NORAD, Name: p.Satellite.Name,
-					Start: display.Time{Time: p.AOS}, End: display.Time{Time: p.LOS}, MaxElevation: float64(p.MaxElevation),
+					Start: display.Time{Time: p.AOS}, End: display.Time{Time: p.LOS},
+					MaxElevation: float64(p.MaxElevation),
 				})
 			}
 		}
@@ -75,7 +79,8 @@ func (s *stationSite) nextPasses(report *status.Report, totals queue.Totals, now
 func (s *stationSite) planRow(e passes.Entry, now time.Time) row {
 	return row{
 		address: satelliteAddress(e.NORAD), name: e.Name,
-		aside: choose(e.Start.After(now), text("in "+display.Span(e.Start.Sub(now))), badge(accent, "until "+hourAndMinute(e.End.Time))),
+		aside: choose(e.Start.After(now), text("in "+display.Span(e.Start.Sub(now))),
+			badge(accent, "until "+hourAndMinute(e.End.Time))),
 		below: details(hourAndMinute(e.Start.Time)+"–"+hourAndMinute(e.End.Time), "peak "+degrees(e.MaxElevation),
 			megahertz(e.Downlink, 3), strings.Trim(config.Signal{Mode: e.Mode, Baud: e.Baud}.Cell(), "-"),
 			choose(e.Steering == "plain", "", string(e.Steering)), s.sourceIfSeveral(e.Source)),
@@ -108,7 +113,9 @@ func choosePass(report *status.Report, stored []passes.Pass, now time.Time) (bes
 }
 
 // currentCard shows what is followed now, and the pass that matters most.
-func (s *stationSite) currentCard(r *http.Request, report *status.Report, stored []passes.Pass, now time.Time) (g.Node, error) {
+func (s *stationSite) currentCard(
+	r *http.Request, report *status.Report, stored []passes.Pass, now time.Time,
+) (g.Node, error) {
 	following := g.Map(report.Sources, func(source status.Source) g.Node {
 		return g.Iff(source.Follow != nil, func() g.Node { return s.following(r, &source, now) })
 	})
@@ -143,7 +150,8 @@ func (s *stationSite) following(r *http.Request, source *status.Source, now time
 	}
 	return div("following",
 		div("doing", h.P(badge(t, state), text(" "), h.Strong(text(dotted(s.sourceIfSeveral(source.Name), doing)))),
-			choose(state == "Paused", s.actionButton(r, "api/follow/resume", "Resume"), s.actionButton(r, "api/follow/pause", "Pause"))),
+			choose(state == "Paused", s.actionButton(r, "api/follow/resume", "Resume"),
+				s.actionButton(r, "api/follow/pause", "Pause"))),
 		instruments(f))
 }
 
@@ -159,12 +167,14 @@ func instruments(f *status.Follow) g.Node {
 			off = badge(choose(hertz > 1000, warn, good), digits(hertz)+" Hz off")
 		}
 		entries = append(entries, fact("Rig",
-			details(megahertz(rig.Frequency, 5), choose(rig.Wanted != 0, "should be "+megahertz(rig.Wanted, 5), "")), off))
+			details(megahertz(rig.Frequency, 5), choose(rig.Wanted != 0, "should be "+megahertz(rig.Wanted, 5), "")),
+			off))
 	}
 	if a := f.Antenna; a != nil {
-		entries = append(entries, fact("Antenna", details(direction(a.Azimuth, a.Elevation)), g.Iff(a.Error != nil, func() g.Node {
-			return badge(choose(*a.Error > 10, warn, good), fmt.Sprintf("%.1f° off", *a.Error))
-		})))
+		entries = append(entries, fact("Antenna", details(direction(a.Azimuth, a.Elevation)),
+			g.Iff(a.Error != nil, func() g.Node {
+				return badge(choose(*a.Error > 10, warn, good), fmt.Sprintf("%.1f° off", *a.Error))
+			})))
 	}
 	if !f.CommandSince.IsZero() || f.CommandError != "" {
 		entries = append(entries, fact("Command",

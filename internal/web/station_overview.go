@@ -38,7 +38,9 @@ func (s *stationSite) overview(r *http.Request) (view, error) {
 	return view{title: "Overview", body: g.Group{
 		h.H1(h.Class("unseen"), text("Overview")),
 		s.problems(r, report, now),
-		g.Iff(failure != nil, func() g.Node { return notice("failure", bad, text("The frames cannot be read: "+failure.Error())) }),
+		g.Iff(failure != nil, func() g.Node {
+			return notice("failure", bad, text("The frames cannot be read: "+failure.Error()))
+		}),
 		s.dayCard(stored, next, totals, now),
 		div("columns", current, card("next", "Next passes", nil, next.list)),
 		g.Map(report.Sources, s.spectrumCard),
@@ -129,7 +131,8 @@ func newsOf(news []experience.News, now time.Time) g.Node {
 	var items g.Group
 	for _, item := range slices.Backward(news) {
 		if now.Sub(item.Time.Time) < day && len(items) < most {
-			items = append(items, h.Li(link(satelliteAddress(item.NORAD), item.Text), text(" "), details(ago(item.Time.Time, now))))
+			items = append(items, h.Li(link(satelliteAddress(item.NORAD), item.Text), text(" "),
+				details(ago(item.Time.Time, now))))
 		}
 	}
 	return g.If(len(items) > 0, h.Ul(h.Class("foot news"), items))
@@ -145,12 +148,13 @@ func (s *stationSite) hearingCard(totals queue.Totals) g.Node {
 			h.FigCaption(text(dotted(s.sourceIfSeveral(m.Source),
 				"The greener, the more of the listening there brought frames. Grey brought none."))),
 			g.If(follows && m.Suggestion() != "", div("suggestion",
-				para("", "Part of the sky seems hidden. To leave it out of the plan, put this under the source's follow:"),
+				para("", "Some sky seems hidden. To plan around it, put this under the source's follow:"),
 				h.Pre(text(m.Suggestion())))))
 	})
 	if len(body) == 0 {
-		body = g.Group{h.Figure(h.Class("hearing"), drawFrameCounts(totals.Sky), h.FigCaption(text(choose(len(totals.Sky) > 0,
-			"The greener, the more frames came from there.", "No frame has a direction yet. That takes elements or a rotator."))))}
+		caption := choose(len(totals.Sky) > 0, "The greener, the more frames came from there.",
+			"No frame has a direction yet. That takes elements or a rotator.")
+		body = g.Group{h.Figure(h.Class("hearing"), drawFrameCounts(totals.Sky), h.FigCaption(text(caption)))}
 	}
 	return card("hearing", "Where it hears", nil, body)
 }

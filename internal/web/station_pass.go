@@ -80,7 +80,8 @@ func (s *stationSite) passPage(r *http.Request) (view, error) {
 			card("track", "Track", nil, newCourse(pass, frames, now).draw()),
 			card("facts", "Pass", nil, passFacts(pass, p))),
 		s.signalCard(pass, frames),
-		g.If(len(latest) > 0, card("frames", "Frames", link(at("frames", "pass", idText(id)), "All "+count(p.Frames, "frame")),
+		g.If(len(latest) > 0, card("frames", "Frames",
+			link(at("frames", "pass", idText(id)), "All "+count(p.Frames, "frame")),
 			s.frameRows(latest, now, nil))),
 	}}, errors.Join(err, latestErr)
 }
@@ -89,13 +90,18 @@ func passFacts(pass *passes.Pass, p passes.Past) g.Node {
 	return facts(
 		fact("Satellite", link(satelliteAddress(p.NORAD), p.Name)),
 		fact("Outcome", text(capital(string(p.Outcome)))),
-		fact("Time", details(hourAndMinute(pass.Start)+"–"+hourAndMinute(pass.End)+" UTC", display.Span(pass.End.Sub(pass.Start)))),
+		fact("Time", details(hourAndMinute(pass.Start)+"–"+hourAndMinute(pass.End)+" UTC",
+			display.Span(pass.End.Sub(pass.Start)))),
 		fact("Peak", text(degrees(p.MaxElevation))),
 		fact("Source", details(p.Source, choose(pass.Followed, "followed", ""))),
-		g.If(pass.Downlink != 0, fact("Downlink", details(megahertz(pass.Downlink, 4), strings.Trim(pass.Signal.Cell(), "-")))),
+		g.If(pass.Downlink != 0, fact("Downlink",
+			details(megahertz(pass.Downlink, 4), strings.Trim(pass.Signal.Cell(), "-")))),
 		fact("Frames", text(digits(p.Frames))),
 		g.Iff(p.SNR != nil, func() g.Node { return fact("Best signal", text(strength(*p.SNR))) }),
-		g.Iff(p.Offset != nil, func() g.Node { return fact("Offset", text(fmt.Sprintf("%+d Hz from the prediction", *p.Offset))) }))
+		g.Iff(p.Offset != nil, func() g.Node {
+			return fact("Offset",
+				text(fmt.Sprintf("%+d Hz from the prediction", *p.Offset)))
+		}))
 }
 
 func (s *stationSite) waterfallPath(pass int64) string {
@@ -109,15 +115,17 @@ func (s *stationSite) signalCard(pass *passes.Pass, frames []queue.Record) g.Nod
 	for i := range frames {
 		if snr := intake.Stored(&frames[i]).SNR; snr != 0 {
 			snr = math.Round(snr*10) / 10
-			signal.Points = append(signal.Points, history.Point{Time: display.Time{Time: frames[i].Time}, Value: snr, Min: snr, Max: snr})
+			signal.Points = append(signal.Points,
+				history.Point{Time: display.Time{Time: frames[i].Time}, Value: snr, Min: snr, Max: snr})
 		}
 	}
 	var parts g.Group
 	if _, err := os.Stat(s.waterfallPath(pass.ID)); err == nil {
 		parts = append(parts, card("waterfall", "Waterfall", span("muted", "48 kHz wide, with Doppler taken out"),
 			h.Figure(h.Class("hearing"),
-				h.Img(h.Class("waterfall"), h.Src(passAddress(pass.ID)+"/waterfall.png"), h.Alt("The waterfall of this pass")),
-				h.FigCaption(text("Time runs down from "+hourAndMinute(pass.Start)+". The middle is the predicted frequency.")))))
+				drawWaterfall(passAddress(pass.ID)+"/waterfall.png"),
+				h.FigCaption(text("Time runs down from "+hourAndMinute(pass.Start)+
+					". The middle is the predicted frequency.")))))
 	}
 	if len(signal.Points) > 0 {
 		parts = append(parts, card("signal", "Signal", nil,

@@ -47,16 +47,20 @@ func (s *stationSite) passRows(list []passes.Past, now time.Time, none g.Node) g
 	return rows(list, func(p passes.Past) row {
 		return row{
 			id: "pass-" + idText(p.ID), address: passAddress(p.ID), name: p.Name, aside: outcomeBadge(p),
-			below: details(stretch(p.Start.Time, p.End.Time, now), "peak "+degrees(p.MaxElevation), s.sourceIfSeveral(p.Source)),
-			note:  g.If(p.Outcome == passes.Missed || p.Outcome == passes.Undecoded, span("note", capital(p.Advice))),
+			below: details(stretch(p.Start.Time, p.End.Time, now), "peak "+degrees(p.MaxElevation),
+				s.sourceIfSeveral(p.Source)),
+			note: g.If(p.Outcome == passes.Missed || p.Outcome == passes.Undecoded, span("note", capital(p.Advice))),
 		}
 	}, none)
 }
 
 // pastPasses returns up to n, the latest first, that come before a bookmark, and the bookmark to go on from.
-func (s *stationSite) pastPasses(query passes.Query, before queue.Bookmark, n int) (list []passes.Past, next queue.Bookmark, err error) {
+func (s *stationSite) pastPasses(
+	query passes.Query, before queue.Bookmark, n int,
+) (list []passes.Past, next queue.Bookmark, err error) {
 	query.NewestFirst = true
-	if after := before.Time.Add(time.Millisecond); before.ID != 0 && (query.Until.IsZero() || after.Before(query.Until)) {
+	if after := before.Time.Add(time.Millisecond); before.ID != 0 &&
+		(query.Until.IsZero() || after.Before(query.Until)) {
 		query.Until = after
 	}
 	for pass, err := range query.In(s.station.Queue()) {

@@ -52,20 +52,24 @@ func (s *stationSite) satelliteList(r *http.Request) (view, error) {
 		return !strings.Contains(strings.ToLower(t.Name), search) && !strings.HasPrefix(idText(t.NORAD), search)
 	})
 	none := choose(search == "", empty("No satellite yet", "Each one that is heard is listed here."),
-		empty("None has that name", `Only those that were heard or are in the config are listed; "sidsd satellites" has all.`))
+		empty("None has that name",
+			`Only those that were heard or are in the config are listed; "sidsd satellites" has all.`))
 	list := rows(all[min(len(all), (page-1)*perPage):min(len(all), page*perPage)], func(t queue.SatelliteTotal) row {
 		next := ""
 		for _, p := range s.nextOf(t.NORAD, now, 1) {
 			next = choose(p.AOS.After(now), "rises in "+display.Span(p.AOS.Sub(now)), "up now")
 		}
 		return row{
-			id: "satellite-" + idText(t.NORAD), address: satelliteAddress(t.NORAD), name: t.Name, aside: text(count(t.Frames, "frame")),
-			below: details(idText(t.NORAD), choose(t.Frames > 0, "heard "+ago(t.Last, now), ""), next), note: meter(t.Frames, most),
+			id: "satellite-" + idText(t.NORAD), address: satelliteAddress(t.NORAD), name: t.Name,
+			aside: text(count(t.Frames, "frame")),
+			below: details(idText(t.NORAD), choose(t.Frames > 0, "heard "+ago(t.Last, now), ""), next),
+			note:  meter(t.Frames, most),
 		}
 	}, none)
 	return view{title: "Satellites", code: f.code(), body: g.Group{
 		heading("Satellites", span("muted", count(len(all), "satellite"))),
-		h.Section(h.Class("card"), h.ID("satellites"), f.filters("satellites", "Search", f.input("Name or NORAD id", "q", "")),
+		h.Section(h.Class("card"), h.ID("satellites"),
+			f.filters("satellites", "Search", f.input("Name or NORAD id", "q", "")),
 			list, numberedPager(r, page, len(all))),
 	}}, err
 }
@@ -99,11 +103,13 @@ func (s *stationSite) satellitePage(r *http.Request) (view, error) {
 			figure(digits(total.Frames), "frames stored"),
 			figure(choose(total.Frames > 0, ago(total.Last, now), "Never"), "last heard"),
 			g.Map(next[:min(len(next), 1)], func(p passes.Prediction) g.Node {
-				return figure(choose(p.AOS.After(now), "in "+display.Span(p.AOS.Sub(now)), "Now"), "next pass, peak "+degrees(p.MaxElevation))
+				return figure(choose(p.AOS.After(now), "in "+display.Span(p.AOS.Sub(now)), "Now"),
+					"next pass, peak "+degrees(p.MaxElevation))
 			}))),
 		g.If(total.Frames > 0, telemetry),
 		div("columns even",
-			card("passes", "Last passes", link(at("passes", "norad", idText(id)), "All passes"), s.passRows(past, now, noPassYet())),
+			card("passes", "Last passes", link(at("passes", "norad", idText(id)), "All passes"),
+				s.passRows(past, now, noPassYet())),
 			card("next", "Next passes", nil, nextRows(next, now,
 				empty("None within a day", "It does not rise here in that time, or has no usable elements.")))),
 		card("frames", "Last frames", link(at("frames", "norad", idText(id)), "All frames"),

@@ -30,7 +30,8 @@ func Serve(ctx context.Context, address string, station Station, log *zap.Logger
 		}
 		if !complained {
 			complained = true
-			log.Warn(fmt.Sprintf("no status page for now: %v; %s. Frames are forwarded all the same", neterror.Plain(err), remedy(err)))
+			log.Warn(fmt.Sprintf("no status page for now: %v; %s. Frames are forwarded all the same",
+				neterror.Plain(err), remedy(err)))
 		}
 		select {
 		case <-time.After(retryListen):

@@ -56,7 +56,8 @@ func drawSpectrum(sdr *status.SDR, levels []float32) g.Node {
 	chart := grid{plot.ValueScale(middle-width/2, middle+width/2, 8),
 		plot.ValueScale(floor-5, max(floor+leastRange, float64(finite[len(finite)-1])), 4), 150}
 	chart.x.Low, chart.x.High = middle-width/2, middle+width/2
-	chart.x.Ticks = slices.DeleteFunc(chart.x.Ticks, func(t plot.Tick) bool { return t.Value < chart.x.Low || t.Value > chart.x.High })
+	chart.x.Ticks = slices.DeleteFunc(chart.x.Ticks,
+		func(t plot.Tick) bool { return t.Value < chart.x.Low || t.Value > chart.x.High })
 
 	var line outline
 	line.to(0, chart.height, true)
@@ -70,11 +71,14 @@ func drawSpectrum(sdr *status.SDR, levels []float32) g.Node {
 	var channels g.Group
 	for i, c := range sdr.Channels {
 		share := chart.x.Share(float64(c.Frequency) / 1e6)
+		inwards := choose(share < .25, " right", choose(share > .75, " left", ""))
 		channels = append(channels,
-			shape("rect", "channel", "x", percent(share-channelWidth/width/2), "width", percent(channelWidth/width), "height", chart.height),
-			label("cardinal halo small", percent(max(.15, min(share, .85))), 11+14*(i%4), c.Name))
+			shape("rect", "channel", "x", percent(share-channelWidth/width/2), "width", percent(channelWidth/width),
+				"height", chart.height),
+			label("cardinal halo small"+inwards, percent(share), 11+14*(i%4), c.Name))
 	}
 	return h.Figure(h.Class("wide"), div("plot",
-		chart.draw("The spectrum around "+megahertz(sdr.Frequency, 3), stretched(chart.height, line.path("spectrum")), channels)),
+		chart.draw("The spectrum around "+megahertz(sdr.Frequency, 3), stretched(chart.height, line.path("spectrum")),
+			channels)),
 		h.FigCaption(h.Class("legend"), text("dB over MHz. Each green band is a satellite's channel.")))
 }

@@ -25,7 +25,8 @@ func (s *stationSite) problems(r *http.Request, report *status.Report, now time.
 			h.Ul(g.Map(report.ProblemDetails, func(p status.Problem) g.Node {
 				return h.Li(
 					h.Div(h.P(h.Strong(text(capital(p.Text))), text(" "),
-						g.If(now.Sub(p.Since.Time) > time.Minute && !p.Since.IsZero(), details("for "+display.Span(now.Sub(p.Since.Time))))),
+						g.If(now.Sub(p.Since.Time) > time.Minute && !p.Since.IsZero(),
+							details("for "+display.Span(now.Sub(p.Since.Time))))),
 						h.P(advice(cmp.Or(pageActions[p.Code], capital(p.Action))))),
 					s.remedy(r, p))
 			})))),
@@ -47,16 +48,19 @@ const heldAction = "Each frame says why. Give them a satellite, or drop them. " 
 
 func (s *stationSite) remedy(r *http.Request, p status.Problem) g.Node {
 	see := func(state string) g.Node {
-		return button(at("frames", "state", state, "destination", choose(strings.HasPrefix(p.Code, "held_"), "", p.Subject)), "See the frames")
+		destination := choose(strings.HasPrefix(p.Code, "held_"), "", p.Subject)
+		return button(at("frames", "state", state, "destination", destination), "See the frames")
 	}
-	retry, reload := button(at("confirm/retry", "destination", p.Subject), "Retry…"), s.actionButton(r, "api/reload", "Reload the config")
+	retry := button(at("confirm/retry", "destination", p.Subject), "Retry…")
+	reload := s.actionButton(r, "api/reload", "Reload the config")
 	switch p.Code {
 	case "held_implausible", "held_ambiguous", "held_directory":
 		return div("actions", see(strings.TrimPrefix(p.Code, "held_")))
 	case "held_for_clock", "held_for_time", "held_from_boot":
 		return div("actions", see(string(queue.HoldClock)))
 	case "passes_missed":
-		return div("actions", button(at("passes", "outcome", string(passes.Missed), "source", p.Subject), "See the passes"))
+		return div("actions", button(at("passes", "outcome", string(passes.Missed), "source", p.Subject),
+			"See the passes"))
 	case "frames_rejected":
 		return div("actions", see(string(queue.Rejected)), retry)
 	case "frames_failing", "destination_removed":
@@ -117,6 +121,16 @@ func lastFrameTile(report *status.Report, totals queue.Totals, now time.Time) g.
 		details(last.Name, moment(last.Last, now)), heldLink)
 }
 
+// Any other state is a bad one.
+var (
+	destinationTones = map[forward.State]tone{
+		forward.StateIdle: quiet, forward.StateDelivering: good, forward.StateUnavailable: warn,
+	}
+	reporterHeadlines = map[forward.State]string{
+		forward.StateIdle: "Nothing sent yet", status.Unconfirmed: "Sent, unconfirmed",
+	}
+)
+
 var destinationFixes = map[forward.State]string{
 	forward.StateUnavailable:   "no frame is lost, and sidsd keeps trying. If it lasts, check the network and the url",
 	forward.StateMisconfigured: "check its url and its token",
@@ -126,32 +140,37 @@ var destinationFixes = map[forward.State]string{
 func destinationTile(d *status.Destination, now time.Time) g.Node {
 	name := "Destination · " + d.Name
 	if d.Reports != nil { // PSK Reporter acknowledges nothing, so it is never green.
-		headline := map[forward.State]string{forward.StateIdle: "Nothing sent yet", status.Unconfirmed: "Sent, unconfirmed"}[d.State]
+		headline := reporterHeadlines[d.State]
 		return tile(name, choose(headline == "", warn, quiet), cmp.Or(headline, "Cannot send"),
 			details(count(d.Reports.Sent, "report")+" sent", digits(d.Reports.Waiting)+" waiting",
 				choose(d.Reports.Dropped > 0, digits(d.Reports.Dropped)+" dropped", "")),
 			g.If(headline == "", trouble("", d.LastError, "check the network and the address")))
 	}
-	t := cmp.Or(map[forward.State]tone{forward.StateIdle: quiet, forward.StateDelivering: good, forward.StateUnavailable: warn}[d.State], bad)
+	t := cmp.Or(destinationTones[d.State], bad)
 	owed := d.Waiting+d.Rejected > 0
 	return tile(name, t, choose(d.State == forward.StateIdle && !owed, "Nothing to send", capital(string(d.State))),
 		details(digits(d.Waiting)+" waiting", choose(d.Rejected > 0, digits(d.Rejected)+" rejected", ""),
 			choose(d.Delivered > 0, digits(d.Delivered)+" sent since the start", ""),
 			choose(d.NextTry.After(now), "next try in "+display.Span(d.NextTry.Sub(now)), "")),
-		g.If(t == warn || t == bad, trouble("Its last answer: ", d.LastError, cmp.Or(destinationFixes[d.State], "the frames are kept"))),
-		g.If(t != good && owed && d.State != status.Removed, div("actions", button(at("confirm/retry", "destination", d.Name), "Retry…"))))
+		g.If(t == warn || t == bad, trouble("Its last answer: ", d.LastError,
+			cmp.Or(destinationFixes[d.State], "the frames are kept"))),
+		g.If(t != good && owed && d.State != status.Removed,
+			div("actions", button(at("confirm/retry", "destination", d.Name), "Retry…"))))
 }
 
 // stationTile has what seldom changes. Whatever is wrong with it is among the problems too.
 func (s *stationSite) stationTile(r *http.Request, report *status.Report, now time.Time) g.Node {
 	parts := []string{choose(report.Clock.Trusted, "clock trusted", "frames are held until it is synchronised")}
 	if d := report.Directory; d != nil {
-		parts = append(parts, count(d.Satellites, "satellite")+" listed", choose(d.Discover, "listening for "+digits(d.Identifiable), ""))
+		parts = append(parts, count(d.Satellites, "satellite")+" listed",
+			choose(d.Discover, "listening for "+digits(d.Identifiable), ""))
 	}
 	if k := report.KISSServer; k != nil {
-		parts = append(parts, choose(k.Error == "", count(k.Clients, "KISS client")+" on "+k.Address, "KISS server not listening"))
+		parts = append(parts, choose(k.Error == "", count(k.Clients, "KISS client")+" on "+k.Address,
+			"KISS server not listening"))
 	}
 	headline := "Up for " + display.Span(max(0, now.Sub(cmp.Or(report.Started.Time, now))))
-	return tile("Station", choose(report.Clock.Trusted, good, bad), choose(report.Clock.Trusted, headline, "Clock not trusted"),
+	return tile("Station", choose(report.Clock.Trusted, good, bad),
+		choose(report.Clock.Trusted, headline, "Clock not trusted"),
 		details(parts...), div("actions", s.actionButton(r, "api/reload", "Reload the config")))
 }

@@ -119,10 +119,12 @@ func (t *telemetryCard) Render(w io.Writer) error {
 		return card("telemetry", "Telemetry", nil, problem, empty("Nothing is decoded", t.whyNothing())).Render(w)
 	}
 	summary := details(count(len(l.Fields), "field"),
-		choose(l.Frames > l.Decoded, fmt.Sprintf("%d of the last %s gave none", l.Frames-l.Decoded, count(l.Frames, "frame")), ""))
+		choose(l.Frames > l.Decoded, fmt.Sprintf("%d of the last %s gave none", l.Frames-l.Decoded,
+			count(l.Frames, "frame")), ""))
 	return card("telemetry", "Telemetry", summary, problem, div("telemetry",
 		div("viewer", t.ranges(),
-			t.form.filters(ownPath(t.request)+"#telemetry", "Show", t.form.spanInputs(), t.form.keep("fields", "find", "name")),
+			t.form.filters(ownPath(t.request)+"#telemetry", "Show", t.form.spanInputs(),
+				t.form.keep("fields", "find", "name")),
 			t.charts()),
 		div("picker", t.picker()))).Render(w)
 }
@@ -140,7 +142,8 @@ func (t *telemetryCard) whyNothing() string {
 	case l.Decoder != "":
 		return "The definition “" + l.Decoder + "” finds no value in its last " + count(l.Frames, "frame") + "."
 	}
-	return "This satellite has no decoder. Any can be decoded by a Kaitai Struct file (.ksy); docs/telemetry.md shows how."
+	return "This satellite has no decoder. " +
+		"Any can be decoded by a Kaitai Struct file (.ksy); docs/telemetry.md shows how."
 }
 
 func (t *telemetryCard) ranges() g.Node {
@@ -148,7 +151,8 @@ func (t *telemetryCard) ranges() g.Node {
 	return h.Nav(h.Class("ranges"), h.Aria("label", "Range"),
 		g.Map([]string{"hour", "day", "week", "month", ""}, func(name string) g.Node {
 			return h.A(h.Href(t.with("range", name, "from", "", "to", "", "read", "")),
-				g.If(!custom && t.form.text("range") == name, h.Aria("current", "true")), text(cmp.Or(capital(name), "All")))
+				g.If(!custom && t.form.text("range") == name, h.Aria("current", "true")),
+				text(cmp.Or(capital(name), "All")))
 		}))
 }
 
@@ -163,11 +167,13 @@ func (t *telemetryCard) picker() g.Node {
 		h.Form(h.Class("filters"), h.Action(ownPath(t.request)+"#telemetry"), t.form.input("Field", "find", "Search"),
 			t.form.keep("fields", "range", "from", "to"), h.Button(text("Find"))),
 		h.Ul(h.Class("fields"), g.Map(found[:min(len(found), mostListed)], func(v history.Value) g.Node {
-			return h.Li(h.A(h.Href(t.toggled(v.Name)), g.If(slices.Contains(t.fields, v.Name), h.Aria("current", "true")),
+			return h.Li(h.A(h.Href(t.toggled(v.Name)),
+				g.If(slices.Contains(t.fields, v.Name), h.Aria("current", "true")),
 				h.Title(visible(v.Name)+", heard "+dateAndTime(v.Time.Time)),
 				span("", t.nameOf(v.Name, v.Label)), g.El("bdi", text(strings.TrimSpace(v.Text+" "+v.Unit)))))
 		})),
-		g.If(len(found) > mostListed, para("muted pad", count(len(found)-mostListed, "more field")+"; search to find them.")),
+		g.If(len(found) > mostListed, para("muted pad",
+			count(len(found)-mostListed, "more field")+"; search to find them.")),
 		g.If(len(found) == 0 && search != "", h.P(h.Class("muted pad"),
 			text("No recent frame has such a field. Set To for the fields of that time, or "),
 			link(t.toggled(search), "draw the field named “"+search+"”"), text("."))),
@@ -179,7 +185,10 @@ func (t *telemetryCard) nameOf(name, label string) string {
 	kind, _, _ := strings.Cut(name, ".")
 	fields := t.latest.Fields
 	if label != "" && len(fields) > 0 {
-		if other := func(v history.Value) bool { return !strings.HasPrefix(v.Name, kind+".") }; slices.ContainsFunc(fields, other) {
+		if other := func(v history.Value) bool {
+			return !strings.HasPrefix(v.Name,
+				kind+".")
+		}; slices.ContainsFunc(fields, other) {
 			return kind + ": " + label
 		}
 	}

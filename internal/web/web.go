@@ -99,7 +99,7 @@ func serveAsset(w http.ResponseWriter, r *http.Request) {
 func (f frontEnd) page(pattern string, build pageFunc) {
 	f.mux.HandleFunc("GET "+pattern, func(w http.ResponseWriter, r *http.Request) {
 		if strings.HasPrefix(r.URL.Path, "/api/") {
-			api.Reply(w, http.StatusNotFound, &api.Refusal{Message: "there is no such route to GET; see /api/openapi.json"})
+			api.Reply(w, http.StatusNotFound, &api.Refusal{Message: "no such route to GET; see /api/openapi.json"})
 			return
 		}
 		v, err := build(r)

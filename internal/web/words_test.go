@@ -47,7 +47,8 @@ func TestLinesStopAtGapsAndStraysAreLeftOut(t *testing.T) {
 		"two from long ago":  {seriesAt(-50*year, -6*year, 0, s, 2*s, 3*s, 4*s, 5*s), 3, 2},
 		"woken after a year": {seriesAt(-year, -year+s, -year+2*s, 0, s), 2, 0},
 	} {
-		if _, strays := bulkStart([]history.Series{c.series}); len(splitRuns(&c.series)) != c.runs || strays != c.strays {
+		if _, strays := bulkStart([]history.Series{c.series}); len(splitRuns(&c.series)) != c.runs ||
+			strays != c.strays {
 			t.Errorf("%s: %d runs and %d strays", name, len(splitRuns(&c.series)), strays)
 		}
 	}
@@ -58,7 +59,8 @@ func TestAnyNumbersCanBeDrawn(t *testing.T) {
 	for range 300 {
 		s := seriesAt(0, time.Duration(random.Int64N(int64(200*365*day))>>random.IntN(62)))
 		for i := range s.Points {
-			value := []float64{0, 1, -math.MaxFloat64, math.MaxFloat64, 5e-324, random.NormFloat64() * 1e18}[random.IntN(6)]
+			value := []float64{0, 1, -math.MaxFloat64, math.MaxFloat64, 5e-324,
+				random.NormFloat64() * 1e18}[random.IntN(6)]
 			s.Points[i].Value, s.Points[i].Min, s.Points[i].Max = value, value, value
 		}
 		drawn := fmt.Sprint(drawSeries("x", &s, plot.TimeScale(s.Points[0].Time.Time, s.Points[1].Time.Time, 7), true))

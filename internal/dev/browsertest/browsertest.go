@@ -43,10 +43,12 @@ func Open(t testing.TB, url string) *Page {
 	t.Helper()
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(testenv.Program(t, "chromium")), chromedp.DisableGPU, chromedp.WSURLReadTimeout(patience),
-		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("hide-scrollbars", true),
+		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("hide-scrollbars", true),
 		chromedp.IgnoreCertErrors, // of a test's own TLS proxy
 		// A name that ends in .test is this computer too, but to the browser it is as any other on a network.
-		chromedp.Flag("host-resolver-rules", "MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"))
+		chromedp.Flag("host-resolver-rules",
+			"MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"))
 	p := &Page{t: t}
 	ctx, cancel := context.WithTimeout(context.Background(), 5*patience)
 	t.Cleanup(cancel)
@@ -118,7 +120,8 @@ func (p *Page) Await(condition string) {
 			return
 		}
 		if time.Now().After(deadline) {
-			p.t.Fatalf("gave up waiting for %s (%v); the page says:\n%s", condition, err, p.Eval("document.body.innerText"))
+			p.t.Fatalf("gave up waiting for %s (%v); the page says:\n%s", condition, err,
+				p.Eval("document.body.innerText"))
 		}
 	}
 }

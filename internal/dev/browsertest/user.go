@@ -73,7 +73,8 @@ func (p *Page) spot(element string, share float64) (x, y float64) {
 	p.t.Helper()
 	p.Await(element)
 	_, err := fmt.Sscan(p.Eval(fmt.Sprintf(`{ const e = %s; e.scrollIntoView({block: "center"});
-		const box = e.getClientRects()[0]; (box.left + %v * box.width) + " " + (box.top + box.height / 2) }`, element, share)), &x, &y)
+		const box = e.getClientRects()[0];
+		(box.left + %v * box.width) + " " + (box.top + box.height / 2) }`, element, share)), &x, &y)
 	p.check(err)
 	return x, y
 }
