@@ -137,7 +137,8 @@ func (s *stillStation) record(changes ...func(*passes.Pass)) (ids []int64) {
 	recorder, err := passes.NewRecorder(s.queue)
 	must(s.t, err)
 	for _, change := range changes {
-		pass, err := passes.OfFrame(s.queue, s.catalog, &queue.Record{Origin: "tnc", Frame: forward.Frame{NORAD: 39446, Time: duringPass}})
+		pass, err := passes.OfFrame(s.queue, s.catalog,
+			&queue.Record{Origin: "tnc", Frame: forward.Frame{NORAD: 39446, Time: duringPass}})
 		must(s.t, err)
 		change(pass)
 		ids = append(ids, recorder.Begin(*pass, pass.Start))
@@ -170,7 +171,8 @@ func checkTexts(t testing.TB, address, page string, texts []string) {
 	t.Helper()
 	for _, text := range texts {
 		if text, absent := strings.CutPrefix(text, "!"); strings.Contains(page, text) == absent {
-			t.Errorf("/%s: having %q is %v in\n%s", address, text, absent, regexp.MustCompile(`<[^>]*>`).ReplaceAllString(page, " "))
+			t.Errorf("/%s: having %q is %v in\n%s", address, text, absent,
+				regexp.MustCompile(`<[^>]*>`).ReplaceAllString(page, " "))
 		}
 	}
 }
@@ -218,7 +220,8 @@ func TestRoutes(t *testing.T) {
 		{"GET", "127.0.0.1.example/metrics", 403, "localhost"},
 	} {
 		w := s.ask(c.method, c.url, "")
-		if body := w.Body.String(); w.Code != c.code || !strings.Contains(body, c.says) || strings.Contains(body, "hunter2") {
+		if body := w.Body.String(); w.Code != c.code || !strings.Contains(body, c.says) ||
+			strings.Contains(body, "hunter2") {
 			t.Errorf("%s %s: %d %s", c.method, c.url, w.Code, body)
 		}
 		if !strings.Contains(w.Header().Get("Content-Security-Policy"), "default-src 'none'") {
@@ -243,7 +246,8 @@ func TestEveryPageHasItsOwnTitle(t *testing.T) {
 	s.hear(2, duringPass, nil)
 	titles := map[string]bool{}
 	for _, address := range []string{
-		"", "passes", passAddress(id), "satellites", "satellites/39446", "frames", "frames?state=held", "frames?norad=39446",
+		"", "passes", passAddress(id), "satellites", "satellites/39446", "frames", "frames?state=held",
+		"frames?norad=39446",
 		"frames/1", "frames/2", "login", "none",
 	} {
 		title := regexp.MustCompile(`<title>.*?DL0TST</title>`).FindString(s.shows(address))
@@ -258,7 +262,8 @@ func TestLocalTrafficHidesNoSatellite(t *testing.T) {
 	s := newStation(t)
 	s.hear(1, duringPass.Add(-26*time.Hour), nil)
 	s.hear(200, duringPass.Add(-200*time.Second), localTraffic)
-	s.shows("", "2020-04-28 13:01:10", `<section class="tile quiet"><h2>Last satellite frame`, "1d 2h ago", "200 other frames held", "!DL1ABC")
+	s.shows("", "2020-04-28 13:01:10", `<section class="tile quiet"><h2>Last satellite frame`, "1d 2h ago",
+		"200 other frames held", "!DL1ABC")
 	s.shows("frames?state=labelled", "UWE-3: beacon", "!DL1ABC")
 }
 
@@ -266,12 +271,14 @@ func TestTheFollowedPassIsDrawn(t *testing.T) {
 	s := newStation(t)
 	ids := s.record(func(*passes.Pass) {}, func(p *passes.Pass) { p.NORAD, p.Name = 43880, "UWE-4" })
 	s.hear(700, duringPass.Add(-5*time.Minute), func(r *queue.Record) { r.Pass = ids[0] })
-	marks := regexp.MustCompile(`class="marks warn" d="([^"]*)"`).FindStringSubmatch(s.shows("", "Now passing: UWE-3", "700 frames"))
+	marks := regexp.MustCompile(`class="marks warn" d="([^"]*)"`).FindStringSubmatch(s.shows("", "Now passing: UWE-3",
+		"700 frames"))
 	if n := strings.Count(marks[1], "M"); n < mostMarks/2 || n > mostMarks {
 		t.Errorf("%d frames are drawn", n)
 	}
 	s.amend = func(r *status.Report) {
-		r.Sources[0].Follow = &status.Follow{State: passes.Following, Channels: []status.Channel{{Pass: ids[1], Confirmed: true}}}
+		r.Sources[0].Follow = &status.Follow{State: passes.Following,
+			Channels: []status.Channel{{Pass: ids[1], Confirmed: true}}}
 	}
 	s.shows("", "Now passing: UWE-4")
 	s.now = duringPass.Add(time.Hour)
@@ -317,7 +324,8 @@ func TestListsArePagedWithNothingTwiceOrLeftOut(t *testing.T) {
 	for i := range 120 {
 		changes = append(changes, func(p *passes.Pass) { // Seven start together.
 			back := time.Duration(1+i/7) * time.Hour
-			p.Source, p.Start, p.End, p.Outcome = fmt.Sprint(i), p.Start.Add(-back), p.End.Add(-back), passes.Outcomes[i%4]
+			p.Source, p.Start, p.End, p.Outcome = fmt.Sprint(i), p.Start.Add(-back), p.End.Add(-back),
+				passes.Outcomes[i%4]
 		})
 	}
 	s.record(changes...)
@@ -327,7 +335,8 @@ func TestListsArePagedWithNothingTwiceOrLeftOut(t *testing.T) {
 		})
 	}
 	for address, want := range map[string]int{
-		"passes": 120, "passes?outcome=missed": 30, "frames": 120, "frames?to=2020-04-28": 80, "frames?from=2020-04-28": 80,
+		"passes": 120, "passes?outcome=missed": 30, "frames": 120, "frames?to=2020-04-28": 80,
+		"frames?from=2020-04-28":               80,
 		"frames?from=2020-04-28&to=2020-04-28": 40, "frames?state=rejected": 0, "frames?source=other": 0,
 	} {
 		found := walk(t, s.shows, address, `id="(pass|frame)-\d+"`)
@@ -359,9 +368,10 @@ func TestAnSDRShowsItsSpectrumAndWaterfall(t *testing.T) {
 		p.Outcome, p.Account = passes.Undecoded, passes.Account{Listened: time.Hour, SNR: 47, Offset: -820}
 	})[0]
 	s.amend = func(r *status.Report) {
-		r.Sources[0].SDR = &status.SDR{Frequency: 437e6, Rate: 2_400_000, PPM: new(-3.25), Channels: []status.SDRChannel{
-			{NORAD: 39446, Name: "UWE-3", Modem: "direwolf", Frequency: 437_600_000, SNR: new(47.)},
-		}}
+		r.Sources[0].SDR = &status.SDR{Frequency: 437e6, Rate: 2_400_000, PPM: new(-3.25),
+			Channels: []status.SDRChannel{
+				{NORAD: 39446, Name: "UWE-3", Modem: "direwolf", Frequency: 437_600_000, SNR: new(47.)},
+			}}
 	}
 	s.shows("", "No samples are coming")
 	s.spectrum = slices.Repeat([]float32{-80}, 1024)
@@ -371,14 +381,15 @@ func TestAnSDRShowsItsSpectrumAndWaterfall(t *testing.T) {
 	s.shows(passAddress(id), "signal was seen", "-820 Hz", "!waterfall.png")
 	must(t, os.MkdirAll(filepath.Dir(s.site.waterfallPath(id)), 0o700))
 	must(t, os.WriteFile(s.site.waterfallPath(id), []byte("a picture"), 0o600))
-	s.shows(passAddress(id), `src="`+passAddress(id)+`/waterfall.png"`)
+	s.shows(passAddress(id), `href="`+passAddress(id)+`/waterfall.png"`)
 	s.shows(passAddress(id)+"/waterfall.png", "a picture")
 }
 
 func TestAFieldThatRecentFramesLackIsStillTheOneDrawn(t *testing.T) {
 	s := newStation(t)
 	s.hear(5, duringPass.Add(-day), nil)
-	s.hear(chartedFrames+2500, duringPass.Add(-3*time.Hour), func(r *queue.Record) { r.Data = packet.New("DP0UWG>CQ", "other") })
+	s.hear(chartedFrames+2500, duringPass.Add(-3*time.Hour),
+		func(r *queue.Record) { r.Data = packet.New("DP0UWG>CQ", "other") })
 	const address = "satellites/39446?fields=beacon.power_mw"
 	s.shows(address, "None of these frames has a number for it", "Earlier ones", "Read all", "!data-points")
 	s.shows(address+"&read=all", "307 mW", "!Battery A voltage", "!data-live")
@@ -391,16 +402,19 @@ func FuzzStationPages(f *testing.F) {
 	s.hear(3, duringPass, nil)
 	s.hear(3, duringPass.Add(time.Minute), localTraffic)
 	cookie := s.logIn()
-	pages := []string{"frames", "passes", "satellites", "satellites/39446", "confirm/drop", "confirm/assign", "api/passes"}
+	pages := []string{"frames", "passes", "satellites", "satellites/39446", "confirm/drop", "confirm/assign",
+		"api/passes"}
 	for i := range pages {
-		f.Add(uint8(i), "state=held&satellite=<x-y>&q=<x-y>&find=<x-y>&fields=<x-y>,batt_a_mv&page=1000000&before=1_1&from=1900-01-01&to=9999-12-31")
+		f.Add(uint8(i), "state=held&satellite=<x-y>&q=<x-y>&find=<x-y>&fields=<x-y>,batt_a_mv"+
+			"&page=1000000&before=1_1&from=1900-01-01&to=9999-12-31")
 	}
 	f.Fuzz(func(t *testing.T, page uint8, query string) {
 		w, r := httptest.NewRecorder(), httptest.NewRequest("GET", "http://localhost/"+pages[int(page)%len(pages)], nil)
 		r.URL.RawQuery = query
 		r.Header.Set("Cookie", cookie)
 		s.site.handler(true).ServeHTTP(w, r)
-		if w.Code != 200 && w.Code != 400 || strings.Contains(w.Body.String(), "<x-y") && !strings.Contains(r.URL.Path, "api") {
+		if w.Code != 200 && w.Code != 400 || strings.Contains(w.Body.String(), "<x-y") &&
+			!strings.Contains(r.URL.Path, "api") {
 			t.Errorf("%d %s", w.Code, w.Body)
 		}
 	})
