@@ -45,6 +45,7 @@ func (r *Report) findProblems() []Problem {
 		r.sourceProblems(&p, &r.Sources[i])
 		r.followingProblems(&p, &r.Sources[i])
 	}
+	r.sdrProblems(&p)
 	if r.KISSServer != nil && r.KISSServer.Error != "" {
 		p.add("kiss_server_down", "", "kiss_server: "+r.KISSServer.Error, "choose another kiss_server.listen")
 	}

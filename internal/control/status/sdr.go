@@ -6,7 +6,6 @@ import (
 
 	"github.com/sidsd/sidsd/internal/passes"
 	"github.com/sidsd/sidsd/internal/radio/modem"
-	"github.com/sidsd/sidsd/internal/sky/catalog"
 	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/track"
 )
@@ -33,7 +32,11 @@ type SDRChannel struct {
 }
 
 // sdrProblems are the channels that are lost now, and the satellites that can get none.
-func (r *Report) sdrProblems(p *problems, c *catalog.Catalog) {
+func (r *Report) sdrProblems(p *problems) {
+	c := r.catalog
+	if c == nil {
+		return
+	}
 	var modems *modem.Modems
 	for _, s := range r.Sources {
 		if source := c.Config.Source(s.Name); source == nil || source.SDR == nil {

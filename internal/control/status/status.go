@@ -51,6 +51,8 @@ type Report struct {
 	// ProblemDetails need a person, and Problems has each as one sentence.
 	ProblemDetails []Problem `json:"problem_details"`
 	Problems       []string  `json:"problems"`
+
+	catalog *catalog.Catalog // nil in a report that was read from JSON
 }
 
 // A Source is a TNC or an SDR. Its counts run from the daemon's start.
@@ -164,7 +166,7 @@ func New(c *catalog.Catalog, now clock.Stamp, synchronised, paused bool) *Report
 		Time: display.Time{Time: now.Wall}, Version: version.Number, Station: cfg.Station.Callsign,
 		Sources: []Source{}, Satellites: []Satellite{}, Destinations: []Destination{}, Held: map[queue.Hold]int{},
 		Clock:   Clock{Mode: cfg.Clock, Trusted: synchronised || cfg.Clock == config.ClockTrust, Boot: now.Boot},
-		Storage: Storage{Folder: cfg.StateDir},
+		Storage: Storage{Folder: cfg.StateDir}, catalog: c,
 	}
 	for _, source := range cfg.Sources {
 		r.Sources = append(r.Sources, Source{

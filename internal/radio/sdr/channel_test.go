@@ -81,7 +81,7 @@ func TestNoiseTheSpikeAndTheGroundAreNoSightingAndNoVote(t *testing.T) {
 	if n := len(r.channels[0].traces.all); n > 0 || r.channels[1].sighting() != nil || len(r.crystal.Votes) > 0 {
 		t.Errorf("%d traces in noise, sighting %+v, votes %+v", n, r.channels[1].sighting(), r.crystal.Votes)
 	}
-	if !r.channels[1].traces.groundNear(s.predicted(1, 5*time.Second)) {
+	if !r.channels[1].traces.groundNear(s.predicted(1, 5*time.Second), s.predicted(1, 5*time.Second)) {
 		t.Error("the station on the ground was not known for one")
 	}
 }

@@ -21,6 +21,7 @@ import (
 	"github.com/sidsd/sidsd/track"
 )
 
+var firstSeed = flag.Uint64("first-seed", 0, "the first crowded sky to try")
 var seeds = flag.Uint64("seeds", 6, "how many crowded skies to try")
 
 const crowdLength = 40 * time.Second
@@ -100,7 +101,7 @@ func (s *scene) greedyModem(r *receiver, ch *channel) func(modem.Chunk) {
 func TestNoLiveFrameGoesUnderAWrongSatelliteOrTwice(t *testing.T) {
 	testenv.Slow(t)
 	sent, due := 0, 0
-	for seed := range *seeds {
+	for seed := *firstSeed; seed < *firstSeed+*seeds; seed++ {
 		s := crowdedScene(t, seed)
 		var heard []*intake.Observation
 		settings := &config.SDR{Rate: int(s.air.Rate), Format: "cu8"}

@@ -24,7 +24,7 @@ type heard struct {
 // A signal is a blob, with the offset that its trace had then.
 type signal struct {
 	blob
-	offset float64
+	predicted, offset float64
 }
 
 func (ch *channel) remember(l *look) {
@@ -32,7 +32,7 @@ func (ch *channel) remember(l *look) {
 	for _, b := range l.blobs {
 		if b.trace != nil && math.Abs(b.frequency-l.predicted-ch.offset) < ch.traces.width/2+1.5*b.spread {
 			// A trace is smoother than one blob, but moves on with the looks that are held back.
-			h.signals, loudest = append(h.signals, signal{b, b.trace.offset}), max(loudest, b.strength)
+			h.signals, loudest = append(h.signals, signal{b, l.predicted, b.trace.offset}), max(loudest, b.strength)
 		}
 	}
 	h.signals = slices.DeleteFunc(h.signals, func(s signal) bool { return 10*s.strength < loudest })
@@ -82,7 +82,7 @@ func (r *reception) observe(over bool) intake.Observation {
 	ch := r.channel
 	o := intake.Observation{Data: r.data, Followed: ch.NORAD, FollowedOn: ch.Downlink}
 	offset, doubt := r.offset, ch.traces.width/2
-	vouched := ch.inReach(offset) && ch.near(offset) && (over || ch.own() != nil) && !ch.traces.groundNear(r.predicted+offset)
+	vouched := ch.inReach(offset) && ch.near(offset) && (over || ch.own() != nil) && !ch.traces.groundNear(r.predicted+offset, r.predicted)
 	if n := len(r.signals); n > 0 {
 		offset, doubt, vouched, o.SNR = r.signals[n-1].offset, 0, true, decibels(r.signals[n-1].strength)
 	}
@@ -107,13 +107,13 @@ func (r *reception) observe(over bool) intake.Observation {
 // vouches reports whether a signal is the satellite's, as far as this channel can tell. A pass
 // may end with too little of it for a proof; then it is enough that it was in the right place.
 func (ch *channel) vouches(s signal, over bool) bool {
-	if !ch.inReach(s.offset) || ch.traces.groundNear(s.frequency) {
+	if !ch.inReach(s.offset) || ch.traces.groundNear(s.frequency, s.predicted) {
 		return false
 	}
 	if over {
 		return s.trace.inSky || ch.near(s.offset) && !s.trace.suspect
 	}
-	return s.trace.inSky && !ch.traces.mayBeTwo(s.blob)
+	return s.trace.inSky && ch.traces.steady(s.trace)
 }
 
 // repeats reports whether two receptions are one: by two of a modem's decoders, or on two channels.

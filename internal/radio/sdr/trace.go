@@ -21,6 +21,7 @@ type trace struct {
 	offset, variance float64 // from the prediction, smoothed
 	spread, strength float64 // the usual one, and the greatest
 	roughness        float64 // the mean square of how far its blobs fall from that offset
+	last, flicker    float64 // the latest blob's strength, and the mean square of the decibels from one to the next
 	seen             time.Time
 	predicted        float64 // then
 
@@ -37,6 +38,7 @@ type trace struct {
 type traces struct {
 	width float64 // of the mode
 	all   []*trace
+	spots map[int][]spot // by their frequency, in steps of scatter
 }
 
 // scatter is how well one look gives a centre. Chance in the data limits that, more than noise does.
@@ -55,8 +57,8 @@ func (t *traces) add(b *blob, predicted float64, now time.Time) {
 			gate, miss = max(gate, 3.5*wander*math.Sqrt(now.Sub(r.seen).Seconds())), inSky
 		}
 		// A trace that has lasted is the likelier, so that strays beside it do not split it.
-		if miss/math.Sqrt(r.n) < nearest && miss < gate {
-			b.trace, nearest = r, miss/math.Sqrt(r.n)
+		if weighted := miss / min(r.n, 2); weighted < nearest && miss < gate {
+			b.trace, nearest = r, weighted
 		}
 	}
 	if b.trace == nil {
@@ -72,6 +74,7 @@ func (t *traces) add(b *blob, predicted float64, now time.Time) {
 	}
 	b.trace.smooth(b, predicted, now, t.scatter())
 	b.trace.weigh(predicted, offset, t.scatter())
+	t.note(b, predicted)
 }
 
 func (r *trace) smooth(b *blob, predicted float64, now time.Time, scatter float64) {
@@ -80,12 +83,13 @@ func (r *trace) smooth(b *blob, predicted float64, now time.Time, scatter float6
 	}
 	if miss := b.frequency - predicted - r.offset; r.n > 0 {
 		r.roughness += (miss*miss - r.roughness) / min(r.n, 100)
+		r.flicker += (math.Pow(decibels(b.strength/r.last), 2) - r.flicker) / min(r.n, 100)
 	}
 	gain := r.variance / (r.variance + scatter*scatter)
 	r.offset, r.variance = r.offset+gain*(b.frequency-predicted-r.offset), gain*scatter*scatter
 	r.spread, r.strength = r.spread+(b.spread-r.spread)/min(r.n+1, 20), max(r.strength, b.strength)
 	r.meanFrequency += (b.frequency - r.meanFrequency) / min(r.n+1, 20)
-	r.seen, r.predicted = now, predicted
+	r.seen, r.predicted, r.last = now, predicted, b.strength
 }
 
 // weigh fits the line, whose slope is 0 for the satellite and −1 for the ground.
@@ -99,24 +103,9 @@ func (r *trace) weigh(predicted, offset, scatter float64) {
 	slope := xy / xx
 	variance := max(scatter*scatter, (yy-slope*xy)/max(r.n-2, 1)) / xx // of the slope
 	// The looks at one burst share some of their error, so the shift must be clear as well.
-	odds, doubt, shifted := (slope+0.5)/variance, math.Sqrt(variance), math.Abs(x) > 2*scatter
+	odds, doubt, shifted := (slope+0.5)/variance, math.Sqrt(variance), r.n >= 6 && math.Abs(x) > 2.5*max(scatter, math.Sqrt(r.roughness))
 	// Old elements tilt the line a little. Two transmitters in one trace tilt it more.
 	r.suspect = odds < -1 || slope < -0.15-1.5*doubt
-	r.inSky = (r.inSky || shifted && odds > proof) && !r.suspect && slope < 0.5+3*doubt
+	r.inSky = (r.inSky || shifted && odds > proof && slope > -0.3) && !r.suspect && slope < 0.5+3*doubt
 	r.onGround = (r.onGround || shifted && odds < -proof) && odds < 0 && slope > -1.5-3*doubt
-}
-
-// mayBeTwo reports whether a blob's trace may have taken in another transmitter's, which came so near
-// that it would jump about, or has since moved off as a trace of its own.
-func (t *traces) mayBeTwo(b blob) bool {
-	return b.trace.roughness > 4*t.scatter()*t.scatter() || slices.ContainsFunc(t.all, func(r *trace) bool {
-		return !r.inSky && r.n >= 3 && math.Abs(b.frequency-r.meanFrequency) < 0.08*t.width
-	})
-}
-
-// groundNear reports whether a station on the ground is so near a frequency that a signal there may be its.
-func (t *traces) groundNear(frequency float64) bool {
-	return slices.ContainsFunc(t.all, func(r *trace) bool {
-		return r.onGround && math.Abs(frequency-r.meanFrequency) < 0.2*t.width
-	})
 }
