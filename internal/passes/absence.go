@@ -81,11 +81,11 @@ func (w *Witness) fillIn(ctx context.Context, a absence, sources []string) (done
 	}
 	a.from = later(a.from, a.to.Add(-longestAbsence))
 	missed := w.wouldHave(ctx, w.Daemon.Catalog(), a.span)
-	if ctx.Err() != nil {
-		return false
-	}
 	now, _ := w.Daemon.Now()
 	for _, p := range missed {
+		if ctx.Err() != nil {
+			return false
+		}
 		if !slices.Contains(sources, p.Source) || p.End.After(now) || w.isRecorded(&p) {
 			continue
 		}
@@ -101,21 +101,31 @@ func (w *Witness) fillIn(ctx context.Context, a absence, sources []string) (done
 			w.Judged(&p, frames)
 		}
 	}
-	return true
+	return ctx.Err() == nil
+}
+
+// wouldFollow returns the passes that a group would have followed in a span. It plans a
+// part at a time, since a week takes minutes on a small computer and sidsd may have to stop.
+func wouldFollow(ctx context.Context, g *Group, targets []Target, s span) (all []Pass) {
+	const part = 12 * time.Hour
+	for from := s.from; from.Before(s.to) && ctx.Err() == nil; from = from.Add(part) {
+		schedule := g.Schedule(ctx, targets, from, earlier(from.Add(part), s.to))
+		for _, source := range g.Sources {
+			for _, slot := range schedule.of(source.Name) {
+				if p, takesPart := g.Pass(&slot, source.Name); takesPart && !p.Start.Before(from) {
+					all = append(all, p)
+				}
+			}
+		}
+	}
+	return all
 }
 
 // wouldHave returns, in order, the passes that would have been begun in a span.
 func (w *Witness) wouldHave(ctx context.Context, c *catalog.Catalog, s span) (all []Pass) {
 	for _, g := range Groups(c.Config) {
 		g.Regards = w.Regards
-		schedule := g.Schedule(ctx, g.Targets(c, s.to), s.from, s.to)
-		for _, source := range g.Sources {
-			for _, slot := range schedule.of(source.Name) {
-				if p, takesPart := g.Pass(&slot, source.Name); takesPart {
-					all = append(all, p)
-				}
-			}
-		}
+		all = append(all, wouldFollow(ctx, &g, g.Targets(c, s.to), s)...)
 	}
 	heard, _ := w.Queue.SatellitesHeard() // Without the queue, nothing is stored in any case.
 	for _, satellite := range c.ConfiguredOrHeard(heard) {

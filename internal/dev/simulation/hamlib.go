@@ -52,6 +52,7 @@ func (w *World) answerAsRig(words []string) string {
 type antenna struct {
 	at, to rotator.Position
 	when   time.Time
+	balked time.Time // since when it has been jammed with somewhere to go
 }
 
 var mechanics = rotator.Mechanics{Speed: rotator.Position{Azimuth: 6, Elevation: 2.7}}
@@ -60,6 +61,9 @@ func (w *World) answerAsRotator(words []string) string {
 	a := &w.antenna
 	if !w.faults.RotatorJammed {
 		a.at = mechanics.Toward(a.at, a.to, time.Since(a.when).Seconds())
+		a.balked = time.Time{}
+	} else if a.balked.IsZero() && a.at != a.to {
+		a.balked = time.Now()
 	}
 	a.when = time.Now()
 	switch words[0] {

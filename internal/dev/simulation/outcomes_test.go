@@ -1,6 +1,7 @@
 package simulation
 
 import (
+	"cmp"
 	"flag"
 	"math/rand/v2"
 	"slices"
@@ -28,17 +29,19 @@ func mostlyDead(seed uint64) []Satellite {
 type mishap struct {
 	cause passes.Cause
 	begin func() (end func())
+	// onset says when it first made a difference, if that is not at once, or is zero if it never did.
+	onset func() time.Time
 }
 
 func mishapsOf(w *World) []mishap {
 	fault := func(cause passes.Cause, set func(*Faults)) mishap {
-		return mishap{cause, func() func() {
+		return mishap{cause: cause, begin: func() func() {
 			w.Change(set)
 			return func() { w.Change(func(f *Faults) { *f = Faults{} }) }
 		}}
 	}
 	between := func(cause passes.Cause, begin, end func()) mishap {
-		return mishap{cause, func() func() { begin(); return end }}
+		return mishap{cause: cause, begin: func() func() { begin(); return end }}
 	}
 	all := []mishap{
 		between(passes.CauseStopped, w.Stop, w.Start), between(passes.CauseStopped, w.Crash, w.Start),
@@ -51,6 +54,10 @@ func mishapsOf(w *World) []mishap {
 			fault(passes.CauseRig, func(f *Faults) { f.RigStuckOn = 433_000_000 }),
 			fault(passes.CauseRotator, func(f *Faults) { f.RotatorGone = true }),
 			fault(passes.CauseRotator, func(f *Faults) { f.RotatorJammed = true }))
+		all[len(all)-1].onset = func() (t time.Time) {
+			w.locked(func() { t = w.antenna.balked })
+			return t
+		}
 	}
 	return all
 }
@@ -62,6 +69,9 @@ func upsetInTurn(mishaps []mishap, random *rand.Rand) (spells []Spell) {
 		minutes(3, 20)
 		from, end := time.Now(), mishaps[i].begin()
 		minutes(5, 35)
+		if onset := mishaps[i].onset; onset != nil {
+			from = cmp.Or(onset(), time.Now())
+		}
 		end()
 		spells = append(spells, Spell{mishaps[i].cause, from, time.Now()})
 	}

@@ -80,7 +80,7 @@ func (s *standIn) mishaps() (all []mishap) {
 		{passes.CauseSDR, intake.SDRAway, true}, {passes.CauseSDR, intake.SDRAway, false},
 		{passes.CauseOverload, intake.Overload, false}, {passes.CauseModem, intake.ModemFailed, false},
 	} {
-		all = append(all, mishap{m.cause, func() func() {
+		all = append(all, mishap{cause: m.cause, begin: func() func() {
 			s.change(func() { s.lapse, s.gone = m.lapse, m.gone })
 			return func() { s.change(func() { s.lapse, s.gone = "", false }) }
 		}})

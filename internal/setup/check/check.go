@@ -111,6 +111,9 @@ func (c *Checker) Run(ctx context.Context) []Result {
 	for _, reporter := range c.Config.Reporters {
 		checks = append(checks, one(func() Result { return c.reporter(ctx, reporter) }))
 	}
+	for _, alert := range c.Config.Alerts {
+		checks = append(checks, one(func() Result { return c.alert(alert) }))
+	}
 	results := make([][]Result, len(checks))
 	var running sync.WaitGroup
 	for i, check := range checks {

@@ -7,11 +7,11 @@ import (
 	"fmt"
 	"io/fs"
 	"net/url"
-	"os"
 	"os/exec"
 	"strings"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/radio"
 	"github.com/sidsd/sidsd/internal/radio/process"
 )
 
@@ -20,13 +20,10 @@ import (
 func (c *Courier) runCommand(ctx context.Context, message []byte) error {
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
-	var secrets []string
-	for _, destination := range c.config.Destinations {
-		secrets = append(secrets, destination.TokenEnv)
-	}
+	usual := radio.NewCommand(c.config, c.Command)
 	var said opening
 	cmd := exec.CommandContext(ctx, c.Command[0], c.Command[1:]...)
-	cmd.Dir, cmd.Env = c.config.Folder(), process.Environment(os.Environ(), secrets)
+	cmd.Dir, cmd.Env = usual.Dir, usual.Env
 	cmd.Stdin, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = bytes.NewReader(message), &said, &said, time.Second
 	endWithDescendants(cmd)
 	err := cmd.Run()
