@@ -18,7 +18,8 @@ const (
 
 var (
 	shellForm       = regexp.MustCompile(`^(r?ba|da|z|[mlo]?k|pdk|a|ya|t?c|fi|po|hu)?sh[\d.-]*(static)?$`)
-	interpreterForm = regexp.MustCompile(`^(python|pypy|perl|ruby|node(js)?|php|lua(jit)?|[gmn]?awk|tclsh|expect)[\d.]*$`)
+	interpreterForm = regexp.MustCompile(
+		`^(python|pypy|perl|ruby|node(js)?|php|lua(jit)?|[gmn]?awk|tclsh|expect)[\d.]*$`)
 	// These hand the value of -c to a shell.
 	runners = []string{"flock", "script", "su", "runuser", "nix-shell"}
 	// These join all their arguments into a script.
@@ -26,8 +27,8 @@ var (
 
 	commandOption = regexp.MustCompile(`^(-[a-zA-Z]*c|--([a-z]+-)?command)$`)
 	evalOption    = regexp.MustCompile(`^(-[a-zA-Z]*[eErp]|--eval|--print)$`)
-	// Before the program that they run, "env -S", "sudo -s" and "sudo -i" make a script of it.
-	splitOption = regexp.MustCompile(`^(-[a-zA-Z]*[Ssi]|--split-string|--shell|--login)`)
+	splitOption   = regexp.MustCompile(`^(-[a-z]*S|--split-string)$`)        // of env
+	shellOption   = regexp.MustCompile(`^(-[a-zA-Z]*[si]|--shell|--login)$`) // of sudo
 )
 
 func programOf(arg string) string {
@@ -65,8 +66,8 @@ func roleAfter(args []string) (found role) {
 			return shellScript
 		case slices.Contains(joiners, program):
 			found = max(found, code)
-		case program == "env" && len(rest) > 0 && strings.ContainsRune(rest[len(rest)-1], 'S') && afterOption(splitOption),
-			program == "sudo" && len(rest) > 0 && slices.ContainsFunc(rest[:min(len(rest), 3)], splitOption.MatchString):
+		case program == "env" && afterOption(splitOption),
+			program == "sudo" && slices.ContainsFunc(rest[:min(len(rest), 3)], shellOption.MatchString):
 			found = max(found, code)
 		}
 	}

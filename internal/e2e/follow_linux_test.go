@@ -229,3 +229,21 @@ func TestTheDropInAllowsWhatModemsDo(t *testing.T) {
 		}
 	}
 }
+
+func TestTheNextStartEndsWhatAKilledDaemonLeft(t *testing.T) {
+	t.Parallel()
+	site := newSite(t, `sources: [{name: uhf, tcp: %q, follow: {command: [sh, -c, "timeout 60 sleep 60; :"]}}]`, freeAddress(t))
+	pi := pi{site, time.Now()}
+	pi.setClock("boot", 0, true)
+	killed := stopGently(site.start("run"))
+	eventually(t, "the command to start", func() bool { return len(processesIn(site, killed)) == 3 })
+	killed.kill()
+	eventually(t, "the shell to end", func() bool { return len(processesIn(site, killed)) == 2 })
+
+	pi.setClock("boot", 20*time.Minute, true)
+	daemon := stopGently(site.start("run"))
+	daemon.awaitLog("ended 2 programs that an earlier sidsd had left", 1)
+	if left := processesIn(site, daemon); len(left) > 0 {
+		t.Errorf("%q are left", left)
+	}
+}

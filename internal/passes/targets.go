@@ -57,7 +57,8 @@ func (g *Group) Targets(c *catalog.Catalog, now time.Time) (targets []Target) {
 		}
 		if len(downlinks) > 0 {
 			targets = append(targets, Target{
-				NORAD: s.NORAD, Name: s.Name, Priority: s.Priority, Tolerance: s.Tolerance, Orbit: orbit, Downlinks: downlinks,
+				NORAD: s.NORAD, Name: s.Name, Priority: s.Priority, Tolerance: s.Tolerance,
+				Orbit: orbit, Downlinks: downlinks,
 			})
 		}
 	}
@@ -103,8 +104,8 @@ func downlinkFor(source *config.Source, s *catalog.Satellite, modems func() *mod
 }
 
 var (
-	errNoFit = errors.New("none of its downlinks is known to carry data that a following source's band and modes fit; " +
-		"write its downlink and mode")
+	errNoFit = errors.New("none of its downlinks is known to carry data " +
+		"that a following source's band and modes fit; write its downlink and mode")
 	errNoSatYAML = errors.New("gr-satellites has no file for it, to put for {satyaml}; " +
 		"upgrade gr-satellites, or write a file and name its folder in directory.satyaml")
 )

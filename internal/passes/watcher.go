@@ -109,7 +109,7 @@ func (w *Watcher) logRise(p *Prediction, now time.Time) {
 	if !p.LOS.IsZero() {
 		line += ", LOS in " + display.Span(p.LOS.Sub(now))
 	}
-	if downlink := p.Satellite.UsualDownlink().Frequency; downlink != 0 {
+	if downlink := p.downlink().Frequency; downlink != 0 {
 		line += ", " + display.Megahertz(int64(look.Doppler(downlink)))
 	}
 	w.Log.Info(line, zap.String("event", "aos"), zap.Int("norad", p.Satellite.NORAD))

@@ -251,7 +251,9 @@ func TestMixedQuirksEndInPlaceOrSayWhy(t *testing.T) {
 				if !there && (fault == nil || !strings.Contains(fault.Error(), "; ")) {
 					t.Errorf("it is at %v and wanted at %v, and says %v", b.at, b.wanted(), fault)
 				}
-				if sound := !b.has(deaf, noTilt, off, mute); sound && (!there || fault != nil) {
+				// At 12 s an answer, what was asked during a hang may take the rest of the story to answer.
+				behind := b.has(verySlow) && b.has(hangs) && b.has(drops)
+				if sound := !b.has(deaf, noTilt, off, mute) && !behind; sound && (!there || fault != nil) {
 					t.Errorf("it could be driven, but is at %v and not %v, or says %v", b.at, b.wanted(), fault)
 				}
 			})

@@ -209,7 +209,7 @@ func (d *standIn) answer(question string) (answer string, delay time.Duration) {
 	switch {
 	case d.has(swapped) && !d.isRig && !extended: // A rigctld takes the next word for the name of a parameter.
 		return "get_parm: " + letter + "\nRPRT -1\n", 0
-	case d.has(swapped), silent && (extended || !strings.Contains("fFpPS", letter)), d.has(unasked) && echoes[letter] != "":
+	case d.has(swapped), silent && (extended || !strings.ContainsAny(letter, "fFpPS")), d.has(unasked) && echoes[letter] != "":
 		return "", 0
 	case d.during(swallows, 50, 1e9) && !d.swallowed:
 		d.swallowed = true
@@ -269,7 +269,7 @@ func (d *standIn) do(letter string, args []string) (fields string, code int) {
 	isOff := d.has(off) || d.during(offAWhile, 30, 150)
 	transmitting := d.during(transmits, 210, 240)
 	switch {
-	case isOff && d.isRig: // as Hamlib 4.5 has it
+	case isOff && d.isRig && !d.has(plain, splits, terse, unasked): // as Hamlib 4.5 has it
 	case (isOff || d.has(mute)) && echoes[letter] != "":
 		return "", -5
 	case isOff:

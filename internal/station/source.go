@@ -16,6 +16,7 @@ import (
 	"github.com/sidsd/sidsd/internal/radio/process"
 	"github.com/sidsd/sidsd/internal/radio/rotator"
 	"github.com/sidsd/sidsd/internal/radio/sdr"
+	"github.com/sidsd/sidsd/internal/support/display"
 	"github.com/sidsd/sidsd/internal/support/statefolder"
 	"github.com/sidsd/sidsd/internal/support/wait"
 )
@@ -56,6 +57,9 @@ func (r *rotatorLink) stop() {
 
 // applySources leaves those sources and rotators running that have not changed.
 func (s *Station) applySources(ctx context.Context, wanted []config.Source) {
+	if s.sources == nil {
+		s.endLeftovers()
+	}
 	rotators, next := s.applyRotators(ctx, wanted), map[string]*source{}
 	for _, settings := range wanted {
 		if old := s.sources[settings.Name]; old != nil && reflect.DeepEqual(old.settings, settings) {
@@ -139,8 +143,15 @@ func (s *Station) startSource(ctx context.Context, settings config.Source) *sour
 
 func (s *Station) command(args []string) *process.Command {
 	command := radio.NewCommand(s.Config(), args)
-	command.Simulate = s.options.Simulate
+	command.Simulate, command.Records = s.options.Simulate, s.Config().State().Processes()
 	return command
+}
+
+// endLeftovers frees the receivers and ports that the programs of a killed daemon still hold.
+func (s *Station) endLeftovers() {
+	if n := process.EndLeftovers(s.Config().State().Processes()); n > 0 {
+		s.log.Warn("ended " + display.Count(n, "program") + " that an earlier sidsd had left running")
+	}
 }
 
 // inputEnded tells how standard input ended, if it is the only source.

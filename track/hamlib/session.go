@@ -187,7 +187,7 @@ func (s *session) firstLine(command string) (line string, err error) {
 	letter := command[:1]
 	answers, known := s.answered[letter]
 	if known && !answers {
-		if !strings.Contains("FPS", letter) {
+		if !strings.ContainsAny(letter, "FPS") {
 			return "", ignored
 		}
 		s.delay = min(s.delay+s.patience(), slowest) // A setting is sent all the same, and given longer.

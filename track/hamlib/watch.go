@@ -244,5 +244,6 @@ func (r *retries) after(err error, d dialect, lasted time.Duration) (time.Durati
 	}
 	r.pause = min(max(2*r.pause, firstPause), longestPause)
 	return r.pause, fmt.Errorf("%w; not trying again for %.0f minutes, "+
-		"so as not to cut that program off in turn (let only one program use this port)", ErrDisplaced, r.pause.Minutes())
+		"so as not to cut that program off in turn (let only one program use this port)",
+		ErrDisplaced, r.pause.Minutes())
 }

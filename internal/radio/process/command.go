@@ -65,8 +65,9 @@ func (c *Command) Failure() error {
 func (c *Command) Keep(ctx context.Context) {
 	out := newOutput(c.Log, c.Label+": "+programName(c.Args[0]))
 	defer out.sumUp()
-	pauses := backoff.NewExponentialBackOff(backoff.WithInitialInterval(firstPause), backoff.WithMaxInterval(longestPause),
-		backoff.WithMultiplier(2), backoff.WithRandomizationFactor(0), backoff.WithMaxElapsedTime(0))
+	pauses := backoff.NewExponentialBackOff(backoff.WithInitialInterval(firstPause),
+		backoff.WithMaxInterval(longestPause), backoff.WithMultiplier(2),
+		backoff.WithRandomizationFactor(0), backoff.WithMaxElapsedTime(0))
 	for {
 		began := time.Now()
 		recovered := time.AfterFunc(steady, func() { c.failure.Store(nil) })
@@ -142,7 +143,8 @@ func (c *Command) run(ctx context.Context, out *output) error {
 	select {
 	case <-exited:
 	case <-time.After(time.Second): // It is stuck in a driver.
-		c.Log.Warn(fmt.Sprintf("%s: %s does not end, though it was killed; replug the device that it uses", c.Label, name))
+		c.Log.Warn(fmt.Sprintf("%s: %s does not end, though it was killed; replug the device that it uses",
+			c.Label, name))
 		return errors.New("stuck")
 	}
 	select {

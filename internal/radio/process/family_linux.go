@@ -65,12 +65,14 @@ func start(cmd *exec.Cmd, records string) (end func(), err error) {
 	cmd.Env = append(cmd.Env, markVariable+"="+f.mark)
 	// The signal frees the receiver even if sidsd is killed, unless a child has it.
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Pdeathsig: syscall.SIGTERM}
+	forget := f.record(records) // The mark comes first, since sidsd may be killed as soon as the program runs.
 	if err := cmd.Start(); err != nil {
+		forget()
 		return nil, err
 	}
 	leader, _ := look(cmd.Process.Pid) // It is not reaped yet.
 	f.leader, f.session = leader.identity, cmd.Process.Pid
-	forget := f.record(records)
+	f.record(records)
 	return func() {
 		if f.leader.PID == 0 { // There is no /proc.
 			_ = syscall.Kill(-f.session, syscall.SIGKILL)

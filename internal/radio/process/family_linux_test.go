@@ -70,7 +70,7 @@ func TestNothingOutlivesThePass(t *testing.T) {
 			go func() { ended <- c.Once(ctx) }()
 			escaped, other := <-started, bystander(t)
 			cancel()
-			<-ended
+			t.Log(<-ended)
 			if left, _ := os.ReadDir(records); escaped.alive() || !other.alive() || len(left) > 0 {
 				t.Errorf("the child lives: %v; a bystander does: %v; records: %v", escaped.alive(), other.alive(), left)
 			}

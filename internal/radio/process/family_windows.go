@@ -19,7 +19,8 @@ func start(cmd *exec.Cmd, _ string) (end func(), err error) {
 		return nil, err
 	}
 	pid := uint32(cmd.Process.Pid)
-	process, err := windows.OpenProcess(windows.PROCESS_SET_QUOTA|windows.PROCESS_TERMINATE|windows.SYNCHRONIZE, false, pid)
+	const rights = windows.PROCESS_SET_QUOTA | windows.PROCESS_TERMINATE | windows.SYNCHRONIZE
+	process, err := windows.OpenProcess(rights, false, pid)
 	if err != nil { // The program itself can still be ended.
 		return func() { _ = cmd.Process.Kill() }, nil //nolint:nilerr
 	}

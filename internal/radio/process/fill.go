@@ -17,7 +17,7 @@ func Fill(args []string, values map[string]string) []string {
 	filled := make([]string, len(args))
 	for i, arg := range args {
 		pairs := whole
-		// The config refuses the scripts that it can recognise, but any program may run an argument that looks like one.
+		// The config refuses the scripts that it can recognise, but any program may run what looks like one.
 		if runtime.GOOS == "windows" || strings.ContainsAny(arg, " \t\n;|&<>()`$'\"") {
 			pairs = harmless
 		}

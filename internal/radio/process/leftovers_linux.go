@@ -1,6 +1,7 @@
 package process
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"os"
@@ -29,14 +30,18 @@ func bootID() string {
 // record does what it can, since a full disk must not cost the pass. It does not wait
 // for the disk either: a power cut that loses the file ends the processes too.
 func (f *family) record(folder string) (forget func()) {
-	if folder == "" || f.leader.PID == 0 {
+	owner, known := look(os.Getpid())
+	if folder == "" || !known {
 		return func() {}
 	}
-	owner, _ := look(os.Getpid())
-	data, _ := json.Marshal(record{recordFormat, bootID(), f.mark, owner.identity, f.leader})
+	leader := cmp.Or(f.leader, identity{Start: owner.Start})
+	data, _ := json.Marshal(record{recordFormat, bootID(), f.mark, owner.identity, leader})
 	path := filepath.Join(folder, f.mark+".json")
-	if statefile.MkdirAll(folder) == nil {
-		_ = os.WriteFile(path, data, 0o600)
+	_ = statefile.MkdirAll(folder)
+	// It is never empty between the first record and the second, which is the longer.
+	if file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o600); err == nil {
+		_, _ = file.Write(data)
+		_ = file.Close()
 	}
 	return func() { _ = os.Remove(path) }
 }

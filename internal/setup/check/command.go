@@ -119,7 +119,8 @@ func emptyPlaceholders(sky *catalog.Catalog, now time.Time) (results []Result) {
 				results = append(results, Result{Check: "command", Name: source.Name}.
 					is(Warning, "%s will be empty for %s", strings.Join(slices.Compact(placeholders), " or "),
 						someOf(slices.Compact(names))).
-					fix(`give each such satellite its mode and speed, like "mode: FSK 9600", or name speeds in follow.modes`))
+					fix(`give each such satellite its mode and speed, like "mode: FSK 9600", `+
+						`or name speeds in follow.modes`))
 			}
 		}
 	}

@@ -36,7 +36,8 @@ func behindWrappers(words []string) (programs []string) {
 		}
 		for len(words) > 0 && wrapperArgument.MatchString(words[0]) {
 			skip := 1
-			if clears := words[0] == "-i" && filepath.Base(program) == "env"; wrapperOption.MatchString(words[0]) && !clears {
+			clears := words[0] == "-i" && filepath.Base(program) == "env"
+			if wrapperOption.MatchString(words[0]) && !clears {
 				skip = min(2, len(words))
 			}
 			words = words[skip:]

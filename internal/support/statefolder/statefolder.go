@@ -64,6 +64,9 @@ func (f Folder) Experience() string { return f.path("experience.json") }
 // Alerts has what each alert has been told, and has still to be.
 func (f Folder) Alerts() string { return f.path("alerts.json") }
 
+// Processes has a record of each program that the daemon is running.
+func (f Folder) Processes() string { return f.path("processes") }
+
 // FailedModems has the satellites that a modem could not start for.
 func (f Folder) FailedModems() string { return f.path("failed-modems.json") }
 
