@@ -45,8 +45,9 @@ func (f *finder) find(power []float32, lowest float64, blocks int) (blobs []blob
 		for n := 0; n < box/2 && to < len(power) && f.smooth[to] < threshold; n++ {
 			to++
 		}
-		b := f.measure(power[from:to], f.level[from:to], lowest+float64(from)*f.bin)
-		if b.spread > 0.07*f.width && b.spread < 0.7*f.width {
+		b := f.measure(power[from:to], f.level[from:to], f32.Max(f.smooth[from:to]), lowest+float64(from)*f.bin)
+		// What is weaker than that cannot be decoded, and may be a mere shred of a burst's edge.
+		if b.strength > 0.6*f.width && b.spread > 0.07*f.width && b.spread < 0.7*f.width {
 			blobs = append(blobs, b)
 		}
 	}
@@ -90,16 +91,19 @@ func (f *finder) removeCarriers(power []float32, threshold float32) {
 	}
 }
 
-func (f *finder) measure(power, level []float32, lowest float64) blob {
-	var sum, first, second, strength float64
+// measure cuts a hill's top off before it takes the centre. The data of the moment
+// tilt the top one way or the other, and hardly move the flanks.
+func (f *finder) measure(power, level []float32, peak float32, lowest float64) blob {
+	var sum, first, second, cut, cutFirst, strength float64
+	top := max(float64(peak-1)/2, 2)
 	for i, x := range level {
-		above := float64(x) - 1
-		sum, first, second = sum+above, first+above*float64(i), second+above*float64(i*i)
+		above, at := float64(x)-1, float64(i)
+		sum, first, second = sum+above, first+above*at, second+above*at*at
+		cut, cutFirst = cut+min(above, top), cutFirst+min(above, top)*at
 		strength += float64(min(power[i], 8*x)) - 1 // A mode's own lines count, but not a carrier in it.
 	}
-	centre := first / sum
 	return blob{
-		frequency: lowest + centre*f.bin, spread: math.Sqrt(max(second/sum-centre*centre, 0)) * f.bin,
+		frequency: lowest + cutFirst/cut*f.bin, spread: math.Sqrt(max(second/sum-first*first/sum/sum, 0)) * f.bin,
 		strength: max(strength, 1) * f.bin,
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 
@@ -48,6 +49,16 @@ func crowdedScene(t *testing.T, seed uint64) *scene {
 	for _, tx := range s.air.Transmitters[:6] {
 		tx.First, tx.Period = seconds(3+within(2.5)), seconds(1.5+within(0.7))
 	}
+	// A station that first comes on the air right on a satellite's signal cannot be told from it in time.
+	for _, ground := range s.air.Transmitters[4:6] {
+		onTop := func(tx *dongle.Transmitter) bool {
+			first := epochOfTests.Add(max(ground.First, tx.First))
+			return math.Abs(tx.Frequency(first)-ground.Frequency(first)) < 700
+		}
+		for slices.ContainsFunc(s.air.Transmitters[:4], onTop) {
+			ground.Frequency = dongle.OnGround(ground.Frequency(epochOfTests) + 300)
+		}
+	}
 	s.channels, s.catalog = s.channels[:3], catalogOf(t, "FSK 9600", s.satellites...)
 	return s
 }
@@ -60,7 +71,7 @@ func audit(t *testing.T, s *scene, heard []*intake.Observation) (alone int) {
 		_, _ = fmt.Sscanf(string(o.Data[2:]), "%d %d", &sender, &n)
 		o.Position, o.TimedBy = here, intake.ByUTCFile
 		if got := rules.Decide(*o).Record; got.Held == "" && got.NORAD != sender {
-			t.Errorf("seed %d: frame %d of %d went under %d: %s", s.air.Seed, n, sender, got.NORAD, got.Evidence)
+			t.Errorf("seed %d: frame %d of %d, at %v, went under %d: %s", s.air.Seed, n, sender, o.Time, got.NORAD, got.Evidence)
 		} else if got.Held == "" && sender == s.satellites[0].NORAD {
 			alone++
 		}

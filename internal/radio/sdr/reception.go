@@ -25,14 +25,16 @@ type heard struct {
 type signal struct {
 	blob
 	predicted, offset float64
+	aside             bool // it was at the filter's edge, so a weaker one in its shadow may have been decoded
 }
 
 func (ch *channel) remember(l *look) {
 	h, loudest := heard{end: l.end, predicted: l.predicted, offset: ch.offset}, 0.0
 	for _, b := range l.blobs {
-		if b.trace != nil && math.Abs(b.frequency-l.predicted-ch.offset) < ch.traces.width/2+1.5*b.spread {
+		if off := math.Abs(b.frequency - l.predicted - ch.offset); b.trace != nil && off < ch.traces.width/2+1.5*b.spread {
 			// A trace is smoother than one blob, but moves on with the looks that are held back.
-			h.signals, loudest = append(h.signals, signal{b, l.predicted, b.trace.offset}), max(loudest, b.strength)
+			h.signals = append(h.signals, signal{b, l.predicted, b.trace.offset, off > ch.traces.width/4})
+			loudest = max(loudest, b.strength)
 		}
 	}
 	h.signals = slices.DeleteFunc(h.signals, func(s signal) bool { return 10*s.strength < loudest })
@@ -107,7 +109,7 @@ func (r *reception) observe(over bool) intake.Observation {
 // vouches reports whether a signal is the satellite's, as far as this channel can tell. A pass
 // may end with too little of it for a proof; then it is enough that it was in the right place.
 func (ch *channel) vouches(s signal, over bool) bool {
-	if !ch.inReach(s.offset) || ch.traces.groundNear(s.frequency, s.predicted) {
+	if s.aside || !ch.inReach(s.offset) || ch.traces.groundNear(s.frequency, s.predicted) {
 		return false
 	}
 	if over {

@@ -41,7 +41,7 @@ type traces struct {
 	spots map[int][]spot // by their frequency, in steps of scatter
 }
 
-// scatter is how well one look gives a centre. Chance in the data limits that, more than noise does.
+// scatter is how well one look gives the centre of a signal that can just be decoded.
 func (t *traces) scatter() float64 { return max(0.012*t.width, 40) }
 
 // add gives a blob to the trace that it continues, or to a new one.
