@@ -29,6 +29,13 @@ sources:
     #   azimuth: [0, 450]       # the rotator's travel
     #   elevation: [0, 180]     # [0, 0] if it has none
     #   park: [180, 0]
+  # An RTL-SDR dongle hears several satellites at once; see docs/sdr.md.
+  # - name: dongle
+  #   band: 70cm
+  #   sdr:
+  #     device: 0         # its index or serial
+  #     channels: 4       # satellites at once
+  #     bias_tee: false   # true powers an amplifier through the cable
   # - name: tnc
   #   serial: /dev/ttyUSB0
   #   baud: 9600          # of the serial port, not of the radio link

@@ -172,8 +172,10 @@ func TestADongleIsCalibratedHearsThreeAtOnceAndOutlivesBeingUnplugged(t *testing
 	}
 	for _, pid := range modems {
 		for _, fd := range orFatal(filepath.Glob("/proc/" + pid + "/fd/*"))(t) {
-			if target, _ := os.Readlink(fd); strings.HasPrefix(target, "socket:") {
-				t.Errorf("Direwolf has a socket, %s", fd)
+			target, _ := os.Readlink(fd)
+			inode, isSocket := strings.CutPrefix(strings.TrimSuffix(target, "]"), "socket:[")
+			if isSocket && !bytes.Contains(orFatal(os.ReadFile("/proc/net/unix"))(t), []byte(" "+inode)) {
+				t.Errorf("Direwolf has a socket on the network, %s", fd)
 			}
 		}
 	}

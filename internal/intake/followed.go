@@ -23,7 +23,7 @@ var lapses = map[Lapse]string{
 	SDRAway:       "the SDR gave no samples there",
 	ModemFailed:   "its modem was not running",
 	Overload:      "the computer could not keep up",
-	OtherSignal:   "the signal was not shown to be its own, by frequency or by Doppler shift",
+	OtherSignal:   "its Doppler shift has not shown the signal to be its own; it goes by itself if the pass shows that",
 }
 
 // followed returns the satellite that the schedule gives the frame to, or why it

@@ -45,7 +45,6 @@ type Command struct {
 
 	// These may be nil. Without Stdout, that goes to the log with the program's complaints.
 	Stdin, Stdout *os.File
-	Files         []*os.File    // its descriptors from 3 on
 	OnStart       func(pid int) // The caller may then close its copies of the files.
 	OnLine        func(string)  // takes each line that it prints, in place of the log
 
@@ -110,7 +109,7 @@ func (c *Command) run(ctx context.Context, out *output) error {
 	defer reader.Close()
 	cmd := exec.Command(c.Args[0], c.Args[1:]...)
 	cmd.Dir, cmd.Env = c.Dir, append([]string{}, c.Env...) // With nil it would get all of ours.
-	cmd.Stdout, cmd.Stderr, cmd.ExtraFiles = cmp.Or(c.Stdout, writer), writer, c.Files
+	cmd.Stdout, cmd.Stderr = cmp.Or(c.Stdout, writer), writer
 	if c.Stdin != nil {
 		cmd.Stdin = c.Stdin
 	}
@@ -171,7 +170,7 @@ func Killed(err error) bool {
 func Explain(program string, err error) error {
 	switch {
 	case errors.Is(err, exec.ErrNotFound), errors.Is(err, exec.ErrDot), errors.Is(err, fs.ErrNotExist):
-		return fmt.Errorf("the program %q is not there; install it, or give its full path in follow.command, "+
+		return fmt.Errorf("the program %q is not there; install it, or give its full path in the config, "+
 			"with each argument as an item of its own", program)
 	case runtime.GOOS == "windows":
 		return fmt.Errorf("the program %q cannot be started: %w; "+
