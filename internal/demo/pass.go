@@ -47,7 +47,7 @@ func (p *pass) play(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(p.out, "The last 24 hours had %v.\n\n%s\n", lastDay, frameview.Heading("FATE"))
+	fmt.Fprintf(p.out, "The last 24 hours had\n%v.\n\n%s\n", lastDay, frameview.Heading("FATE"))
 	if err := p.playPass(ctx); err != nil {
 		return cmp.Or(context.Cause(ctx), err)
 	}
@@ -64,7 +64,7 @@ func (p *pass) playPass(ctx context.Context) error {
 			}
 		case outageStarts:
 			p.operator.setDown(true)
-			fmt.Fprintln(p.out, "  -- the server goes down --")
+			fmt.Fprintln(p.out, "  -- the server goes down, and answers HTTP 503 --")
 		case outageEnds:
 			p.operator.setDown(false)
 			fmt.Fprintln(p.out, "  -- the server is back --")
@@ -104,12 +104,20 @@ func (p *pass) transmit(ctx context.Context, data string, heard time.Time, state
 		}
 		record, found, err := p.find(queue.Filter{Since: heard, States: []queue.State{state}})
 		if found {
-			fmt.Fprintln(p.out, frameview.Row(&record, frameview.Outcome(&record)))
+			fmt.Fprintln(p.out, frameview.Row(&record, fate(&record)))
 		}
 		if found || err != nil {
 			return err
 		}
 	}
+}
+
+// fate leaves out the errors and the advice that "queue list" gives, for which a row has no room.
+func fate(r *queue.Record) string {
+	if r.State() == queue.Held {
+		return fmt.Sprintf("held (%s)", r.Held)
+	}
+	return fmt.Sprintf("%s: %s", r.Deliveries[0].Destination, r.State())
 }
 
 func (p *pass) send(data string, heard time.Time) error {
@@ -148,7 +156,7 @@ func (p *pass) audit() error {
 	if len(holdings) != beacons {
 		return fmt.Errorf("%d beacons were sent, yet the server holds %d frames", beacons, len(holdings))
 	}
-	fmt.Fprintf(p.out, "\nAll %d beacons arrived, once each and with the time they were heard. "+
+	fmt.Fprintf(p.out, "\nAll %d beacons arrived, once each and with the time they were heard.\n"+
 		"The local APRS frame was not sent.\n", beacons)
 	return nil
 }

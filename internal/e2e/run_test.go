@@ -5,8 +5,10 @@ import (
 	"strings"
 	"testing"
 	"time"
+	"unicode/utf8"
 
 	"github.com/sidsd/sidsd/forward/queue"
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 	"github.com/sidsd/sidsd/kiss"
 )
 
@@ -97,8 +99,28 @@ func TestDemo(t *testing.T) {
 	t.Parallel()
 	site := newSite(t, "")
 	site.env = []string{"SIDSD_STATE_DIR=" + site.path("real")} // The demo must keep out of it.
-	site.run(0, "demo").says("simulated", "operator: waiting", "The server holds 12 frames")
+	demo := site.run(0, "demo")
+	demo.says("simulated", "operator: waiting", "held (unidentified)", "The server holds 12 frames")
+	demo.fitsATerminal()
 	if site.exists("real") {
 		t.Error("the demo used the real state folder")
+	}
+}
+
+func TestDemoWithADongle(t *testing.T) {
+	t.Parallel()
+	testenv.Program(t, "direwolf")
+	demo := newSite(t, "").run(0, "demo", "--sdr")
+	demo.says("all went under the right satellite")
+	demo.fitsATerminal()
+}
+
+func (p *process) fitsATerminal() {
+	p.t.Helper()
+	const columns = 100
+	for line := range strings.SplitSeq(p.out.String()+p.log.String(), "\n") {
+		if width := utf8.RuneCountInString(line); width > columns {
+			p.t.Errorf("%v printed %d columns: %s", p.command.Args[1:], width, line)
+		}
 	}
 }

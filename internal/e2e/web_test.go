@@ -91,6 +91,7 @@ func TestTheDemoServesItsNightEvenIfItsPortIsTaken(t *testing.T) {
 	page.CheckLayouts("satellite")
 	demo.stop()
 	demo.says("and the server took")
+	demo.fitsATerminal()
 }
 
 func TestHealthzFailsWithTheDisk(t *testing.T) {
