@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -37,8 +38,8 @@ Optional NAME=value lines for the service, such as the variables that token_env 
 .I /var/lib/sidsd
 The service's queue and orbital elements.
 .TP
-.I /usr/share/doc/sidsd
-The guides, and the config reference.
+.I /usr/share/doc/sidsd/README.md
+The way into the manual, whose guides and reference are in the folder docs beside it.
 .SH ENVIRONMENT
 .TP
 .B SIDSD_CONFIG
@@ -55,51 +56,66 @@ func manual(root *cobra.Command) string {
 	page.WriteString(".SH SYNOPSIS\n.B sidsd\n.I command\n.RI [ flags ]\n.SH DESCRIPTION\n")
 	describeInRoff(&page, root)
 	page.WriteString(".SH COMMANDS\n")
-	commandsInRoff(&page, root)
+	for _, command := range documentedCommands(root) {
+		fmt.Fprintf(&page, ".SS\n%s\n", roff(command.UseLine()))
+		describeInRoff(&page, command)
+	}
 	return page.String() + manualEnd
 }
 
-func commandsInRoff(page *strings.Builder, parent *cobra.Command) {
-	for _, command := range parent.Commands() {
-		// The package installs the completions, so their long instructions do not apply.
-		if command.IsAvailableCommand() && command.Name() != "completion" {
-			fmt.Fprintf(page, ".SS\n%s\n", roff(command.UseLine()))
-			describeInRoff(page, command)
-			commandsInRoff(page, command)
-		}
-	}
-}
-
 func describeInRoff(page *strings.Builder, command *cobra.Command) {
-	text := command.Long
-	if text == "" {
-		text = command.Short + "."
-	}
-	for paragraph := range strings.SplitSeq(text+"\n\n"+command.Example, "\n\n") {
-		switch {
-		case paragraph == "":
-		case strings.Contains(paragraph, "  "): // an example or a table
+	for _, paragraph := range paragraphsOf(command) {
+		if isLaidOut(paragraph) {
 			fmt.Fprintf(page, ".PP\n.nf\n%s\n.fi\n", roff(paragraph))
-		default:
+		} else {
 			fmt.Fprintf(page, ".PP\n%s\n", roff(paragraph))
 		}
 	}
+	for _, flag := range flagsOf(command) {
+		fmt.Fprintf(page, ".TP\n\\fB%s\\fR \\fI%s\\fR\n%s\n", roff(flag.names), roff(flag.value), roff(flag.usage))
+	}
+}
+
+// documentedCommands returns those of the man page and of docs/commands.md, each before its subcommands.
+func documentedCommands(parent *cobra.Command) (commands []*cobra.Command) {
+	for _, command := range parent.Commands() {
+		// The package installs the completions, so their long instructions do not apply.
+		if command.IsAvailableCommand() && command.Name() != "completion" {
+			commands = append(append(commands, command), documentedCommands(command)...)
+		}
+	}
+	return commands
+}
+
+// paragraphsOf returns a command's description, and then its examples.
+func paragraphsOf(command *cobra.Command) []string {
+	text := cmp.Or(command.Long, command.Short+".") + "\n\n" + command.Example
+	return strings.Split(strings.TrimRight(text, "\n"), "\n\n")
+}
+
+// isLaidOut tells an example or a table from running text.
+func isLaidOut(paragraph string) bool { return strings.Contains(paragraph, "  ") }
+
+type flagHelp struct{ names, value, usage string }
+
+func flagsOf(command *cobra.Command) (flags []flagHelp) {
 	command.NonInheritedFlags().VisitAll(func(flag *pflag.Flag) {
 		if flag.Hidden || flag.Name == "help" {
 			return
 		}
-		names := "--" + flag.Name
+		help := flagHelp{names: "--" + flag.Name}
 		if flag.Shorthand != "" {
-			names = "-" + flag.Shorthand + ", " + names
+			help.names = "-" + flag.Shorthand + ", " + help.names
 		}
-		value, usage := pflag.UnquoteUsage(flag)
+		help.value, help.usage = pflag.UnquoteUsage(flag)
 		switch flag.DefValue {
 		case "", "0", "0s", "false", "[]":
 		default:
-			usage += " (default: " + flag.DefValue + ")"
+			help.usage += " (default: " + flag.DefValue + ")"
 		}
-		fmt.Fprintf(page, ".TP\n\\fB%s\\fR \\fI%s\\fR\n%s\n", roff(names), roff(value), roff(usage))
+		flags = append(flags, help)
 	})
+	return flags
 }
 
 // roff escapes text, so that no line is taken for a request and what is copied
