@@ -69,13 +69,16 @@ func readAnswer(d dialect, line string, next func() (string, error), names []str
 	}
 	fields := map[string]string{}
 	for i := range maxLines {
-		if code, last := strings.CutPrefix(line, "RPRT "); last && code != "0" {
+		switch code, last := strings.CutPrefix(line, "RPRT "); {
+		case !last:
+		case code != "0":
 			return nil, refusal(escape.Printable(code, 20))
-		} else if last && len(names) > 0 && d == plain { // That is the answer to a setting.
-			return nil, errors.New("its answers are out of step with the questions; check that the device is switched on")
-		} else if last && len(names) > 0 && i == 1 && hasOnlyEcho(fields) {
+		case len(names) > 0 && d == plain: // That is the answer to a setting.
+			return nil, errors.New("its answers are out of step with the questions; " +
+				"check that the device is switched on")
+		case len(names) > 0 && i == 1 && hasOnlyEcho(fields):
 			return nil, empty
-		} else if last {
+		default:
 			return numbers(fields, names)
 		}
 		name, value, _ := strings.Cut(line, ":")
