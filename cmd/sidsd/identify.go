@@ -42,7 +42,8 @@ from a rig which something else tuned, are used. An object is named only if they
 	flags.StringArrayVar(&f.candidates, "candidates", nil,
 		"the objects that it may be, as a `FILE` of elements; may be repeated")
 	listVar(flags, &f.satellites, "satellite", "use the frames of this satellite (`NAME_OR_ID`)")
-	flags.Var(&f.since, "since", "only what was heard from then on: 2026-05-01T10:00:00Z, 2026-05-01, or 2d for two days ago")
+	flags.Var(&f.since, "since",
+		"only what was heard from then on: 2026-05-01T10:00:00Z, 2026-05-01, or 2d for two days ago")
 	flags.Var(&f.until, "until", "only what was heard before then")
 	flags.StringArrayVar(&f.sites, "site", nil,
 		"where a site of strf's is, as `NUMBER=LATITUDE,LONGITUDE`; may be repeated (default: at the config's station)")

@@ -19,7 +19,8 @@ func (a *app) strfSites(flags []string) (identify.Sites, error) {
 	for _, flag := range flags {
 		parts := siteFlag.FindStringSubmatch(flag)
 		if parts == nil {
-			return nil, usagef("--site cannot be %q; write it like 4171=52.8344,6.3785, with south and west negative", flag)
+			return nil, usagef("--site cannot be %q; write it like 4171=52.83,6.37, with south and west negative",
+				flag)
 		}
 		number, _ := strconv.Atoi(parts[1])
 		latitude, _ := strconv.ParseFloat(parts[2], 64)
@@ -36,8 +37,8 @@ func (a *app) strfSites(flags []string) (identify.Sites, error) {
 		}
 		advice := fmt.Sprintf("give --site %d=LATITUDE,LONGITUDE", number)
 		if own != nil {
-			return none, usagef("sites %d and %d cannot both be at this station; %s for each but yours", *own, number,
-				"give --site NUMBER=LATITUDE,LONGITUDE")
+			return none, usagef("sites %d and %d cannot both be at this station; "+
+				"give --site NUMBER=LATITUDE,LONGITUDE for each but yours", *own, number)
 		}
 		cfg, err := config.Load(a.configPath, config.NeedStation)
 		if err != nil {

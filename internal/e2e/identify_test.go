@@ -80,7 +80,8 @@ func TestIdentifyFitsOwnFramesExportsAndStrfsFiles(t *testing.T) {
 	own.says("It is 61234 (OBJECT C)", "    elements_id: 61234\n    downlink: 437.0012 MHz\n", "--alias 99001=61234",
 		fmt.Sprint(len(here.Shifts)/2, " frames with no measured frequency"))
 	drawing := orFatal(os.ReadFile(site.path("fit.svg")))(t)
-	if err := xml.Unmarshal(drawing, new(struct{})); err != nil || !strings.Contains(string(drawing), "61235 (OBJECT D)") {
+	err := xml.Unmarshal(drawing, new(struct{}))
+	if err != nil || !strings.Contains(string(drawing), "61235 (OBJECT D)") {
 		t.Errorf("%v in %.300s", err, drawing)
 	}
 
@@ -137,9 +138,11 @@ func TestPassesTakesAnyIDThatHasElements(t *testing.T) {
 	here, _ := launchPasses(t)
 	site := newSite(t, "satellites: []")
 	site.write("elements.txt", here.catalogue())
-	window := []string{"passes", "--json", "--hours", "0.5", "--start", here.Start.Add(-10 * time.Minute).Format(time.RFC3339)}
+	start := here.Start.Add(-10 * time.Minute).Format(time.RFC3339)
+	window := []string{"passes", "--json", "--hours", "0.5", "--start", start}
 	got := jsonLines[passes.View](site.run(0, append(window, "61234", "61232", "61234")...))
-	if len(got) != 2 || got[0].NORAD != 61234 || math.Abs(got[0].MaxElevation-here.Peak) > 0.6 || got[1].NORAD != 61232 {
+	if len(got) != 2 || got[0].NORAD != 61234 || got[1].NORAD != 61232 ||
+		math.Abs(got[0].MaxElevation-here.Peak) > 0.6 {
 		t.Errorf("%+v", got)
 	}
 	site.run(exitUsage, append(window, "61299")...).says("elements for 61299")

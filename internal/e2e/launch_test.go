@@ -18,7 +18,7 @@ import (
 )
 
 // recordLaunch saves as SigMF what a calibrated dongle hears of a pass, from so long after its closest approach.
-// The carrier follows Skyfield's curve. To save time, only three seconds of every 20 are kept, with three frames in them.
+// The carrier follows Skyfield's curve. To save time, only three seconds of every 20 are kept, with a frame in each.
 func recordLaunch(site *site, name string, p launchPass, carrier float64, from time.Duration, stretches int) string {
 	const kept, every = 3, 20 // seconds
 	closest := slices.IndexFunc(p.Shifts, func(shift int) bool { return shift < 0 })
@@ -49,7 +49,8 @@ func recordLaunch(site *site, name string, p launchPass, carrier float64, from t
 	site.write(name+".sigmf-data", samples.String())
 	return site.path(site.write(name+".sigmf-meta", fmt.Sprintf(`{"annotations":[],"captures":[%s],"global":{
 		"core:version":"1.2.5","core:datatype":"cu8","core:sample_rate":%.0f,"sidsd:calibrated":true,
-		"core:extensions":[{"name":"sidsd","version":"1.0.0","optional":true}]}}`, strings.Join(captures, ","), air.Rate)))
+		"core:extensions":[{"name":"sidsd","version":"1.0.0","optional":true}]}}`,
+		strings.Join(captures, ","), air.Rate)))
 }
 
 func TestALaunchFromTheFirstPassToOneSatelliteAtTheReceiver(t *testing.T) {
@@ -93,6 +94,7 @@ func TestALaunchFromTheFirstPassToOneSatelliteAtTheReceiver(t *testing.T) {
 	if second.Sent < 4 || len(stored) != 2 || stored[99001] != first.Sent || stored[61234] != second.Sent {
 		t.Errorf("stored %v of %d and %d", stored, first.Sent, second.Sent)
 	}
-	server.ask(200, fmt.Sprintf(`"satellites":[{"norad":61234,"frames":%d,`, first.Sent+second.Sent), "GET", "/api/stats", "")
+	server.ask(200, fmt.Sprintf(`"satellites":[{"norad":61234,"frames":%d,`, first.Sent+second.Sent),
+		"GET", "/api/stats", "")
 	server.ask(200, `"norad":61234`, "GET", "/api/frames?norad=61234&order=oldest&limit=1", "")
 }

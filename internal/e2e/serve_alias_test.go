@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/sidsd/sidsd/internal/dev/testenv"
@@ -32,7 +33,7 @@ func TestServeShowsTwoIDsAsOneSatellite(t *testing.T) {
 func TestServeNamesABadAlias(t *testing.T) {
 	t.Parallel()
 	site := newSite(t, "")
-	for _, alias := range []string{"99001", "99001=", "0=1", "A=B", "1=2=3", "1=1", "1=2,2=1", "1=2,1=3", "1=1000000000"} {
+	for _, alias := range strings.Fields("99001 99001= 0=1 A=B 1=2=3 1=1 1=2,2=1 1=2,1=3 1=1000000000") {
 		site.run(2, "serve", "--listen", "0", "--alias", alias).says("--alias")
 	}
 }
@@ -51,7 +52,7 @@ func TestServeSpellsOutControlCharactersInJSON(t *testing.T) {
 	t.Parallel()
 	server := startServe(t)
 	server.submit(200, "OK", conventionForm("source", "A\u009b2J\u202eB"))
-	for _, route := range []string{"/api/stats", "/api/export?format=jsonl"} {
+	for _, route := range []string{"/api/stats", "/api/frames", "/api/export?format=jsonl"} {
 		server.ask(200, `"A\u009b2J\u202eB"`, "GET", route, "")
 	}
 }

@@ -1,7 +1,6 @@
 package identify
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -21,7 +20,7 @@ func (r *Result) WriteSVG(out io.Writer) error {
 	for i := range order {
 		order[i] = i
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(len(r.passes[b].points), len(r.passes[a].points)) })
+	slices.SortStableFunc(order, func(a, b int) int { return len(r.passes[b].points) - len(r.passes[a].points) })
 	order = order[:min(len(order), mostDrawn)]
 	slices.Sort(order)
 	var plots []*plot.Plot

@@ -92,10 +92,8 @@ func (ps *Points) readObject(line string) error {
 }
 
 func (ps *Points) readRow(r row) error {
-	f := frame{
-		Point:     Point{Kind: Kind(strings.ToLower(r["frequency_source"])), Station: r["station"], Source: r["source"]},
-		satellite: r["satellite"],
-	}
+	f := frame{Point: Point{Station: r["station"], Source: r["source"]}, satellite: r["satellite"]}
+	f.Kind = Kind(strings.ToLower(r["frequency_source"]))
 	f.norad, _ = strconv.Atoi(notDigit.ReplaceAllString(strings.TrimSuffix(r["norad"], ".0"), ""))
 	switch f.Kind {
 	case FromSDR, FromRig:
@@ -138,8 +136,8 @@ func (f *frame) readMeasurement(r row) (err error) {
 
 	latitude, longitude := number(r["latitude"]), number(r["longitude"])
 	if !(math.Abs(latitude) <= 90 && math.Abs(longitude) <= 180) {
-		return fmt.Errorf("%.24q and %.24q are not the station's latitude and longitude; write them like 49.78 and -9.97",
-			r["latitude"], r["longitude"])
+		return fmt.Errorf("%.24q and %.24q are not the station's latitude and longitude; "+
+			"write them like 49.78 and -9.97", r["latitude"], r["longitude"])
 	}
 	f.Position = track.Station{
 		Latitude: track.Degrees(latitude), Longitude: track.Degrees(longitude), Altitude: exported.Position.Altitude,

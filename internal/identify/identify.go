@@ -127,7 +127,7 @@ func rank(ctx context.Context, passes []*pass, candidates []Candidate) (fits []*
 		}
 	}
 	if len(fits) == 0 {
-		return nil, errors.New("by their elements, all the candidates had come down; get elements from the passes' dates")
+		return nil, errors.New("by their elements, all the candidates had come down; get some of the passes' dates")
 	}
 	slices.SortStableFunc(fits, func(a, b *fit) int { return cmp.Compare(b.evidence, a.evidence) })
 	return fits, nil

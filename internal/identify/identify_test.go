@@ -44,7 +44,8 @@ func TestTheLagIsRightToASecond(t *testing.T) {
 			f := identify(t, c.hear(random, 50, steady), c.ahead(1, ahead)).Fits[0]
 			// The orbit's plane and perigee turn in those minutes, by parts in a thousand.
 			if f.Lag == nil || math.Abs(*f.Lag-ahead) > 1+math.Abs(ahead)/500 || f.Best != (ahead == 0) {
-				t.Errorf("%v s ahead, on the pass of %v: %+v, lag %v", ahead, c.Start, f, *cmp.Or(f.Lag, new(math.NaN())))
+				t.Errorf("%v s ahead, on the pass of %v: %+v, lag %v",
+					ahead, c.Start, f, *cmp.Or(f.Lag, new(math.NaN())))
 			}
 		}
 	}
@@ -112,7 +113,8 @@ func TestItSaysWhatMoreIsNeeded(t *testing.T) {
 	identify(t, thin(heard(300, steady), 10), row(3)...).expect(t, 0, "cannot tell", "30 points or more")
 	swing := func(x float64) float64 { return 500 * math.Sin(9*x) }
 	identify(t, heard(100, swing), row(2)...).expect(t, 0, "seems to drift")
-	identify(t, heard(100, steady), c.ahead(1, -12), c.ahead(2, 30)).expect(t, 0, "s ahead of 1,", "not be published yet")
+	identify(t, heard(100, steady), c.ahead(1, -12), c.ahead(2, 30)).
+		expect(t, 0, "s ahead of 1,", "not be published yet")
 	identify(t, heard(3000, steady), row(60)...).expect(t, 0, "No candidate fits")
 
 	parting := c.ahead(1, 0)
@@ -188,7 +190,8 @@ func TestWhatCannotCountIsLeftOutAndNamed(t *testing.T) {
 		"far below the horizon": {points, c.ahead(1, 2800)},
 	} {
 		candidates, _ := newCandidates([]formats.Set{attempt.set})
-		if _, err := Identify(t.Context(), attempt.points, candidates, true); err == nil || !strings.Contains(err.Error(), want) {
+		_, err := Identify(t.Context(), attempt.points, candidates, true)
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%v, want %q", err, want)
 		}
 	}

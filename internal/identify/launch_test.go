@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"slices"
 	"testing"
 	"time"
 
@@ -40,7 +39,8 @@ func curves(t testing.TB, lowest, highest float64) (found []curve) {
 		t.Fatal("launch.json cannot be read: ", err)
 	}
 	for _, c := range file.Passes {
-		if c.carrier, c.step = file.Carrier, time.Duration(file.Step)*time.Second; c.Peak >= lowest && c.Peak < highest {
+		c.carrier, c.step = file.Carrier, time.Duration(file.Step)*time.Second
+		if c.Peak >= lowest && c.Peak < highest {
 			found = append(found, c)
 		}
 	}
@@ -56,9 +56,10 @@ func steady(float64) float64 { return 0 }
 func (c curve) hear(random *rand.Rand, noise float64, wander drift) (points []Point) {
 	offset := between(random, -5000, 5000)
 	for i, shift := range c.Shifts {
+		miss := noise*random.NormFloat64() + wander(float64(i)/float64(len(c.Shifts)))
 		points = append(points, Point{
 			Time: c.Start.Add(time.Duration(i) * c.step), Kind: FromSDR, Station: fmt.Sprint(c.Station),
-			Frequency: c.carrier + shift + offset + noise*random.NormFloat64() + wander(float64(i)/float64(len(c.Shifts))),
+			Frequency: c.carrier + shift + offset + miss,
 			Position: track.Station{
 				Latitude: track.Degrees(c.Station[0]), Longitude: track.Degrees(c.Station[1]),
 				Altitude: track.Metres(c.Station[2]),
@@ -112,11 +113,4 @@ func identify(t testing.TB, points []Point, sets ...formats.Set) *Result {
 		t.Fatal(err)
 	}
 	return result
-}
-
-func (r *Result) fitOf(norad int) Fit {
-	if i := slices.IndexFunc(r.Fits, func(f Fit) bool { return f.NORAD == norad }); i >= 0 {
-		return r.Fits[i]
-	}
-	return Fit{}
 }

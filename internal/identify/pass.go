@@ -75,7 +75,8 @@ func (r *Result) group(points []Point) (passes []*pass, _ error) {
 	points = slices.Clone(points)
 	slices.SortFunc(points, func(a, b Point) int { return cmp.Or(compareReceivers(a, b), byTime(a, b)) })
 	// A point that two files have is still one measurement.
-	points = slices.CompactFunc(points, func(a, b Point) bool { return compareReceivers(a, b) == 0 && byTime(a, b) == 0 })
+	same := func(a, b Point) bool { return compareReceivers(a, b) == 0 && byTime(a, b) == 0 }
+	points = slices.CompactFunc(points, same)
 	otherPass := func(a, b Point) bool { return compareReceivers(a, b) != 0 || b.Time.Sub(a.Time) > passGap }
 	otherDownlink := func(a, b Point) bool { return b.Frequency-a.Frequency > downlinkGap*a.Frequency }
 	few := 0

@@ -110,8 +110,8 @@ func (ps *Points) List() (points []Point, notes []string, err error) {
 	const how = "only an SDR that has calibrated itself measures, or a rig that something else keeps on the signal"
 	switch {
 	case len(ps.Satellites) == 0 && len(ps.ids) > 1:
-		return nil, nil, fmt.Errorf("the frames are of several satellites, such as %d and %d; choose with --satellite, "+
-			"which may be repeated if stations use different ids for yours", ps.ids[0], ps.ids[1])
+		return nil, nil, fmt.Errorf("the frames are of several satellites, such as %d and %d; "+
+			"choose with --satellite, and repeat that if stations use different ids for yours", ps.ids[0], ps.ids[1])
 	case len(ps.list) > 0:
 	case ps.untimed > 0:
 		return nil, nil, fmt.Errorf("the times of %s are approximate, and a fit needs them to the second; "+

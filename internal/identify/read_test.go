@@ -17,11 +17,13 @@ import (
 	formats "github.com/sidsd/sidsd/track/elements"
 )
 
-func anywhere(int) (track.Station, error) { return track.Station{Latitude: 52, Longitude: 6}, nil }
+func allAt(position track.Station) Sites {
+	return func(int) (track.Station, error) { return position, nil }
+}
 
 func read(text string, satellites ...string) (points []Point, notes []string, err error) {
 	gathered := &Points{Satellites: satellites}
-	if err := gathered.Read(strings.NewReader(text), anywhere); err != nil {
+	if err := gathered.Read(strings.NewReader(text), allAt(track.Station{Latitude: 52, Longitude: 6})); err != nil {
 		return nil, nil, err
 	}
 	return gathered.List()
@@ -40,8 +42,9 @@ func randomRecords(random *rand.Rand) (records []queue.Record, want []Point) {
 		}
 		r := queue.Record{
 			Frame: forward.Frame{
-				NORAD: 99001, Time: point.Time, Data: []byte{1}, Callsign: point.Station, Frequency: int64(point.Frequency),
-				Latitude: float64(point.Position.Latitude), Longitude: float64(point.Position.Longitude),
+				NORAD: 99001, Time: point.Time, Data: []byte{1}, Callsign: point.Station,
+				Frequency: int64(point.Frequency),
+				Latitude:  float64(point.Position.Latitude), Longitude: float64(point.Position.Longitude),
 			},
 			Origin: point.Source, Altitude: 310, Evidence: "clock=station",
 		}
@@ -75,7 +78,9 @@ func exported(records []queue.Record, format export.Format) string {
 }
 
 func TestOnlyMeasuredFrequenciesComeFromRecordsAndTheirExports(t *testing.T) {
-	wantNotes := []string{"Left out: 19 frames with no measured frequency.", "Left out: 7 frames with an approximate time."}
+	wantNotes := []string{
+		"Left out: 19 frames with no measured frequency.", "Left out: 7 frames with an approximate time.",
+	}
 	for seed := range uint64(20) {
 		records, want := randomRecords(rand.New(rand.NewPCG(seed, 0)))
 		check := func(got []Point, notes []string, err error) {
@@ -95,8 +100,8 @@ func TestOnlyMeasuredFrequenciesComeFromRecordsAndTheirExports(t *testing.T) {
 }
 
 func TestAnExportsNewColumnIsTheLast(t *testing.T) {
-	const released = "time,frame,tnc_port,norad,satellite,station,latitude,longitude,source,frequency,azimuth,elevation," +
-		"approximate,state,held,evidence"
+	const released = "time,frame,tnc_port,norad,satellite,station,latitude,longitude,source,frequency," +
+		"azimuth,elevation,approximate,state,held,evidence"
 	if got := exported(nil, export.CSV); got != released+",frequency_source\n" {
 		t.Error(got)
 	}
@@ -110,10 +115,13 @@ const (
 func TestFormsOfOnePoint(t *testing.T) {
 	for _, text := range []string{
 		header + "2024-08-19T21:41:56.120Z,99001,52,6,437009512,,measured",
-		"\ufeffOur launch\r\n\r\n" + header + "2024-08-19 23:41:56.12+02:00,99001.0,52.0,6.0,437009512.0,,Measured\r\n,,,\r\n",
+		"\ufeffOur launch\r\n\r\n" + header +
+			"2024-08-19 23:41:56.12+02:00,99001.0,52.0,6.0,437009512.0,,Measured\r\n,,,\r\n",
 		header + header + `8/19/2024 21:41,"99,001",52,6,"437,009,512",` + evidence + ",rig",
-		"Time;Latitude;Longitude;Frequency;Evidence;Frequency Source\n2024-08-19T21:41:56Z;52,0;6;437.009.512;" + evidence + ";rig",
-		`{"time":"2024-08-19T21:41:56.120Z","latitude":52,"longitude":6,"frequency":437009512,"frequency_source":"rig"}`,
+		"Time;Latitude;Longitude;Frequency;Evidence;Frequency Source\n" +
+			"2024-08-19T21:41:56Z;52,0;6;437.009.512;" + evidence + ";rig",
+		`{"time":"2024-08-19T21:41:56.120Z","latitude":52,"longitude":6,"frequency":437009512,` +
+			`"frequency_source":"rig"}`,
 		"# from rfplot\n60541.90412176 437009512.000\t3.412 4171\n",
 	} {
 		got, _, err := read(text)
@@ -127,7 +135,8 @@ func TestFormsOfOnePoint(t *testing.T) {
 func TestWhatIsInDoubtIsRefused(t *testing.T) {
 	const when = "2024-08-19T21:41:56.120Z"
 	for _, c := range [][2]string{
-		{"", "neither an export"}, {"\xc0\x00\x01\xc0", "neither an export"}, {strings.Repeat("x", 1<<20), "neither an export"},
+		{"", "neither an export"}, {"\xc0\x00\x01\xc0", "neither an export"},
+		{strings.Repeat("x", 1<<20), "neither an export"},
 		{"time,frequency\n" + when + ",437009512", "does not say which frequencies were measured"},
 		{`{"time":"` + when + `","frequency":437009512}`, "does not say which frequencies were measured"},
 		{`{"time":"` + when, "line 1: it is not a frame"},
@@ -141,7 +150,7 @@ func TestWhatIsInDoubtIsRefused(t *testing.T) {
 		{header + when + ",1,52,6", "columns do not match"},
 		{header + "2024-08-19 21:41:56,1,52,6,437009512,,measured", "may have been rounded"},
 		{header + when + ",1,52,6,437009512,approximate=1,rig", "approximate"},
-		{header + when + ",1,52,6,437009512,,rig\n" + when + ",2,52,6,437009512,,rig", "several satellites, such as 1 and 2"},
+		{header + when + ",1,52,6,437009512,,rig\n" + when + ",2,52,6,437009512,,rig", "such as 1 and 2"},
 		{"60541.904122 437.009512 3.4 4171", "not a frequency in hertz"},
 		{"60541.904122 NaN 3.4 4171", "not a frequency in hertz"},
 		{"60541,904122 437009512 3,4 4171", "not a Modified Julian Date"},
@@ -176,10 +185,9 @@ func FuzzReadAndFit(f *testing.F) {
 	f.Add(exported(records[:2], export.JSONL))
 	f.Add(strf)
 	candidates, _ := newCandidates([]formats.Set{c.ahead(ours, 0), c.ahead(1, 9)})
-	here := func(int) (track.Station, error) { return points[0].Position, nil }
 	f.Fuzz(func(t *testing.T, text string) {
 		var gathered Points
-		if gathered.Read(strings.NewReader(text), here) != nil {
+		if gathered.Read(strings.NewReader(text), allAt(points[0].Position)) != nil {
 			return
 		}
 		if result, err := Identify(t.Context(), gathered.list, candidates, true); err == nil {

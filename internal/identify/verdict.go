@@ -45,7 +45,7 @@ func (f *fit) slack() float64 {
 	return slack
 }
 
-// roughlyPlaced reports whether the station is at the very centre of a locator's square, as when it gave four characters.
+// roughlyPlaced reports whether the station is at the very centre of a locator's square, such as JN49.
 func (p *pass) roughlyPlaced() bool {
 	at := p.station()
 	return math.Mod(float64(at.Latitude)+90, 1) == 0.5 && math.Mod(float64(at.Longitude)+180, 2) == 1
@@ -83,7 +83,8 @@ func judge(f *fit, others []*fit) (verdict string, named bool) {
 	case len(unsure) > 0:
 		return fmt.Sprintf("The points cannot tell %v from %s. %s", f, list(unsure), f.needed()), false
 	case f.lagError > vaguestLag:
-		return fmt.Sprintf("%v fits, but so would any object within %.0f s of it. %s", f, 2*f.lagError, f.needed()), false
+		return fmt.Sprintf("%v fits, but so would any object within %.0f s of it. %s",
+			f, 2*f.lagError, f.needed()), false
 	case len(others) == 0:
 		return fmt.Sprintf("It is %v, the only candidate, which fits to %.0f Hz.", f, f.rms), true
 	}
@@ -167,7 +168,8 @@ func (f *fit) needed() string {
 	case !whole:
 		return "Add a whole pass, with points from well before its highest moment until well after."
 	case peak < goodPeak:
-		return fmt.Sprintf("Add a pass that rises above %.0f°; the highest whole one here reached %.0f°.", goodPeak, peak)
+		return fmt.Sprintf("Add a pass that rises above %.0f°; the highest whole one here reached %.0f°.",
+			goodPeak, peak)
 	case f.drifts():
 		return "The transmitter seems to drift, which can look like a lag. Add more passes, best by day and by night."
 	case longest < 30:

@@ -9,7 +9,8 @@ import (
 	"strings"
 )
 
-// maxIDs is the most that one satellite may have, its final id included. Each costs a listing one more look at an index.
+// maxIDs is the most that one satellite may have, its final id included.
+// Each costs a listing one more look at an index.
 const maxIDs = 16
 
 // Aliases map a temporary id to the id that replaced it, which may have been
