@@ -2,8 +2,8 @@ package queue
 
 import "time"
 
-// mostBrowsed is how many frames one call of Browse looks at.
-const mostBrowsed = 16 << 10
+// Browse stops once it has looked at so many frames. It looks twice as far each time, so that may be twice as many.
+const mostBrowsed = 8 << 10
 
 // A Bookmark is a place among the frames, in order of time and then of ID. The zero one is
 // before the first that Browse is asked for, and after the last that it finds.

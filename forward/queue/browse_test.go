@@ -15,7 +15,7 @@ func TestBrowsingAgreesWithListingAtABoundedCost(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer q.Close()
-	start, records := time.Date(2020, 4, 29, 0, 0, 0, 0, time.UTC), make([]Record, 2*mostBrowsed+1000)
+	start, records := time.Date(2020, 4, 29, 0, 0, 0, 0, time.UTC), make([]Record, 3*mostBrowsed)
 	for i := range records { // Seven share each time.
 		records[i] = Record{Origin: "common", Satellite: "S", Frame: forward.Frame{
 			NORAD: 1 + i%1000, Time: start.Add(time.Duration(i/7) * time.Second), Data: fmt.Append(nil, i),
@@ -31,12 +31,15 @@ func TestBrowsingAgreesWithListingAtABoundedCost(t *testing.T) {
 	}{
 		{Filter{Until: start.Add(10 * time.Second)}, 7},
 		{Filter{Until: start.Add(10 * time.Second), NewestFirst: true}, 7},
-		{Filter{NORAD: 5, NewestFirst: true}, 4},
+		{Filter{NORAD: 5, NewestFirst: true}, 3},
 		{Filter{Origin: "rare", NewestFirst: true}, 2}, // The first finds nothing, and says where to go on.
 		{Filter{IDs: []int64{}}, 1},
 	} {
 		var want, got []int64
-		for record := range q.List(c.filter) {
+		for record, err := range q.List(c.filter) {
+			if err != nil {
+				t.Fatal(err)
+			}
 			want = append(want, record.ID)
 		}
 		calls := 0

@@ -105,8 +105,7 @@ func (l *Logins) LogIn(token string) (secret string, ok bool) {
 		return "", false
 	}
 	secret = rand.Text()
-	all := append(l.stored.Digests, digest(secret))
-	l.stored.Digests = all[max(0, len(all)-mostLogins):]
+	l.stored.Digests = append(l.stored.Digests[max(0, len(l.stored.Digests)+1-mostLogins):], digest(secret))
 	_ = l.save() // A person may need to act because the disk fails. The login then holds until a restart.
 	return secret, true
 }

@@ -93,7 +93,7 @@ func growReceiver(b *testing.B, driver, database, textType string) *sql.DB {
 		(received, address, norad, station, time, digest, latitude, longitude, version, extra, data)
 		WITH RECURSIVE n (i) AS (SELECT CAST(1 AS BIGINT) UNION ALL SELECT i + 1 FROM n WHERE i < 999999)
 		SELECT time + i * 60000, address, norad + i % 2 * (i % 199 + 1),
-			CAST('DL' || i / 10 % 5000 || 'TST' AS ` + textType + `),
+			CAST('DL' || (i / 10 % 5000) || 'TST' AS ` + textType + `),
 			time + i * 60000, digest, i / 10 % 5000 % 113 - 45, i / 10 % 5000 * 7 % 359 - 179, version, extra, data
 		FROM n CROSS JOIN (SELECT * FROM frames WHERE id = 1) AS seed;
 		DELETE FROM satellites; DELETE FROM stations; DELETE FROM hours;
@@ -136,9 +136,9 @@ func BenchmarkPagesOfAReceiver(b *testing.B) {
 		server := startServe(b, "--database", database)
 		benchmarkPages(b, http.DefaultClient, "http://"+server.address+"/",
 			func() time.Duration { return server.cpuTime() + others() },
-			"", "A map of 5,000 stations", "stations", "Page 1 of 100", "stations?page=100&sort=latest",
+			"", "<strong>5,000</strong>", "stations", "Page 1 of 100", "stations?page=100&sort=latest",
 			"Page 100 of 100",
-			"stations?q=49", "DL49", "stations/DL4999TST", "What it heard", "satellites", "Page 1 of 4",
+			"stations?q=49", "49TST", "stations/DL4999TST", "What it heard", "satellites", "Page 1 of 4",
 			"satellites?q=395", "NORAD 395", "satellites/39446", "The newest", "satellites/39500", "Battery A voltage",
 			"frames", "Older", "frames?station=DL7TST&norad=7", "No frame fits", "frames?to=2021-01-01&norad=39446",
 			"Older",

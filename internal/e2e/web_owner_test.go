@@ -25,7 +25,7 @@ func behindProxy(t *testing.T, site, prefix string) string {
 		Rewrite: func(r *httputil.ProxyRequest) { r.SetURL(target) },
 		ErrorHandler: func(w http.ResponseWriter, _ *http.Request,
 			_ error) {
-			http.Error(w, "<h1>Bad Gateway</h1>", 502)
+			http.Error(w, "<h1>Bad Gateway</h1>", http.StatusBadGateway)
 		},
 	}))
 	t.Cleanup(proxy.Close)
@@ -218,7 +218,10 @@ func TestALoginOutlastsARestartAndALinkDoesNot(t *testing.T) {
 	browser := &http.Client{Jar: orFatal(cookiejar.New(nil))(t)}
 	expect := func(method, url string, want int) {
 		t.Helper()
-		response := orFatal(browser.Do(orFatal(http.NewRequest(method, url, nil))(t)))(t)
+		response, err := browser.Do(orFatal(http.NewRequest(method, url, nil))(t))
+		if err != nil {
+			t.Fatal(err)
+		}
 		if response.Body.Close(); response.StatusCode != want {
 			t.Fatalf("%s %s: %s, want %d", method, url, response.Status, want)
 		}

@@ -20,13 +20,18 @@ type activity struct {
 	frames []int64
 }
 
+const (
+	week                = 7 * day
+	mostDays, mostWeeks = 90, 104
+)
+
 var activityScales = []struct {
 	step time.Duration
 	unit string
 	bars int
 }{
-	{time.Hour, "hour", 48}, {6 * time.Hour, "6 hours", 56}, {day, "day", 45}, {day, "day", 90},
-	{7 * day, "week", 52}, {7 * day, "week", 104},
+	{time.Hour, "hour", 48}, {6 * time.Hour, "6 hours", 56}, {day, "day", 45}, {day, "day", mostDays},
+	{week, "week", 52}, {week, "week", mostWeeks},
 }
 
 // activity takes the narrowest scale that has nearly all that the widest has, so that a few frames from a wrong
@@ -37,20 +42,24 @@ func (s *receiverSite) activity(ctx context.Context, norad int, now time.Time) (
 	if err != nil || len(newest) == 0 {
 		return nil, err
 	}
-	last, widest := newest[0].Time, activityScales[len(activityScales)-1]
-	hours, err := s.db.Timeline(ctx, norad, last.Add(-time.Duration(widest.bars-1)*widest.step),
-		last.Add(time.Millisecond), time.Hour)
+	last := newest[0].Time
+	// The scales of weeks are filled from weeks, and the others from hours. Truncate counts from a Monday.
+	weeks, err := s.db.Timeline(ctx, norad, last.Truncate(week).Add(-(mostWeeks-1)*week), last.Add(time.Millisecond),
+		week)
+	if err != nil {
+		return nil, err
+	}
+	hours, err := s.db.Timeline(ctx, norad, last.Add(-mostDays*day), last.Add(time.Millisecond), time.Hour)
 	var all int64
-	for _, hour := range hours {
-		all += hour.Frames
+	for _, bucket := range weeks {
+		all += bucket.Frames
 	}
 	var a *activity
 	for _, scale := range activityScales {
 		for _, end := range []time.Time{choose(last.After(now), last, now), last} {
-			// Truncate counts from a Monday, so weeks start on one.
 			from := end.Truncate(scale.step).Add(-time.Duration(scale.bars-1) * scale.step)
 			a = &activity{from, scale.step, scale.unit, make([]int64, scale.bars)}
-			if a.fill(hours) >= all-all/20 {
+			if a.fill(choose(scale.step == week, weeks, hours)) >= all-all/20 {
 				return a, err
 			}
 		}
@@ -59,11 +68,11 @@ func (s *receiverSite) activity(ctx context.Context, norad int, now time.Time) (
 }
 
 // fill returns how many frames fit.
-func (a *activity) fill(hours []store.Bucket) (fitted int64) {
-	for _, hour := range hours {
-		if i := int(hour.Start.Sub(a.from) / a.step); !hour.Start.Before(a.from) && i < len(a.frames) {
-			a.frames[i] += hour.Frames
-			fitted += hour.Frames
+func (a *activity) fill(buckets []store.Bucket) (fitted int64) {
+	for _, bucket := range buckets {
+		if i := int(bucket.Start.Sub(a.from) / a.step); !bucket.Start.Before(a.from) && i < len(a.frames) {
+			a.frames[i] += bucket.Frames
+			fitted += bucket.Frames
 		}
 	}
 	return fitted

@@ -3,6 +3,7 @@ package web
 import (
 	"errors"
 	"fmt"
+	"net/http"
 	"net/http/httptest"
 	"slices"
 	"testing"
@@ -19,7 +20,7 @@ func visitor(t *testing.T, db archive, options Receiver) func(address string, te
 	return func(address string, texts ...string) string {
 		t.Helper()
 		w := httptest.NewRecorder()
-		site.ServeHTTP(w, httptest.NewRequest("GET", "https://sat.example/"+address, nil))
+		site.ServeHTTP(w, httptest.NewRequest(http.MethodGet, "https://sat.example/"+address, nil))
 		checkTexts(t, address, w.Body.String(), append(texts, "!192.0.2.77", "!private"))
 		return w.Body.String()
 	}

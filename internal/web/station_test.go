@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"net/http"
 	"net/http/httptest"
 	"os"
 	"path/filepath"
@@ -229,7 +230,8 @@ func TestRoutes(t *testing.T) {
 		}
 	}
 	w := httptest.NewRecorder()
-	if s.site.handler(false).ServeHTTP(w, httptest.NewRequest("GET", "http://station.example/", nil)); w.Code != 200 {
+	if s.site.handler(false).ServeHTTP(w, httptest.NewRequest(http.MethodGet, "http://station.example/",
+		nil)); w.Code != 200 {
 		t.Errorf("off loopback a name gets %d", w.Code)
 	}
 	s.stalled = errors.New("the queue is stuck")
@@ -409,7 +411,8 @@ func FuzzStationPages(f *testing.F) {
 			"&page=1000000&before=1_1&from=1900-01-01&to=9999-12-31")
 	}
 	f.Fuzz(func(t *testing.T, page uint8, query string) {
-		w, r := httptest.NewRecorder(), httptest.NewRequest("GET", "http://localhost/"+pages[int(page)%len(pages)], nil)
+		w, r := httptest.NewRecorder(), httptest.NewRequest(http.MethodGet,
+			"http://localhost/"+pages[int(page)%len(pages)], nil)
 		r.URL.RawQuery = query
 		r.Header.Set("Cookie", cookie)
 		s.site.handler(true).ServeHTTP(w, r)

@@ -22,7 +22,7 @@ import (
 // What one page may read of a satellite's frames, so that its cost does not grow with their number.
 const (
 	listedFrames  = 300 // for the list of fields
-	chartedFrames = 4000
+	chartedFrames = 3000
 	chartPoints   = 300
 	mostCharted   = 12
 	mostListed    = 300

@@ -80,30 +80,6 @@ func (s *Store) count(ctx context.Context, rows string, args []any) (n int, err 
 	return n, err
 }
 
-// A Location is where a station said that it was, with the last frame that arrived from it.
-type Location struct {
-	Station             string // with its case folded
-	Latitude, Longitude float64
-}
-
-// Locations returns those of the stations that sent frames of a satellite, or of any if norad is 0.
-// If there are more than limit, it takes those that were heard from last.
-func (s *Store) Locations(ctx context.Context, norad, limit int) (locations []Location, err error) {
-	// Written as a range, the station keeps PostgreSQL from walking the primary key instead of its index.
-	statement := fmt.Sprintf(`SELECT s.station, latitude, longitude FROM (
-			SELECT station FROM stations WHERE %s GROUP BY station ORDER BY max(arrived) DESC, station LIMIT %d) AS s
-		JOIN frames ON id = (SELECT id FROM frames AS f%s WHERE f.station <= s.station
-			ORDER BY f.station DESC, f.id DESC LIMIT 1)
-		ORDER BY s.station`, s.scope(norad), limit, s.engine.using("frames_station_id"))
-	err = s.query(ctx, statement, nil, func(rows *sql.Rows) error {
-		var l Location
-		err := rows.Scan(&l.Station, &l.Latitude, &l.Longitude)
-		locations = append(locations, l)
-		return err
-	})
-	return locations, err
-}
-
 // Frame returns the one with an ID, or nil. Address is left empty.
 func (s *Store) Frame(ctx context.Context, id int64) (found *Frame, err error) {
 	err = s.query(ctx, `SELECT `+frameColumns+` FROM frames WHERE id = ?`, []any{id}, func(rows *sql.Rows) error {

@@ -49,15 +49,19 @@ func testSearch(t *testing.T, database string) {
 
 	locations, err := s.Locations(ctx, 39446, 10)
 	must(t, err)
-	same(t, locations, []Location{{"DL0TST", 3, 0}, {"DL0TST-1", 4, 0}})
+	same(t, locations, []Location{{"DL0TST-1", 4, 0}, {"DL0TST", 3, 0}})
 	locations, err = s.Locations(ctx, 0, 1)
 	must(t, err)
 	same(t, locations, []Location{{"100%_!", 5, 0}})
+	add(t, s, Frame{NORAD: 7, Station: "100%_!", Latitude: 6, Time: epoch, Received: epoch.Add(time.Hour)})
+	locations, err = s.Locations(ctx, 0, 1)
+	must(t, err)
+	same(t, locations, []Location{{"100%_!", 6, 0}})
 
 	frame, err := s.Frame(ctx, 4)
 	must(t, err)
 	same(t, frame.Station, "DL0TST-1")
-	frame, err = s.Frame(ctx, 6)
+	frame, err = s.Frame(ctx, 99)
 	must(t, err)
 	same(t, frame == nil, true)
 }

@@ -53,6 +53,7 @@ type Store struct {
 	stop    context.CancelFunc
 	stopped chan struct{}
 	failing atomic.Bool // the last commit failed
+	places  places
 }
 
 // Open opens a file path, or a postgres:// or postgresql:// URL, and creates or
