@@ -186,7 +186,10 @@ func (w *Witness) heldIn(p *Pass) (held, unidentified int) {
 
 // FrameTimes returns, in order, when the labelled frames of a selection were heard, as far as the queue can be read.
 func FrameTimes(q *queue.Queue, filter queue.Filter) (times []time.Time) {
-	for page := range q.Payloads(filter, false) {
+	for page, err := range q.Payloads(filter, false) {
+		if err != nil {
+			break
+		}
 		for _, frame := range page {
 			times = append(times, frame.Time)
 		}

@@ -84,8 +84,8 @@ func (e *Experience) Recall(q *queue.Queue) error {
 	}
 	totals, err := q.Totals()
 	for _, total := range slices.Backward(totals.Satellites) {
-		for frame := range q.List(queue.Filter{NORAD: total.NORAD, NewestFirst: true}) {
-			if frame.NORAD != 0 && !frame.Replayed {
+		for frame, err := range q.List(queue.Filter{NORAD: total.NORAD, NewestFirst: true}) {
+			if err == nil && frame.NORAD != 0 && !frame.Replayed {
 				e.mu.Lock()
 				e.heard(e.source(frame.Origin), frame.NORAD, frame.Satellite, frame.Time)
 				e.mu.Unlock()

@@ -10,7 +10,10 @@ import (
 )
 
 // The size of a map's cells, in degrees.
-const CellWidth, CellHeight = 15, 10
+const (
+	CellWidth  = 15
+	CellHeight = 10
+)
 
 // A SkyMap says where in the sky a source hears. Its JSON fields are a promise.
 type SkyMap struct {
