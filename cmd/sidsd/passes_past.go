@@ -96,7 +96,8 @@ func (a *app) listPast(ctx context.Context, common *passQuery, past *pastQuery) 
 	case len(all) == 0 && !knownSource:
 		return usagef("no source in %s is named %q, and no pass was stored under that name", cfg.Path, source)
 	case len(all) == 0 && !a.json:
-		return a.printResult(nil, `No such pass was recorded in the %g h from %s UTC. "sidsd run" records them as they end.`,
+		return a.printResult(nil,
+			`No such pass was recorded in the %g h from %s UTC. "sidsd run" records them as they end.`,
 			common.hours, since.UTC().Format(time.DateTime))
 	}
 	return printList(a, all, passes.WritePast)

@@ -62,7 +62,8 @@ func (q *Queue) evictPasses() {
 func (c *conn) storePasses(passes []Pass) error {
 	for _, p := range passes {
 		err := c.run(`INSERT OR REPLACE INTO passes VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)`,
-			p.ID, p.digest(), p.Origin, p.NORAD, p.Satellite, p.Start.UnixMilli(), p.End.UnixMilli(), p.Outcome, p.Detail)
+			p.ID, p.digest(), p.Origin, p.NORAD, p.Satellite, p.Start.UnixMilli(), p.End.UnixMilli(), p.Outcome,
+			p.Detail)
 		if err != nil {
 			return err
 		}

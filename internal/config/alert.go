@@ -56,7 +56,8 @@ func readAlerts(entries []*table) (alerts []Alert) {
 func checkAlert(t *table, a *Alert) {
 	kinds := slices.DeleteFunc([]string{"url", "command", "heartbeat"}, func(key string) bool { return !t.has(key) })
 	if _, inline := t.values["token"]; inline {
-		t.fail("token", "a secret does not belong in a file that gets shared; name a file that holds it with token_file")
+		t.fail("token", "a secret does not belong in a file that gets shared; "+
+			"name a file that holds it with token_file")
 	}
 	refuse := func(kind string, keys ...string) {
 		for _, key := range keys {

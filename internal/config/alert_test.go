@@ -14,7 +14,8 @@ func TestAlertsAreRead(t *testing.T) {
   - command: [mail, -s, sidsd, root]
   - heartbeat: http://127.0.0.1:1/b`), 0)
 	want := []Alert{
-		{Name: "alerts[0]", URL: "http://127.0.0.1:1/a", JSON: true, TokenFile: "token", After: time.Hour, News: true, Summary: true},
+		{Name: "alerts[0]", URL: "http://127.0.0.1:1/a", JSON: true, TokenFile: "token", After: time.Hour, News: true,
+			Summary: true},
 		{Name: "alerts[1]", Command: []string{"mail", "-s", "sidsd", "root"}, After: 10 * time.Minute},
 		{Name: "alerts[2]", Heartbeat: "http://127.0.0.1:1/b", After: 10 * time.Minute},
 	}

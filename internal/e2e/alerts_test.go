@@ -68,7 +68,8 @@ alerts: [{url: "http://%s/station", token_file: token, after: 1s}]`, modem, newS
 	pi{site, time.Now()}.setClock("boot", 0, true)
 	settings := site.path("ntfy.yml")
 	site.write("ntfy.yml",
-		fmt.Sprintf("{listen-http: %q, auth-file: %q, auth-default-access: read-only, visitor-request-limit-burst: 100000}",
+		fmt.Sprintf("{listen-http: %q, auth-file: %q, auth-default-access: read-only, "+
+			"visitor-request-limit-burst: 100000}",
 			address, site.path("users.db")))
 	launch(t, exec.Command(ntfy, "serve", "--config", settings))
 	type message struct {

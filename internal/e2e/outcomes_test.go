@@ -55,7 +55,8 @@ func TestPastPassesAreListedAndThoseOfAStopFilledIn(t *testing.T) {
 		daemon.awaitLog("tnc: connected", 1)
 		eventually(t, "all the passes", func() bool { return len(list()) >= len(all) })
 		for _, want := range []string{
-			fmt.Sprintf(`sidsd_satellite_passes_total{norad="39446",outcome="missed",satellite="UWE-3"} %d`, fell*(1-start)),
+			fmt.Sprintf(`sidsd_satellite_passes_total{norad="39446",outcome="missed",satellite="UWE-3"} %d`,
+				fell*(1-start)),
 			`sidsd_satellite_last_heard_timestamp_seconds{norad="39446",satellite="UWE-3"} 1.588172`,
 		} {
 			awaitMetric(t, page, want)
@@ -64,7 +65,8 @@ func TestPastPassesAreListedAndThoseOfAStopFilledIn(t *testing.T) {
 	}
 	for _, c := range []struct{ args, want []string }{
 		{nil, all}, {[]string{"uwe-3", "--source", "TNC", "--outcome", "Heard,missed"}, all},
-		{[]string{"--outcome", "missed"}, all[1:]}, {[]string{"--outcome", "silent"}, nil}, {[]string{"--satellite", "12345"}, nil},
+		{[]string{"--outcome", "missed"}, all[1:]}, {[]string{"--outcome", "silent"}, nil},
+		{[]string{"--satellite", "12345"}, nil},
 		{[]string{"--start", "2020-04-29 14:00", "--hours", "90m"}, all[:1]},
 	} {
 		if got := list(c.args...); !slices.Equal(got, c.want) {
@@ -75,7 +77,8 @@ func TestPastPassesAreListedAndThoseOfAStopFilledIn(t *testing.T) {
 	site.run(exitFailed, "status").says("heard for the first time",
 		fmt.Sprintf("passes: 1 heard (2 frames of 1 satellite), %d missed (%[1]d stopped)", fell))
 	site.run(0, "passes", "--map").says("There is no map")
-	for _, args := range [][]string{{"--outcome", "heard"}, {"--past", "--outcome", "lost"}, {"--past", "--source", "attic"}, {"--map", "UWE-3"}} {
+	for _, args := range [][]string{{"--outcome", "heard"}, {"--past", "--outcome", "lost"},
+		{"--past", "--source", "attic"}, {"--map", "UWE-3"}} {
 		site.run(exitUsage, append([]string{"passes"}, args...)...)
 	}
 }

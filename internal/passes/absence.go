@@ -142,7 +142,8 @@ func (w *Witness) wouldHave(ctx context.Context, c *catalog.Catalog, s span) (al
 	all = slices.DeleteFunc(all, func(p Pass) bool { return p.Start.Before(s.from) })
 	slices.SortStableFunc(all, func(a, b Pass) int { return a.Start.Compare(b.Start) })
 	for i := range all {
-		all[i].Start, all[i].End = all[i].Start.Truncate(time.Millisecond).UTC(), all[i].End.Truncate(time.Millisecond).UTC()
+		p := &all[i]
+		p.Start, p.End = p.Start.Truncate(time.Millisecond).UTC(), p.End.Truncate(time.Millisecond).UTC()
 	}
 	return all
 }

@@ -25,11 +25,12 @@ var remedies = map[Cause]struct{ meaning, fix string }{
 	CauseStopped: {"sidsd was not running", "have it start with the computer, and look in its log for why it stopped"},
 	CausePaused:  {"following was paused", `"sidsd follow resume" ends a pause`},
 	CauseClock: {
-		"the clock was not synchronised", `check the network and "timedatectl", or give the computer a clock with a battery`,
+		"the clock was not synchronised",
+		`check the network and "timedatectl", or give the computer a clock with a battery`,
 	},
 	CauseModem:    {"the modem was not there", "check that it runs, and its cable or address"},
 	CauseRig:      {"the rig was not on the downlink", "check that rigctld runs, and that the rig is on and obeys it"},
-	CauseRotator:  {"the antenna was not on the satellite", "check that rotctld runs, and that the rotator is on and turns"},
+	CauseRotator:  {"the antenna was not on the satellite", "check that rotctld runs, and that the rotator turns"},
 	CauseSDR:      {"the SDR gave no samples", "check its cable and its power, and that no other program has it"},
 	CauseOverload: {"the computer could not keep up", "lower sdr.channels or sdr.rate, or stop other programs"},
 }
@@ -78,7 +79,8 @@ func (p *Pass) adviseUndecoded() string {
 	case p.Account.Held > 0:
 		return p.heldAdvice()
 	case p.TooWeak():
-		return fmt.Sprintf("%s, which is weak for %g Bd; a better antenna or a preamplifier would help", seen, p.Signal.Baud)
+		return fmt.Sprintf("%s, which is weak for %g Bd; a better antenna or a preamplifier would help", seen,
+			p.Signal.Baud)
 	case !p.Account.SatelliteHeard.IsZero():
 		return seen + ", and it has been decoded here before; it may have been sending in another mode"
 	}

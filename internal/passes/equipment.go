@@ -88,7 +88,8 @@ func (e *Equipment) receiver(channel *radio.ChannelState) hindrance {
 	// A command that has failed and been started again may well have its modem up already.
 	if !link.Connected {
 		startedForThePass := e.Settings.Intermittent && !e.Radio.CommandSince.IsZero()
-		return failure(CauseModem, cmp.Or(e.Radio.CommandErr, link.Err), !startedForThePass || e.Radio.CommandErr != nil)
+		shown := !startedForThePass || e.Radio.CommandErr != nil
+		return failure(CauseModem, cmp.Or(e.Radio.CommandErr, link.Err), shown)
 	}
 	if channel != nil && channel.Unconfirmed == intake.CommandFailed {
 		return failure(CauseModem, e.Radio.CommandErr, true)

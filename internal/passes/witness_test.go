@@ -16,7 +16,8 @@ import (
 
 func TestWhatHindersAPass(t *testing.T) {
 	p := &Pass{NORAD: 1, Details: Details{
-		Downlink: carrier, Station: wuerzburg, Elements: []sgp4.Elements{{Epoch: epoch, MeanMotion: 1.0027, RightAscension: 326}},
+		Downlink: carrier, Station: wuerzburg,
+		Elements: []sgp4.Elements{{Epoch: epoch, MeanMotion: 1.0027, RightAscension: 326}},
 	}}
 	look, err := p.Look(epoch)
 	if err != nil || look.Elevation < 25 {
@@ -24,26 +25,33 @@ func TestWhatHindersAPass(t *testing.T) {
 	}
 	lost := errors.New("lost")
 	pointing := func(turn, elevation track.Degrees) rotator.State {
-		return rotator.State{Direction: rotator.Position{Azimuth: look.Azimuth + turn, Elevation: elevation}, Read: time.Now()}
+		return rotator.State{Direction: rotator.Position{Azimuth: look.Azimuth + turn, Elevation: elevation},
+			Read: time.Now()}
 	}
 	tunes := func(e *Equipment) { e.Settings.Follow = &config.Follow{Tune: true} }
 	steers := func(e *Equipment) { e.Settings.Follow, e.Mechanics = &config.Follow{Steer: true}, newMast(360, 90) }
 	starts := func(e *Equipment) {
-		e.Settings.Follow, e.Settings.Intermittent, e.Radio.CommandSince = &config.Follow{Command: []string{"a"}}, true, time.Now()
+		e.Settings.Follow, e.Settings.Intermittent, e.Radio.CommandSince = &config.Follow{Command: []string{"a"}},
+			true, time.Now()
 	}
 	for name, c := range map[string]struct {
 		change func(*Equipment)
 		cause  Cause
 		shown  bool
 	}{
-		"a pause, with nothing tuned":  {change: func(e *Equipment) { e.Paused = true }},
-		"a pause":                      {func(e *Equipment) { tunes(e); e.Paused = true }, CausePaused, true},
-		"no plan yet":                  {func(e *Equipment) { tunes(e); e.Radio.Channels = nil }, CauseStopped, true},
-		"no TNC":                       {func(e *Equipment) { e.Radio.Connected = false }, CauseModem, true},
-		"a command with no modem":      {func(e *Equipment) { starts(e); e.Radio.Connected = false }, CauseModem, false},
-		"a command that fails":         {func(e *Equipment) { starts(e); e.Radio.Channels[0].Unconfirmed = intake.CommandFailed }, CauseModem, true},
+		"a pause, with nothing tuned": {change: func(e *Equipment) { e.Paused = true }},
+		"a pause":                     {func(e *Equipment) { tunes(e); e.Paused = true }, CausePaused, true},
+		"no plan yet":                 {func(e *Equipment) { tunes(e); e.Radio.Channels = nil }, CauseStopped, true},
+		"no TNC":                      {func(e *Equipment) { e.Radio.Connected = false }, CauseModem, true},
+		"a command with no modem": {func(e *Equipment) { starts(e); e.Radio.Connected = false }, CauseModem,
+			false},
+		"a command that fails": {func(e *Equipment) {
+			starts(e)
+			e.Radio.Channels[0].Unconfirmed = intake.CommandFailed
+		}, CauseModem, true},
 		"a lost rig that is only read": {change: func(e *Equipment) { e.Radio.Rig.Err = lost }},
-		"one that is elsewhere":        {func(e *Equipment) { e.Radio.Rig.Dial, e.Radio.Rig.Read = 145e6, time.Now() }, CauseRig, true},
+		"one that is elsewhere": {func(e *Equipment) { e.Radio.Rig.Dial, e.Radio.Rig.Read = 145e6, time.Now() },
+			CauseRig, true},
 		"one behind a converter": {change: func(e *Equipment) {
 			e.Radio.Rig.Dial, e.Radio.Rig.Read, e.Settings.RigOffset = 149e6, time.Now(), 288e6
 		}},
@@ -52,8 +60,13 @@ func TestWhatHindersAPass(t *testing.T) {
 		"one with no elevation":            {change: func(e *Equipment) { e.Rotator = pointing(25, 0) }},
 		"one that is elsewhere too":        {func(e *Equipment) { e.Rotator = pointing(90, 0) }, CauseRotator, true},
 		"a rotator that cannot be read":    {change: steers},
-		"a lost rotator":                   {func(e *Equipment) { steers(e); e.Rotator.Err = lost }, CauseRotator, true},
-		"one that lags":                    {func(e *Equipment) { steers(e); e.Rotator = pointing(50, look.Elevation) }, CauseRotator, false},
+		"a lost rotator": {func(e *Equipment) { steers(e); e.Rotator.Err = lost }, CauseRotator,
+			true},
+		"one that lags": {func(e *Equipment) {
+			steers(e)
+			e.Rotator = pointing(50,
+				look.Elevation)
+		}, CauseRotator, false},
 	} {
 		e := &Equipment{Settings: &config.Source{}, Radio: radio.State{
 			Link: radio.Link{Connected: true}, Channels: []radio.ChannelState{{Channel: radio.Channel{NORAD: 1}}},
@@ -142,7 +155,8 @@ func TestTheScheduleGoesByRegardOnlyAmongEqualsAndSaysWhy(t *testing.T) {
 				given[slot.NORAD], whys = given[slot.NORAD]+slot.End.Sub(slot.Start), whys+slot.Why+"\n"
 			}
 			other := given[3-c.longest]
-			if !strings.Contains(whys, c.why) || other > given[c.longest]/5 || c.silent.Due != (other >= trialLength-tick) {
+			if !strings.Contains(whys, c.why) || other > given[c.longest]/5 ||
+				c.silent.Due != (other >= trialLength-tick) {
 				t.Errorf("%s, SDR %v: %v, because %s", name, sdr != nil, given, whys)
 			}
 		}

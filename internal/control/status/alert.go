@@ -24,7 +24,8 @@ type Alert struct {
 func (r *Report) alertProblems(p *problems) {
 	for _, a := range r.Alerts {
 		if a.LastError != "" && r.Time.Sub(a.FailingSince.Time) > time.Hour {
-			p.add(AlertFailing, a.Name, a.Name+" cannot be sent: "+a.LastError, `try "sidsd alerts test"`).Since = a.FailingSince
+			p.add(AlertFailing, a.Name, a.Name+" cannot be sent: "+a.LastError,
+				`try "sidsd alerts test"`).Since = a.FailingSince
 		}
 	}
 }
@@ -33,7 +34,8 @@ func (r *Report) alertProblems(p *problems) {
 // because what would show it is not happening.
 func (r *Report) MayHide(p Problem) bool {
 	switch p.Code {
-	case "destination_unavailable", "destination_misconfigured": // After a start, it takes a frame, and perhaps an hour.
+	case "destination_unavailable", "destination_misconfigured":
+		// After a start it takes a frame to show, and perhaps an hour.
 		d := r.Destination(p.Subject)
 		return d != nil && (d.State == forward.StateUnavailable || d.State == forward.StateIdle && d.Waiting > 0)
 	case AlertFailing:

@@ -83,7 +83,8 @@ func TestEachPassOfANightOfFaultsGetsItsOutcomeAndCause(t *testing.T) {
 	var score Score
 	for night := range 2 * *nights {
 		follows := night%2 == 0
-		setup := Setup{Seed: night, Satellites: mostlyDead(night), Rig: follows, Rotator: follows, Command: night%4 == 2}
+		setup := Setup{Seed: night, Satellites: mostlyDead(night), Rig: follows, Rotator: follows,
+			Command: night%4 == 2}
 		Run(t, setup, func(t *testing.T, w *World) {
 			spells := []Spell{{passes.CauseStopped, Epoch.Add(-time.Hour), Epoch}}
 			spells = append(spells, upsetInTurn(mishapsOf(w), rand.New(rand.NewPCG(night, 2)))...)
@@ -92,7 +93,8 @@ func TestEachPassOfANightOfFaultsGetsItsOutcomeAndCause(t *testing.T) {
 			for _, p := range all {
 				frame := false
 				for _, sent := range w.heard {
-					frame = frame || sent.norad == p.NORAD && sent.read.After(p.Start) && sent.read.Before(p.End.Add(time.Second))
+					frame = frame || sent.norad == p.NORAD && sent.read.After(p.Start) &&
+						sent.read.Before(p.End.Add(time.Second))
 				}
 				if p.End.After(p.Start) {
 					score.Add(t, &p, Truth(&p, spells, frame, false))
@@ -145,7 +147,8 @@ func TestSilenceOutlastsARestartAndACrash(t *testing.T) {
 				t.Errorf("%q became %q", before.Problems, after.Problems)
 			}
 		}
-		if r := w.Station.Status(); len(r.ProblemDetails) != 1 || r.ProblemDetails[0].Code != "source_silent" || r.LastDay.Silent < 10 {
+		if r := w.Station.Status(); len(r.ProblemDetails) != 1 || r.ProblemDetails[0].Code != "source_silent" ||
+			r.LastDay.Silent < 10 {
 			t.Errorf("%q, and %v", r.Problems, r.LastDay)
 		}
 	})

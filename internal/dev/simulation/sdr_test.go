@@ -116,7 +116,8 @@ func TestEachPassOfAnSDRGetsItsOutcomeAndCause(t *testing.T) {
 			sdr := &standIn{catalog: catalog.Load(cfg), seen: map[int64]bool{}}
 			recorder, _ := passes.NewRecorder(q)
 			follower := &passes.Follower{
-				Group: passes.Groups(cfg)[0], Daemon: sdr, Radios: map[string]radio.Radio{"uhf": sdr}, Recorder: recorder, Log: zap.NewNop(),
+				Group: passes.Groups(cfg)[0], Daemon: sdr, Radios: map[string]radio.Radio{"uhf": sdr},
+				Recorder: recorder, Log: zap.NewNop(),
 			}
 			witness := &passes.Witness{
 				Daemon: sdr, Recorder: recorder, Queue: q, Attendance: filepath.Join(cfg.StateDir, "attendance.json"),
@@ -138,7 +139,8 @@ func TestEachPassOfAnSDRGetsItsOutcomeAndCause(t *testing.T) {
 				}
 				signal := sdr.seen[p.ID]
 				score.Add(t, &p, Truth(&p, spells, false, signal))
-				if past := p.Past(); (past.SNR != nil) != signal || signal && (*past.SNR != 55 || *past.Offset != -1200) {
+				if past := p.Past(); (past.SNR != nil) != signal || signal &&
+					(*past.SNR != 55 || *past.Offset != -1200) {
 					t.Errorf("signal %v, but %+v", signal, past)
 				}
 			}

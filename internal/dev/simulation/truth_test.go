@@ -66,7 +66,8 @@ func (s *Score) Add(t *testing.T, p *passes.Pass, truth string) {
 
 // Check fails a test unless 95 % are right, no faulty pass is silent, and each of some truths has occurred.
 func (s *Score) Check(t *testing.T, truths ...string) {
-	t.Logf("%d right, %d wrong, %d faulty and called silent; the truth was %v", s.Right, s.Wrong, s.Whitewashed, s.Truths)
+	t.Logf("%d right, %d wrong, %d faulty and called silent; the truth was %v", s.Right, s.Wrong, s.Whitewashed,
+		s.Truths)
 	if s.Wrong*20 > s.Right+s.Wrong || s.Whitewashed > 0 {
 		t.Error("too many are wrong")
 	}

@@ -68,7 +68,8 @@ func (k *sky) blockedAbove(within arc, row int, expected *[columns][rows]float32
 		for i := range a.width {
 			heard, due = heard+k.Heard[a.column(i)][row], due+expected[a.column(i)][row]
 		}
-		own := Sector{[2]int{a.first * CellWidth, (a.column(a.width-1+columns) + 1) * CellWidth}, (row + 1) * CellHeight}
+		own := Sector{[2]int{a.first * CellWidth, (a.column(a.width-1+columns) + 1) * CellWidth},
+			(row + 1) * CellHeight}
 		covered := slices.ContainsFunc(higher, func(s Sector) bool { return s.Azimuth == own.Azimuth })
 		if !covered && due >= float32(max(fewestInArc, fewestInAColumn*a.width)) && heard <= deafShare*due {
 			sectors = append(sectors, own)

@@ -128,7 +128,8 @@ func (e *Experience) Save(now time.Time) error {
 func (m *memory) forgetBefore(t time.Time) {
 	maps.DeleteFunc(m.Sources, func(_ string, s *source) bool { return s.Last.Before(t) && s.LastFrame.Before(t) })
 	for _, s := range m.Sources {
-		maps.DeleteFunc(s.Satellites, func(_ int, sat *satellite) bool { return sat.Last.Before(t) && sat.Heard.Before(t) })
+		unused := func(_ int, sat *satellite) bool { return sat.Last.Before(t) && sat.Heard.Before(t) }
+		maps.DeleteFunc(s.Satellites, unused)
 		for _, g := range []*gauge{&s.Yield, &s.Signals} {
 			maps.DeleteFunc(g.Usual, func(norad int, _ usual) bool { return s.Satellites[norad] == nil })
 		}

@@ -53,8 +53,10 @@ func TestAFileFromTheFutureIsLeftAlone(t *testing.T) {
 }
 
 func FuzzWhateverTheFileHoldsCanBeUsed(f *testing.F) {
-	f.Add(`{"Format":1,"Sources":{"a":null,"uhf":{"First":"2026-08-01T00:00:00Z","Satellites":{"3":null,"6":{"Weight":-1,"Tries":-1}},` +
-		`"Quiet":{"Good":99,"Satellites":{"3":null,"7":{"Good":2000000000}}},"Yield":{"Fallen":"2026-08-01T00:00:00Z"},` +
+	f.Add(`{"Format":1,"Sources":{"a":null,"uhf":{"First":"2026-08-01T00:00:00Z",` +
+		`"Satellites":{"3":null,"6":{"Weight":-1,"Tries":-1}},` +
+		`"Quiet":{"Good":99,"Satellites":{"3":null,"7":{"Good":2000000000}}},` +
+		`"Yield":{"Fallen":"2026-08-01T00:00:00Z"},` +
 		`"Sky":{"Halved":"2026-08-01T00:00:00Z","Steps":[[1,-1]],"Heard":[[-5]]}}}}`)
 	f.Fuzz(func(t *testing.T, text string) {
 		folder := t.TempDir()
@@ -64,7 +66,8 @@ func FuzzWhateverTheFileHoldsCanBeUsed(f *testing.F) {
 		w := newWorld(t, 1, 6)
 		w.Experience, _ = Load(folder)
 		w.run(6 * time.Hour)
-		if err := WriteText(new(strings.Builder), w.SkyMaps(&config.Config{Sources: []config.Source{{Name: "uhf"}}})); err != nil {
+		if err := WriteText(new(strings.Builder),
+			w.SkyMaps(&config.Config{Sources: []config.Source{{Name: "uhf"}}})); err != nil {
 			t.Error(err)
 		}
 		if r := w.Regard("uhf", 6, w.now); !(r.Weight > 0 && r.Weight <= 1) {

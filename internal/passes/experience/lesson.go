@@ -89,7 +89,8 @@ func (l *Lesson) good() bool { return l.exposure >= fairChance && l.highest.Elev
 // countsAsSilent also holds for a pass that sidsd joined late, and that had a while to go.
 func (l *Lesson) countsAsSilent() bool {
 	joinedLate := l.Cause() == passes.CauseStopped && l.Account.Listened >= time.Minute
-	return l.MaxElevation >= passes.LowPass && (l.Outcome == passes.Silent || l.Outcome == passes.Undecoded || joinedLate)
+	return l.MaxElevation >= passes.LowPass &&
+		(l.Outcome == passes.Silent || l.Outcome == passes.Undecoded || joinedLate)
 }
 
 func (l *Lesson) lastFrame() time.Time {

@@ -45,13 +45,15 @@ func (e *Experience) announceSilence(norad int, sat *satellite, at time.Time) {
 	if sat.Surprise >= goneSurprise && sat.Unheard >= gonePasses && at.Sub(last) >= day && !e.Gone[norad] {
 		e.Gone[norad] = true
 		e.announce(at, "fell_silent", norad, sat.Name, fmt.Sprintf(
-			"has been silent in %d good passes since %s, while others were heard", sat.Unheard, last.UTC().Format(time.DateOnly)))
+			"has been silent in %d good passes since %s, while others were heard", sat.Unheard,
+			last.UTC().Format(time.DateOnly)))
 	}
 }
 
 func (e *Experience) announceReturn(norad int, sat *satellite, at time.Time) {
 	last := e.Heard[norad]
-	if long := at.Sub(last) >= longSilence && sat.Unheard >= longSilencePasses; !last.IsZero() && (long || e.Gone[norad]) {
+	long := at.Sub(last) >= longSilence && sat.Unheard >= longSilencePasses
+	if !last.IsZero() && (long || e.Gone[norad]) {
 		e.announce(at, "heard_again", norad, sat.Name, "was heard again, after "+display.Span(at.Sub(last)))
 	}
 	delete(e.Gone, norad)

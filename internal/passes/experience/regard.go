@@ -59,7 +59,8 @@ func (e *Experience) Regard(source string, norad int, now time.Time) passes.Rega
 	case unheard > 0 && sat.Heard.IsZero():
 		r.Why = fmt.Sprintf("never heard, in %s", goodPasses(unheard))
 	case unheard > 0:
-		r.Why = fmt.Sprintf("heard %s ago, and silent in %s since", display.Span(now.Sub(sat.Heard).Abs()), goodPasses(unheard))
+		r.Why = fmt.Sprintf("heard %s ago, and silent in %s since", display.Span(now.Sub(sat.Heard).Abs()),
+			goodPasses(unheard))
 	case !sat.Heard.IsZero():
 		r.Why = fmt.Sprintf("heard %s ago", display.Span(now.Sub(sat.Heard).Abs()))
 	case sat.Tried.IsZero():

@@ -60,7 +60,8 @@ func (e *Experience) SkyMaps(cfg *config.Config) (all []SkyMap) {
 		seconds := func(steps float32) int { return int(float64(steps) * step.Seconds()) }
 		for i := range columns * rows {
 			if c, r := i/rows, i%rows; seconds(k.Steps[c][r]) > 0 {
-				m.Cells = append(m.Cells, Cell{c * CellWidth, r * CellHeight, seconds(k.Steps[c][r]), seconds(k.Heard[c][r])})
+				m.Cells = append(m.Cells, Cell{c * CellWidth, r * CellHeight, seconds(k.Steps[c][r]),
+					seconds(k.Heard[c][r])})
 			}
 		}
 		m.Blocked = slices.DeleteFunc(k.blocked(), func(s Sector) bool { return s.hiddenFrom(view) })

@@ -77,7 +77,7 @@ func WriteText(w io.Writer, all []SkyMap) error {
 		}
 		text.WriteString("\n")
 	}
-	text.WriteString("A digit is the tenths of the time that gave frames, a dot is none, and a blank was never tried.\n")
+	text.WriteString("A digit is the tenths of the time that gave frames, a dot is none, and a blank is untried.\n")
 	_, err := io.WriteString(w, text.String())
 	return err
 }

@@ -50,7 +50,8 @@ func (e *Experience) noteUndecoded(l *Lesson, sat *satellite) {
 	sat.Undecoded, sat.UndecodedSince = sat.Undecoded+1, cmp.Or(sat.UndecodedSince, l.Start)
 	if sat.Undecoded == undecodedPasses && !sat.Configured {
 		e.announce(l.End, "never_decoded", l.NORAD, l.Name,
-			fmt.Sprintf("has had a strong signal in %d passes, and no frame; its listed mode may be wrong", sat.Undecoded))
+			fmt.Sprintf("has had a strong signal in %d passes, and no frame; its listed mode may be wrong",
+				sat.Undecoded))
 	}
 }
 
@@ -67,7 +68,8 @@ func (e *Experience) Troubles(source string, configured func(norad int) bool) (t
 	if undecoded.Code == hearing.Code {
 		undecoded = Trouble{}
 	}
-	return slices.DeleteFunc([]Trouble{s.Missed.trouble(), hearing, undecoded}, func(t Trouble) bool { return t.Code == "" })
+	troubles = []Trouble{s.Missed.trouble(), hearing, undecoded}
+	return slices.DeleteFunc(troubles, func(t Trouble) bool { return t.Code == "" })
 }
 
 func (m *missed) trouble() Trouble {
@@ -89,7 +91,8 @@ func (s *source) deafness() Trouble {
 	}
 	if q.Undecoded >= undecodedPasses && q.Undecoded*2 >= q.Expected {
 		return Trouble{
-			"signal_undecoded", fmt.Sprintf("it saw a signal in %d of its last %d good passes, and decoded none", q.Undecoded, q.Good),
+			"signal_undecoded", fmt.Sprintf("it saw a signal in %d of its last %d good passes, and decoded none",
+				q.Undecoded, q.Good),
 			`"sidsd passes --past" says whether they were too weak, and "sidsd check" whether the modems work`, q.Since,
 		}
 	}
@@ -106,7 +109,7 @@ func (s *source) deafness() Trouble {
 			names = append(names, sat.Name)
 		}
 	}
-	text := fmt.Sprintf("it has heard no satellite since %s UTC, though it had %d good passes of %s, which it used to hear",
+	text := fmt.Sprintf("it has heard no satellite since %s UTC, in %d good passes of %s, which it used to hear",
 		s.Heard.UTC().Format("2006-01-02 15:04"), q.Expected, some(names))
 	action := "check the antenna, its cable and any preamplifier, the radio, and that a TNC is still in KISS mode"
 	if len(names) < 3 { // So few may well have failed themselves.
@@ -116,8 +119,9 @@ func (s *source) deafness() Trouble {
 }
 
 func (s *source) fall() Trouble {
-	const action = "look for water in a cable or a connector, a preamplifier with no power, an antenna that has moved, " +
-		"or new noise nearby. If you have changed the station, this notice ends within 30 days"
+	const action = "look for water in a cable or a connector, a preamplifier with no power, " +
+		"an antenna that has moved, or new noise nearby. " +
+		"If you have changed the station, this notice ends within 30 days"
 	switch depth := s.Yield.depth(s.Last); {
 	case !s.Signals.Fallen.IsZero():
 		text := fmt.Sprintf("its satellites' signals are %.0f dB weaker than they were", -s.Signals.depth(s.Last))
@@ -125,7 +129,8 @@ func (s *source) fall() Trouble {
 	case s.Yield.Fallen.IsZero():
 		return Trouble{}
 	case depth > partFall || depth == nothing:
-		return Trouble{"reception_fallen", "most passes of the satellites that it used to hear are silent", action, s.Yield.Fallen}
+		const text = "most passes of the satellites that it used to hear are silent"
+		return Trouble{"reception_fallen", text, action, s.Yield.Fallen}
 	default:
 		text := fmt.Sprintf("a pass gives about %.0f %% of the frames that it used to", 100*math.Pow(10, depth/10))
 		return Trouble{"reception_fallen", text, action, s.Yield.Fallen}
@@ -142,7 +147,8 @@ func (s *source) undecoded(configured func(norad int) bool) (t Trouble) {
 		}
 	}
 	if len(names) > 0 {
-		t.Code, t.Text = "signal_undecoded", "it sees a strong signal from "+some(names)+", and has never decoded a frame"
+		t.Code = "signal_undecoded"
+		t.Text = "it sees a strong signal from " + some(names) + ", and has never decoded a frame"
 		t.Action = `check the satellite's mode, and set "sdr.record: undecoded" to keep the signal for another modem`
 	}
 	return t

@@ -63,7 +63,8 @@ func newWorld(t *testing.T, seed uint64, satellites int) *world {
 	random := rand.New(rand.NewPCG(seed, 0))
 	for norad := 1; norad <= satellites; norad++ {
 		orbit, err := elements.NewOrbit(sgp4.Elements{
-			Epoch: epoch, MeanMotion: 14.4 + 1.1*random.Float64(), Eccentricity: 0.001, Inclination: 50 + 50*random.Float64(),
+			Epoch: epoch, MeanMotion: 14.4 + 1.1*random.Float64(), Eccentricity: 0.001,
+			Inclination:    50 + 50*random.Float64(),
 			RightAscension: 360 * random.Float64(), MeanAnomaly: 360 * random.Float64(),
 		})
 		if err != nil {
@@ -71,7 +72,8 @@ func newWorld(t *testing.T, seed uint64, satellites int) *world {
 		}
 		w.targets = append(w.targets, passes.Target{
 			NORAD: norad, Name: fmt.Sprint("SAT-", norad), Orbit: orbit,
-			Downlinks: map[string]passes.Downlink{"uhf": {Frequency: 437e6, Signal: config.Signal{Mode: "GMSK", Baud: 9600}}},
+			Downlinks: map[string]passes.Downlink{"uhf": {Frequency: 437e6,
+				Signal: config.Signal{Mode: "GMSK", Baud: 9600}}},
 		})
 		w.sky[norad] = &sender{
 			alive: norad%3 == 0, interval: time.Duration(10+random.IntN(81)) * time.Second,
@@ -134,7 +136,8 @@ func (w *world) listen(slot *passes.Slot, account *passes.Account) (frames []tim
 		if thisPass.Float64() > s.duty || !w.hidden.Sees(look.Azimuth, look.Elevation) {
 			continue
 		}
-		margin := s.margin - w.loss - 20*math.Log10(look.Range/1000) + 2*thisPass.NormFloat64() + 4*draws(at).NormFloat64()
+		margin := s.margin - w.loss - 20*math.Log10(look.Range/1000)
+		margin += 2*thisPass.NormFloat64() + 4*draws(at).NormFloat64()
 		if look.Elevation < 10 {
 			margin -= float64(10-look.Elevation) * 0.8
 		}

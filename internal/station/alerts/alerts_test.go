@@ -33,7 +33,8 @@ func TestOneMessageWhenAProblemHasLastedAndOneWhenItEnds(t *testing.T) {
 			s.have(4*time.Minute+time.Second, "attic", "shed")
 			s.restart()
 		}
-		says(t, s.expect("after 12 minutes", 1)[0], "DL0TST needs attention", "attic is down", "shed is down", "plug it in")
+		says(t, s.expect("after 12 minutes", 1)[0], "DL0TST needs attention", "attic is down", "shed is down",
+			"plug it in")
 		s.have(20 * time.Second) // It has not shown again yet.
 		s.have(48*time.Hour, "attic", "shed")
 		s.expect("while it lasts", 0)
@@ -88,21 +89,24 @@ func TestTheRateIsLimitedThroughRestarts(t *testing.T) {
 }
 
 func TestAServerThatWasAwayGetsOneMessageWithAllThatHappened(t *testing.T) {
-	for _, answer := range []string{"", "503 Busy\r\n\r\nhidden-topic is busy", "429 Slow\r\nRetry-After: 99999999999\r\n\r\n"} {
+	for _, answer := range []string{"", "503 Busy\r\n\r\nhidden-topic is busy",
+		"429 Slow\r\nRetry-After: 99999999999\r\n\r\n"} {
 		tell(t, plain, func(s *story) {
 			s.change(func() { s.answer = answer })
 			s.have(time.Hour, "attic")
 			s.restart()
 			s.have(23*time.Hour, "shed")
 			described := s.alerts.Describe(time.Now())[0]
-			if s.attempts < 20 || s.attempts > 150 || described.LastError == "" || time.Since(described.FailingSince.Time) < 22*time.Hour {
+			if s.attempts < 20 || s.attempts > 150 || described.LastError == "" ||
+				time.Since(described.FailingSince.Time) < 22*time.Hour {
 				t.Errorf("%q: %d attempts, and %+v", answer, s.attempts, described)
 			}
 			s.change(func() { s.answer = accepted })
 			s.have(2*time.Hour, "shed")
 			says(t, s.expect("once it is back", 1)[0], "Since", "shed is down", "Over at", "attic is down")
 			stored, _ := os.ReadFile(statefolder.Folder(s.cfg.StateDir).Alerts())
-			if text := fmt.Sprint(s.logged.All(), described, string(stored)); strings.Contains(text, "hidden-topic") || len(stored) == 0 {
+			if text := fmt.Sprint(s.logged.All(), described, string(stored)); strings.Contains(text, "hidden-topic") ||
+				len(stored) == 0 {
 				t.Errorf("the secret is in %s", text)
 			}
 		})
@@ -145,7 +149,8 @@ func TestNewsAndTheSummaryGoOnlyToThoseWhoAsk(t *testing.T) {
 				s.restart()
 			}
 			text := strings.Join(s.expect(keys, messages), "")
-			news, summaries := strings.Count(text, "News: item"), strings.Count(text, "Last 24 hours: 2 passes: 2 silent")
+			news, summaries := strings.Count(text, "News: item"),
+				strings.Count(text, "Last 24 hours: 2 passes: 2 silent")
 			if want := map[int][2]int{2: {9, 0}, 3: {0, 3}}[messages]; [2]int{news, summaries} != want {
 				t.Errorf("%q: got %s", keys, text)
 			}
@@ -172,7 +177,8 @@ func TestAHeartbeatComesOnlyWhileAllIsWell(t *testing.T) {
 }
 
 func TestAFileFromTheFutureIsLeftAloneAndADamagedOneReplaced(t *testing.T) {
-	for text, kept := range map[string]bool{`{"Format": 2}`: true, `{"Format": 1, "Ledgers": 7}`: false, "\x00": false} {
+	for text, kept := range map[string]bool{`{"Format": 2}`: true, `{"Format": 1, "Ledgers": 7}`: false,
+		"\x00": false} {
 		tell(t, plain, func(s *story) {
 			path := statefolder.Folder(s.cfg.StateDir).Alerts()
 			s.stop()

@@ -34,14 +34,16 @@ func (c *Courier) runCommand(ctx context.Context, message []byte) error {
 	case ctx.Err() != nil:
 		return failure{text: fmt.Sprintf("its command did not end within %v", timeout), fix: "try it by hand"}
 	case errors.Is(err, exec.ErrNotFound) || errors.Is(err, fs.ErrNotExist):
-		return failure{text: fmt.Sprintf("the program %q is not there", c.Command[0]), fix: "install it, or give its full path"}
+		text := fmt.Sprintf("the program %q is not there", c.Command[0])
+		return failure{text: text, fix: "install it, or give its full path"}
 	case !exited:
 		return process.Explain(c.Command[0], err)
 	}
 	text := "its command stopped with " + exit.Error()
 	if words := strings.TrimSpace(said.String()); words != "" {
 		// An argument may be a script with a URL or a key among its words.
-		parts := strings.FieldsFunc(strings.Join(c.Command[1:], " "), func(r rune) bool { return strings.ContainsRune(` "'/=?&`, r) })
+		divides := func(r rune) bool { return strings.ContainsRune(` "'/=?&`, r) }
+		parts := strings.FieldsFunc(strings.Join(c.Command[1:], " "), divides)
 		text += ", after saying: " + strings.ReplaceAll(hide(words, &url.URL{}, parts, shortestKey), "; ", ", ")
 	}
 	return failure{text: text, fix: "try it by hand"}

@@ -166,7 +166,8 @@ func judge(response *http.Response, reply string) *failure {
 	switch {
 	case code/100 == 2 && isPage:
 		f.text, f.fix = "a web page answered", "check the URL, and whether the network wants a login"
-	case code/100 == 2 && (reply == "OK (not found)" || reply == "OK (rate limited)"): // Healthchecks has not counted it.
+	case code/100 == 2 && (reply == "OK (not found)" || reply == "OK (rate limited)"):
+		// Healthchecks has not counted it.
 		f.fix = "copy the check's URL again, and let nothing else ping it"
 	case code/100 == 2:
 		return nil

@@ -48,8 +48,10 @@ func TestARequestHasItsHeadersAndTextFromTheAirStaysText(t *testing.T) {
 			t.Fatal(err)
 		}
 		r, body := <-requests, <-bodies
-		got := fmt.Sprint(r.Method, r.Header["Authorization"], r.Header["Content-Type"], r.Header["X-Priority"], r.Header["X-Markdown"])
-		want := []string{"POST[Bearer tk_123] [text/plain; charset=utf-8] [high] []", "POST[Basic bWU6cHc=] [application/json] [high] []"}
+		got := fmt.Sprint(r.Method, r.Header["Authorization"], r.Header["Content-Type"], r.Header["X-Priority"],
+			r.Header["X-Markdown"])
+		want := []string{"POST[Bearer tk_123] [text/plain; charset=utf-8] [high] []",
+			"POST[Basic bWU6cHc=] [application/json] [high] []"}
 		if got != want[i] {
 			t.Errorf("got %s", got)
 		}
@@ -62,7 +64,8 @@ func TestARequestHasItsHeadersAndTextFromTheAirStaysText(t *testing.T) {
 			text = m.Message
 		}
 		unsafe := func(r rune) bool { return r != '\n' && !unicode.IsPrint(r) }
-		if len(text) > 4096 || !utf8.Valid(body) || strings.ContainsFunc(string(body), unsafe) || strings.Contains(text, "\n~") {
+		if len(text) > 4096 || !utf8.Valid(body) || strings.ContainsFunc(string(body), unsafe) ||
+			strings.Contains(text, "\n~") {
 			t.Errorf("%d bytes: %q", len(text), text)
 		}
 		says(t, text, "DL0TÜV", "EVIL X-Priority", "lines more")
@@ -71,7 +74,8 @@ func TestARequestHasItsHeadersAndTextFromTheAirStaysText(t *testing.T) {
 
 func TestARefusalIsExplainedWithoutTheSecret(t *testing.T) {
 	for answer, want := range map[int]string{
-		200: "a web page answered", 301: "that it redirects to", 403: "token_file", 404: "check the URL", 500: "operator",
+		200: "a web page answered", 301: "that it redirects to", 403: "token_file", 404: "check the URL",
+		500: "operator",
 	} {
 		server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			w.Header().Set("Location", "/elsewhere")
@@ -80,10 +84,12 @@ func TestARefusalIsExplainedWithoutTheSecret(t *testing.T) {
 			}
 			fmt.Fprint(w, "no ", r.URL.Path, " ", r.URL, " ", r.Header.Get("Authorization"), "\x1b")
 		}))
-		cfg := configWith(t, `[{url: "http://me:hush-word@`+server.Listener.Addr().String()+`/hook/hush%20topic?auth=hush-key"}]`)
+		host := server.Listener.Addr().String()
+		cfg := configWith(t, `[{url: "http://me:hush-word@`+host+`/hook/hush%20topic?auth=hush-key"}]`)
 		err := fmt.Sprint(Couriers(cfg)[0].Send(t.Context(), troubled(1)))
 		server.Close()
-		if !strings.Contains(err, want) || strings.Contains(err, "hush") || strings.Contains(err, "bWU6") || strings.Contains(err, "\x1b") {
+		if !strings.Contains(err, want) || strings.Contains(err, "hush") || strings.Contains(err, "bWU6") ||
+			strings.Contains(err, "\x1b") {
 			t.Errorf("%d: %s", answer, err)
 		}
 	}
@@ -105,7 +111,8 @@ func TestACommandGetsTheMessageAndNoSecret(t *testing.T) {
 		said, _ := os.ReadFile(filepath.Join(cfg.Folder(), "said"))
 		if want != "" {
 			says(t, fmt.Sprint(err), want)
-		} else if err != nil || !strings.HasPrefix(string(said), "Station DL0TÜV needs attention\n") || strings.Contains(string(said), "hush") {
+		} else if err != nil || !strings.HasPrefix(string(said), "Station DL0TÜV needs attention\n") ||
+			strings.Contains(string(said), "hush") {
 			t.Errorf("%s: %v, and it got %q", command, err, said)
 		}
 	}

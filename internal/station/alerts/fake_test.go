@@ -31,7 +31,8 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 func configWith(t *testing.T, alerts string) *config.Config {
 	t.Helper()
 	folder := t.TempDir()
-	cfg, err := config.Parse(filepath.Join(folder, "config.yaml"), fmt.Appendf(nil, "{state_dir: %q, alerts: %s}", folder, alerts), 0)
+	cfg, err := config.Parse(filepath.Join(folder, "config.yaml"),
+		fmt.Appendf(nil, "{state_dir: %q, alerts: %s}", folder, alerts), 0)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -60,7 +61,8 @@ func tell(t *testing.T, alerts string, play func(*story)) {
 	synctest.Test(t, func(t *testing.T) {
 		core, logged := observer.New(zap.InfoLevel)
 		s := &story{t: t, cfg: configWith(t, alerts), answer: accepted, log: zap.New(core), logged: logged}
-		s.report = status.Report{Station: "DL0TST", Clock: status.Clock{Trusted: true}, LastDay: &passes.Summary{Passes: 2, Silent: 2}}
+		s.report = status.Report{Station: "DL0TST", Clock: status.Clock{Trusted: true},
+			LastDay: &passes.Summary{Passes: 2, Silent: 2}}
 		s.start()
 		defer func() { s.stop() }()
 		play(s)
@@ -95,7 +97,8 @@ func (s *story) Status() (r *status.Report) {
 func (s *story) have(d time.Duration, sources ...string) {
 	var problems []status.Problem
 	for _, name := range sources {
-		problems = append(problems, status.Problem{Code: "source_down", Subject: name, Text: name + " is down", Action: "plug it in"})
+		problems = append(problems, status.Problem{Code: "source_down", Subject: name, Text: name + " is down",
+			Action: "plug it in"})
 	}
 	s.change(func() { s.report.ProblemDetails = problems })
 	time.Sleep(d)

@@ -22,7 +22,8 @@ const (
 func (a *Alerts) beat(ctx context.Context, to *alert) {
 	// If a heartbeat that had failed held itself or another back, none would ever start again.
 	counts := func(p status.Problem) bool {
-		return !slices.ContainsFunc(a.all, func(other *alert) bool { return other.Heartbeat != "" && other.isSubjectOf(p) })
+		failed := func(other *alert) bool { return other.Heartbeat != "" && other.isSubjectOf(p) }
+		return !slices.ContainsFunc(a.all, failed)
 	}
 	for pause := firstBeat; wait.For(ctx, wait.UntilBeat(pause)) == nil; {
 		if pause = beatAgain; slices.ContainsFunc(a.station.BriefStatus().ProblemDetails, counts) {
