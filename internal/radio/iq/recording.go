@@ -75,7 +75,10 @@ var ErrAudio = errors.New("it has audio, and not I and Q; " +
 func Open(path string, given Given) (*Recording, error) {
 	r := &Recording{}
 	err := r.open(Main(path), given)
-	if err = cmp.Or(err, r.complete(given)); err != nil {
+	if err == nil {
+		err = r.complete(given)
+	}
+	if err != nil {
 		r.Close()
 		return nil, err
 	}

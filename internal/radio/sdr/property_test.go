@@ -88,12 +88,13 @@ func audit(t *testing.T, s *scene, heard []*intake.Observation) (alone int) {
 func (s *scene) greedyModem(r *receiver, ch *channel) func(modem.Chunk) {
 	const airtime = 135 * time.Millisecond
 	var last time.Time
+	var offsets [2]float64 // of this chunk, and of the one before, which has most of a burst that ends in this
 	return func(chunk modem.Chunk) {
 		from, to := last.Sub(epochOfTests), chunk.End.Sub(epochOfTests)
 		off := func(tx *dongle.Transmitter) float64 {
-			return math.Abs(tx.Frequency(chunk.End)/(1+s.air.PPM/1e6) - ch.predict(chunk.End) - ch.offset)
+			return math.Abs(tx.Frequency(chunk.End)/(1+s.air.PPM/1e6) - ch.predict(chunk.End) - offsets[1])
 		}
-		last = chunk.End
+		last, offsets = chunk.End, [2]float64{ch.offset, offsets[0]}
 		for i, tx := range s.air.Transmitters[:6] {
 			n := int((to - tx.First - airtime) / tx.Period)
 			end := tx.First + tx.Period*time.Duration(n) + airtime
