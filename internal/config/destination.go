@@ -26,12 +26,6 @@ type Destination struct {
 	TokenEnv    string
 }
 
-// IsSatNOGS reports whether the server is SatNOGS DB.
-func (d Destination) IsSatNOGS() bool {
-	address, err := url.Parse(d.URL)
-	return err == nil && strings.EqualFold(strings.TrimSuffix(address.Hostname(), "."), "db.satnogs.org")
-}
-
 func readDestinations(entries []*table) (destinations []Destination, reporters []Reporter) {
 	names, addresses := unique{}, unique{}
 	for _, t := range entries {

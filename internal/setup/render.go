@@ -18,7 +18,7 @@ const (
 	celestrakElements = "https://celestrak.org/NORAD/elements/gp.php?CATNR=%v&FORMAT=JSON"
 
 	// keyFile lies beside the config, and holds the key for SatNOGS DB.
-	keyFile = "satnogs.token"
+	keyFile = config.SatNOGSKeyFile
 
 	takesAll = "every frame heard while it is up will be taken as its"
 )

@@ -62,7 +62,7 @@ func (r *Report) addDirectory(c *catalog.Catalog) {
 func (r *Report) addDownloads(downloads []download.Status) {
 	for _, d := range downloads {
 		r.Downloads = append(r.Downloads, Download{
-			URL: d.URL, LastError: d.Error,
+			URL: d.URL, LastError: d.Error, wantsKey: d.WantsKey,
 			LastAttempt: display.Time{Time: d.LastAttempt}, LastSuccess: display.Time{Time: d.LastSuccess},
 		})
 	}

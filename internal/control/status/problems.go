@@ -1,6 +1,7 @@
 package status
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -46,6 +47,7 @@ func (r *Report) findProblems() []Problem {
 		r.followingProblems(&p, &r.Sources[i])
 	}
 	r.sdrProblems(&p)
+	r.keyProblems(&p)
 	if r.KISSServer != nil && r.KISSServer.Error != "" {
 		p.add("kiss_server_down", "", "kiss_server: "+r.KISSServer.Error, "choose another kiss_server.listen")
 	}
@@ -144,7 +146,8 @@ func (r *Report) destinationProblems(p *problems, d *Destination) {
 		return
 	}
 	if d.State == forward.StateMisconfigured {
-		add("destination_misconfigured", d.LastError, "check its url and its token").Since = d.Since
+		problem := add("destination_misconfigured", d.LastError, "check its url and its token")
+		problem.Since, problem.Action = d.Since, cmp.Or(r.keyAdvice(d), problem.Action)
 	}
 	if longGone && d.Waiting > 0 {
 		add("destination_unavailable", fmt.Sprintf("unavailable since %v: %s", d.Since, d.LastError),

@@ -100,6 +100,8 @@ type Download struct {
 	LastAttempt display.Time `json:"last_attempt,omitzero"`
 	LastSuccess display.Time `json:"last_success,omitzero"`
 	LastError   string       `json:"last_error,omitzero"`
+
+	wantsKey bool
 }
 
 // States of a destination besides those of its worker.

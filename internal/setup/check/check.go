@@ -107,6 +107,7 @@ func (c *Checker) Run(ctx context.Context) []Result {
 		if destination.TokenFile+destination.TokenEnv != "" {
 			checks = append(checks, one(func() Result { return c.token(destination) }))
 		}
+		checks = append(checks, func() []Result { return c.refusedKey(destination, daemon()) })
 	}
 	for _, reporter := range c.Config.Reporters {
 		checks = append(checks, one(func() Result { return c.reporter(ctx, reporter) }))

@@ -16,7 +16,8 @@ func (c *Checker) sky(ctx context.Context, canRecord bool) []Result {
 	sky, lists := c.directory(ctx, canRecord)
 	sky, elements := c.elements(ctx, sky, canRecord)
 	modems := c.modems(ctx, sky, canRecord) // first, since the schedule leaves out what they cannot decode
-	return slices.Concat(lists, elements, modems, c.schedule(ctx, sky), c.decoders(ctx, sky.Configured, canRecord))
+	return slices.Concat(lists, elements, modems, c.schedule(ctx, sky),
+		c.decoders(ctx, sky.Configured, canRecord), c.listedDecoders(ctx, sky.Discoverable(), canRecord))
 }
 
 func (c *Checker) directory(ctx context.Context, canRecord bool) (sky *catalog.Catalog, results []Result) {

@@ -14,7 +14,9 @@ import (
 )
 
 // Load makes a config's catalog from what is on the disk. It contacts nobody and writes nothing.
-func Load(cfg *config.Config) *Catalog { return load(cfg, directory.Load(cfg.StateDir, cfg.Directory)) }
+func Load(cfg *config.Config) *Catalog {
+	return load(cfg, directory.Load(cfg.StateDir, cfg.Directory, cfg.SatNOGSKey()))
+}
 
 func load(cfg *config.Config, lists *directory.Store) *Catalog {
 	c := &Catalog{Config: cfg, lists: lists}

@@ -53,11 +53,12 @@ type Store struct {
 
 // Load reads the merged lists, and merges them again only if one has changed. It
 // contacts nobody and writes nothing.
-func Load(stateDir string, sources config.Directory) *Store {
+func Load(stateDir string, sources config.Directory, key config.SatNOGSKey) *Store {
 	s := &Store{
 		path: statefolder.Folder(stateDir).MergedDirectory(), directory: &Directory{},
 		urls: &download.Group{
 			StateDir: stateDir, Name: "directory", Refresh: refresh, Advice: "check the address", Paged: true,
+			Redirects: true, Key: key,
 		},
 	}
 	for _, path := range sources.Files {

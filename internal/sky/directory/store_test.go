@@ -57,7 +57,7 @@ func TestABadListLeavesTheOldDirectory(t *testing.T) {
 			start := func(after time.Duration, text string) (satellites int, said string) {
 				body, stamp.Uptime = text, stamp.Uptime+after
 				write(t, path, text)
-				s := Load(filepath.Join(dir, kind), sources)
+				s := Load(filepath.Join(dir, kind), sources, config.SatNOGSKey{})
 				failures := s.Update(t.Context(), func() clock.Stamp { return stamp })
 				return len(inUse(s).Satellites), fmt.Sprint(s.Save(), failures, s.Problems())
 			}
@@ -80,7 +80,7 @@ func TestAStartUsesTheMergedFile(t *testing.T) {
 	dir := t.TempDir()
 	sources := config.Directory{SatYAML: none, Files: []string{filepath.Join(dir, "list")}}
 	write(t, sources.Files[0], rows)
-	first := Load(dir, sources)
+	first := Load(dir, sources, config.SatNOGSKey{})
 	if err := first.Save(); err != nil {
 		t.Fatal(err)
 	}
@@ -91,7 +91,7 @@ func TestAStartUsesTheMergedFile(t *testing.T) {
 		string(stored[:99]): "ALPHA-1 []", `{"Format":3}`: "newer sidsd",
 	} {
 		write(t, first.path, text)
-		s := Load(dir, sources)
+		s := Load(dir, sources, config.SatNOGSKey{})
 		if got := fmt.Sprint(inUse(s).WithID(40001).Name, " ", s.Problems()); !strings.Contains(got, want) || s.Save() != nil {
 			t.Errorf("%s, want %s", got, want)
 		}
@@ -103,7 +103,7 @@ func TestAStartUsesTheMergedFile(t *testing.T) {
 
 // The file in testdata is format 1 as it was first written.
 func TestFormat1StillOpens(t *testing.T) {
-	s := Load("testdata", config.Directory{SatYAML: none, Files: []string{"gone.csv"}})
+	s := Load("testdata", config.Directory{SatYAML: none, Files: []string{"gone.csv"}}, config.SatNOGSKey{})
 	got, want := inUse(s).Satellites, mergeTexts(t, samples...).Satellites[1]
 	want.Downlinks = []Downlink{ // It has one speed for each frequency, and does not say what is only Morse.
 		{Frequency: 435601000, Mode: "GFSK", Baud: 4800, Data: true},

@@ -28,6 +28,7 @@ func (r *record) begin(now clock.Stamp) record {
 	begun := *r
 	begun.Since, begun.Doubted, begun.LastAttempt = now, clock.Stamp{}, now.Wall
 	begun.Error, begun.Unreached, begun.StopsHost = unfinished, false, false
+	begun.WantsKey, begun.KeyMark = false, ""
 	if begun.Failures <= earlyRepeats {
 		begun.Failures++
 	}

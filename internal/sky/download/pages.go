@@ -17,23 +17,25 @@ const maxPages = 400
 
 // requestPages returns all of an answer's pages, one after another, or fails as a whole.
 func (g *Group) requestPages(ctx context.Context, r *Remote, etag, lastModified string) outcome {
-	page := g.request(ctx, r.url, MaxSize, etag, lastModified)
+	page, key := g.requestWithKey(ctx, r, question{address: r.url, room: MaxSize, etag: etag, lastModified: lastModified})
 	if !g.Paged || page.nextPage() == "" {
 		return page
 	}
 	// The first page's ETag says nothing of the others, so none is kept.
-	whole, address, asked := outcome{body: page.body}, r.url, map[string]bool{r.url.String(): true}
+	first := page.address
+	whole, asked := outcome{body: page.body}, map[string]bool{first.String(): true}
 	for next := page.nextPage(); next != ""; next = page.nextPage() {
-		var err error
-		switch address, err = address.Parse(next); {
-		case err != nil || !strings.EqualFold(address.Host, r.url.Host):
+		address, err := page.address.Parse(next)
+		switch {
+		case err != nil || !strings.EqualFold(address.Host, first.Host):
 			return outcome{err: errors.New("its next page is on another host, which is not asked; check the address")}
 		case asked[address.String()] || len(asked) == maxPages:
 			return outcome{err: errors.New("its pages do not come to an end; check the address")}
 		}
 		asked[address.String()] = true
-		address.Scheme, address.User = r.url.Scheme, r.url.User // A server behind a proxy may write http for https.
-		if page = g.request(ctx, address, MaxSize-len(whole.body)-1, "", ""); page.err != nil {
+		address.Scheme, address.User = first.Scheme, first.User // A server behind a proxy may write http for https.
+		q := question{address: address, room: MaxSize - len(whole.body) - 1, key: key}
+		if page = g.follow(ctx, r, q); page.err != nil {
 			err = fmt.Errorf("page %d: %w", len(asked), page.err)
 			return outcome{err: err, cutOff: page.cutOff, leaveHost: page.leaveHost}
 		}

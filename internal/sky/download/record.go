@@ -31,6 +31,9 @@ type record struct {
 	Failures                 int  `json:",omitzero"` // in a row, of requests that the server may have noticed; see begin
 	StopsHost                bool `json:",omitzero"` // the last attempt makes the host's other URLs wait too
 	ETag, LastModified       string
+
+	WantsKey bool   `json:",omitzero"` // the last attempt failed for want of a valid key
+	KeyMark  string `json:",omitzero"` // of the key that the station had then
 }
 
 // elapsed goes by the wall clock only between boots, where there is no other.

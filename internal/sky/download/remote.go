@@ -21,6 +21,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/sidsd/sidsd/internal/config"
 	"github.com/sidsd/sidsd/internal/support/escape"
 	"github.com/sidsd/sidsd/internal/support/secret"
 	"github.com/sidsd/sidsd/internal/support/statefile"
@@ -44,6 +45,9 @@ type Group struct {
 	Advice   string        // what to check after an answer such as 404
 	Paged    bool          // an answer may name its next page, which is appended to it
 	Guessed  bool          // its addresses come from a pattern, so the refusal of one says nothing of the others
+	// Redirects are followed, a few. Without it only SatNOGS DB's are, since the host may stand in for CelesTrak.
+	Redirects bool
+	Key       config.SatNOGSKey // for when SatNOGS DB asks for it
 
 	remotes []*Remote
 
@@ -77,6 +81,7 @@ type Status struct {
 	URL                      string // without user, password, or query values that may be secret
 	LastAttempt, LastSuccess time.Time
 	Error                    string // empty after a success, and before the first attempt
+	WantsKey                 bool   // Error is that SatNOGS DB wants a key, or another one
 }
 
 // Add takes in an address, and contacts nobody. It returns nil for one that it
@@ -130,7 +135,9 @@ func IsWebPage(body []byte) bool {
 }
 
 func (r *Remote) show(rec record) {
-	r.status.Store(&Status{URL: r.Name, LastAttempt: rec.LastAttempt, LastSuccess: rec.LastSuccess, Error: rec.Error})
+	r.status.Store(&Status{
+		URL: r.Name, LastAttempt: rec.LastAttempt, LastSuccess: rec.LastSuccess, Error: rec.Error, WantsKey: rec.WantsKey,
+	})
 }
 
 // showRecord brings the status up to date with the disk.

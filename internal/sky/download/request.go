@@ -31,7 +31,7 @@ var client = &http.Client{
 		TLSHandshakeTimeout:   15 * time.Second,
 		ResponseHeaderTimeout: 30 * time.Second,
 	},
-	// CelesTrak counts redirects against an address, so the config must change.
+	// Group.follow decides which redirects are followed.
 	CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 }
 
@@ -42,6 +42,11 @@ type outcome struct {
 	unreached bool // The server cannot have noticed.
 	leaveHost bool // Its other URLs should wait too.
 	nameOnly  bool // The answer is about one guessed name, and is not held against the host.
+	denied    bool // The answer is 401 or 403, and not about the server's load.
+	wantsKey  bool // SatNOGS DB would answer with a valid key.
+
+	address *url.URL // that answered
+	movedTo *url.URL // if the answer is a redirect
 
 	body               []byte // nil if it has not changed
 	skipped            []error
@@ -49,16 +54,28 @@ type outcome struct {
 	next               string // the next page, by the Link header
 }
 
-// request asks once, for at most room bytes. It is conditional if etag or lastModified is given.
-func (g *Group) request(ctx context.Context, address *url.URL, room int, etag, lastModified string) outcome {
+// A question is one request. It is conditional if etag or lastModified is given.
+type question struct {
+	address            *url.URL
+	room               int // the most bytes in the answer
+	etag, lastModified string
+	key                string
+}
+
+// request asks once.
+func (g *Group) request(ctx context.Context, q question) outcome {
+	etag, lastModified := q.etag, q.lastModified
 	var connected atomic.Bool
 	ctx = httptrace.WithClientTrace(ctx,
 		&httptrace.ClientTrace{GotConn: func(httptrace.GotConnInfo) { connected.Store(true) }})
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address.String(), nil)
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, q.address.String(), nil)
 	if err != nil {
 		return failedRequest(err, false)
 	}
 	request.Header.Set("User-Agent", version.Software)
+	if q.key != "" {
+		request.Header.Set("Authorization", "Token "+q.key)
+	}
 	if etag != "" {
 		request.Header.Set("If-None-Match", etag)
 	}
@@ -77,12 +94,10 @@ func (g *Group) request(ctx context.Context, address *url.URL, room int, etag, l
 	switch code := response.StatusCode; {
 	case code == http.StatusNotModified && etag+lastModified != "":
 		return outcome{etag: etag, lastModified: lastModified}
-	case code != http.StatusOK && g.Guessed && !asksToWait(response):
-		return outcome{err: g.refusal(response), nameOnly: code < http.StatusInternalServerError}
-	case code != http.StatusOK: // CelesTrak's policy has software stop at the first such answer.
-		return outcome{err: g.refusal(response), leaveHost: true}
+	case code != http.StatusOK:
+		return g.refused(response)
 	}
-	body, err := textfile.ReadAll(response.Body, max(room, 0))
+	body, err := textfile.ReadAll(response.Body, max(q.room, 0))
 	if errors.Is(err, textfile.ErrTooLarge) {
 		err = fmt.Errorf("larger than %d MiB; choose a smaller group of satellites", MaxSize>>20)
 	} else if err != nil && ctx.Err() != nil {
@@ -96,6 +111,24 @@ func (g *Group) request(ctx context.Context, address *url.URL, room int, etag, l
 		body: body, etag: header.Get("ETag"), lastModified: header.Get("Last-Modified"), next: nextLink(header),
 		nameOnly: g.Guessed, // Its user may yet refuse it, as a page that says "not found".
 	}
+}
+
+// refused is the outcome of any answer that brings nothing.
+func (g *Group) refused(response *http.Response) outcome {
+	code, busy := response.StatusCode, asksToWait(response)
+	o := outcome{
+		err:    g.refusal(response),
+		denied: !busy && (code == http.StatusUnauthorized || code == http.StatusForbidden),
+	}
+	if code/100 == 3 {
+		o.movedTo, _ = response.Location() // Without one it is a refusal like any other.
+	}
+	if g.Guessed && !busy {
+		o.nameOnly = code < http.StatusInternalServerError
+	} else {
+		o.leaveHost = true // CelesTrak's policy has software stop at the first such answer.
+	}
+	return o
 }
 
 // asksToWait reports whether a refusal is about the server's load. Any other may stand

@@ -19,12 +19,21 @@ import (
 // Guessed names that the server does not have are not counted.
 const maxFailures = 20
 
+// A Failure is why a URL gave nothing.
+type Failure struct {
+	Remote *Remote
+	Err    error
+}
+
+func (f *Failure) Error() string { return f.Remote.Name + ": " + f.Err.Error() }
+func (f *Failure) Unwrap() error { return f.Err }
+
 // Fetch downloads the URLs that are due, unless another process is doing so. Its
 // problems are only warnings: the last good downloads stay.
 func (g *Group) Fetch(ctx context.Context, now func() clock.Stamp) (problems []error) {
 	g.fetch(ctx, now, func(r *Remote, err error, skipped []error) {
 		if err != nil {
-			problems = append(problems, fmt.Errorf("%s: %w", r.Name, err))
+			problems = append(problems, &Failure{r, err})
 		}
 		problems = append(problems, skipped...)
 	})
@@ -132,6 +141,7 @@ func (ro *round) visit(ctx context.Context, r *Remote) error {
 		})
 	case err != nil:
 		return err
+	case ro.hasNewKey(rec):
 	case !rec.due(now, max(ro.Refresh, config.MinRefresh)), rec.waitsOutLoop(now, ro.cutOffs[host]):
 		if rec.followClock(now) {
 			return r.save(rec)
@@ -154,6 +164,7 @@ func (ro *round) attempt(ctx context.Context, r *Remote, last record, now clock.
 		return err
 	}
 
+	mark := ro.keyMark() // Before the request, or a key that comes meanwhile would count as tried.
 	result := ro.download(ctx, r, rec)
 	if result.cutOff {
 		r.show(rec)
@@ -172,6 +183,9 @@ func (ro *round) attempt(ctx context.Context, r *Remote, last record, now clock.
 			ro.stopped[host], rec.StopsHost = rec.Error, true
 		}
 		rec.Failures = last.failuresAfter(result)
+		if result.wantsKey {
+			rec.WantsKey, rec.KeyMark = true, mark
+		}
 	}
 	if rec.StopsHost {
 		_ = statefile.WriteJSON(ro.hostPath(r), rec) // The same disk fails the next write, which is reported.

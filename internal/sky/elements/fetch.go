@@ -24,7 +24,7 @@ type remote struct {
 func (s *Store) addURLs(cfg *config.Config, ids []int) {
 	s.urls = &download.Group{
 		StateDir: cfg.StateDir, Name: "elements", Refresh: cfg.Elements.Refresh,
-		Advice: "check the address and the satellite's number",
+		Advice: "check the address and the satellite's number", Key: cfg.SatNOGSKey(),
 	}
 	add := func(address string, single bool) {
 		r := &remote{store: s}

@@ -9,7 +9,7 @@ import (
 )
 
 // publicKeys are the query parameters that are known to hold no secret.
-var publicKeys = []string{"catnr", "group", "format", "norad_cat_id"}
+var publicKeys = []string{"catnr", "group", "format", "norad_cat_id", "status"}
 
 // ShowURL returns a URL without its user, password, and the query values that
 // may be secret.
@@ -43,14 +43,9 @@ func NewMask(u *url.URL, shortest int, tokens ...string) *strings.Replacer {
 		password, _ := u.User.Password()
 		secrets = append(secrets, password, base64.StdEncoding.EncodeToString([]byte(u.User.Username()+":"+password)))
 	}
-	_, values := splitQuery(u.RawQuery)
-	for _, spelt := range values {
-		value, err := url.QueryUnescape(spelt)
-		if err != nil {
-			value = spelt
-		}
+	for _, value := range QueryValues(u) {
 		if len(value) >= shortest {
-			secrets = append(secrets, value, spelt)
+			secrets = append(secrets, value)
 		}
 	}
 	// One secret may begin with another, so the longest goes first.
@@ -62,4 +57,16 @@ func NewMask(u *url.URL, shortest int, tokens ...string) *strings.Replacer {
 		}
 	}
 	return strings.NewReplacer(pairs...)
+}
+
+// QueryValues returns those of a URL that may be secret, both as they are spelt and as they are meant.
+func QueryValues(u *url.URL) (all []string) {
+	_, values := splitQuery(u.RawQuery)
+	for _, spelt := range values {
+		all = append(all, spelt)
+		if value, err := url.QueryUnescape(spelt); err == nil {
+			all = append(all, value)
+		}
+	}
+	return all
 }

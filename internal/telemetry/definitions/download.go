@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -36,25 +38,89 @@ func (l *Library) downloadFolder(address string) string {
 func (l *Library) Download(ctx context.Context, now func() clock.Stamp, names []string) {
 	for i, address := range l.urls {
 		place := len(l.own()) + i
-		group := &download.Group{
-			StateDir: l.stateDir, Name: section, Refresh: refresh, Guessed: true,
-			Advice: "check decoders.urls, or put the file in one of decoders.folders",
-		}
-		l.mu.Lock()
-		for _, name := range names {
-			if config.IsDecoderName(name) && find(l.folders[:place], name) == "" {
-				d := &downloaded{folder: l.folders[place].path, file: name + extension}
-				d.remote = group.Add(strings.ReplaceAll(address, config.NamePlaceholder, name), d)
-			}
-		}
-		l.mu.Unlock()
-		for _, problem := range group.Fetch(ctx, now) {
+		for _, problem := range l.downloadFrom(ctx, now, address, l.folders[place], l.searches(names, place)) {
 			l.warn(escape.Printable(problem.Error(), 1000))
 		}
+	}
+}
+
+// A search is for one decoder at one URL.
+type search struct {
+	decoder string
+	files   []string         // the names still to ask for, without their extension
+	first   *download.Remote // the likeliest, whose failure is the one to tell of
+}
+
+// searches leaves out what the folders before a place have.
+func (l *Library) searches(names []string, place int) (all []*search) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for _, name := range names {
+		if !config.IsDecoderName(name) || find(l.folders[:place], name) != "" {
+			continue
+		}
+		s := &search{decoder: name, files: fileNames(name)}
+		if path := l.folders[place].find(name); path != "" {
+			s.files = []string{strings.TrimSuffix(filepath.Base(path), extension)}
+		}
+		all = append(all, s)
+	}
+	return all
+}
+
+var twoLastDigits = regexp.MustCompile(`(\d)(\d)$`)
+
+// fileNames are what a decoder's file may be called, the likeliest first. SatNOGS has Astrocast in
+// astrocast.ksy, polyitan1 in polyitan.ksy and oresat05 in oresat0_5.ksy. A wrong guess does no harm:
+// each file is kept under its own name, and serves another decoder only if its meta/id says so.
+func fileNames(decoder string) []string {
+	lower, names := strings.ToLower(decoder), []string{decoder}
+	for _, name := range []string{
+		lower, strings.TrimRight(lower, "0123456789_-"), twoLastDigits.ReplaceAllString(lower, "${1}_$2"),
+	} {
+		if name != "" && !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// downloadFrom asks in rounds, each for the next name of every decoder that is still missing.
+func (l *Library) downloadFrom(
+	ctx context.Context, now func() clock.Stamp, address string, into *folder, open []*search,
+) (problems []error) {
+	for round := 0; len(open) > 0; round++ {
+		group := &download.Group{
+			StateDir: l.stateDir, Name: section, Refresh: refresh, Guessed: true, Redirects: true,
+			Advice: "check decoders.urls, or put the file in one of decoders.folders",
+		}
+		for _, s := range open {
+			d := &downloaded{folder: into.path, file: s.files[round] + extension}
+			d.remote = group.Add(strings.ReplaceAll(address, config.NamePlaceholder, s.files[round]), d)
+			if round == 0 {
+				s.first = d.remote
+			}
+		}
+		if failures := group.Fetch(ctx, now); round == 0 {
+			problems = failures
+		}
 		l.mu.Lock()
-		l.folders[place].scan()
+		into.scan()
+		open = slices.DeleteFunc(open, func(s *search) bool {
+			found := into.find(s.decoder) != ""
+			if found && round > 0 {
+				problems = slices.DeleteFunc(problems, s.isOwnFailure)
+			}
+			return found || round+1 == len(s.files)
+		})
 		l.mu.Unlock()
 	}
+	return problems
+}
+
+func (s *search) isOwnFailure(err error) bool {
+	failure, ok := errors.AsType[*download.Failure](err)
+	return ok && failure.Remote == s.first
 }
 
 // downloaded is the definition at one address.

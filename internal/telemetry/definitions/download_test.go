@@ -48,7 +48,6 @@ func TestWhatIsSaidOfGuessedNamesKeepsNothingElseWaiting(t *testing.T) {
 					return
 				}
 				refused.Add(1)
-				w.Header().Set("Location", "/login")
 				w.Header().Set("Retry-After", c.retryAfter)
 				w.WriteHeader(c.status)
 				fmt.Fprint(w, "<html>No such file</html>")
@@ -56,7 +55,7 @@ func TestWhatIsSaidOfGuessedNamesKeepsNothingElseWaiting(t *testing.T) {
 			defer server.Close()
 			var names []string
 			for i := range c.absent {
-				names = append(names, fmt.Sprint("absent", i))
+				names = append(names, fmt.Sprint("absent", i, "x"))
 			}
 			dir, warned := t.TempDir(), new(warnings)
 			library := NewLibrary(config.Decoders{URLs: []string{server.URL + "/{name}.ksy"}}, dir, warned.add)
@@ -78,5 +77,41 @@ func TestWhatIsSaidOfGuessedNamesKeepsNothingElseWaiting(t *testing.T) {
 				t.Errorf("wrong advice: %s", (*warned)[0])
 			}
 		})
+	}
+}
+
+func TestADecoderIsFoundUnderAnotherFileName(t *testing.T) {
+	files := map[string]string{
+		"/raw/polyitan.ksy": giving("polyitan1", 1), "/raw/astrocast.ksy": giving("astrocast", 2),
+		"/raw/oresat0_5.ksy": giving("oresat0_5", 3), "/raw/bdsat.ksy": giving("bdsat", 4),
+	}
+	var asked atomic.Int32
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if name, moved := strings.CutPrefix(r.URL.Path, "/old/"); moved {
+			asked.Add(1)
+			http.Redirect(w, r, "/raw/"+name, http.StatusFound)
+		} else if text, there := files[r.URL.Path]; there {
+			fmt.Fprint(w, text)
+		} else {
+			http.NotFound(w, r)
+		}
+	}))
+	defer server.Close()
+	warned, now := new(warnings), clock.Host{}.Now()
+	library := NewLibrary(config.Decoders{URLs: []string{server.URL + "/old/{name}.ksy"}}, t.TempDir(), warned.add)
+	library.Download(t.Context(), func() clock.Stamp { return now }, []string{"polyitan1", "Astrocast", "oresat05", "bdsat2"})
+	// The file of bdsat is another satellite's, and must not decode the frames of bdsat2.
+	for name, want := range map[string]int64{"polyitan1": 1, "Astrocast": 2, "oresat05": 3, "bdsat2": 0, "bdsat": 4} {
+		if got := valueOf(library.Choose(named(name, true))); got != want {
+			t.Errorf("%s gives %d, want %d", name, got, want)
+		}
+	}
+	warned.expect(t, "bdsat2.ksy: the server answered 404")
+
+	asked.Store(0)
+	now.Uptime, now.Wall = now.Uptime+refresh, now.Wall.Add(refresh)
+	library.Download(t.Context(), func() clock.Stamp { return now }, []string{"polyitan1"})
+	if warned.expect(t); asked.Load() != 1 {
+		t.Errorf("%d requests on the next day, want one for the file that was found", asked.Load())
 	}
 }

@@ -35,10 +35,12 @@ func (f *folder) find(decoder string) (path string) {
 	for _, e := range f.entries {
 		score := 0
 		if strings.EqualFold(e.id, decoder) {
-			score += 2
+			score += 4
+		} else if strings.EqualFold(strings.ReplaceAll(e.id, "_", ""), decoder) { // as SatNOGS DB writes oresat0_5
+			score++
 		}
 		if strings.EqualFold(e.name, decoder+extension) {
-			score++
+			score += 2
 		}
 		if score > best {
 			best, path = score, filepath.Join(f.path, e.name)
