@@ -52,7 +52,7 @@ Try "sidsd demo" first: it needs no config, radio or network.`,
 		a.queueCommand(),
 		a.satellitesCommand(), a.passesCommand(), a.scheduleCommand(), a.followCommand(), a.alertsCommand(),
 		a.replayCommand(), a.exportCommand(), a.decodeCommand(), a.heardCommand(), a.identifyCommand(),
-		a.serveCommand(), a.versionCommand(), a.manualCommand(),
+		a.serveCommand(), a.reportCommand(), a.versionCommand(), a.manualCommand(),
 	)
 	root.SetVersionTemplate(versionLine() + "\n")
 	tightenBuiltIns(root)
