@@ -7,6 +7,9 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
+
+	"github.com/sidsd/sidsd/forward/queue"
 )
 
 // Each planted secret has this in it, and each form of the position is in positions.
@@ -77,6 +80,15 @@ alerts: [{url: "%[3]s/topicqzx"}, {heartbeat: "%[3]s/beatqzx"}, {command: [/bin/
 		"journalctl": "exec /bin/cat " + s.path("journal"), "direwolf": "echo Dire Wolf version 1.7; exit 1",
 		"rigctld": "exit 3",
 	})
+	q := orFatal(queue.Open(s.path("state"), queue.Options{}))(t)
+	rise := time.Now().UTC().Truncate(time.Hour).Add(-time.Hour + 7*time.Minute + 43*time.Second)
+	q.AddPass(queue.Pass{
+		ID: 1, Origin: "tnc", NORAD: 43880, Satellite: "UWE-4", Outcome: "silent",
+		Start: rise, End: rise.Add(9*time.Minute + 31*time.Second),
+	})
+	if err := q.Close(); err != nil {
+		t.Fatal(err)
+	}
 	daemon := s.start("run")
 	tnc.accept()
 	tnc.send(beacon(1))
@@ -86,6 +98,7 @@ alerts: [{url: "%[3]s/topicqzx"}, {heartbeat: "%[3]s/beatqzx"}, {command: [/bin/
 
 	expectClean(t, report(), "Dire Wolf version 1.7", "Hamlib: tells no version (exit status 3)", "rtl_tcp: not found",
 		"callsign: DL0TST", "tcp: '"+tnc.address, "command: [modem, [withheld]]", "running for", "HTTP 403 Forbidden",
+		rise.Format("15:04")+"  10m", `listen: `,
 		"10:00+0000 sidsd[7]: heard UWE-3, 40 bytes on tnc, 437.38 MHz: queued", "lists.example/[withheld]: the server")
 
 	good := string(orFatal(os.ReadFile(s.path("config.yaml")))(t))
