@@ -90,7 +90,7 @@ destinations:
   #   pskreporter: report.pskreporter.info:4739
   #   relayed: false   # true also reports stations heard through a digipeater
 
-# Messages when the station needs you. Try them with "sidsd alerts test"; see docs/alerts.md.
+# Messages when the station needs you. Try them with "sidsd alerts test"; see docs/monitoring.md.
 # alerts:
 #   - url: https://ntfy.example/station   # keep it secret
 #     after: 10m                          # how long a problem must last

@@ -41,7 +41,7 @@ func (a *app) testAlerts(ctx context.Context) error {
 		return err
 	}
 	if len(cfg.Alerts) == 0 {
-		return usagef("%s has no alerts; add one, as docs/alerts.md shows", cfg.Path)
+		return usagef("%s has no alerts; add one, as docs/guide/station.md shows", cfg.Path)
 	}
 	var tests []alertTest
 	var outcome error

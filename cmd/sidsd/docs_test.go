@@ -4,6 +4,7 @@ import (
 	"io/fs"
 	"os"
 	"path"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -11,15 +12,16 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sidsd/sidsd/internal/config"
+	"github.com/sidsd/sidsd/internal/dev/manual"
 	"github.com/sidsd/sidsd/internal/dev/testenv"
 )
 
 var (
-	codeBlock = regexp.MustCompile("(?s)```(\\w*)\n(.*?)```")
-	codeSpan  = regexp.MustCompile("`[^`]+`")
-	heading   = regexp.MustCompile(`(?m)^#+ (.*)`)
-	link      = regexp.MustCompile(`\]\(([^):]+)\)`) // A link with a colon leads to another site.
-	pointer   = regexp.MustCompile(`\bdocs/[\w-]+\.md(#[\w-]+)?`)
+	codeSpan = regexp.MustCompile("`[^`]+`")
+	heading  = regexp.MustCompile(`(?m)^#+ (.*)`)
+	link     = regexp.MustCompile(`\]\(([^):]+)\)`) // A link with a colon leads to another site.
+	pointer  = regexp.MustCompile(`\bdocs/[\w/-]+\.md(#[\w-]+)?`)
 
 	punctuation = regexp.MustCompile(`[^\pL\pN _-]`)
 	// A command starts a line or a code span, or follows a prompt or a pipe. It ends where the shell takes over.
@@ -27,31 +29,17 @@ var (
 	shellWord   = regexp.MustCompile(`"[^"]*"|'[^']*'|\S+`)
 )
 
-// readManual returns the repository, and the text of the README and of each page in docs by its path.
-func readManual(t *testing.T) (fs.FS, map[string]string) {
-	repository := os.DirFS(testenv.Root(t))
-	names, _ := fs.Glob(repository, "docs/*.md")
-	pages := map[string]string{}
-	for _, name := range append(names, "README.md") {
-		text, err := fs.ReadFile(repository, name)
-		if err != nil {
-			t.Fatal(err)
-		}
-		pages[name] = strings.ReplaceAll(string(text), "\r\n", "\n")
-	}
-	return repository, pages
-}
-
 // anchorsOf names a page's headings as GitHub does.
-func anchorsOf(page string) (anchors []string) {
-	for _, match := range heading.FindAllStringSubmatch(codeBlock.ReplaceAllString(page, ""), -1) {
-		anchors = append(anchors, strings.ReplaceAll(punctuation.ReplaceAllString(strings.ToLower(match[1]), ""), " ", "-"))
+func anchorsOf(page manual.Page) (anchors []string) {
+	for _, match := range heading.FindAllStringSubmatch(page.Prose(), -1) {
+		words := punctuation.ReplaceAllString(strings.ToLower(match[1]), "")
+		anchors = append(anchors, strings.ReplaceAll(words, " ", "-"))
 	}
 	return anchors
 }
 
 func TestLinksToTheManualResolve(t *testing.T) {
-	repository, pages := readManual(t)
+	repository, pages := os.DirFS(testenv.Root(t)), manual.Read(t)
 	check := func(from, target string) {
 		file, anchor, _ := strings.Cut(target, "#")
 		if _, err := fs.Stat(repository, file); err != nil {
@@ -61,7 +49,7 @@ func TestLinksToTheManualResolve(t *testing.T) {
 		}
 	}
 	for name, text := range pages {
-		for _, match := range link.FindAllStringSubmatch(codeBlock.ReplaceAllString(text, ""), -1) {
+		for _, match := range link.FindAllStringSubmatch(text.Prose(), -1) {
 			if target := match[1]; strings.HasPrefix(target, "#") {
 				check(name, name+target)
 			} else {
@@ -86,22 +74,63 @@ func TestLinksToTheManualResolve(t *testing.T) {
 	}
 }
 
+func TestTheREADMELeadsToEveryPage(t *testing.T) {
+	pages := manual.Read(t)
+	for name := range pages {
+		if name != "README.md" && !strings.Contains(string(pages["README.md"]), "]("+name+")") {
+			t.Errorf("the README has no link to %s", name)
+		}
+	}
+}
+
+// restOfConfig has the sections that an example may rely on, a line each.
+const restOfConfig = `station: {callsign: DL0TST, grid: JN49xs}
+sources: [{name: tnc, tcp: "127.0.0.1:8001"}]
+destinations: [{name: satnogs, url: "http://127.0.0.1/sids"}]
+directory: {files: [list.csv]}
+elements: {files: [elements.txt]}
+`
+
+func TestTheManualsConfigsLoad(t *testing.T) {
+	loaded := 0
+	for name, page := range manual.Read(t) {
+		for _, block := range page.Blocks() {
+			if !block.IsConfig() {
+				continue
+			}
+			text := block.Text
+			for line := range strings.Lines(restOfConfig) {
+				if key, _, _ := strings.Cut(line, ":"); !strings.Contains("\n"+block.Text, "\n"+key+":") {
+					text += line
+				}
+			}
+			if _, err := config.ParseAlone(filepath.Join(t.TempDir(), "config.yaml"), []byte(text)); err != nil {
+				t.Errorf("%s has\n%s%v", name, block.Text, err)
+			}
+			loaded++
+		}
+	}
+	if loaded == 0 {
+		t.Error("no config was found")
+	}
+}
+
 // commandLinesOf returns the arguments of each sidsd command in a page's shell examples and code spans.
-func commandLinesOf(page string) (lines []string) {
-	code := codeSpan.FindAllString(codeBlock.ReplaceAllString(page, ""), -1)
-	for _, block := range codeBlock.FindAllStringSubmatch(page, -1) {
-		if language := block[1]; language == "sh" || language == "console" {
-			code = append(code, strings.ReplaceAll(block[2], "\\\n", ""))
+func commandLinesOf(page manual.Page) (lines []string) {
+	code := codeSpan.FindAllString(heading.ReplaceAllString(page.Prose(), ""), -1)
+	for _, block := range page.Blocks() {
+		if block.IsShell() {
+			code = append(code, strings.ReplaceAll(block.Text, "\\\n", ""))
 		}
 	}
 	for _, match := range commandLine.FindAllStringSubmatch(strings.Join(code, "\n"), -1) {
-		lines = append(lines, match[1])
+		lines = append(lines, strings.TrimSuffix(match[1], " 2")) // as in 2> log
 	}
 	return lines
 }
 
 func TestTheManualUsesRealCommandsAndFlags(t *testing.T) {
-	_, pages := readManual(t)
+	pages := manual.Read(t)
 	if len(commandLinesOf(pages["README.md"])) == 0 {
 		t.Fatal("no command was found in the README")
 	}

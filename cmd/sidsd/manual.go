@@ -21,13 +21,13 @@ func (a *app) manualCommand() *cobra.Command {
 		Hidden: true,
 		Args:   cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			_, err := io.WriteString(a.out, manual(command.Root()))
+			_, err := io.WriteString(a.out, manPage(command.Root()))
 			return err
 		},
 	}
 }
 
-const manualEnd = `.SH FILES
+const manPageEnd = `.SH FILES
 .TP
 .I /etc/sidsd/config.yaml
 The service's config, which "sudo sidsd init" writes.
@@ -49,7 +49,7 @@ The config file, unless \-\-config is given.
 3 when a command ends with work unfinished.
 `
 
-func manual(root *cobra.Command) string {
+func manPage(root *cobra.Command) string {
 	var page strings.Builder
 	fmt.Fprintf(&page, ".TH SIDSD 1 \"\" \"sidsd %s\"\n.nh\n.ad l\n.SH NAME\nsidsd \\- %s\n",
 		version.Number, roff(root.Short))
@@ -60,7 +60,7 @@ func manual(root *cobra.Command) string {
 		fmt.Fprintf(&page, ".SS\n%s\n", roff(command.UseLine()))
 		describeInRoff(&page, command)
 	}
-	return page.String() + manualEnd
+	return page.String() + manPageEnd
 }
 
 func describeInRoff(page *strings.Builder, command *cobra.Command) {

@@ -104,7 +104,7 @@ func TestTheManPageShowsEveryCommandAndFlag(t *testing.T) {
 	groff := exec.Command(testenv.Program(t, "groff"), "-man", "-Tascii", "-P-cbou", "-ww", "-rLL=200n")
 	root := new(app).rootCommand()
 	var warnings strings.Builder
-	groff.Stdin, groff.Stderr = strings.NewReader(manual(root)), &warnings
+	groff.Stdin, groff.Stderr = strings.NewReader(manPage(root)), &warnings
 	page, err := groff.Output()
 	if err != nil || warnings.Len() > 0 {
 		t.Fatalf("%v: %s", err, &warnings)

@@ -34,8 +34,8 @@ func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "sidsd",
 		Short: "Forward the satellite frames that your station hears to their operators",
-		Long: `sidsd reads KISS frames from a TNC, works out which satellite sent them, and
-forwards them to the operator by SiDS, through a queue on disk.
+		Long: `sidsd hears frames through a dongle or a TNC, works out which satellite sent
+them, and forwards them by SiDS, through a queue on disk.
 
 Try "sidsd demo" first: it needs no config, radio or network.`,
 		Version:       version.Number,

@@ -214,7 +214,7 @@ type realFrame struct {
 // realFrames skips without SatNOGS's files, in CI too, as they are no part of the project.
 func realFrames(t testing.TB) (folder string, frames []realFrame) {
 	if folder = os.Getenv("SIDSD_SATNOGS_KSY"); folder == "" {
-		t.Skip("set SIDSD_SATNOGS_KSY to a folder of SatNOGS's .ksy files; see docs/kaitai.md")
+		t.Skip("set SIDSD_SATNOGS_KSY to a folder of SatNOGS's .ksy files; see docs/verification.md")
 	}
 	text, err := os.ReadFile(testenv.Shared(t, "data/frames/frames.jsonl"))
 	for line := range strings.Lines(string(text)) {

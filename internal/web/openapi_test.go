@@ -132,5 +132,5 @@ func TestAReceiverKeepsToItsDescription(t *testing.T) {
 		w := httptest.NewRecorder()
 		site.ServeHTTP(w, httptest.NewRequest(method, target, nil))
 		return w
-	}, "receiver-api.md", "/metrics", "/healthz") // Package receiver serves and tests those.
+	}, "receiver.md", "/metrics", "/healthz") // Package receiver serves and tests those.
 }

@@ -14,6 +14,12 @@
 // Deep space means a period of 225 minutes or more. Inside the package,
 // lengths are in Earth radii, times in minutes and angles in radians, and t is
 // the time since the epoch. Short names such as c1 and xi are the report's.
+//
+// No Go library would do. github.com/akhenakh/sgp4, at commit 8ee03fc, lacks the
+// deep-space model that QO-100 needs, and takes the Earth's rotation in turns a
+// day for radians a second, which puts Doppler out by megahertz.
+// github.com/joshuaferrara/go-satellite accepts only whole seconds, which costs
+// up to 363 Hz at 437 MHz, and ends the process on a bad TLE.
 package sgp4
 
 import (

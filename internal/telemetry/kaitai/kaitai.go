@@ -1,5 +1,5 @@
 // Package kaitai decodes frames by Kaitai Struct definitions (.ksy), such as
-// those that operators write for SatNOGS. docs/kaitai.md says what is covered.
+// those that operators write for SatNOGS. docs/telemetry.md says what is covered.
 //
 // Package ksy loads and checks a definition, whose expressions package expr
 // parses. Package interp applies it to a frame, calculating with package value

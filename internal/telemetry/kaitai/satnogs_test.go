@@ -20,7 +20,7 @@ func satnogsFolder(t testing.TB) string {
 	testenv.Slow(t)
 	folder := os.Getenv("SIDSD_SATNOGS_KSY")
 	if folder == "" {
-		t.Skip("set SIDSD_SATNOGS_KSY to a folder of SatNOGS's .ksy files; see docs/kaitai.md")
+		t.Skip("set SIDSD_SATNOGS_KSY to a folder of SatNOGS's .ksy files; see docs/verification.md")
 	}
 	return folder
 }

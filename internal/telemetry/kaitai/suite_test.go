@@ -64,7 +64,7 @@ func TestKaitaiSpecs(t *testing.T) {
 		err := s.run(formats, readFile(t, filepath.Join(suite, "src", s.Data)))
 		switch reason, listed := failingSpecs[s.ID]; {
 		case err == nil && listed:
-			t.Errorf("%s passes; take it off the list, and out of docs/kaitai.md", s.ID)
+			t.Errorf("%s passes; take it off the list, and mend the count in docs/verification.md", s.ID)
 		case err == nil:
 			passed++
 		case listed:
