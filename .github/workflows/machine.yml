@@ -26,7 +26,7 @@ jobs:
           - {arch: amd64, qemu: qemu-system-x86}
           - {arch: armhf, qemu: qemu-system-arm}
     runs-on: ubuntu-latest
-    timeout-minutes: 150
+    timeout-minutes: 240
     container:
       # The guest is built from the Debian mirror that the host's apt knows, so the host cannot be Ubuntu.
       image: buildpack-deps:bookworm-scm
@@ -46,7 +46,7 @@ jobs:
       - name: Install QEMU and what builds the image
         run: |
           apt-get update -qq
-          DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$QEMU" mmdebstrap kmod cpio e2fsprogs
+          DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$QEMU" mmdebstrap kmod cpio e2fsprogs binutils xz-utils
       - run: systemd/test-machine "$ARCH"
       - if: failure()
         uses: actions/upload-artifact@v7

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/sidsd/sidsd/internal/support/escape"
 )
 
 // A console holds the lines that one boot has printed: the kernel's and the journal's.
@@ -96,6 +98,33 @@ func (m *machine) run(script string) string {
 		m.Fatalf("%s: exit status %s\n%s", script, status, out)
 	}
 	return out
+}
+
+// asUser runs a command as a person would: not as root, and in a folder that has only the new package.
+func (m *machine) asUser(command string) string {
+	m.Helper()
+	return m.run(`id ham >/dev/null 2>&1 || {
+			useradd --create-home --shell /bin/bash ham
+			echo 'ham ALL=(ALL) NOPASSWD: ALL' >/etc/sudoers.d/ham
+			cp ` + newPackage + ` /home/ham/sidsd_new_` + *arch + `.deb
+		}
+		runuser --login ham --command ` + escape.ShellWord(command))
+}
+
+// consoleTime matches the seconds since the boot, with which a line starts.
+const consoleTime = `\[ *(\d+\.\d+)\] `
+
+// timeOf returns the time of a line, for a guest that has its own clock.
+func (m *machine) timeOf(seconds string) time.Time {
+	since, err := time.ParseDuration(seconds + "s")
+	m.check(err)
+	return m.clock.Add(since).Round(time.Second)
+}
+
+// now returns the time of its latest line.
+func (m *machine) now() time.Time {
+	lines := m.console.find(consoleTime)
+	return m.timeOf(lines[len(lines)-1][1])
 }
 
 // expect runs a script, and compares what it prints.

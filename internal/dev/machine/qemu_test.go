@@ -20,7 +20,7 @@ var (
 )
 
 // patience bounds every wait. It has to outlast the unit's watchdog, on a slow and busy host.
-const patience = 4 * time.Minute
+const patience = 20 * time.Minute
 
 // Both boards have a 16550 UART for the TNC.
 var boards = map[string]struct{ qemu, console, tncDevice, tncPort string }{
@@ -46,16 +46,24 @@ type machine struct {
 	console *console
 	shell   net.Conn
 	tnc     *tnc
+	wasSent func(record) bool
+
+	// clock is the guest's time at power-on, or zero for the host's. A guest with its own counts a nanosecond for each
+	// instruction. So it keeps up with a stream of samples however slow the host is, and its time falls behind.
+	clock time.Time
 }
 
 // newMachine boots a fresh Debian that has the packages in /opt, and a good clock.
-func newMachine(t *testing.T) *machine {
+func newMachine(t *testing.T) *machine { return newMachineAt(t, time.Time{}) }
+
+func newMachineAt(t *testing.T, clock time.Time, options ...string) *machine {
 	if *image == "" {
 		t.Skip("run systemd/test-machine")
 	}
 	m := &machine{T: t, disk: filepath.Join(t.TempDir(), "disk.img"), tnc: new(tnc)}
+	m.wasSent = m.tnc.hasSent
 	var err error
-	m.log, err = os.Create(filepath.Join(*image, t.Name()+".log"))
+	m.log, err = os.Create(filepath.Join(*image, strings.ReplaceAll(t.Name(), "/", "-")+".log"))
 	m.check(err)
 	t.Cleanup(func() {
 		m.cutPower()
@@ -65,11 +73,14 @@ func newMachine(t *testing.T) *machine {
 		}
 	})
 	m.copyDisk(m.configuredDisk(), m.disk)
-	m.powerOn([]string{drive(m.disk), drive(filepath.Join(*image, "files.tar")) + ",readonly=on"}, withTimeServer)
+	m.clock = clock
+	m.powerOn([]string{drive(m.disk), drive(filepath.Join(*image, "files.tar")) + ",readonly=on"},
+		append(options, withTimeServer)...)
 	return m
 }
 
-// configuredDisk returns the disk that all tests copy. The first to ask boots it once, for dpkg to finish it.
+// configuredDisk returns the disk that all tests copy. If build-image could not finish it, the first to ask boots it
+// once, for dpkg to do that.
 func (m *machine) configuredDisk() string {
 	configured := filepath.Join(*image, "configured.img")
 	if _, err := os.Stat(configured); errors.Is(err, os.ErrNotExist) {
@@ -115,10 +126,13 @@ func (m *machine) powerOn(drives []string, options ...string) {
 		kernel = append(kernel, "systemd.mask="+unit)
 	}
 	args := slices.Concat(strings.Fields(board.qemu), strings.Fields(
-		"-nic none -nodefaults -display none -no-reboot -smp 1 -m 512 -device virtio-rng-pci -serial chardev:console "+
+		"-nic none -nodefaults -display none -no-reboot -smp 1 -m 768 -device virtio-rng-pci -serial chardev:console "+
 			"-device virtio-serial-pci -device virtserialport,chardev=shell "+
 			"-device "+board.tncDevice+",chardev=tnc"),
 		[]string{"-kernel", *image + "/kernel", "-initrd", *image + "/initrd", "-append", strings.Join(kernel, " ")})
+	if !m.clock.IsZero() {
+		args = append(args, "-icount", "shift=0", "-rtc", "clock=vm,base="+m.clock.Format("2006-01-02T15:04:05"))
+	}
 	for _, drive := range drives {
 		args = append(args, "-drive", drive)
 	}

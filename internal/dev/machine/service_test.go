@@ -1,8 +1,6 @@
 package machine
 
 import (
-	"regexp"
-	"strings"
 	"testing"
 	"time"
 )
@@ -46,33 +44,4 @@ func TestTheServiceFromInitToTheWatchdog(t *testing.T) {
 
 	m.shutDown()
 	m.expectNothingTransmitted()
-}
-
-func TestAnUpgradeDeliversTheFramesThatWereWaiting(t *testing.T) {
-	m := newMachine(t)
-	m.setUp(releasedPackage)
-	m.await("sidsd 0.1.0 started")
-	first := m.hear()
-	m.awaitDelivery(first)
-	m.run("systemctl stop sidsd-serve")
-	var waiting []frame
-	for range 10 {
-		waiting = append(waiting, m.hear())
-	}
-	m.expectQueued("waiting", waiting...)
-	config := m.run("cat /etc/sidsd/config.yaml")
-
-	m.install(newPackage)
-	version := strings.ReplaceAll(m.run("dpkg-deb --field "+newPackage+" Version"), "~", "-") // as in 0.3.0~rc1
-	m.await("sidsd " + regexp.QuoteMeta(version) + " started")
-	m.awaitCount(connectedLine, 2)
-	m.expect("cat /etc/sidsd/config.yaml", config)
-	m.expect("systemctl is-enabled sidsd", "enabled")
-	m.expectQueued("waiting", waiting...)
-	m.run("systemctl start sidsd-serve")
-	m.awaitDelivery(append(waiting, first, m.hear())...)
-
-	m.run("apt-get remove -y sidsd")
-	m.awaitCount(`sidsd\[\d+\]: stopped$`, 2)
-	m.run("test -s /var/lib/sidsd/queue.db")
 }

@@ -1,30 +1,35 @@
 package machine
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"time"
 )
 
 const (
-	newPackage      = "/opt/new.deb"
-	releasedPackage = "/opt/released.deb"
-	connectedLine   = `sidsd\[\d+\]: .*tnc: connected`
-	clockSetLine    = `systemd-timesyncd\[\d+\]: Initial clock synchronization`
+	newPackage    = "/opt/new.deb"
+	connectedLine = `sidsd\[\d+\]: .*tnc: connected`
+	clockSetLine  = `systemd-timesyncd\[\d+\]: Initial clock synchronization`
 )
 
 // setUp follows docs/install.md, for a station that sends to the package's own receiver.
 func (m *machine) setUp(deb string) {
 	m.Helper()
 	m.install(deb)
+	m.startStation("--serial " + boards[*arch].tncPort)
+}
+
+// startStation takes init's flag for the TNC.
+func (m *machine) startStation(tnc string) {
+	m.Helper()
 	m.await(clockSetLine)
 	m.run(`systemctl enable --now sidsd-serve
-		echo '` + elementsAlwaysInView() + `' >/etc/sidsd/elements.json
+		echo '` + elementsAlwaysInView(cmp.Or(m.clock, time.Now()).UTC()) + `' >/etc/sidsd/elements.json
 		sidsd init --callsign DL0TST --grid JN49lr --satellite UWE-3 --elements /etc/sidsd/elements.json \
-			--url http://127.0.0.1:8438/sids --serial ` + boards[*arch].tncPort + `
+			--url http://127.0.0.1:8438/sids ` + tnc + `
 		sidsd check
 		systemctl enable --now sidsd`)
 	m.await(connectedLine)
@@ -32,8 +37,7 @@ func (m *machine) setUp(deb string) {
 
 // elementsAlwaysInView make up a geostationary orbit south of the station. On its real one the satellite is mostly
 // below the horizon, and its frames would be held.
-func elementsAlwaysInView() string {
-	now := time.Now().UTC()
+func elementsAlwaysInView(now time.Time) string {
 	days := now.Sub(time.Date(2000, 1, 1, 12, 0, 0, 0, time.UTC)).Hours() / 24
 	siderealDegrees := math.Mod(280.46+360.9856474*days, 360)
 	return fmt.Sprintf(`[{"OBJECT_NAME":"UWE-3","NORAD_CAT_ID":39446,"EPOCH":%q,"MEAN_MOTION":1.0027,`+
@@ -70,26 +74,31 @@ func (m *machine) records(script string) map[string]record {
 		if _, twice := records[hex]; twice {
 			m.Fatalf("a frame is stored twice: %s", line)
 		}
-		if !slices.ContainsFunc(m.tnc.sent, func(f frame) bool { return f.hex == hex }) {
-			m.Fatalf("the TNC sent no such frame: %s", line)
+		if !m.wasSent(r) {
+			m.Fatalf("no such frame was sent: %s", line)
 		}
 		records[hex] = r
 	}
 	return records
 }
 
+const (
+	listQueued     = "sidsd queue list --state all --json 2>/dev/null"
+	exportReceived = `exec 3<>/dev/tcp/127.0.0.1/8438
+		printf 'GET /api/export?format=jsonl HTTP/1.0\r\n\r\n' >&3
+		read -r _ status _ <&3
+		test "$status" = 200
+		sed '1,/^\r$/d' <&3`
+)
+
 func (m *machine) queued() map[string]record {
 	m.Helper()
-	return m.records("sidsd queue list --state all --json 2>/dev/null")
+	return m.records(listQueued)
 }
 
 func (m *machine) received() map[string]record {
 	m.Helper()
-	return m.records(`exec 3<>/dev/tcp/127.0.0.1/8438
-		printf 'GET /api/export?format=jsonl HTTP/1.0\r\n\r\n' >&3
-		read -r _ status _ <&3
-		test "$status" = 200
-		sed '1,/^\r$/d' <&3`)
+	return m.records(exportReceived)
 }
 
 // expectQueued checks that the queue has each frame, in the given state.

@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/sidsd/sidsd/internal/dev/packet"
@@ -31,11 +33,17 @@ type tnc struct {
 
 func (t *tnc) plugIn(wire net.Conn) { t.wire, t.byLength = wire, map[int]frame{} }
 
-func (t *tnc) send() (frame, error) {
+func (t *tnc) hasSent(r record) bool {
+	return slices.ContainsFunc(t.sent, func(f frame) bool { return strings.EqualFold(f.hex, r.Frame) })
+}
+
+func (t *tnc) send() (frame, error) { return t.sendFrom("DP0UWG") }
+
+func (t *tnc) sendFrom(callsign string) (frame, error) {
 	// These are the bytes that KISS escapes, and those that a terminal would change or obey.
 	const awkward = "\xc0\xdb\r\n\x03\x04\x11\x13\x7f\x00"
 	padding := bytes.Repeat([]byte{'.'}, len(t.byLength))
-	data := packet.New("DP0UWG>CQ", fmt.Sprintf("%05d%s%s", len(t.sent), awkward, padding))
+	data := packet.New(callsign+">CQ", fmt.Sprintf("%05d%s%s", len(t.sent), awkward, padding))
 	sent := frame{hex: fmt.Sprintf("%X", data), sent: time.Now()}
 	t.sent, t.byLength[len(data)] = append(t.sent, sent), sent
 	_, err := t.wire.Write(kiss.Append(nil, kiss.Frame{Data: data}))
@@ -43,9 +51,11 @@ func (t *tnc) send() (frame, error) {
 }
 
 // hear sends a frame, and waits for its line in the log.
-func (m *machine) hear() frame {
+func (m *machine) hear() frame { return m.hearFrom("DP0UWG") }
+
+func (m *machine) hearFrom(callsign string) frame {
 	m.Helper()
-	sent, err := m.tnc.send()
+	sent, err := m.tnc.sendFrom(callsign)
 	m.check(err)
 	m.await(fmt.Sprintf(`sidsd\[\d+\]: heard .*\b%d bytes from .*`, len(sent.hex)/2))
 	return sent
