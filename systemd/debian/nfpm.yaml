@@ -25,6 +25,7 @@ contents:
   - {src: "${STAGE}/completion.fish", dst: /usr/share/fish/vendor_completions.d/sidsd.fish, expand: true}
   - {src: systemd/sidsd.service, dst: /lib/systemd/system/sidsd.service}
   - {src: systemd/sidsd-serve.service, dst: /lib/systemd/system/sidsd-serve.service}
+  - {src: systemd/direwolf-restart.conf, dst: /lib/systemd/system/direwolf.service.d/sidsd.conf}
   - {src: systemd/modem.conf, dst: /usr/share/sidsd/modem.conf}
   - {src: config.example.yaml, dst: /etc/sidsd/config.example.yaml}
   - {src: README.md, dst: /usr/share/doc/sidsd/README.md}
