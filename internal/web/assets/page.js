@@ -44,6 +44,7 @@ function fetchPage() {
     const request = Object.assign(new XMLHttpRequest(), { responseType: "document", timeout: 8000 });
     request.open("GET", location.href);
     request.setRequestHeader("Accept", "text/html");
+    request.overrideMimeType("text/html"); // or an empty answer from a proxy is parsed as XML
     request.onloadend = () => resolve(request);
     request.send();
   });
