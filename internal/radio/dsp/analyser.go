@@ -1,6 +1,10 @@
 package dsp
 
-import "github.com/tphakala/simd/f32"
+import (
+	"math/bits"
+
+	"github.com/tphakala/simd/f32"
+)
 
 // An Analyser turns a stream of samples into blocks of its spectrum. Each overlaps the one before by a quarter.
 type Analyser struct {
@@ -13,7 +17,7 @@ type Analyser struct {
 	blocks  int64
 }
 
-const partStages, partSize = 5, 1 << (2 * 5)
+const partSize = 1024
 
 // A Grid is how a stream is cut into blocks and bins.
 type Grid struct {
@@ -53,15 +57,21 @@ func (a *Analyser) Write(raw []byte, block func(number int64)) {
 // Transform finds the spectrum of the block that is complete. One that nobody needs thus costs nothing.
 func (a *Analyser) Transform() {
 	// The early stages work on a part at a time, while that is in the fastest cache.
-	size, early := min(a.Size, partSize), min(len(a.fft.stages), partStages)
-	for from := 0; from < a.Size; from += size {
-		part, indexes := a.bins.Slice(from, from+size), a.fft.reversed[from:from+size]
-		if a.format.Size() == 2 {
-			a.bytes.gather(part, a.pending, indexes, a.format == Int8)
-			apply(a.fft.stages[1:early], part)
-		} else {
-			a.format.gather(part, a.pending, indexes)
-			apply(a.fft.stages[:early], part)
+	size, inBytes := min(a.Size/4, partSize), a.format.Size() == 2
+	early := (bits.Len(uint(size)) - 1) / 2
+	for first := 0; first < a.Size/4; first += size {
+		if inBytes {
+			a.bytes.gather(a.pending, a.fft.reversed[first:first+size], a.format == Int8)
+		}
+		for quarter := range 4 {
+			from := first + quarter*a.Size/4
+			if part := a.bins.Slice(from, from+size); inBytes {
+				a.bytes.take(part, quarter)
+				apply(a.fft.stages[1:early], part)
+			} else {
+				a.format.gather(part, a.pending, a.fft.reversed[from:from+size])
+				apply(a.fft.stages[:early], part)
+			}
 		}
 	}
 	apply(a.fft.stages[early:], a.bins)

@@ -3,7 +3,6 @@ package dsp
 import (
 	"encoding/binary"
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/tphakala/simd/f32"
@@ -32,37 +31,6 @@ func (f Format) Size() int {
 		return 8
 	}
 	return 0
-}
-
-// A byteGatherer is Format.gather for a dongle's bytes, which is the dearest step of all. It does
-// the FFT's first stage too, since that only adds, and is quicker on small integers.
-type byteGatherer struct{ re, im [partSize]int16 }
-
-func (g *byteGatherer) gather(into Vector, raw []byte, indexes []int32, signed bool) {
-	var flip uint64
-	if signed {
-		flip = 0x80_00000080
-	}
-	// Each word has an I in its lower half and a Q in its upper one, so that both are added at once.
-	quarter := len(raw) / 4
-	first, second, third, fourth := raw[:quarter], raw[quarter:][:quarter], raw[2*quarter:][:quarter], raw[3*quarter:][:quarter]
-	load := func(samples []byte, at uint) uint64 {
-		pair := uint64(binary.LittleEndian.Uint16(samples[at : at+2]))
-		return (pair|pair<<24)&0xFF_000000FF ^ flip
-	}
-	for i := 0; i < len(indexes) && i <= partSize-4; i += 4 {
-		const zero, bias = 0x100_00000100, 0x8000_00008000 // The bias keeps one half from borrowing from the other.
-		at := 2 * uint(indexes[i])
-		x0, x1, x2, x3 := load(first, at), load(third, at), load(second, at), load(fourth, at)
-		a, b, c := x0+x1-zero, x0-x1+bias, x2+x3-zero
-		d := (bits.RotateLeft64(x2-x3+bias, 32) ^ 0xFFFF_00000000) + 1<<32 - bias // times −i
-		y0, y1, y2, y3 := (a+c+bias)^bias, (b+d)^bias, (a-c+bias)^bias, (b-d)^bias
-		re, im := g.re[i:i+4], g.im[i:i+4]
-		re[0], re[1], re[2], re[3] = int16(y0), int16(y1), int16(y2), int16(y3)
-		im[0], im[1], im[2], im[3] = int16(y0>>32), int16(y1>>32), int16(y2>>32), int16(y3>>32)
-	}
-	f32.Int16ToFloat32Scale(into.Re, g.re[:len(indexes)], 1.0/128)
-	f32.Int16ToFloat32Scale(into.Im, g.im[:len(indexes)], 1.0/128)
 }
 
 // gather converts the samples at some indexes, so that full scale is 1.
