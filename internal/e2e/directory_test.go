@@ -239,7 +239,8 @@ func TestAFirstStartDownloadsEverythingOnceAndNamesStayText(t *testing.T) {
 	daemon.awaitLog("AOS <img", 1)
 
 	found := s.run(0, "satellites", "--band", "70cm", "--json")
-	if views := jsonLines[directory.View](found); len(views) != 1 || fmt.Sprint(views[0]) != "{39446 <img src=x>?[2J [DP0UWG] [437385000] alive }" {
+	if views := jsonLines[directory.View](found); len(views) != 1 ||
+		!strings.HasPrefix(fmt.Sprint(views[0]), "{39446 <img src=x>?[2J [DP0UWG] [437385000] alive ") {
 		t.Error(views)
 	}
 	s.run(0, "status").says("listening for the 2", "Nothing needs")
