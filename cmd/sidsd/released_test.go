@@ -12,6 +12,7 @@ import (
 	"github.com/sidsd/sidsd/internal/control/status"
 	"github.com/sidsd/sidsd/internal/dev/released"
 	"github.com/sidsd/sidsd/internal/heard"
+	"github.com/sidsd/sidsd/internal/identify"
 	"github.com/sidsd/sidsd/internal/intake/frameview"
 	"github.com/sidsd/sidsd/internal/passes"
 	"github.com/sidsd/sidsd/internal/replay"
@@ -46,6 +47,7 @@ func TestReleasedJSONFieldsRemain(t *testing.T) {
 	released.Check(t, "json-commands", slices.Concat(
 		released.Fields("check", check.Result{}),
 		released.Fields("heard", heard.Reception{}),
+		released.Fields("identify", identify.Fit{}),
 		released.Fields("passes", passes.View{}),
 		released.Fields("queue assign", control.AssignResult{}),
 		released.Fields("queue list", frameview.Frame{}),
