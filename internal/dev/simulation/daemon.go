@@ -121,12 +121,13 @@ func (w *World) SetClock() { w.clock.set.Store(true) }
 
 // A piClock is that of one boot of a computer with no battery.
 type piClock struct {
+	boot   string
 	booted time.Time
 	set    atomic.Bool
 }
 
 func newClock(set bool) *piClock {
-	c := &piClock{booted: time.Now().Add(-time.Minute)}
+	c := &piClock{boot: fmt.Sprint(time.Now().UnixNano()), booted: time.Now().Add(-time.Minute)}
 	c.set.Store(set)
 	return c
 }
@@ -134,7 +135,7 @@ func newClock(set bool) *piClock {
 func (c *piClock) Synchronised() bool { return c.set.Load() }
 
 func (c *piClock) Now() clock.Stamp {
-	stamp := clock.Stamp{Boot: fmt.Sprint(c.booted.UnixNano()), Uptime: time.Since(c.booted), Wall: time.Now()}
+	stamp := clock.Stamp{Boot: c.boot, Uptime: time.Since(c.booted), Wall: time.Now()}
 	if !c.set.Load() {
 		stamp.Wall = stamp.Wall.Add(-3 * time.Hour)
 	}

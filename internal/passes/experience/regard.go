@@ -18,9 +18,9 @@ const (
 	// fullTry is the exposure beyond which a silent pass says no more.
 	fullTry = 4 * time.Minute
 
-	// longestRest is how long a silent satellite goes untried. It leaves some passes of the
-	// week to spare, since a trial may be lost to another.
-	longestRest = 4 * day
+	// longestRest is how long a silent satellite goes untried. It allows two trials
+	// in a week, since one may be lost to another satellite, or to fading.
+	longestRest = 3 * day
 	// restedWeight is what a rest adds, so that the time which the living leave goes round the silent.
 	restedWeight = 0.08
 )
