@@ -33,6 +33,9 @@ type censor struct {
 func newCensor() *censor {
 	home, _ := os.UserHomeDir() // Without one there is none to hide.
 	c := &censor{secrets: map[string]bool{}, public: map[string]bool{}, home: home}
+	for _, key := range harmless {
+		c.public[key] = true
+	}
 	// A script names these, and the log is of no use without them.
 	for _, program := range []string{"sidsd", "direwolf", "gr_satellites", "rtl_tcp", "rtl_fm", "rigctld", "rotctld"} {
 		c.public[program] = true
@@ -98,7 +101,8 @@ var publicHosts = []string{
 func (c *censor) withholdURL(address string, whole bool) {
 	u, err := url.Parse(address)
 	if err != nil {
-		for _, part := range strings.FieldsFunc(address, func(r rune) bool { return strings.ContainsRune(":/@?&=", r) })[1:] {
+		parts := strings.FieldsFunc(address, func(r rune) bool { return strings.ContainsRune(":/@?&=", r) })
+		for _, part := range parts[min(len(parts), 1):] {
 			c.withhold(part)
 		}
 		return

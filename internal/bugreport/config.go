@@ -71,7 +71,8 @@ func (c *censor) readVariables(settings []string) (shown string) {
 		name, value, _ := strings.Cut(strings.TrimSpace(setting), "=")
 		if key, ours := strings.CutPrefix(name, "SIDSD_"); ours && key != "CONFIG" {
 			isKey := func(known string) bool { return strings.HasSuffix("_"+strings.ToLower(key), "_"+known) }
-			if !slices.ContainsFunc(harmless, isKey) || strings.HasPrefix(key, "STATION_") && key != "STATION_CALLSIGN" {
+			isPosition := strings.HasPrefix(key, "STATION_") && key != "STATION_CALLSIGN"
+			if isPosition || !slices.ContainsFunc(harmless, isKey) {
 				c.withholdWords(value)
 				value = withheld
 			}

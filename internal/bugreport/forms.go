@@ -47,7 +47,8 @@ var secretForms = []rule{
 
 var (
 	// number takes in what stands around one, by which a time, an address, a version or a quantity is told.
-	number     = regexp.MustCompile(`(?:\d\d:\d\d:)?\d+(?:\.\d+)+(?: ?(?:[kMG]?Hz|MS/s|[mµ]?s|dB|ppm|[KMG]i?B)\b)?`)
+	number = regexp.MustCompile(`(?:\d\d:\d\d:|(?:gain|ppm|downlink): -?)?\d+(?:\.\d+)+` +
+		`(?: ?(?:[kMG]?Hz|MS/s|[mµ]?s|dB|ppm|[KMG]i?B)\b)?`)
 	coordinate = regexp.MustCompile(`^(?:0?\d?\d|1[0-7]\d)\.\d{2,}$`)
 	longWord   = regexp.MustCompile(`[A-Za-z0-9]{24,}`)
 )
@@ -69,6 +70,7 @@ func hideByForm(text string) string {
 // A satellite's place in the sky or its Doppler shift, at a known second, gives the station's position.
 var sharpForms = []rule{
 	newRule(`(\b|T)(\d\d:\d\d):\d\d(?:[.,]\d+)?`, "${1}${2}"),
+	newRule(`(\b\d+m) \d+s\b`, "${1}"), // the length of a pass
 	newRule(`, elevation -?[\d.]+°`, ""),
 	newRule(`\b((?:fDown|azimuth|elevation)=)[-\d.]+`, "${1}"+withheld), // a server that repeats the request
 	newRule(`(\d\.\d\d)\d{2,} MHz`, "${1} MHz"),

@@ -70,7 +70,8 @@ func tidy(text string) string {
 	lines = lines[max(len(lines)-maxLogLines, 0):]
 	for i, line := range lines {
 		var entry struct{ Time, Level, Message string }
-		if at := strings.Index(line, `{"`); at >= 0 && json.Unmarshal([]byte(line[at:]), &entry) == nil && entry.Message != "" {
+		at := strings.Index(line, `{"`)
+		if at >= 0 && json.Unmarshal([]byte(line[at:]), &entry) == nil && entry.Message != "" {
 			line = line[:at] + entry.Time + " " + strings.ToUpper(entry.Level) + " " + entry.Message
 		}
 		lines[i] = escape.Printable(line, maxLogLine)

@@ -53,7 +53,9 @@ func versions(ctx context.Context) string {
 				said = "not found"
 			} else if p.version != nil {
 				out, complaint, err := ask(ctx, p.command[0], p.command[1:]...)
-				said = cmp.Or(p.version.FindString(out+complaint), fmt.Sprintf("tells no version (%v)", cmp.Or(err, errSilent)))
+				if said = p.version.FindString(out + complaint); said == "" {
+					said = fmt.Sprintf("tells no version (%v)", cmp.Or(err, errSilent))
+				}
 			}
 			if version, _, err := ask(ctx, "dpkg-query", "-W", "-f=${Version}", p.debian); err == nil && version != "" {
 				said += ", package " + version

@@ -50,7 +50,8 @@ func (k SatNOGSKey) Read() (string, error) {
 
 // Advice says where to get a key, and where to put it.
 func (k SatNOGSKey) Advice() string {
-	const get = "log in at https://db.satnogs.org (an account is free), copy the API key from your profile, and put it in "
+	const get = "log in at https://db.satnogs.org (an account is free), " +
+		"copy the API key from your profile, and put it in "
 	if k.place.TokenEnv != "" {
 		return get + "the variable that token_env names"
 	}
@@ -66,5 +67,6 @@ func (c *Config) KeyAdvice(d Destination) string {
 		return SatNOGSKey{d}.Advice() + ". Then reload sidsd"
 	}
 	d.TokenFile = filepath.Join(filepath.Dir(c.Path), SatNOGSKeyFile)
-	return SatNOGSKey{d}.Advice() + `. Then add "token_file: ` + SatNOGSKeyFile + `" to this destination, and reload sidsd`
+	return SatNOGSKey{d}.Advice() +
+		`. Then add "token_file: ` + SatNOGSKeyFile + `" to this destination, and reload sidsd`
 }

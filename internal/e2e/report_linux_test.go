@@ -18,7 +18,7 @@ const planted = "qzx"
 var positions = []string{"49.78", "9.97", "49,78", "jn49xs", "46.87", "58.42", "4946.8", "46'52", "T9TVX8", "5L!!"}
 
 // strayLog is what earlier configs and other programs have left in a log.
-const strayLog = `2020-04-28T10:00:01+0000 sidsd[7]: reload failed: config.yaml: station.latitude: "49,78 9,97" is a pair of coordinates; give 49,78 as latitude
+const strayLog = `2020-04-28T10:00:01+0000 sidsd[7]: station.latitude: "49,78 9,97" is a pair; give 49,78
 2020-04-28T10:00:02+0000 sidsd[7]: direwolf: [0.3] DL0TST-1>T9TVX8,WIDE1-1:!/5L!!<*e7>7P[
 2020-04-28T10:00:03+0000 sidsd[7]: direwolf: N 49 46.8780, E 009 58.4280, or 4946.88N or 49°46'52"N, JN49xs12
 2020-04-28T10:00:04+0000 sidsd[7]: modem: at 49.781300,9.973800 or 49,7813 with password=oldqzx --token olderqzx
@@ -26,6 +26,7 @@ const strayLog = `2020-04-28T10:00:01+0000 sidsd[7]: reload failed: config.yaml:
 2020-04-28T10:00:06+0000 sidsd[7]: directory: https://me:oldqzx@lists.example/pathqzx?k=qzx: the server answered 500
 2020-04-28T10:00:07+0000 sidsd[7]: {"level":"warn","message":"modem: started as arg\u0026qzx with fileqzx and envqzx"}
 2020-04-28T10:00:08+0000 sidsd[7]: heard UWE-3, 40 bytes on tnc, elevation 34.2°, 437.387654 MHz: queued for operator
+2020-04-28T10:00:09+0000 sidsd[7]: AOS UWE-3: in the SW, peak 66°, LOS in 14m 10s, 437.387760 MHz
 `
 
 func expectClean(t *testing.T, report string, wanted ...string) {
@@ -72,7 +73,7 @@ func TestReportHasNoSecretAndNoPosition(t *testing.T) {
 sources: [{name: tnc, tcp: %q}, {name: JN49xs, tcp: %q, init: [LOGIN initqzx], follow: {command: [modem, "arg&qzx"]}}]
 destinations: [{name: operator, url: "%s/pathqzx1?k=queryqzx", token_file: token}, {name: b, url: "%s", token_env: KEY}]
 directory: {urls: ["%[3]s/listqzx12?key=listqzx"], satyaml: []}
-alerts: [{url: "%[3]s/topicqzx"}, {heartbeat: "%[3]s/beatqzx"}, {command: [/bin/sh, -c, "echo mailqzx; exit 1"]}]`,
+alerts: [{url: "%[3]s/topicqzx"}, {heartbeat: "%[3]s/beatqzx"}, {command: [/bin/sh, -c, "echo name mailqzx; exit 1"]}]`,
 		tnc.address, freeAddress(t), base, strings.Replace(base, "//", "//userqzx:passqzx@", 1))
 	s.write("token", "fileqzx\n")
 	s.env = append(s.env, "KEY=envqzx")
@@ -98,15 +99,18 @@ alerts: [{url: "%[3]s/topicqzx"}, {heartbeat: "%[3]s/beatqzx"}, {command: [/bin/
 
 	expectClean(t, report(), "Dire Wolf version 1.7", "Hamlib: tells no version (exit status 3)", "rtl_tcp: not found",
 		"callsign: DL0TST", "tcp: '"+tnc.address, "command: [modem, [withheld]]", "running for", "HTTP 403 Forbidden",
-		rise.Format("15:04")+"  10m", `listen: `,
+		rise.Format("15:04")+"  10m", "LOS in 14m, 437.38 MHz",
+		`listen: `, "{name: tnc", "downlink: 437385000",
 		"10:00+0000 sidsd[7]: heard UWE-3, 40 bytes on tnc, 437.38 MHz: queued", "lists.example/[withheld]: the server")
 
 	good := string(orFatal(os.ReadFile(s.path("config.yaml")))(t))
 	for mistake, broken := range map[string]string{
 		"station.latitude: [withheld]": strings.Replace(good, "49.7813", `"49°46'52 9.9738"`, 1),
 		"station.qth: unknown key":     strings.Replace(good, "latitude: 49.7813", "qth: JN49xs, elevation: 49.7813", 1),
-		"destinations[1].token":        strings.Replace(good, "token_env: KEY", "token_env: KEY, token: inqzx, x:tightqzx, bareqzx", 1),
-		"indented with a tab":          good + "\theard:\n\turl: https://heard.example/tabqzx\nlog: {level: \"openqzx\n",
+		"destinations[1].token": strings.Replace(good, "token_env: KEY",
+			"token_env: KEY, token: inqzx, x:tightqzx, bareqzx", 1),
+		"indented with a tab": good + "\theard:\n\turl: https://heard.example/tabqzx\n" +
+			"log: {level: \"openqzx\n",
 	} {
 		s.write("config.yaml", broken)
 		expectClean(t, report(), mistake, "running for", "DL0TST")
@@ -123,7 +127,7 @@ func TestReportSaysWhatItLacks(t *testing.T) {
 	for want, script := range map[string]string{
 		"no journalctl":       "",
 		`"sudo sidsd report"`: "echo No journal files were opened due to insufficient permissions. >&2; exit 1",
-		"may not read":        "echo Hint: You are currently not seeing messages from other users >&2; echo -- No entries --",
+		"may not read":        "echo Hint: You are currently not seeing messages >&2; echo -- No entries --",
 		"nothing of":          "echo -- No entries --",
 	} {
 		scripts := map[string]string{"journalctl": script}
@@ -135,7 +139,8 @@ func TestReportSaysWhatItLacks(t *testing.T) {
 	}
 
 	s.write("log", strings.Repeat("an old line\n", 100_000)+"the last line, at 49.7813\n")
-	s.run(0, "report", "--log", "log", "-c", "absent.yaml").says("Wrote sidsd-report-", "/issues", "Missing from the report")
+	s.run(0, "report", "--log", "log", "-c", "absent.yaml").
+		says("Wrote sidsd-report-", "/issues", "Missing from the report")
 	files := orFatal(filepath.Glob(s.path("sidsd-report-*.txt")))(t)
 	if len(files) != 1 {
 		t.Fatalf("wrote %q", files)

@@ -90,8 +90,10 @@ func (c *Checker) listedDecoders(ctx context.Context, satellites []*catalog.Sate
 	case len(lacking) == 0:
 		return []Result{r.is(OK, "%s", found)}
 	case len(lacking) == len(names) && len(cfg.Decoders.URLs) > 0:
-		return []Result{r.because(Warning, strings.Join(append([]string{found}, warnings[:min(len(warnings), 1)]...), ": "),
-			downloadFix)}
+		if len(warnings) > 0 {
+			found += ": " + warnings[0]
+		}
+		return []Result{r.because(Warning, found, downloadFix)}
 	case ctx.Err() != nil:
 		return []Result{r.is(OK, "%s so far; the next check tries the rest", found)}
 	}

@@ -61,7 +61,9 @@ func TestListedDecodersAreTried(t *testing.T) {
 		fmt.Fprint(w, "meta: {id: polyitan1}\nseq: [{id: volts, type: u1}]\n")
 	}))
 	defer server.Close()
-	listed := []*catalog.Satellite{{Decoder: "polyitan1", DecoderListed: true}, {Decoder: "absent", DecoderListed: true}, {}}
+	listed := []*catalog.Satellite{
+		{Decoder: "polyitan1", DecoderListed: true}, {Decoder: "absent", DecoderListed: true}, {},
+	}
 	try := func(folder string) Result {
 		c := checker(t)
 		c.Clock, c.Config.Decoders.URLs = clock.Host{}, []string{server.URL + folder + "/{name}.ksy"}

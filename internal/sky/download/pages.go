@@ -17,7 +17,8 @@ const maxPages = 400
 
 // requestPages returns all of an answer's pages, one after another, or fails as a whole.
 func (g *Group) requestPages(ctx context.Context, r *Remote, etag, lastModified string) outcome {
-	page, key := g.requestWithKey(ctx, r, question{address: r.url, room: MaxSize, etag: etag, lastModified: lastModified})
+	page, key := g.requestWithKey(ctx, r,
+		question{address: r.url, room: MaxSize, etag: etag, lastModified: lastModified})
 	if !g.Paged || page.nextPage() == "" {
 		return page
 	}

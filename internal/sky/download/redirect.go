@@ -18,7 +18,8 @@ var celestrakDomains = []string{"celestrak.org", "celestrak.com"}
 
 func atCelesTrak(address *url.URL) bool {
 	host := "." + strings.ToLower(strings.TrimSuffix(address.Hostname(), "."))
-	return slices.ContainsFunc(celestrakDomains, func(domain string) bool { return strings.HasSuffix(host, "."+domain) })
+	return slices.ContainsFunc(celestrakDomains,
+		func(domain string) bool { return strings.HasSuffix(host, "."+domain) })
 }
 
 // follow asks for a page, and then wherever it has moved to. Each request is made

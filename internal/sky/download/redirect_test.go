@@ -92,13 +92,16 @@ func TestRedirects(t *testing.T) {
 		{w.plain + "/lost", "", "/none: the server answered 404", 2},
 	} {
 		w.asked = nil
-		stored, status := get(t, &Group{StateDir: t.TempDir(), Name: "directory", Paged: true, Redirects: true}, c.address)
+		stored, status := get(t, &Group{StateDir: t.TempDir(), Name: "directory", Paged: true, Redirects: true},
+			c.address)
 		failedRightly := strings.Contains(status.Error, c.failure) && (status.Error == "") == (c.failure == "")
-		if stored != c.stored || !failedRightly || len(w.asked) != c.requests || strings.Contains(status.Error, "sesame") {
+		if stored != c.stored || !failedRightly || len(w.asked) != c.requests ||
+			strings.Contains(status.Error, "sesame") {
 			t.Errorf("%+v: stored %q after %d requests: %s", c, stored, len(w.asked), status.Error)
 		}
 		for _, r := range w.asked[1:] {
-			if sent := fmt.Sprint(r.URL, r.Header); strings.Contains(sent, "sesame") || strings.Contains(sent, "Authoriz") {
+			sent := fmt.Sprint(r.URL, r.Header)
+			if strings.Contains(sent, "sesame") || strings.Contains(sent, "Authoriz") {
 				t.Errorf("%s: a redirect carried %s", c.address, sent)
 			}
 		}
@@ -112,7 +115,9 @@ func TestRedirects(t *testing.T) {
 		}
 	}
 	stays(&Group{Name: "elements"}, "put the new address in elements.urls")
-	for host, want := range map[string]bool{"celestrak.org": true, "WWW.CelesTrak.com.:443": true, "nocelestrak.org": false} {
+	for host, want := range map[string]bool{
+		"celestrak.org": true, "WWW.CelesTrak.com.:443": true, "nocelestrak.org": false,
+	} {
 		if atCelesTrak(&url.URL{Host: host}) != want {
 			t.Errorf("%s is CelesTrak: want %v", host, want)
 		}
@@ -148,9 +153,11 @@ func TestSatNOGSGetsTheKeyOnlyWhenItAsks(t *testing.T) {
 					}
 				}
 				w.asked = nil
-				stored, status := get(t, &Group{StateDir: cfg.StateDir, Name: "x", Paged: true, Key: cfg.SatNOGSKey()}, address)
+				stored, status := get(t, &Group{StateDir: cfg.StateDir, Name: "x", Paged: true, Key: cfg.SatNOGSKey()},
+					address)
 				if len(w.asked) != requests || !strings.Contains(stored+status.Error, want) {
-					t.Errorf("%s: %d requests gave %q, %q; want %d and %q", address, len(w.asked), stored, status.Error, requests, want)
+					t.Errorf("%s: %d requests gave %q, %q; want %d and %q",
+						address, len(w.asked), stored, status.Error, requests, want)
 				}
 				return status
 			}

@@ -136,7 +136,8 @@ func IsWebPage(body []byte) bool {
 
 func (r *Remote) show(rec record) {
 	r.status.Store(&Status{
-		URL: r.Name, LastAttempt: rec.LastAttempt, LastSuccess: rec.LastSuccess, Error: rec.Error, WantsKey: rec.WantsKey,
+		URL: r.Name, LastAttempt: rec.LastAttempt, LastSuccess: rec.LastSuccess,
+		Error: rec.Error, WantsKey: rec.WantsKey,
 	})
 }
 

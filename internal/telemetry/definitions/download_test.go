@@ -99,7 +99,8 @@ func TestADecoderIsFoundUnderAnotherFileName(t *testing.T) {
 	defer server.Close()
 	warned, now := new(warnings), clock.Host{}.Now()
 	library := NewLibrary(config.Decoders{URLs: []string{server.URL + "/old/{name}.ksy"}}, t.TempDir(), warned.add)
-	library.Download(t.Context(), func() clock.Stamp { return now }, []string{"polyitan1", "Astrocast", "oresat05", "bdsat2"})
+	library.Download(t.Context(), func() clock.Stamp { return now },
+		[]string{"polyitan1", "Astrocast", "oresat05", "bdsat2"})
 	// The file of bdsat is another satellite's, and must not decode the frames of bdsat2.
 	for name, want := range map[string]int64{"polyitan1": 1, "Astrocast": 2, "oresat05": 3, "bdsat2": 0, "bdsat": 4} {
 		if got := valueOf(library.Choose(named(name, true))); got != want {
