@@ -59,5 +59,6 @@ func AnySDRDownlink(cfg *config.Config, s *catalog.Satellite, modems *modem.Mode
 // OnlyBySDR reports whether a station has an SDR, and no other source that may hear a satellite.
 func OnlyBySDR(cfg *config.Config, s *catalog.Satellite) bool {
 	return slices.ContainsFunc(cfg.Sources, func(source config.Source) bool { return source.SDR != nil }) &&
-		!slices.ContainsFunc(cfg.Sources, func(source config.Source) bool { return source.SDR == nil && s.AudibleOn(&source) })
+		!slices.ContainsFunc(cfg.Sources,
+			func(source config.Source) bool { return source.SDR == nil && s.AudibleOn(&source) })
 }

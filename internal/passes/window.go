@@ -104,7 +104,8 @@ func (w *windowPlanner) bids(passes []*candidate, steered []candidate) (bids []*
 		bids = append(bids, b)
 	}
 	for now, up := range w.up {
-		slices.SortFunc(up, func(a, b *bid) int { return cmp.Or(cmp.Compare(b.worth(now), a.worth(now)), a.NORAD-b.NORAD) })
+		slices.SortFunc(up,
+			func(a, b *bid) int { return cmp.Or(cmp.Compare(b.worth(now), a.worth(now)), a.NORAD-b.NORAD) })
 	}
 	return bids
 }

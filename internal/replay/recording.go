@@ -108,7 +108,8 @@ func (r *Replay) channelsFor(recording *iq.Recording, name string) (channels []r
 	if err := cmp.Or(r.checkTime(from), r.checkTime(to)); err != nil {
 		return nil, err
 	} else if to.Sub(from) > 7*24*time.Hour {
-		return nil, errors.New("its captures lie over a week apart; check their times, or cut it into shorter recordings")
+		return nil, errors.New("its captures lie over a week apart; " +
+			"check their times, or cut it into shorter recordings")
 	}
 	c, modems := r.Rules.Catalog, modem.Installed(r.Rules.Config)
 	for s := range c.All() {
@@ -121,8 +122,8 @@ func (r *Replay) channelsFor(recording *iq.Recording, name string) (channels []r
 		}
 	}
 	if len(channels) == 0 {
-		return nil, fmt.Errorf("no satellite that a modem here decodes was up near %s at %v; check --start, --zone and "+
-			"--frequency, and that there are elements from within 30 days of then",
+		return nil, fmt.Errorf("no satellite that a modem here decodes was up near %s at %v; "+
+			"check --start, --zone and --frequency, and that there are elements from within 30 days of then",
 			display.ShortMegahertz(recording.Segments[0].Frequency), display.Time{Time: from})
 	}
 	return channels, nil
@@ -151,7 +152,8 @@ func (r *Replay) channelsOf(
 				break
 			}
 			channels = append(channels, radio.Channel{
-				NORAD: s.NORAD, Name: s.Name, Station: station, Orbit: orbit, Downlink: d.Frequency, Signal: choice.Signal,
+				NORAD: s.NORAD, Name: s.Name, Station: station, Orbit: orbit,
+				Downlink: d.Frequency, Signal: choice.Signal,
 				Start: cmp.Or(pass.AOS, from), End: cmp.Or(pass.LOS, to), Modem: choice, Tolerance: s.Tolerance,
 			})
 		}
@@ -189,7 +191,8 @@ func (r *Replay) decodedTwins(o *intake.Observation) (twins []queue.Record, err 
 	// The queue passes over times that are whole multiples of the precision, so there are two.
 	for _, precision := range []time.Duration{1499 * time.Millisecond, 1511 * time.Millisecond} {
 		if len(twins) == 0 && err == nil {
-			twins, err = r.twins(&row{Observation: intake.Observation{Data: o.Data, Time: o.Time.Add(-precision / 4)}, precision: precision})
+			earliest := intake.Observation{Data: o.Data, Time: o.Time.Add(-precision / 4)}
+			twins, err = r.twins(&row{Observation: earliest, precision: precision})
 		}
 	}
 	apart := func(twin queue.Record) time.Duration { return twin.Time.Sub(o.Time).Abs() }

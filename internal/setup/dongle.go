@@ -72,7 +72,8 @@ func (v *Interview) withDongle(ctx context.Context, p *Plan, offered bool) error
 		q.text += ` ("tnc" to use no dongle)`
 		q.accept = func(answer string) error {
 			// A script that was written before there were dongles answers another question here.
-			if scripted := v.Echo && !v.Yes && (v.last == "" || !isBand(answer)); scripted || strings.EqualFold(answer, "tnc") {
+			scripted := v.Echo && !v.Yes && (v.last == "" || !isBand(answer))
+			if scripted || strings.EqualFold(answer, "tnc") {
 				p.SDR, v.again = "", !strings.EqualFold(answer, "tnc")
 				return nil
 			}

@@ -14,7 +14,8 @@ var ErrNoService = errors.New("there is no sidsd service")
 
 // StartService has the service run now, with the config as it is, and at every boot.
 func StartService(ctx context.Context) error {
-	if _, err := os.Stat("/run/systemd/system"); err != nil || exec.CommandContext(ctx, "systemctl", "cat", "sidsd").Run() != nil {
+	if _, err := os.Stat("/run/systemd/system"); err != nil ||
+		exec.CommandContext(ctx, "systemctl", "cat", "sidsd").Run() != nil {
 		return ErrNoService
 	}
 	for _, action := range []string{"enable", "restart"} {

@@ -37,7 +37,8 @@ func (s *Station) revise(from *source, since time.Time, revise func(*intake.Obse
 		}
 	})
 	if err != nil {
-		s.throttles.tasks.Event(zap.WarnLevel, "source %s: frames whose signal is now known stay held: %v", held.Origin, err)
+		s.throttles.tasks.Event(zap.WarnLevel, "source %s: frames whose signal is now known stay held: %v",
+			held.Origin, err)
 	} else if released > 0 {
 		s.log.Info(fmt.Sprintf("source %s: released %s, now that the signal is known to be the satellite's",
 			held.Origin, display.Count(released, "held frame")))

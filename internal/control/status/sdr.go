@@ -45,12 +45,13 @@ func (r *Report) sdrProblems(p *problems) {
 			modems = modem.Installed(c.Config)
 		}
 		if !slices.ContainsFunc(modems.Names(), modems.Has) {
-			p.add("no_modem", s.Name, "source "+s.Name+": nothing can be decoded, since "+modems.WhyAbsent(modem.Direwolf).Error(), "")
+			p.add("no_modem", s.Name,
+				"source "+s.Name+": nothing can be decoded, since "+modems.WhyAbsent(modem.Direwolf).Error(), "")
 		}
 		for i := 0; s.SDR != nil && i < len(s.SDR.Channels); i++ {
 			if channel := s.SDR.Channels[i]; channel.Error != "" {
-				p.add(choose(channel.Overloaded, "sdr_overloaded", "modem_failed"), s.Name,
-					fmt.Sprintf("source %s: the channel of %s: %s", s.Name, channel.Name, channel.Error), `see "sidsd check"`)
+				text := fmt.Sprintf("source %s: the channel of %s: %s", s.Name, channel.Name, channel.Error)
+				p.add(choose(channel.Overloaded, "sdr_overloaded", "modem_failed"), s.Name, text, `see "sidsd check"`)
 			}
 		}
 	}
@@ -83,7 +84,8 @@ func (s *SDR) describe() (lines []string) {
 		if c.SNR != nil {
 			seen = fmt.Sprintf("%.0f dB-Hz", *c.SNR)
 		}
-		lines = append(lines, fmt.Sprintf("%s on %s by %s, %s", c.Name, display.ShortMegahertz(c.Frequency), c.Modem, seen))
+		lines = append(lines,
+			fmt.Sprintf("%s on %s by %s, %s", c.Name, display.ShortMegahertz(c.Frequency), c.Modem, seen))
 	}
 	return lines
 }

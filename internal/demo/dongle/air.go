@@ -141,8 +141,10 @@ func (a *Air) add(tx *Transmitter, size float64) {
 func (a *Air) Record(stem string, length time.Duration) (path string, err error) {
 	start := a.Start.Add(time.Duration(a.Elapsed * float64(time.Second))).UTC()
 	meta, _ := json.Marshal(map[string]any{ // Numbers and strings always encode.
-		"global":      map[string]any{"core:datatype": "cu8", "core:sample_rate": a.Rate, "core:version": "1.2.5"},
-		"captures":    []any{map[string]any{"core:sample_start": 0, "core:frequency": a.Centre, "core:datetime": start}},
+		"global": map[string]any{"core:datatype": "cu8", "core:sample_rate": a.Rate, "core:version": "1.2.5"},
+		"captures": []any{
+			map[string]any{"core:sample_start": 0, "core:frequency": a.Centre, "core:datetime": start},
+		},
 		"annotations": []any{},
 	})
 	file, err := os.Create(stem + ".sigmf-data")

@@ -28,7 +28,8 @@ func (s Satellite) Elements() string {
 	days := s.Nearest.Sub(time.Date(2000, time.January, 1, 12, 0, 0, 0, time.UTC)).Hours() / 24
 	greenwich := 280.46061837 + 360.98564736629*days
 	turn := func(degrees float64) float64 { return degrees - 360*math.Floor(degrees/360) }
-	return fmt.Sprintf("SIM-%d,%[1]d,%s,15.20000001,0.0001001,90.0001,%.4f,0,%.4f,0\n", s.NORAD, s.Nearest.UTC().Format("2006-01-02T15:04:05.000"),
+	return fmt.Sprintf("SIM-%d,%[1]d,%s,15.20000001,0.0001001,90.0001,%.4f,0,%.4f,0\n", s.NORAD,
+		s.Nearest.UTC().Format("2006-01-02T15:04:05.000"),
 		turn(greenwich+float64(s.Station.Longitude+s.Aside)), turn(float64(s.Station.Latitude)))
 }
 

@@ -129,7 +129,8 @@ func (r *Recording) complete(given Given) error {
 			r.Rate, float64(lowestRate), highestRate)
 	}
 	samples, first := r.data.Size()/int64(r.Format.Size()), r.Segments[0]
-	r.Truncated = r.Truncated || r.data.Size()%int64(r.Format.Size()) != 0 || r.Segments[len(r.Segments)-1].first > samples
+	r.Truncated = r.Truncated || r.data.Size()%int64(r.Format.Size()) != 0 ||
+		r.Segments[len(r.Segments)-1].first > samples
 	// What a person gives is for the first segment, and the others keep their distance from that.
 	next := Segment{Start: cmp.Or(given.Start, first.Start), Frequency: cmp.Or(given.Frequency, first.Frequency)}
 	later, higher := next.Start.Sub(first.Start), next.Frequency-first.Frequency

@@ -82,7 +82,8 @@ func (r *Recording) readArchive(whole *io.SectionReader) error {
 		case isData && r.data != nil:
 			return errors.New("it holds several recordings; unpack it with tar, and replay the folder")
 		case isData:
-			r.data, r.Truncated = io.NewSectionReader(whole, at, min(header.Size, whole.Size()-at)), header.Size > whole.Size()-at
+			rest := whole.Size() - at
+			r.data, r.Truncated = io.NewSectionReader(whole, at, min(header.Size, rest)), header.Size > rest
 		case strings.HasSuffix(header.Name, metaSuffix):
 			text, _ = io.ReadAll(io.LimitReader(members, mostMetadata)) // A part of it is no JSON.
 		}
@@ -117,15 +118,18 @@ func (r *Recording) readMetadata(text []byte) error {
 		start, err := time.Parse(time.RFC3339, c.Time)
 		switch {
 		case err != nil && c.Time != "":
-			return fmt.Errorf("its core:datetime %.40q is not a time with a zone; write it like 2026-05-01T10:21:33Z", c.Time)
+			return fmt.Errorf("its core:datetime %.40q is not a time with a zone; write it like 2026-05-01T10:21:33Z",
+				c.Time)
 		case c.First < 0 || c.First > math.MaxInt64/16 || i > 0 && c.First < meta.Captures[i-1].First:
-			return errors.New("its captures are not in order of core:sample_start; restore the metadata from the original")
+			return errors.New("its captures are not in order of core:sample_start; " +
+				"restore the metadata from the original")
 		case c.Header != 0:
 			return errors.New("it has headers among its samples; convert it to a plain SigMF recording")
 		case c.Frequency != 0 && !(c.Frequency >= 1e6 && c.Frequency <= 300e9):
 			return fmt.Errorf("its core:frequency of %g is not in hertz; write it like 436500000", c.Frequency)
 		}
-		r.Segments = append(r.Segments, Segment{Start: start, Frequency: track.Hertz(math.Round(c.Frequency)), first: c.First})
+		r.Segments = append(r.Segments,
+			Segment{Start: start, Frequency: track.Hertz(math.Round(c.Frequency)), first: c.First})
 	}
 	return nil
 }

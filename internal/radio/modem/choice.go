@@ -89,7 +89,8 @@ func (m *Modems) Has(name string) bool { return m.WhyAbsent(name) == nil }
 func (m *Modems) WhyAbsent(name string) error {
 	for _, own := range m.config.Modems {
 		if own.Name == name && find(m.config, own.Command[0]) == "" {
-			return fmt.Errorf("the program %q of modem %s is not there; install it, or give its full path", own.Command[0], name)
+			return fmt.Errorf("the program %q of modem %s is not there; install it, or give its full path",
+				own.Command[0], name)
 		} else if own.Name == name {
 			return nil
 		}

@@ -65,7 +65,9 @@ type Modem struct {
 
 // New returns a modem. Nothing is started yet.
 func New(job Job) *Modem {
-	return &Modem{Job: job, queue: make(chan Chunk, queueLength), stopped: make(chan struct{}), ended: make(chan struct{})}
+	return &Modem{
+		Job: job, queue: make(chan Chunk, queueLength), stopped: make(chan struct{}), ended: make(chan struct{}),
+	}
 }
 
 // Feed is for one goroutine. Unless the samples are recorded it never waits, and drops the oldest.

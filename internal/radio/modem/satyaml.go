@@ -174,7 +174,8 @@ func (c *Choice) satYAMLText() ([]byte, error) {
 			modulation = "BPSK"
 		}
 		for _, framing := range namedFramings(c.Signal) {
-			text = fmt.Appendf(text, "  %q: {frequency: 435.0e+6, modulation: %s, baudrate: %s, framing: %[1]q, data: [frames]}\n",
+			text = fmt.Appendf(text,
+				"  %q: {frequency: 435.0e+6, modulation: %s, baudrate: %s, framing: %[1]q, data: [frames]}\n",
 				framing, modulation, c.Signal.Speed())
 		}
 		return text, nil

@@ -266,7 +266,8 @@ func (ch *channel) own() *trace {
 // near reports whether an offset is within an ordinary transmitter's error of where the satellite is expected.
 func (ch *channel) near(offset float64) bool {
 	const usual = 7_000
-	return math.Abs(offset-ch.expected()) <= usual || math.Abs(offset-shiftBy(ch.crystal.ppm(), float64(ch.Downlink))) <= usual
+	return math.Abs(offset-ch.expected()) <= usual ||
+		math.Abs(offset-shiftBy(ch.crystal.ppm(), float64(ch.Downlink))) <= usual
 }
 
 // vote tells the crystal where the satellite has lately been seen.

@@ -52,7 +52,8 @@ func (c *sampleClock) add(samples int, arrival time.Time) (time.Time, error) {
 		}
 		if c.slow == slowEpochs || c.fast == fastEpochs {
 			return arrival, fmt.Errorf("it gives %.0f samples a second, and not %.0f; "+
-				"check the rate and the format, or lower the rate if the USB port or the network is too slow", pace*c.rate, c.rate)
+				"check the rate and the format, or lower the rate if the USB port or the network is too slow",
+				pace*c.rate, c.rate)
 		}
 		c.soonest, c.began, c.beganCount = origin, arrival, c.count
 	}

@@ -38,8 +38,10 @@ func (t *traces) groundNear(frequency, predicted float64) bool {
 	for step := middle - 2; step <= middle+2; step++ {
 		for _, s := range t.spots[step] {
 			// Another satellite sweeps through the same frequencies, a little sooner or later.
-			swept := s.trace.inSky && t.steady(s.trace) && math.Abs(s.trace.predicted-s.trace.firstPredicted) > 10*t.scatter()
-			if apart := (frequency - predicted) - (s.frequency - s.predicted); math.Abs(apart) > 4.5*t.scatter() && !swept {
+			swept := s.trace.inSky && t.steady(s.trace) &&
+				math.Abs(s.trace.predicted-s.trace.firstPredicted) > 10*t.scatter()
+			apart := (frequency - predicted) - (s.frequency - s.predicted)
+			if math.Abs(apart) > 4.5*t.scatter() && !swept {
 				before++
 			}
 		}

@@ -49,7 +49,8 @@ func (r *Radio) hear() {
 	r.mu.Lock()
 	for _, frame := range r.receiver.collect() {
 		q := &r.inquest
-		if !slices.ContainsFunc(q.latest, frame.repeats) { // Else it is kept in mind, since its channel may be the right one.
+		// Else it is kept in mind, since its channel may be the right one.
+		if !slices.ContainsFunc(q.latest, frame.repeats) {
 			frame.told, fresh = frame.observe(false), append(fresh, frame)
 			r.link.Frames, r.link.LastFrame = r.link.Frames+1, frame.end.read
 		}
@@ -84,7 +85,8 @@ func (r *Radio) revise(finished []*pass) {
 		// A pass that was cut short has not had its chance to show that a signal is on the ground.
 		i := slices.IndexFunc(finished, func(p *pass) bool { return p.channel == frame.channel })
 		o, before := frame.observe(i >= 0 && finished[i].complete), frame.told
-		if o.Unconfirmed == "" && (before.Measured == 0 || before.Unconfirmed != "" || o.Uncertainty < before.Uncertainty/2) {
+		better := before.Measured == 0 || before.Unconfirmed != "" || o.Uncertainty < before.Uncertainty/2
+		if o.Unconfirmed == "" && better {
 			frame.told, news[string(frame.data)] = o, append(news[string(frame.data)], frame)
 			if since.IsZero() || frame.end.wall.Before(since) {
 				since = frame.end.wall

@@ -26,7 +26,8 @@ const (
 
 var (
 	errOverload = errors.New("it was dropped, because the computer cannot keep up; lower sdr.channels or sdr.rate")
-	errBehind   = errors.New("its modem cannot keep up, so samples are lost; lower sdr.channels, or use a faster computer")
+	errBehind   = errors.New("its modem cannot keep up, so samples are lost; " +
+		"lower sdr.channels, or use a faster computer")
 )
 
 // A pass is a channel of a live stream, with its modem and its files.

@@ -104,7 +104,8 @@ func (r *Radio) Run(ctx context.Context) error {
 		}
 		if err := r.listen(ctx); err != nil && ctx.Err() == nil {
 			r.setLink(false, err)
-			r.linkLog.State(err.Error(), zap.WarnLevel, "source %s: %v; trying again until it is there", r.source.Name, err)
+			r.linkLog.State(err.Error(), zap.WarnLevel, "source %s: %v; trying again until it is there",
+				r.source.Name, err)
 			_ = wait.For(ctx, retryPause)
 		}
 	}
@@ -260,7 +261,8 @@ func Try(ctx context.Context, source config.Source, start starter, log *zap.Logg
 			began = time.Now()
 		}
 	}
-	if pace := float64(blocks) * blockLength.Seconds() / time.Since(began).Seconds(); err == nil && math.Abs(pace-1) > 0.2 {
+	pace := float64(blocks) * blockLength.Seconds() / time.Since(began).Seconds()
+	if err == nil && math.Abs(pace-1) > 0.2 {
 		err = fmt.Errorf("it gives about %.0f samples a second, and not %d; check the rate and the format",
 			pace*float64(source.SDR.Rate), source.SDR.Rate)
 	}

@@ -79,7 +79,8 @@ func (r *reader) read(s io.Reader, samples int, rate float64) error {
 		if !bytes.Equal((*raw)[longestSample:], (*raw)[:len(*raw)-longestSample]) {
 			changed = now
 		} else if now.Sub(changed) > frozenLimit {
-			return errors.New("its samples are all the same, with not even noise; replug the receiver, and check its gain")
+			return errors.New("its samples are all the same, with not even noise; " +
+				"replug the receiver, and check its gain")
 		}
 		end, err := clock.add(samples, now)
 		if err != nil {

@@ -48,7 +48,8 @@ type decoded struct {
 
 func newReceiver(rate float64, format dsp.Format, c *crystal) *receiver {
 	return &receiver{
-		rate: rate, format: format, crystal: c, analyser: dsp.NewAnalyser(rate, format), arrived: make(chan struct{}, 1),
+		rate: rate, format: format, crystal: c, analyser: dsp.NewAnalyser(rate, format),
+		arrived: make(chan struct{}, 1),
 	}
 }
 

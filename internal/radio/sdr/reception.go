@@ -31,7 +31,8 @@ type signal struct {
 func (ch *channel) remember(l *look) {
 	h, loudest := heard{end: l.end, predicted: l.predicted, offset: ch.offset}, 0.0
 	for _, b := range l.blobs {
-		if off := math.Abs(b.frequency - l.predicted - ch.offset); b.trace != nil && off < ch.traces.width/2+1.5*b.spread {
+		off := math.Abs(b.frequency - l.predicted - ch.offset)
+		if b.trace != nil && off < ch.traces.width/2+1.5*b.spread {
 			// A trace is smoother than one blob, but moves on with the looks that are held back.
 			h.signals = append(h.signals, signal{b, l.predicted, b.trace.offset, off > ch.traces.width/4})
 			loudest = max(loudest, b.strength)
@@ -84,7 +85,8 @@ func (r *reception) observe(over bool) intake.Observation {
 	ch := r.channel
 	o := intake.Observation{Data: r.data, Followed: ch.NORAD, FollowedOn: ch.Downlink}
 	offset, doubt := r.offset, ch.traces.width/2
-	vouched := ch.inReach(offset) && ch.near(offset) && (over || ch.own() != nil) && !ch.traces.groundNear(r.predicted+offset, r.predicted)
+	vouched := ch.inReach(offset) && ch.near(offset) && (over || ch.own() != nil) &&
+		!ch.traces.groundNear(r.predicted+offset, r.predicted)
 	if n := len(r.signals); n > 0 {
 		offset, doubt, vouched, o.SNR = r.signals[n-1].offset, 0, true, decibels(r.signals[n-1].strength)
 	}

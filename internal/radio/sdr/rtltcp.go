@@ -42,8 +42,8 @@ type rtlTCP struct {
 func dialRTLTCP(ctx context.Context, address string) (net.Conn, error) {
 	conn, err := network.Dial(&net.Dialer{Timeout: silenceLimit})(ctx, "tcp", address)
 	if err != nil {
-		return nil, fmt.Errorf("rtl_tcp cannot be reached at %s (%s); check that it runs there, and has found its dongle",
-			address, cause(neterror.Plain(err)))
+		return nil, fmt.Errorf("rtl_tcp cannot be reached at %s (%s); "+
+			"check that it runs there, and has found its dongle", address, cause(neterror.Plain(err)))
 	}
 	return conn, nil
 }

@@ -103,7 +103,8 @@ func (r *trace) weigh(predicted, offset, scatter float64) {
 	slope := xy / xx
 	variance := max(scatter*scatter, (yy-slope*xy)/max(r.n-2, 1)) / xx // of the slope
 	// The looks at one burst share some of their error, so the shift must be clear as well.
-	odds, doubt, shifted := (slope+0.5)/variance, math.Sqrt(variance), r.n >= 6 && math.Abs(x) > 2.5*max(scatter, math.Sqrt(r.roughness))
+	odds, doubt := (slope+0.5)/variance, math.Sqrt(variance)
+	shifted := r.n >= 6 && math.Abs(x) > 2.5*max(scatter, math.Sqrt(r.roughness))
 	// Old elements tilt the line a little. Two transmitters in one trace tilt it more.
 	r.suspect = odds < -1 || slope < -0.15-1.5*doubt
 	r.inSky = (r.inSky || shifted && odds > proof && slope > -0.3) && !r.suspect && slope < 0.5+3*doubt

@@ -33,9 +33,11 @@ func (c *Checker) sdr(ctx context.Context, s config.Source) Result {
 	}
 	nodes := dongleNodes()
 	forbidden := func(node string) bool { return c.Service.blocked(node, mayRead|mayWrite) != "" }
-	if s.SDR.Device != "" && len(nodes) > 0 && !slices.ContainsFunc(nodes, func(n string) bool { return !forbidden(n) }) {
+	if s.SDR.Device != "" && len(nodes) > 0 &&
+		!slices.ContainsFunc(nodes, func(n string) bool { return !forbidden(n) }) {
 		return r.is(Failed, "the %s user cannot open the dongle, %s", c.Service.Name, nodes[0]).
-			fix(`run "sudo usermod -aG plugdev %s", and replug the dongle so that rtl-sdr's rule applies`, c.Service.Name)
+			fix(`run "sudo usermod -aG plugdev %s", and replug the dongle so that rtl-sdr's rule applies`,
+				c.Service.Name)
 	}
 	return r.is(OK, "%s gives %d samples a second", s.Address(), s.SDR.Rate)
 }
@@ -97,7 +99,8 @@ func (c *Checker) modems(ctx context.Context, sky *catalog.Catalog, canRecord bo
 		if downlink, err := passes.AnySDRDownlink(c.Config, s, installed); err == nil {
 			decoded[downlink.Modem.Name]++
 		} else if !s.Discovered && passes.OnlyBySDR(c.Config, s) {
-			results = append(results, Result{Check: "modem", Name: s.Name}.because(Failed, "it gets no channel: "+err.Error(), ""))
+			results = append(results,
+				Result{Check: "modem", Name: s.Name}.because(Failed, "it gets no channel: "+err.Error(), ""))
 		}
 	}
 	for _, name := range installed.Names() {
@@ -111,7 +114,8 @@ func (c *Checker) modems(ctx context.Context, sky *catalog.Catalog, canRecord bo
 			}
 			r = r.because(status, installed.WhyAbsent(name).Error(), "")
 		case failed >= 0 && !works[name]:
-			r = r.is(Warning, "for %s: %v", trials[failed].Satellite, trials[failed].err).fix("upgrade it, or try it by hand")
+			r = r.is(Warning, "for %s: %v", trials[failed].Satellite, trials[failed].err).
+				fix("upgrade it, or try it by hand")
 		default:
 			r = r.is(OK, "it is the modem of %s", display.Count(decoded[name], "satellite"))
 		}
@@ -129,7 +133,9 @@ func (c *Checker) trials(sky *catalog.Catalog, sources []config.Source) (trials 
 			if err != nil || !sky.Wanted(s) || s.Discovered && !s.Living() {
 				continue
 			}
-			tried := func(t *trial) bool { return t.Name == downlink.Modem.Name && (s.Discovered || t.NORAD == s.NORAD) }
+			tried := func(t *trial) bool {
+				return t.Name == downlink.Modem.Name && (s.Discovered || t.NORAD == s.NORAD)
+			}
 			// Debian 12's gr-satellites fails for dozens. If a few work now, each of the others is a check away.
 			const mostRetried = 8
 			again := s.Discovered && retried < mostRetried && installed.HasFailed(downlink.Modem, s.NORAD)
