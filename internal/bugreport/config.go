@@ -24,7 +24,7 @@ var harmless = strings.Fields(`
 	tune steer min_elevation modes step rig_mode passband azimuth elevation speed tolerance park learn below
 	device rtl_tcp rate gain ppm channels bias_tee record record_limit input
 	method max_in_flight timeout max_rate accept_html pskreporter relayed after news summary
-	norad elements_id downlink mode priority horizon decoder forward_to prefix source tnc_port`)
+	norad elements_id downlink mode search priority horizon decoder forward_to prefix source tnc_port`)
 
 var (
 	keyForm = regexp.MustCompile(`^(?i:[a-z_]{1,20}|<<)$`)
