@@ -21,8 +21,8 @@ import (
 
 // What one page may read of a satellite's frames, so that its cost does not grow with their number.
 const (
-	listedFrames  = 300 // for the list of fields
-	chartedFrames = 3000
+	listedFrames  = 250 // for the list of fields
+	chartedFrames = 1500
 	chartPoints   = 300
 	mostCharted   = 12
 	mostListed    = 300
