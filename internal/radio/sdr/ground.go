@@ -30,8 +30,7 @@ func (t *traces) note(b *blob, predicted float64) {
 // groundNear reports whether a signal may be that of a station on the ground. Either one is known to be near,
 // or something was on that very frequency while the satellite's Doppler shift would have put it elsewhere.
 func (t *traces) groundNear(frequency, predicted float64) bool {
-	known := func(r *trace) bool { return r.onGround && math.Abs(frequency-r.meanFrequency) < 0.2*t.width }
-	if slices.ContainsFunc(t.all, known) {
+	if t.groundKnown(frequency, 0.2*t.width) {
 		return true
 	}
 	before, middle := 0, int(frequency/t.scatter())
@@ -47,6 +46,12 @@ func (t *traces) groundNear(frequency, predicted float64) bool {
 		}
 	}
 	return before >= 2
+}
+
+// groundKnown reports whether a station that is proved to be on the ground is within some hertz of a frequency.
+func (t *traces) groundKnown(frequency, within float64) bool {
+	near := func(r *trace) bool { return r.onGround && math.Abs(frequency-r.meanFrequency) < within }
+	return slices.ContainsFunc(t.all, near)
 }
 
 // steady is false of a trace that jumps about in frequency or strength, or has another beside it, as when

@@ -114,10 +114,14 @@ func (ch *channel) vouches(s signal, over bool) bool {
 	if s.aside || !ch.inReach(s.offset) || ch.traces.groundNear(s.frequency, s.predicted) {
 		return false
 	}
-	if over {
-		return s.trace.inSky || ch.near(s.offset) && !s.trace.suspect
+	steady := ch.traces.steady(s.trace)
+	switch {
+	case !over: // Bursts that overlap a neighbour's can drag a ground station's trace along for a while.
+		return s.trace.inSky && steady && !s.trace.wasSuspect
+	case !steady && ch.traces.groundKnown(s.frequency, ch.traces.width/2): // They can make a trace of their own, too.
+		return false
 	}
-	return s.trace.inSky && ch.traces.steady(s.trace)
+	return s.trace.inSky || ch.near(s.offset) && !s.trace.suspect
 }
 
 // repeats reports whether two receptions are one: by two of a modem's decoders, or on two channels.

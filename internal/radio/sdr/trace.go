@@ -31,6 +31,7 @@ type trace struct {
 
 	inSky, onGround bool    // proved
 	suspect         bool    // it is less like the satellite than it should be
+	wasSuspect      bool    // it has been, with blobs enough to go by
 	meanFrequency   float64 // of its latest blobs
 }
 
@@ -107,6 +108,7 @@ func (r *trace) weigh(predicted, offset, scatter float64) {
 	shifted := r.n >= 6 && math.Abs(x) > 2.5*max(scatter, math.Sqrt(r.roughness))
 	// Old elements tilt the line a little. Two transmitters in one trace tilt it more.
 	r.suspect = odds < -1 || slope < -0.15-1.5*doubt
+	r.wasSuspect = r.wasSuspect || r.suspect && r.n >= 12
 	r.inSky = (r.inSky || shifted && odds > proof && slope > -0.3) && !r.suspect && slope < 0.5+3*doubt
 	r.onGround = (r.onGround || shifted && odds < -proof) && odds < 0 && slope > -1.5-3*doubt
 }
