@@ -87,8 +87,7 @@ func TestADongleFromItsBoxThroughPowerCuts(t *testing.T) {
 	m.run("until [ -z \"$(ls /run/sidsd)\" ]; do sleep 1; done")
 	m.expectChildren(nil)
 	m.expectEachOnce(beacons, append(logged, m.beaconsLoggedAsHeard()...))
-	m.run("systemctl stop sidsd")
-	m.expect(listProcesses, "")
+	m.stopWithChildren()
 	m.expect("find /var/lib/sidsd -name '*damaged*' -o -path '*/processes/*'", "")
 }
 
@@ -101,7 +100,18 @@ func TestDebiansRTLTCPReachesADongleFromTheSandbox(t *testing.T) {
 	m.run("/opt/plug-dongle")
 	m.expect("stat -c '%U:%G %a' /dev/bus/usb/001/002", "root:plugdev 660")
 	m.run("until [ -e /sys/bus/usb/drivers/usbfs/1-1:1.0 ]; do sleep 0.1; done")
+	m.await("source dongle: following")
+	m.stopWithChildren()
+}
+
+// stopWithChildren checks that sidsd is left to end them, and leaves none.
+func (m *machine) stopWithChildren() {
+	m.Helper()
 	m.run("systemctl stop sidsd")
+	m.await("Stopped .*frame forwarder")
+	if early := m.console.find(".*stopped with signal: terminated.*"); len(early) > 0 {
+		m.Errorf("a child was ended behind sidsd's back: %s", early[0][0])
+	}
 	m.expect(listProcesses, "")
 }
 
