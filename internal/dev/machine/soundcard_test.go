@@ -19,7 +19,7 @@ func TestASoundCardIsFoundAgainUnderAnotherNumber(t *testing.T) {
 	m := newMachineAt(t, Overhead)
 	m.wasSent = func(record) bool { return true } // The frames are gen_packets'.
 	m.run(plugCard(1))
-	m.asUser("sudo apt install direwolf alsa-utils ./sidsd_*.deb")
+	m.asUser("echo y | sudo apt install direwolf alsa-utils ./sidsd_*.deb")
 	m.asUser("sudo arecord -l | grep 'card 1: Device '")
 	m.asUser(`printf "ADEVICE plughw:CARD=Device,DEV=0 null\nARATE 48000\nMODEM 9600\n" | sudo tee /etc/direwolf.conf`)
 	m.asUser("sudo systemctl enable --now direwolf")

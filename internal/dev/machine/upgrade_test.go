@@ -48,7 +48,8 @@ func upgradeFrom(m *machine, release string) {
 	m.run("test -s /var/lib/sidsd/queue.db")
 }
 
-// expectSameFields checks that JSON lines still have each field that they had, but for the attempts at delivery.
+// expectSameFields checks that JSON lines still have each field that they had. The attempts at delivery go on,
+// and the advice on how to release a frame is not stored.
 func (m *machine) expectSameFields(before, after string) {
 	m.Helper()
 	was, is := strings.Split(before, "\n"), strings.Split(after, "\n")
@@ -60,7 +61,7 @@ func (m *machine) expectSameFields(before, after string) {
 		m.check(json.Unmarshal([]byte(was[i]), &old))
 		m.check(json.Unmarshal([]byte(is[i]), &now))
 		for key, value := range old {
-			if key != "deliveries" && !reflect.DeepEqual(now[key], value) {
+			if key != "deliveries" && key != "release" && !reflect.DeepEqual(now[key], value) {
 				m.Errorf("%s has changed from\n%s\nto\n%s", key, was[i], is[i])
 			}
 		}
