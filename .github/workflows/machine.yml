@@ -18,10 +18,12 @@ defaults:
 
 jobs:
   machine:
-    name: Package on ${{ matrix.arch }}
+    name: Package on ${{ matrix.arch }}, ${{ matrix.debian }}
     strategy:
       fail-fast: false
       matrix:
+        arch: [amd64, armhf]
+        debian: [bookworm, trixie]
         include:
           - {arch: amd64, qemu: qemu-system-x86}
           - {arch: armhf, qemu: qemu-system-arm}
@@ -34,11 +36,12 @@ jobs:
       options: --privileged --init
     env:
       ARCH: ${{ matrix.arch }}
+      DEBIAN: ${{ matrix.debian }}
       QEMU: ${{ matrix.qemu }}
     steps:
       - uses: actions/checkout@v6
         with:
-          fetch-depth: 0 # The upgrade starts from the first release.
+          fetch-depth: 0 # The upgrade starts from the releases.
           persist-credentials: false
       - name: Let root use the runner's checkout
         run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
@@ -47,10 +50,10 @@ jobs:
         run: |
           apt-get update -qq
           DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$QEMU" mmdebstrap kmod cpio e2fsprogs binutils xz-utils
-      - run: systemd/test-machine "$ARCH"
+      - run: systemd/test-machine "$ARCH" "$DEBIAN"
       - if: failure()
         uses: actions/upload-artifact@v7
         with:
-          name: consoles-${{ matrix.arch }}
+          name: consoles-${{ matrix.arch }}-${{ matrix.debian }}
           path: .machine/*/*.log
           include-hidden-files: true
