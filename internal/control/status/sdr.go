@@ -80,7 +80,7 @@ func (s *SDR) describe() (lines []string) {
 	}
 	lines = append(lines, line)
 	for _, c := range s.Channels {
-		seen := "no signal yet"
+		seen := "no signal proved yet"
 		if c.SNR != nil {
 			seen = fmt.Sprintf("%.0f dB-Hz", *c.SNR)
 		}
