@@ -31,7 +31,7 @@ func (s *stationSite) spectrumCard(source status.Source) g.Node {
 	return card("spectrum-"+source.Name, "Spectrum of "+source.Name, details(settings...),
 		drawSpectrum(sdr, s.station.Spectrum(source.Name)),
 		rows(sdr.Channels, func(c status.SDRChannel) row {
-			state := badge(quiet, "no signal yet")
+			state := badge(quiet, "no signal proved yet")
 			if c.Error != "" {
 				state = badge(bad, "failing")
 			} else if c.SNR != nil {
