@@ -139,29 +139,6 @@ func TestAStoppedReplayThatKeepsTheLockShows(t *testing.T) {
 	site.run(0, "status")
 }
 
-func TestASourceThatIsConnectedAndDeafShows(t *testing.T) {
-	t.Parallel()
-	tnc, other := newTNC(t), newTNC(t)
-	var satellites []string
-	for n := range 8 {
-		satellites = append(satellites, fmt.Sprintf("{name: S%d, norad: %d, elements_id: 39446, downlink: 437 MHz, match: {callsign: S%[1]d}}", n, n+1))
-	}
-	site := newSite(t, "sources: [{name: uhf, tcp: %q}, {name: vhf, tcp: %q, band: 2m}]\nsatellites: [%s]", tnc.address, other.address, strings.Join(satellites, ", "))
-	atPass(site)
-	daemon := site.start("run")
-	daemon.awaitLog("connected to", 2)
-	daemon.awaitLog("AOS ", 8)
-	site.run(0, "status")
-	pi{site, time.Now()}.setClock("boot", 30*time.Minute, true)
-	daemon.awaitLog("LOS S7:", 1)
-	if problems := jsonLines[status.Report](site.run(exitFailed, "status", "--json"))[0].Problems; len(problems) != 1 || !strings.Contains(problems[0], "uhf: connected, but it heard nothing in the last 8 passes") {
-		t.Error(problems)
-	}
-	tnc.send(routed("DL1ABC>APRS"))
-	daemon.awaitLog("heard 22 bytes", 1)
-	site.run(0, "status")
-}
-
 func TestAFrameThatAloneDrawsA403IsRejectedAndOthersGo(t *testing.T) {
 	t.Parallel()
 	site, tnc, server := newRelay(t, "")

@@ -56,12 +56,15 @@ func (r *run) once(ctx context.Context) error {
 	if l.hangUp != nil {
 		defer l.hangUp()
 	}
-	theirs, input, pipeErr := os.Pipe()
-	defer theirs.Close()
-	defer input.Close()
-	if err = errors.Join(err, pipeErr); err != nil {
+	var theirs, input *os.File
+	if err == nil {
+		theirs, input, err = os.Pipe()
+	}
+	if err != nil {
 		return fmt.Errorf("%s cannot be started: %w", r.Name, err)
 	}
+	defer theirs.Close()
+	defer input.Close()
 	r.input = input
 
 	command := r.Command(l.args)

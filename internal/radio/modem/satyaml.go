@@ -98,7 +98,7 @@ func (m *Modems) describe(s *catalog.Satellite) *description {
 	for i := range m.described {
 		d := &m.described[i]
 		sends := func(t transmitter) bool {
-			return slices.ContainsFunc(s.Downlinks, func(on catalog.Downlink) bool { return t.near(on) })
+			return slices.ContainsFunc(s.Downlinks, t.near)
 		}
 		named, temporary := d.name == name, directory.IsTemporary(d.norad)
 		byID := s.HasID(d.norad) && (!temporary || named || slices.ContainsFunc(d.transmitters, sends))

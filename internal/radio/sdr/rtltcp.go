@@ -107,7 +107,7 @@ func (s *rtlTCP) setUp(centre track.Hertz) {
 func (s *rtlTCP) send(command byte, value int) {
 	_ = s.SetWriteDeadline(time.Now().Add(time.Second))
 	if _, err := s.Write(binary.BigEndian.AppendUint32([]byte{command}, uint32(value))); err != nil {
-		_ = s.Conn.Close()
+		_ = s.Close()
 	}
 }
 
