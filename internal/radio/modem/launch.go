@@ -67,8 +67,9 @@ func (m *Modem) prepareDirewolf(folder string) (launch, error) {
 		mode += " G3RUH"
 	}
 	file := filepath.Join(folder, "direwolf.conf")
-	settings := fmt.Sprintf("ADEVICE stdin null\nARATE %d\nMODEM %s\nAGWPORT 0\nKISSPORT 0\nSERIALKISS %s 0\n",
-		Rate, mode, theirs.Name())
+	// With FIX_BITS it would flip bits until the checksum fits, which sometimes gives a frame that nobody sent.
+	settings := fmt.Sprintf("ADEVICE stdin null\nARATE %d\nMODEM %s\nFIX_BITS 0\n"+
+		"AGWPORT 0\nKISSPORT 0\nSERIALKISS %s 0\n", Rate, mode, theirs.Name())
 	return launch{
 		args:    []string{m.program, "-t", "0", "-q", "hd", "-c", file},
 		connect: func(context.Context) (io.ReadCloser, error) { return ours, nil },

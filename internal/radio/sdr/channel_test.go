@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/internal/demo/dongle"
+	"github.com/sidsd/sidsd/internal/intake"
 	"github.com/sidsd/sidsd/internal/radio/modem"
 	"github.com/sidsd/sidsd/track"
 )
@@ -152,5 +153,18 @@ func TestACalibrationNeedsThreeFrequenciesAndGivesWayToNewerOnes(t *testing.T) {
 	c.PPM, c.fixed = new(5.0), true
 	if cast(30, 437.7, -30); c.ppm() != 5 {
 		t.Errorf("the user's 5 ppm became %v", c.ppm())
+	}
+}
+
+func TestAFrameThatComesOutOfNoiseIsNotTheSatellites(t *testing.T) {
+	s := newScene(t, 300_000, 0)
+	tx := s.satellite(436_560_000, 10*time.Second, 0, 60)
+	r := s.listen(&crystal{PPM: new(0.0)})
+	s.play(r, 21*time.Second)
+	for after, want := range map[time.Duration]intake.Lapse{140 * time.Millisecond: "", 800 * time.Millisecond: intake.OtherSignal} {
+		frame := r.channels[0].receive(nameless(1, 1)[:19], epochOfTests.Add(tx.First+19*tx.Period+after))
+		if got := frame.observe(true).Unconfirmed; got != want {
+			t.Errorf("%v after a burst began: got %q, want %q", after, got, want)
+		}
 	}
 }

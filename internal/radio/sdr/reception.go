@@ -85,7 +85,9 @@ func (r *reception) observe(over bool) intake.Observation {
 	ch := r.channel
 	o := intake.Observation{Data: r.data, Followed: ch.NORAD, FollowedOn: ch.Downlink}
 	offset, doubt := r.offset, ch.traces.width/2
-	vouched := ch.inReach(offset) && ch.near(offset) && (over || ch.own() != nil) &&
+	// Noise passes a 16-bit checksum now and then. What can be decoded from FM audio is far above the weakest
+	// signal that is seen, so there a frame with no signal is noise. A modem with I and Q may hear below that.
+	vouched := ch.Modem.IQ && ch.inReach(offset) && ch.near(offset) && (over || ch.own() != nil) &&
 		!ch.traces.groundNear(r.predicted+offset, r.predicted)
 	if n := len(r.signals); n > 0 {
 		offset, doubt, vouched, o.SNR = r.signals[n-1].offset, 0, true, decibels(r.signals[n-1].strength)
