@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"os"
 	"testing"
+
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 )
 
 // bytesRead counts what work reads from files. Each query has a new connection
@@ -25,6 +27,7 @@ func bytesRead(t *testing.T, work func() error) int {
 }
 
 func TestNoQueryOfAPageReadsMoreAsHistoryGrows(t *testing.T) {
+	testenv.Slow(t)
 	costs := func(days int) map[string]int {
 		q := open(t, t.TempDir(), Options{})
 		grow(t, q, 1000*days, days)

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sidsd/sidsd/forward"
+	"github.com/sidsd/sidsd/internal/dev/testenv"
 )
 
 // indexNow indexes every frame, however few have gathered.
@@ -205,6 +206,7 @@ func randomOperation(t *testing.T, random *rand.Rand, q *Queue) (err error) {
 }
 
 func TestCountsAndListsEqualARecountAfterAnyOperations(t *testing.T) {
+	testenv.Slow(t)
 	for seed := range uint64(3) {
 		synctest.Test(t, func(t *testing.T) {
 			t.Log("seed", seed)
