@@ -23,7 +23,7 @@ import (
 )
 
 var firstSeed = flag.Uint64("first-seed", 0, "the first crowded sky to try")
-var seeds = flag.Uint64("seeds", 4, "how many crowded skies to try")
+var seeds = flag.Uint64("seeds", 3, "how many crowded skies to try")
 
 const crowdLength = 40 * time.Second
 
@@ -113,7 +113,7 @@ func (s *scene) greedyModem(r *receiver, ch *channel) func(modem.Chunk) {
 func TestNoLiveFrameGoesUnderAWrongSatelliteOrTwice(t *testing.T) {
 	testenv.Slow(t)
 	sent, due := 0, 0
-	skies := []uint64{111, 162} // In these, a ground station's bursts overlap those of satellites.
+	skies := []uint64{111, 162, 304} // In these, a ground station's bursts overlap those of satellites.
 	for n := range *seeds {
 		skies = append(skies, *firstSeed+n)
 	}

@@ -25,7 +25,9 @@ type heard struct {
 type signal struct {
 	blob
 	predicted, offset float64
-	aside             bool // it was at the filter's edge, so a weaker one in its shadow may have been decoded
+	// shadows is set if another signal may have been decoded in its place: it was at the
+	// filter's edge, or so much wider than its trace that it may be several.
+	shadows bool
 }
 
 func (ch *channel) remember(l *look) {
@@ -34,7 +36,8 @@ func (ch *channel) remember(l *look) {
 		off := math.Abs(b.frequency - l.predicted - ch.offset)
 		if b.trace != nil && off < ch.traces.width/2+1.5*b.spread {
 			// A trace is smoother than one blob, but moves on with the looks that are held back.
-			h.signals = append(h.signals, signal{b, l.predicted, b.trace.offset, off > ch.traces.width/4})
+			shadows := off > ch.traces.width/4 || b.spread > 1.7*b.trace.spread
+			h.signals = append(h.signals, signal{b, l.predicted, b.trace.offset, shadows})
 			loudest = max(loudest, b.strength)
 		}
 	}
@@ -113,7 +116,7 @@ func (r *reception) observe(over bool) intake.Observation {
 // vouches reports whether a signal is the satellite's, as far as this channel can tell. A pass
 // may end with too little of it for a proof; then it is enough that it was in the right place.
 func (ch *channel) vouches(s signal, over bool) bool {
-	if s.aside || !ch.inReach(s.offset) || ch.traces.groundNear(s.frequency, s.predicted) {
+	if s.shadows || !ch.inReach(s.offset) || ch.traces.groundNear(s.frequency, s.predicted) {
 		return false
 	}
 	steady := ch.traces.steady(s.trace)
